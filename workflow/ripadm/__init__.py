@@ -1,0 +1,56 @@
+"""Interior proximal methods from the 2016 thesis of N. Ruiz Garrido.
+
+The names in `__all__` and the classes of `ripadm.distances` are public; the rest is private.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from ripadm.driver import Result, solve
+    from ripadm.economy.walrasian import equilibrium
+    from ripadm.errors import InputError
+    from ripadm.problems.base import Iterate
+    from ripadm.problems.convex import ConvexProgram
+    from ripadm.problems.general import SeparableProblem
+    from ripadm.problems.lasso import ConstrainedLasso
+    from ripadm.problems.twin_svm import TwinSvm
+    from ripadm.problems.utility import AgentProblem
+
+__version__ = "0.1.0"
+__all__ = [
+    "AgentProblem",
+    "ConstrainedLasso",
+    "ConvexProgram",
+    "InputError",
+    "Iterate",
+    "Result",
+    "SeparableProblem",
+    "TwinSvm",
+    "equilibrium",
+    "solve",
+]
+
+# Loaded on first use: most workflow jobs are shorter than the import of SciPy.
+_HOMES = {
+    "AgentProblem": "problems.utility",
+    "ConstrainedLasso": "problems.lasso",
+    "ConvexProgram": "problems.convex",
+    "InputError": "errors",
+    "Iterate": "problems.base",
+    "Result": "driver",
+    "SeparableProblem": "problems.general",
+    "TwinSvm": "problems.twin_svm",
+    "equilibrium": "economy.walrasian",
+    "solve": "driver",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'ripadm' has no attribute {name!r}")
+    return getattr(import_module(f"ripadm.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,1 @@
+"""Data: the four UCI sets, their verification, and readers for users' files."""

@@ -1,0 +1,1 @@
+"""The problems: each supplies its objective, residuals and subproblem solvers."""

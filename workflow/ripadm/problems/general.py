@@ -1,0 +1,119 @@
+"""The general form (P), for users' own problems."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ripadm import arrays
+from ripadm.arrays import Array
+from ripadm.errors import InputError
+from ripadm.problems.separable import JointStep, Separable
+from ripadm.subproblems import accelerated
+
+
+class _UserSolver:
+    def __init__(self, function: Callable[[Array, Array], Any], H: Array) -> None:
+        self.function, self.H = function, H
+
+    def add_curvature(self, change: Array) -> None:
+        self.H = self.H + change
+
+    def __call__(self, c: Array) -> Array:
+        z = self.function(self.H, c)
+        return arrays.vector("the result of g_solver", z, len(c), "column of B").copy()
+
+
+class SeparableProblem(Separable):
+    """min ½<Mx, x> + <q, x> + g(z) subject to Ax + Bz = b and lower ≤ x ≤ upper.
+
+    `g` is either a convex cvxpy expression in one vector variable, or a function of z that comes
+    with `g_solver(H, c)`, which returns argmin g(z) + ½<Hz, z> + <c, z>.
+    """
+
+    def __init__(
+        self,
+        A: Any,
+        B: Any,
+        b: Any,
+        g: Any,
+        *,
+        g_solver: Callable[[Array, Array], Any] | None = None,
+        M: Any = None,
+        q: Any = None,
+        lower: Any = 0.0,
+        upper: Any = np.inf,
+    ) -> None:
+        self.A, B = arrays.matrix("A", A), arrays.matrix("B", B)
+        p, n = self.A.shape
+        arrays.same_size("rows", A=p, B=len(B))
+        self.lower, self.upper = arrays.box(lower, upper, n)
+        x = np.clip(
+            1.0,
+            self.lower + (room := np.minimum(1, (self.upper - self.lower) / 2)),
+            self.upper - room,
+        )
+        start = x, np.zeros(B.shape[1]), np.zeros(p)
+        super().__init__(B, arrays.vector("b", b, p, "row of A"), _hessian(M, n), start)
+        if q is not None:
+            self.q = arrays.vector("q", q, n, "column of A")
+        self._g, self._user_solver, self._variable = g, g_solver, None
+        if hasattr(g, "variables") and g_solver is None:
+            from ripadm.subproblems import conic
+
+            self._variable = conic.variable_of(g, B.shape[1])
+        elif not (callable(g) and callable(g_solver)):
+            raise InputError("give g as a cvxpy expression, or as a function along with g_solver.")
+
+    def g(self, z: Array) -> float:
+        if self._variable is None:
+            return float(self._g(z))
+        self._variable.project_and_assign(z)
+        return float(np.squeeze(self._g.value))
+
+    def g_expression(self) -> tuple[Any, Any]:
+        if self._variable is None:
+            raise InputError("cvxpy can solve this problem only if g is a cvxpy expression.")
+        return self._variable, self._g
+
+    def g_solver(self, H: Array) -> _UserSolver:
+        assert self._user_solver is not None
+        return _UserSolver(self._user_solver, H)
+
+    def _z_solver(self, penalty: float, weight: float) -> Callable[[Array], Array]:
+        inner = self.inner if self._variable is None else "cvxpy"
+        return Separable._z_solver(self.using(inner), penalty, weight)
+
+    def _tuned_joint_step(self, penalty: float, weight: float) -> JointStep:
+        """Eliminates x, which leaves g plus a smooth function of z."""
+        if self._variable is not None:
+            return self.using("cvxpy").joint_step(penalty, weight)
+        x_step, prox = self.x_step(penalty, weight), self.g_rough_prox()
+        lipschitz = self.z_curvature(penalty) + weight or 1.0
+
+        def step(x: Array, z: Array, y: Array) -> tuple[Array, Array]:
+            def gradient(u: Array) -> Array:
+                v = y + penalty * (self.B @ u - self.b)
+                return (v + penalty * self.Ax(x_step(v, x))) @ self.B + weight * (u - z)
+
+            new = accelerated.minimize(gradient, prox, z, lipschitz, 1e-10)[0]
+            return x_step(y + penalty * (self.B @ new - self.b), x), new
+
+        return step
+
+    def feasible(self) -> bool:
+        # Only cvxpy knows the domain of g.
+        return super().feasible() if self._variable is None else self.optimum() < np.inf
+
+
+def _hessian(M: Any, n: int) -> Array | float:
+    if M is None:
+        return 0.0
+    matrix = arrays.matrix("M", M)
+    if matrix.shape != (n, n):
+        raise InputError(f"M has shape {matrix.shape} but needs {(n, n)}: A has {n} columns.")
+    if not np.allclose(matrix, matrix.T) or np.linalg.eigvalsh(matrix)[0] < -1e-10 * arrays.norm(
+        matrix
+    ):
+        raise InputError("M must be symmetric and positive semidefinite, so that f is convex.")
+    return (matrix + matrix.T) / 2

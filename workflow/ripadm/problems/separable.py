@@ -1,0 +1,183 @@
+"""The form (P) that the methods of Part I work on, and the steps they are built from."""
+
+import copy
+import math
+from abc import abstractmethod
+from collections.abc import Callable
+from typing import Any, Self
+
+import numpy as np
+
+from ripadm.arrays import Array, norm, squared_operator_norm
+from ripadm.distances import Distance, Euclidean
+from ripadm.problems.base import Iterate, Problem
+from ripadm.subproblems.accelerated import Prox
+from ripadm.subproblems.joint import CurvedSolver, JointSolver
+from ripadm.subproblems.x_step import XSolver
+
+Step = Callable[[Array, Array], Array]
+JointStep = Callable[[Array, Array, Array], tuple[Array, Array]]
+
+
+class Separable(Problem):
+    """min f(x) + g(z) subject to Ax + Bz = b and lower ≤ x ≤ upper, f(x) = ½<Mx, x> + <q, x>.
+
+    The defaults describe a slack variable: A = I (stored as None) and x ≥ 0. A diagonal M is a
+    number or a vector.
+    """
+
+    family = "separable"
+    inner = "tuned"
+    A: Array | None = None
+    lower: Array | float = 0.0
+    upper: Array | float = np.inf
+
+    def __init__(self, B: Array, b: Array, M: Array | float, start: tuple[Array, Array, Array]):
+        self.B, self.b, self.M, self.start = B, b, M, start
+        self.q: Array = np.zeros(len(start[0]))
+        self.primal_scale = max(1.0, float(np.abs(b).max()))
+
+    @abstractmethod
+    def g(self, z: Array) -> float: ...
+
+    @abstractmethod
+    def g_expression(self) -> tuple[Any, Any]:
+        """A cvxpy variable z, and g(z) as an expression in it."""
+
+    @abstractmethod
+    def g_solver(self, H: Array) -> CurvedSolver:
+        """The solver c ↦ argmin g(z) + ½<Hz, z> + <c, z>. It may overwrite H."""
+
+    def g_smooth_gradient(self, z: Array) -> Array | float:
+        """The gradient of the quadratic part of g, which linearised steps treat explicitly."""
+        return 0.0
+
+    def g_rough_prox(self) -> Prox:
+        """(a, c) ↦ argmin ½a‖z‖² + <c, z> + the rest of g."""
+        solvers: dict[float, Callable[[Array], Array]] = {}
+
+        def prox(a: float, c: Array) -> Array:
+            if a not in solvers:
+                solvers[a] = self._z_solver(0.0, a)
+            return solvers[a](c)
+
+        return prox
+
+    def z_curvature(self, penalty: float) -> float:
+        """The largest curvature of the quadratic part of g plus ½·penalty·‖Bz‖²."""
+        return penalty * squared_operator_norm(self.B)
+
+    def using(self, inner: str) -> Self:
+        """The same problem with `tuned` or `cvxpy` inner solvers."""
+        other = copy.copy(self)
+        other.inner = inner
+        return other
+
+    def Ax(self, x: Array) -> Array:
+        return x if self.A is None else self.A @ x
+
+    def ATy(self, y: Array) -> Array:
+        return y if self.A is None else y @ self.A
+
+    def Mx(self, x: Array) -> Array:
+        return self.M @ x if isinstance(self.M, np.ndarray) and self.M.ndim == 2 else self.M * x
+
+    def residual(self, x: Array, z: Array) -> Array:
+        return self.Ax(x) + self.B @ z - self.b
+
+    def x_hessian(self, penalty: float) -> Array | float:
+        """M + penalty·AᵀA, as a number or a vector if it is diagonal."""
+        if self.A is None:
+            return self.M + penalty
+        Q = penalty * self.A.T @ self.A + self.Mx(np.eye(len(self.q)))
+        return Q if np.any(Q - np.diag(Q.diagonal())) else Q.diagonal()
+
+    def x_step(self, penalty: float, weight: float = 0.0, distance: Distance | None = None) -> Step:
+        """(v, xᵏ) ↦ argmin f(x) + <v, Ax> + ½·penalty·‖Ax‖² + weight·d(x, xᵏ) over the box.
+
+        Without a distance, d is ½‖x − xᵏ‖².
+        """
+        if distance is None and self.inner == "cvxpy":
+            from ripadm.subproblems import conic
+
+            modelled = conic.x_solver(self, penalty, weight)
+            return lambda v, x: modelled(self.ATy(v) - weight * x)
+        distance = distance or Euclidean(self.lower, self.upper)
+        solver = XSolver(self.x_hessian(penalty), distance, weight)
+        return lambda v, x: solver(self.q + self.ATy(v), x)
+
+    def z_step(self, penalty: float, weight: float = 0.0) -> Step:
+        """(v, zᵏ) ↦ argmin g(z) + <v, Bz> + ½·penalty·‖Bz‖² + ½·weight·‖z − zᵏ‖²."""
+        solver = self._z_solver(penalty, weight)
+        return lambda v, z: solver(v @ self.B - weight * z)
+
+    def joint_step(self, penalty: float, weight: float = 0.0) -> JointStep:
+        """(xᵏ, zᵏ, y) ↦ argmin of the augmented Lagrangian + ½·weight·‖(x, z) − (xᵏ, zᵏ)‖²."""
+        if self.inner != "cvxpy":
+            return self._tuned_joint_step(penalty, weight)
+        from ripadm.subproblems import conic
+
+        solver = conic.joint_solver(self, penalty, weight)
+
+        def step(x: Array, z: Array, y: Array) -> tuple[Array, Array]:
+            v = y - penalty * self.b
+            both = solver(np.concatenate([self.ATy(v) - weight * x, v @ self.B - weight * z]))
+            return both[: len(x)], both[len(x) :]
+
+        return step
+
+    def _tuned_joint_step(self, penalty: float, weight: float) -> JointStep:
+        solver = self.g_solver(self._z_hessian(penalty, weight))
+        return JointSolver(solver, self.g, self.B, self.b, float(self.M), penalty, weight)
+
+    def _z_hessian(self, penalty: float, weight: float) -> Array:
+        size = self.B.shape[1]
+        H = self.B.T @ self.B if penalty else np.zeros((size, size))
+        H *= penalty
+        H.flat[:: size + 1] += weight
+        return H
+
+    def _z_solver(self, penalty: float, weight: float) -> Callable[[Array], Array]:
+        if self.inner == "cvxpy":
+            from ripadm.subproblems import conic
+
+            return conic.z_solver(self, penalty, weight)
+        return self.g_solver(self._z_hessian(penalty, weight))
+
+    def objective(self, point: Iterate) -> float:
+        return float(point.x @ (self.Mx(point.x) / 2 + self.q)) + self.g(point.z)
+
+    def primal_residual(self, point: Iterate) -> float:
+        return norm(self.residual(point.x, point.z))
+
+    def dual_residual(self) -> Callable[[Iterate], float]:
+        """How far one proximal gradient step on the Lagrangian moves (x, z)."""
+        prox = self.g_rough_prox()
+
+        def measure(point: Iterate) -> float:
+            x, z, y = point[:3]
+            x_moved = np.clip(x - self.Mx(x) - self.q - self.ATy(y), self.lower, self.upper)
+            z_moved = prox(1.0, self.g_smooth_gradient(z) + y @ self.B - z)
+            return math.hypot(norm(x - x_moved), norm(z - z_moved))
+
+        return measure
+
+    def dual_scale(self, point: Iterate) -> float:
+        return max(1.0, float(np.abs(point.y).max()))
+
+    def feasible(self) -> bool:
+        from scipy import sparse
+        from scipy.optimize import linprog
+
+        n, m = len(self.q), self.B.shape[1]
+        bounds = np.full((n + m, 2), [-np.inf, np.inf])
+        bounds[:n, 0], bounds[:n, 1] = self.lower, self.upper
+        A = sparse.eye_array(n) if self.A is None else sparse.csr_array(self.A)
+        both = sparse.hstack([A, sparse.csr_array(self.B)])
+        return bool(linprog(np.zeros(n + m), A_eq=both, b_eq=self.b, bounds=bounds).status != 2)
+
+    def optimum(self) -> float:
+        """The optimal value by cvxpy at tight tolerance; infinite if the problem is infeasible."""
+        from ripadm.subproblems import conic
+
+        return conic.optimum(self)

@@ -1,0 +1,1 @@
+"""From records to tables, figures, claims, the check and the page."""

@@ -1,0 +1,1 @@
+"""Inner solvers. Each keeps its factorisation and last solution between calls."""

@@ -1,0 +1,129 @@
+"""Subproblems and whole problems by cvxpy, as the thesis solved them by CVX.
+
+Each model is compiled once, with its changing data as parameters.
+"""
+
+import warnings
+from collections.abc import Callable
+from typing import Any, Protocol
+
+import cvxpy as cp
+import numpy as np
+
+from ripadm.arrays import Array
+from ripadm.errors import InputError, SubproblemError
+
+
+class Modelled(Protocol):
+    """What cvxpy needs to know of a problem (P)."""
+
+    A: Array | None
+    B: Array
+    b: Array
+    M: Array | float
+    q: Array
+    lower: Array | float
+    upper: Array | float
+
+    def g_expression(self) -> tuple[Any, Any]: ...
+
+
+def _solve(model: Any, tolerance: float = 1e-9) -> None:
+    """Solve by Clarabel, at its default accuracy if it cannot reach `tolerance`."""
+    for tol in (tolerance, 1e-8):
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")  # the status says it
+                model.solve(solver=cp.CLARABEL, tol_gap_abs=tol, tol_gap_rel=tol, tol_feas=tol)
+            return
+        except cp.SolverError:
+            continue
+    raise SubproblemError("Clarabel failed; rescale the data")
+
+
+def _minimizer(model: Any, variable: Any) -> Array:
+    _solve(model)
+    if model.status not in (cp.OPTIMAL, cp.OPTIMAL_INACCURATE):
+        raise SubproblemError(f"cvxpy finds a subproblem {model.status}")
+    return np.array(variable.value, dtype=float).ravel()
+
+
+def _x_part(problem: Modelled) -> tuple[Any, Any, Any, list[Any]]:
+    """The variable x, f(x), Ax and the bounds."""
+    x = cp.Variable(len(problem.q))
+    f = problem.q @ x
+    if np.ndim(problem.M) == 2:
+        f += cp.quad_form(x, cp.psd_wrap(problem.M)) / 2
+    elif np.any(problem.M):
+        f += cp.sum_squares(cp.multiply(np.sqrt(problem.M), x)) / 2
+    bounds = []
+    for sign, side in ((1, problem.lower), (-1, problem.upper)):
+        bound = np.broadcast_to(side, x.shape)
+        if (finite := np.flatnonzero(np.isfinite(bound))).size:
+            bounds.append(sign * x[finite] >= sign * bound[finite])
+    return x, f, x if problem.A is None else problem.A @ x, bounds
+
+
+def _squares(weight: float, expression: Any) -> Any:
+    return weight / 2 * cp.sum_squares(expression) if weight else 0
+
+
+def _parametric(objective: Any, variable: Any, constraints: list[Any]) -> Callable[[Array], Array]:
+    """c ↦ argmin objective + <c, variable>."""
+    linear = cp.Parameter(variable.size)
+    model = cp.Problem(cp.Minimize(objective + linear @ variable), constraints)
+
+    def solve(c: Array) -> Array:
+        if not np.isfinite(c).all():
+            raise SubproblemError("the iterates are no longer finite")
+        linear.value = c
+        return _minimizer(model, variable)
+
+    return solve
+
+
+def z_solver(problem: Modelled, penalty: float, proximal: float) -> Callable[[Array], Array]:
+    z, g = problem.g_expression()
+    return _parametric(g + _squares(penalty, problem.B @ z) + _squares(proximal, z), z, [])
+
+
+def x_solver(problem: Modelled, penalty: float, proximal: float) -> Callable[[Array], Array]:
+    x, f, Ax, bounds = _x_part(problem)
+    return _parametric(f + _squares(penalty, Ax) + _squares(proximal, x), x, bounds)
+
+
+def joint_solver(problem: Modelled, penalty: float, proximal: float) -> Callable[[Array], Array]:
+    """The solver for x and z stacked."""
+    x, f, Ax, bounds = _x_part(problem)
+    z, g = problem.g_expression()
+    both = cp.hstack([x, z])
+    coupling = _squares(penalty, Ax + problem.B @ z)
+    return _parametric(f + g + coupling + _squares(proximal, both), both, bounds)
+
+
+def whole(problem: Modelled) -> tuple[Any, Any, Any, Any]:
+    """The model of (P), its variables x and z, and its linear constraint."""
+    x, f, Ax, bounds = _x_part(problem)
+    z, g = problem.g_expression()
+    link = Ax + problem.B @ z == problem.b
+    return cp.Problem(cp.Minimize(f + g), [link, *bounds]), x, z, link
+
+
+def optimum(problem: Modelled) -> float:
+    """The optimal value at tight tolerance: +∞ if infeasible, −∞ if unbounded."""
+    model = whole(problem)[0]
+    _solve(model, 1e-11)
+    return float(model.value)
+
+
+def variable_of(g: Any, size: int) -> Any:
+    """The one variable of the user's expression g."""
+    variables = g.variables()
+    if len(variables) != 1 or variables[0].shape != (size,):
+        raise InputError(
+            f"g must depend on exactly one cvxpy variable, cp.Variable({size}), "
+            "which has one entry per column of B."
+        )
+    if not (g.is_scalar() and g.is_convex()):
+        raise InputError("g must be a scalar expression that cvxpy can show to be convex.")
+    return variables[0]
