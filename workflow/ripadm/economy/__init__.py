@@ -1,0 +1,1 @@
+"""Pure exchange economies and their Walras equilibria (chapter 5)."""
