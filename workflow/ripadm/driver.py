@@ -14,12 +14,11 @@ import numpy as np
 from ripadm import arrays, distances, methods
 from ripadm.arrays import Array
 from ripadm.errors import InputError, SubproblemError, unknown
+from ripadm.methods import DEFAULT_TOLERANCE, GOLDEN_RATIO
 from ripadm.methods.options import Options
 from ripadm.problems.base import Iterate, Problem
 from ripadm.problems.separable import Separable
 
-GOLDEN_RATIO = (1 + math.sqrt(5)) / 2
-DEFAULT_TOLERANCE = {"kkt": 1e-6, "thesis": 1e-5}
 FULL_TRACE = 200  # iterations traced one by one; after these, the gaps grow by 2 %
 
 Progress = Callable[[int, float, float], None]
@@ -72,7 +71,7 @@ def solve(
     """
     if not isinstance(problem, Problem):
         raise InputError(f"solve needs a problem such as ConstrainedLasso, not {type(problem)}.")
-    iterates, options = configure(problem.family, method, rho, penalty, distance, relaxation)
+    iterates, options = _configure(problem.family, method, rho, penalty, distance, relaxation)
     if inner not in ("tuned", "cvxpy"):
         raise unknown("inner solver", inner, ["tuned", "cvxpy"])
     if inner == "cvxpy" and isinstance(problem, Separable):
@@ -94,7 +93,7 @@ def solve(
         return run.follow(lambda: iterates(problem, options))
 
 
-def configure(
+def _configure(
     family: str,
     method: str | methods.Iterates | None,
     rho: float,
@@ -114,13 +113,19 @@ def configure(
             )
         method, distance = entry.load(), distance or entry.distance
         relaxation = entry.relaxation if relaxation is None else relaxation
+    return method, checked_options(penalty, rho, distance, relaxation)
+
+
+def checked_options(
+    penalty: float, rho: float, distance: distances.Distance | str | None, relaxation: float | None
+) -> Options:
     if distance is not None and not isinstance(distance, distances.Distance):
         distance = distances.parse(str(distance))
     beta = 1.0 if relaxation is None else arrays.positive("relaxation", relaxation)
     if beta >= 2:
         raise InputError(f"relaxation must lie in (0, 2), not {beta:g}.")
     penalty = arrays.positive("penalty (λ)", penalty)
-    return method, Options(penalty, arrays.positive("rho", rho), distance, beta)
+    return Options(penalty, arrays.positive("rho", rho), distance, beta)
 
 
 def _stopping_rule(

@@ -13,7 +13,7 @@ from ripadm import arrays
 from ripadm.arrays import Array
 from ripadm.economy.model import DEMAND_SOURCES, Economy
 from ripadm.economy.reader import read_economy
-from ripadm.errors import InputError, SubproblemError, unknown
+from ripadm.errors import unknown
 from ripadm.subproblems.budget import project
 
 GROWTH = 3.0  # of r, which starts at 1

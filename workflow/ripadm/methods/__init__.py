@@ -13,6 +13,9 @@ if TYPE_CHECKING:
 
 Iterates = Callable[[Any, "Options"], Iterator["Iterate"]]
 
+DEFAULT_TOLERANCE = {"kkt": 1e-6, "thesis": 1e-5}  # of each stopping rule
+GOLDEN_RATIO = (1 + 5**0.5) / 2  # convergence is proven for ρ below it (Theorem 3.1)
+
 
 @dataclass(frozen=True)
 class Method:
@@ -47,6 +50,8 @@ METHODS = {
     "ripadm-generalized": Method(
         "Generalised RIPADM", "alternating", "ripadm", takes_distance=True, relaxation=1.5
     ),
+    "clarabel": Method("Clarabel", "baselines", "clarabel"),
+    "osqp": Method("OSQP", "baselines", "osqp"),
     "agpm": Method("AGPM", "gradient_projection", "agpm", "utility"),
     "pdipm": Method("PDIPM", "interior_point", "pdipm", "utility"),
     "gp": Method("GP", "gradient_projection", "gp", "utility"),
@@ -68,3 +73,7 @@ def find(name: str, family: str) -> Method:
             f"Choose from: {', '.join(names(family))}."
         )
     return METHODS[name]
+
+
+def label(name: str) -> str:
+    return METHODS[name].label if name in METHODS else name

@@ -22,8 +22,8 @@ JointStep = Callable[[Array, Array, Array], tuple[Array, Array]]
 class Separable(Problem):
     """min f(x) + g(z) subject to Ax + Bz = b and lower ≤ x ≤ upper, f(x) = ½<Mx, x> + <q, x>.
 
-    The defaults describe a slack variable: A = I (stored as None) and x ≥ 0. A diagonal M is a
-    number or a vector.
+    The defaults describe a slack variable: A = I (stored as None) and x ≥ 0. M is a matrix, or a
+    number that multiplies the identity.
     """
 
     family = "separable"
@@ -80,7 +80,7 @@ class Separable(Problem):
         return y if self.A is None else y @ self.A
 
     def Mx(self, x: Array) -> Array:
-        return self.M @ x if isinstance(self.M, np.ndarray) and self.M.ndim == 2 else self.M * x
+        return self.M @ x if isinstance(self.M, np.ndarray) else self.M * x
 
     def residual(self, x: Array, z: Array) -> Array:
         return self.Ax(x) + self.B @ z - self.b

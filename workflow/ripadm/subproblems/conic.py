@@ -28,21 +28,23 @@ class Modelled(Protocol):
     def g_expression(self) -> tuple[Any, Any]: ...
 
 
-def _solve(model: Any, tolerance: float = 1e-9) -> None:
-    """Solve by Clarabel, at its default accuracy if it cannot reach `tolerance`."""
-    for tol in (tolerance, 1e-8):
+def _solve(model: Any, *tolerances: float) -> None:
+    """Solve by Clarabel on one thread, to the first of the `tolerances` that it can reach."""
+    for tol in tolerances:
+        accuracy = dict.fromkeys(("tol_gap_abs", "tol_gap_rel", "tol_feas"), tol)
         try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")  # the status says it
-                model.solve(solver=cp.CLARABEL, tol_gap_abs=tol, tol_gap_rel=tol, tol_feas=tol)
-            return
+            with warnings.catch_warnings(action="ignore"):  # the status says it
+                model.solve(solver=cp.CLARABEL, max_threads=1, **accuracy)
         except cp.SolverError:
-            continue
-    raise SubproblemError("Clarabel failed; rescale the data")
+            if tol == tolerances[-1]:
+                raise SubproblemError("Clarabel failed; rescale the data") from None
+        else:
+            if model.status not in cp.settings.INACCURATE:
+                return
 
 
 def _minimizer(model: Any, variable: Any) -> Array:
-    _solve(model)
+    _solve(model, 1e-9)
     if model.status not in (cp.OPTIMAL, cp.OPTIMAL_INACCURATE):
         raise SubproblemError(f"cvxpy finds a subproblem {model.status}")
     return np.array(variable.value, dtype=float).ravel()
@@ -54,8 +56,8 @@ def _x_part(problem: Modelled) -> tuple[Any, Any, Any, list[Any]]:
     f = problem.q @ x
     if np.ndim(problem.M) == 2:
         f += cp.quad_form(x, cp.psd_wrap(problem.M)) / 2
-    elif np.any(problem.M):
-        f += cp.sum_squares(cp.multiply(np.sqrt(problem.M), x)) / 2
+    else:
+        f += _squares(float(problem.M), x)
     bounds = []
     for sign, side in ((1, problem.lower), (-1, problem.upper)):
         bound = np.broadcast_to(side, x.shape)
@@ -112,7 +114,9 @@ def whole(problem: Modelled) -> tuple[Any, Any, Any, Any]:
 def optimum(problem: Modelled) -> float:
     """The optimal value at tight tolerance: +∞ if infeasible, −∞ if unbounded."""
     model = whole(problem)[0]
-    _solve(model, 1e-11)
+    _solve(model, 1e-11, 1e-9, 1e-8)
+    if model.status in cp.settings.INACCURATE:
+        warnings.warn("cvxpy's optimum is inaccurate; rescale the data.", stacklevel=2)
     return float(model.value)
 
 

@@ -1,0 +1,43 @@
+PYTHON ?= python3
+CORES ?= all
+# Further arguments for snakemake, pytest or the benchmark: make ARGS="--config data_source=offline"
+ARGS ?=
+BIN := .venv/bin
+SNAKEMAKE := $(BIN)/python -m snakemake --cores $(CORES) --quiet rules host
+
+.PHONY: all studies test test-cluster bench lint setup
+
+all: .venv/.installed
+	$(SNAKEMAKE) all $(ARGS)
+
+studies: .venv/.installed
+	$(SNAKEMAKE) studies $(ARGS)
+
+test: .venv/.installed-dev
+	$(BIN)/python -m pytest -n auto --dist loadfile $(ARGS)
+
+test-cluster: .venv/.installed-dev
+	$(BIN)/python -m pytest -m cluster $(ARGS)
+
+bench: .venv/.installed-dev
+	$(BIN)/python -m benchmarks $(ARGS)
+
+lint: .venv/.installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check workflow tests benchmarks
+	$(BIN)/python -m mypy
+	$(BIN)/python -m snakefmt --check Snakefile workflow/rules
+	$(BIN)/python -m snakemake --lint
+
+setup: .venv/.installed
+
+.venv/.installed: envs/requirements.txt pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("ripadm needs Python 3.11 or later. Run: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --requirement envs/requirements.txt
+	$(BIN)/python -m pip install --quiet --no-deps --editable .
+	touch $@
+
+.venv/.installed-dev: .venv/.installed envs/requirements-dev.txt
+	$(BIN)/python -m pip install --quiet --requirement envs/requirements-dev.txt
+	touch $@

@@ -1,0 +1,19 @@
+# snakemake --profile workflow/profiles/slurm
+executor: slurm
+
+# The two lines to set for your site. Without them, Slurm's defaults for you apply.
+default-resources:
+  mem_mb: 1000
+  # slurm_partition: short
+  # slurm_account: my-project
+
+jobs: 100
+local-cores: 2
+retries: 2 # each retry doubles the memory and the run time
+keep-going: true
+latency-wait: 60
+
+# To submit runs in batches of 25 instead of one by one, add:
+# groups: [solve=runs]
+# group-components: [runs=25]
+# cores: 1

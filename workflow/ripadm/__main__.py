@@ -1,0 +1,5 @@
+import sys
+
+from ripadm.cli import main
+
+sys.exit(main())

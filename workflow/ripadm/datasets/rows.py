@@ -1,0 +1,170 @@
+"""From a table file to rows of text cells: delimited text, xlsx or LIBSVM."""
+
+import csv
+import io
+import re
+import warnings
+import zipfile
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from itertools import islice
+from pathlib import Path
+from typing import NamedTuple
+
+from ripadm import files, limits
+from ripadm.errors import InputError
+
+_DELIMITERS = "\t;|,"  # on a tie the earlier wins: commas may be decimal commas
+_LIBSVM_LINE = re.compile(r"[^\s,;:]+(\s+(qid|\d+):[^\s:,;]+)+\s*(#.*)?")
+
+
+class Row(NamedTuple):
+    number: int  # the line or spreadsheet row, counted from 1
+    cells: list[str]
+
+
+class Sheet(NamedTuple):
+    """The rows that are not blank. `delimiter` is empty unless the file is delimited text."""
+
+    rows: list[Row]
+    delimiter: str = ""
+
+
+def read_sheet(path: Path) -> Sheet:
+    files.require_file(path, limits.MAX_TABLE_BYTES)
+    with path.open("rb") as stream:
+        magic = stream.read(4)
+    if magic == b"\xd0\xcf\x11\xe0":
+        raise InputError(f"{path} is an old or encrypted Excel file. Save it as plain xlsx or CSV.")
+    if magic == b"PK\x03\x04":
+        return Sheet(_collect(path, _spreadsheet(path)))
+    text = files.read_text(path, limits.MAX_TABLE_BYTES)
+    declared = re.match(r'"?sep=(.)"?.*\n', text)  # Excel's hint
+    text = "\n" + text[declared.end() :] if declared else text
+    lines = (line for line in map(str.strip, io.StringIO(text)) if line and line[0] not in "#@%")
+    sample = list(islice(lines, 200))
+    if sum(bool(_LIBSVM_LINE.fullmatch(line)) for line in sample) > len(sample) / 4:
+        return Sheet(_collect(path, _libsvm(path, text)))
+    delimiter = declared[1] if declared else _delimiter(sample)
+    if delimiter == " ":
+        text = re.sub(r"(?m)^ +| +$", "", text.replace("\t", " "))
+    cells = text.count(delimiter) if delimiter != " " else 0
+    limits.require_within(f"the number of cells in {path}", cells, limits.MAX_TABLE_CELLS)
+    return Sheet(_collect(path, _delimited(path, text, delimiter)), delimiter)
+
+
+def _collect(path: Path, rows: Iterable[Row]) -> list[Row]:
+    kept, cells = [], 0
+    for number, raw in rows:
+        cells += len(raw)
+        limits.require_within(f"the number of cells in {path}", cells, limits.MAX_TABLE_CELLS)
+        limits.require_within(f"the number of columns in {path}", len(raw) - 1, limits.MAX_FEATURES)
+        stripped = [cell.strip().strip("\u200b") for cell in raw]
+        if any(stripped):
+            kept.append(Row(number, stripped))
+    return kept
+
+
+def _delimiter(sample: list[str]) -> str:
+    """The mark that stands in most lines; a space if there is none, or if commas are decimal."""
+    unquoted = [re.sub(r'"[^"]*"', "x", line) for line in sample]
+    for mark in _DELIMITERS:
+        holding = [line for line in unquoted if mark in line]
+        if len(holding) <= len(sample) / 2:
+            continue
+        # Two numbers with only spaces between them are two columns.
+        spaced = [line for line in holding if re.search(r"\d +[-+]?\d", line)]
+        if mark == "," and len(spaced) > len(holding) / 2:
+            break
+        if mark == "\t" and sum(line.count(",") > 0 and ",\t" in line for line in holding):
+            continue
+        return mark
+    return " "
+
+
+def _delimited(path: Path, text: str, delimiter: str) -> Iterator[Row]:
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    start = 1
+    try:
+        for cells in reader:
+            if reader.line_num > start + 20:
+                raise csv.Error("a quotation mark is never closed")
+            if not _is_comment(cells, delimiter):
+                yield Row(start, cells)
+            start = reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(f"{path}, row {start}: {error}. Fix that row.") from None
+
+
+def _is_comment(cells: list[str], delimiter: str) -> bool:
+    """`# text`, or a KEEL or ARFF declaration. `#N/A` and a header such as `#id,a,b` are not."""
+    first = cells[0].strip() if cells else ""
+    if re.match(r"@(relation|attribute|inputs?|outputs?|data)\b", first, re.IGNORECASE):
+        return True
+    return first[:1] in ("#", "%") and (
+        not any(cells[1:]) or (delimiter == " " and len(first) == 1)
+    )
+
+
+def _libsvm(path: Path, text: str) -> Iterator[Row]:
+    """`label index:value ...` lines as dense rows with the label last; an absent index is 0."""
+    entries: list[tuple[int, str, dict[int, str]]] = []
+    for number, line in enumerate(io.StringIO(text), 1):
+        if not (tokens := line.partition("#")[0].split()):
+            continue
+        pairs = [token.partition(":") for token in tokens[1:] if not token.startswith("qid:")]
+        for index, colon, value in pairs:
+            if not (colon and re.fullmatch("[0-9]{1,18}", index)):
+                raise InputError(
+                    f"{path}, row {number}: {index + colon + value!r} is not index:value."
+                )
+        values = {int(index): value for index, _, value in pairs}
+        if len(values) < len(pairs):
+            twice = Counter(int(pair[0]) for pair in pairs).most_common(1)[0][0]
+            raise InputError(f"{path}, row {number}: column {twice} appears twice. Keep one.")
+        entries.append((number, tokens[0], values))
+    first = 0 if any(0 in values for *_, values in entries) else 1
+    last = max(max(values, default=0) for *_, values in entries)
+    limits.require_within(f"the largest feature index in {path}", last, limits.MAX_FEATURES)
+    limits.require_within(
+        f"the number of cells in {path}", last * len(entries), limits.MAX_TABLE_CELLS
+    )
+    for number, label, values in entries:
+        yield Row(number, [*(values.get(index, "0") for index in range(first, last + 1)), label])
+
+
+def _spreadsheet(path: Path) -> Iterator[Row]:
+    from openpyxl import load_workbook
+
+    try:
+        with zipfile.ZipFile(path) as archive:
+            unpacked = sum(member.file_size for member in archive.infolist())
+        limits.require_within(f"the unpacked size of {path}", unpacked, limits.MAX_TABLE_BYTES)
+        with path.open("rb") as stream, warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about styles and extensions, which hold no data
+            tables = {}
+            for sheet in load_workbook(stream, read_only=True, data_only=True).worksheets:
+                sheet.reset_dimensions()  # some programs store wrong ones
+                numbered = enumerate(sheet.iter_rows(values_only=True), 1)
+                rows = _collect(path, (Row(n, _texts(values)) for n, values in numbered))
+                if sum(len(row.cells) > 1 for row in rows) > 1:
+                    tables[sheet.title] = rows
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl raises many kinds for a damaged file
+        raise InputError(f"{path} is not a readable xlsx file ({error}). Save it again.") from None
+    if len(tables) > 1:
+        raise InputError(
+            f"{path} has tables on several sheets ({', '.join(tables)}). "
+            "Save the one you mean as a file of its own."
+        )
+    for rows in tables.values():
+        yield from rows
+
+
+def _texts(values: tuple[object, ...]) -> list[str]:
+    # A stored number is written with an exponent, which no reader takes for digit grouping.
+    cells = ["" if v is None else f"{v:.17e}" if isinstance(v, float) else str(v) for v in values]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells

@@ -1,0 +1,181 @@
+"""From the config to experiments and their runs."""
+
+from dataclasses import dataclass, fields
+from itertools import product
+from typing import Any
+
+from ripadm import methods
+from ripadm.datasets.catalog import BENCHMARKS, is_lasso_file
+from ripadm.errors import InputError, unknown
+from ripadm.experiments import spec
+from ripadm.experiments.spec import PROBLEMS, Instance, Run, Settings
+
+CONFIG_PATH = "results/config.json"
+_PARAMETERS = {name for kind in PROBLEMS.values() for name in kind.parameters}
+_RULES = {
+    "all",
+    "studies",
+    "dataset",
+    "instance",
+    "solve",
+    "plan",
+    "table",
+    "summaries",
+    "convergence_figures",
+    "comparison_figures",
+    "page",
+    "check",
+    "study",
+    "studies_page",
+}
+
+
+@dataclass(frozen=True)
+class Experiment:
+    """A table: one row of runs for each instance, with the same variants in every row."""
+
+    name: str
+    title: str
+    grid: list[list[Run]]
+
+    @property
+    def runs(self) -> list[Run]:
+        return [run for row in self.grid for run in row]
+
+
+class Plan:
+    """`runs` holds each distinct run of the experiments once; `studies` those of each study."""
+
+    def __init__(self, config: dict[str, Any]) -> None:
+        self.config = config
+        for section, taken in (("datasets", BENCHMARKS), ("methods", methods.METHODS)):
+            for name in config[section]:
+                if name.casefold() in map(str.casefold, taken):
+                    raise InputError(
+                        f"config.{section}: the name {name!r} is built in. Choose another."
+                    )
+        self.experiments: dict[str, Experiment] = {}
+        for block in [*config["experiments"], *self._unlisted()]:
+            name = block["name"]
+            if name in self.experiments or name in _RULES:
+                raise InputError(f"config.experiments: the name {name!r} is taken. Choose another.")
+            title = block.get("title", PROBLEMS[block["problem"]].title)
+            self.experiments[name] = Experiment(
+                name, title, self._grid(block, f"experiment {name}")
+            )
+        self.runs = _distinct([run for e in self.experiments.values() for run in e.runs])
+        self.studies = {
+            name: self._study(name, content)
+            for name, content in config["studies"].items()
+            if content
+        }
+        self.all_runs = _distinct(
+            [*self.runs, *(r for runs in self.studies.values() for r in runs)]
+        )
+
+    def _unlisted(self) -> list[dict[str, Any]]:
+        """Tables for the user's data sets and methods that no experiment mentions."""
+        blocks, config = [], self.config
+        used = {str(name) for block in config["experiments"] for name in block["instances"]}
+        for problem in ("twsvm", "lasso"):
+            if names := [n for n in config["datasets"] if n not in used and self._fits(n, problem)]:
+                blocks.append(
+                    {
+                        "name": f"own_{problem}",
+                        "problem": problem,
+                        "instances": names,
+                        "methods": ["ripadm", "pmm", "adm"],
+                    }
+                )
+        used = {name for block in config["experiments"] for name in block["methods"]}
+        if names := [name for name in config["methods"] if name not in used]:
+            blocks.append(
+                {
+                    "name": "own_methods",
+                    "problem": "lasso",
+                    "instances": ["10x30", "30x50", "50x100"],
+                    "methods": [*names, "ripadm", "adm"],
+                }
+            )
+        return blocks
+
+    def _fits(self, dataset: str, problem: str) -> bool:
+        lasso = is_lasso_file(self.config["datasets"].get(dataset, {}).get("file", ""))
+        return PROBLEMS[problem].module == ("lasso" if lasso else "twin_svm")
+
+    def _study(self, name: str, content: Any) -> list[Run]:
+        if name == "economies":
+            return []
+        if name == "stopping":
+            return _distinct([self.under_kkt(run) for run in self.runs])
+        grids = [self._grid(block, f"study {name}") for block in content]
+        return _distinct([run for grid in grids for row in grid for run in row])
+
+    def under_kkt(self, run: Run) -> Run:
+        return run.changed(**{"tol": None, **self.config["studies"]["stopping"], "stop": "kkt"})
+
+    def _grid(self, block: dict[str, Any], where: str) -> list[list[Run]]:
+        try:
+            variants = self._variants(block)
+            return [[Run(i, *variant) for variant in variants] for i in self._instances(block)]
+        except InputError as error:
+            raise InputError(f"config, {where}: {error}") from None
+
+    def _instances(self, block: dict[str, Any]) -> list[Instance]:
+        problem, kind = block["problem"], PROBLEMS[block["problem"]]
+        for key in sorted(_PARAMETERS & block.keys() - kind.parameters.keys()):
+            raise InputError(
+                f"{key} is not a parameter of {problem}. Remove it, or change the problem."
+            )
+        datasets = [n for n in (*BENCHMARKS, *self.config["datasets"]) if self._fits(n, problem)]
+        instances = []
+        for name in map(str, block["instances"]):
+            seeds = block.get("seeds", [1])
+            if name in datasets:
+                seeds = [None]
+            elif problem == "twsvm":
+                raise unknown("data set", name, datasets)
+            elif kind.family == "utility":
+                spec.goods(name)
+            else:
+                name = "{}x{}".format(*spec.lasso_size(name))
+            instances += [Instance.of(problem, name, seed, block) for seed in seeds]
+        return list(dict.fromkeys(instances))
+
+    def _variants(self, block: dict[str, Any]) -> list[tuple[str, Settings]]:
+        """Every combination of a method and the listed settings that apply to it."""
+        family = PROBLEMS[block["problem"]].family
+        given = {**self.config["settings"], **block}
+        variants = []
+        for method in block["methods"]:
+            names = [field.name for field in fields(Settings) if field.name in given]
+            if method not in self.config["methods"]:
+                entry = methods.find(method, family)
+                applies = {
+                    **dict.fromkeys(("rho", "penalty", "inner"), family == "separable"),
+                    "distance": entry.takes_distance,
+                    "relaxation": entry.relaxation is not None,
+                }
+                names = [name for name in names if applies.get(name, True)]
+            choices = (v if isinstance(v := given[name], list) else [v] for name in names)
+            for values in product(*choices):
+                chosen = dict(zip(names, values, strict=True))
+                if (
+                    chosen.get("tol")
+                    == methods.DEFAULT_TOLERANCE[chosen.get("stop", Settings.stop)]
+                ):
+                    del chosen["tol"]  # the same run as with the default left out
+                variants.append((method, Settings(**chosen)))
+        return list(dict.fromkeys(variants))
+
+
+def _distinct(runs: list[Run]) -> list[Run]:
+    distinct = list(dict.fromkeys(runs))
+    seen: dict[str, Run] = {}
+    for run in distinct:
+        # Some file systems ignore letter case.
+        if seen.setdefault(run.id.casefold(), run) != run:
+            raise InputError(
+                f"config: two runs would share {run.path}. Rename a data set or method."
+            )
+    return distinct

@@ -1,0 +1,118 @@
+"""The workflow's jobs: `python -m ripadm.jobs JOB SPEC LOG`, where SPEC is JSON.
+
+Each job imports only what it needs, since most are shorter than importing cvxpy or pandas.
+"""
+
+import json
+import os
+import sys
+import warnings
+from contextlib import redirect_stdout, suppress
+from io import StringIO
+from pathlib import Path
+from typing import Any
+
+from ripadm import console
+from ripadm.experiments import spec, store
+
+
+def dataset(
+    name: str,
+    entry: dict[str, Any] | None,
+    file: str | None,
+    data_source: str,
+    timeout: float,
+    content: str | None,
+) -> None:
+    from ripadm.datasets import sources
+
+    found = (
+        sources.own(entry, data_source, timeout)
+        if entry
+        else sources.benchmark(name, file, data_source, timeout)
+    )
+    about = {"source": found.source, "substitute": found.substitute}
+    store.save_arrays(spec.dataset_path(name), found.arrays, about)
+    print(f"{name}: {found.source}{' (a substitute)' if found.substitute else ''}")
+
+
+def instance(instance: dict[str, Any]) -> None:
+    from ripadm.experiments import instances
+
+    instances.prepare(spec.instance_from(instance))
+
+
+def solve(run: dict[str, Any], repeats: int, method_file: str | None) -> None:
+    from ripadm.experiments import instances, measure, records
+
+    wanted = spec.run_from(run)
+    arrays, about = store.load_arrays(wanted.instance.path)
+    problem = instances.build(wanted.instance, arrays)
+    warnings.filterwarnings("ignore", "rho=")  # the tables say it
+    record, _ = measure.measure(wanted, problem, about, repeats, method_file)
+    records.save(record)
+    print(f"{wanted}: {record.status} after {record.iterations} iterations. {record.message}")
+
+
+def plan(config: dict[str, Any]) -> None:
+    from ripadm.report import outputs
+
+    outputs.store_config(config)
+
+
+def table(table: str) -> None:
+    from ripadm.report import tables
+
+    tables.write(table)
+
+
+def summaries() -> None:
+    from ripadm.report import summaries
+
+    summaries.write()
+
+
+def figures(names: list[str]) -> None:
+    from ripadm.report import figures
+
+    figures.write(names)
+
+
+def page() -> None:
+    from ripadm.report import page
+
+    page.write()
+
+
+def study(study: str) -> None:
+    from ripadm.report import studies
+
+    studies.write(study)
+
+
+def check() -> int:
+    from ripadm.report import check
+
+    return check.main()
+
+
+def main(job: str, specification: str, log: str) -> int:
+    """What a job prints goes to its log; errors and warnings reach the terminal too."""
+    arguments, printed = json.loads(specification), StringIO()
+    arguments.pop("code", None)
+
+    def say(text: str) -> None:
+        print(text)
+        console.complain(text)
+
+    with redirect_stdout(printed):
+        status = console.guarded(lambda: globals()[job](**arguments) or 0, say)
+    with suppress(OSError):  # the disk may be full
+        Path(log).write_text(printed.getvalue(), encoding="utf-8")
+        if status == console.BAD_INPUT and (flag := os.environ.get("RIPADM_BAD_INPUT_FLAG")):
+            Path(flag).touch()  # lets `ripadm run` tell bad input from a failed check
+    return status
+
+
+if __name__ == "__main__":
+    sys.exit(main(*sys.argv[1:]))

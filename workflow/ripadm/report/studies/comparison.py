@@ -1,0 +1,108 @@
+"""All the methods side by side, and whether the thesis's two proposals help."""
+
+from collections import Counter
+from dataclasses import replace
+from statistics import median
+
+from ripadm import methods
+from ripadm.experiments.records import Record
+from ripadm.report import plotting, verdicts
+from ripadm.report.markup import Cell, Table
+from ripadm.report.results import Results, grouped, variant_labels
+from ripadm.report.studies.section import Section, instance_name, iterations, seconds
+
+_BASELINES = ("clarabel", "osqp")  # they solve the whole problem in what counts as one iteration
+
+
+def proposal(found: list[Record], method: str) -> str | None:
+    """Whether `method` improves on RIPADM, as a sentence."""
+    plain = {r.run.instance: r for r in found if r.run.method == "ripadm"}
+    pairs = [
+        (r, plain[r.run.instance])
+        for r in found
+        if r.run.method == method and r.run.instance in plain
+    ]
+    if not pairs:
+        return None
+    time, count = (
+        Counter(
+            verdicts.duel(verdicts.cost(a, measure), verdicts.cost(b, measure)) for a, b in pairs
+        )
+        for measure in ("time", "iterations")
+    )
+    half = len(pairs) / 2
+    if time["win"] > half:
+        verdict = "helps"
+    elif time["loss"] > half:
+        verdict = "does not help"
+    else:
+        verdict = (
+            "saves iterations, but no clear time"
+            if count["win"] > half
+            else "makes no clear difference"
+        )
+    ratios = [a.iterations / b.iterations for a, b in pairs if a.converged and b.converged]
+    typical = (
+        f" Where both converge, it takes a median of {median(ratios):.2f} times the iterations."
+        if ratios
+        else ""
+    )
+    return (
+        f"{methods.label(method)} {verdict}: of {len(pairs)} comparisons with RIPADM it is faster in {time['win']}, "
+        f"slower in {time['loss']}, and takes fewer iterations in {count['win']}.{typical}"
+    )
+
+
+def study(results: Results, found: list[Record]) -> Section:
+    label = variant_labels(record.run for record in found)
+    instances = grouped(found, instance_name)
+    variants = {
+        name: {instance_name(r): r for r in runs}
+        for name, runs in grouped(found, lambda r: label(r.run)).items()
+    }
+    figure, (axes,) = plotting.panels(1, height=3.8)
+    groups = [[own[name] for own in variants.values() if name in own] for name in instances]
+    full = [group for group in groups if len(group) == len(variants)] or groups[:1]
+    plotting.profile(axes, full, plotting.MEASURES["CPU time"], lambda r: label(r.run))
+    plotting.label(axes, "CPU time, as a multiple of the best", "Share of instances", log="x")
+    fastest = [
+        min(done, key=lambda r: r.cpu_seconds)
+        for runs in instances.values()
+        if (done := [r for r in runs if r.converged]) and len({r.cpu_model for r in done}) == 1
+    ]
+    times = [
+        [name, *(Cell(seconds(own[i]), own[i] in fastest) if i in own else "–" for i in instances)]
+        for name, own in variants.items()
+    ]
+    counts = [
+        [name, *(iterations(own[i]) if i in own else "–" for i in instances)]
+        for name, own in variants.items()
+        if next(iter(own.values())).run.method not in _BASELINES
+    ]
+    winners = Counter(label(record.run) for record in fastest).most_common()
+    unfinished = Counter(
+        label(record.run) for record in found if not record.converged
+    ).most_common()
+    paragraphs = [
+        winners
+        and "Fastest: "
+        + ", ".join(f"{name} on {n}" for name, n in winners)
+        + f", of {len(instances)} instances.",
+        unfinished
+        and "Not converged within the limits: "
+        + ", ".join(f"{name} on {n}" for name, n in unfinished)
+        + ".",
+        proposal(found, "ripadm-generalized"),
+        proposal(found, "ripadm-linearized"),
+    ]
+    note = "> marks a run that hit a limit. Clarabel and OSQP solve the whole problem; their times include cvxpy's modelling."
+    return Section(
+        "All methods",
+        [text for text in paragraphs if isinstance(text, str)],
+        figure,
+        "Performance profile of CPU time. A line that ends below 1 belongs to a method that did not always converge.",
+        [
+            replace(Table.of("CPU seconds", ["Method", *instances], times), notes=[note]),
+            Table.of("Iterations", ["Method", *instances], counts),
+        ],
+    )

@@ -1,0 +1,108 @@
+"""Is seed 1 typical?"""
+
+import math
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from scipy.stats import binomtest
+
+from ripadm.experiments.records import Record
+from ripadm.report import markup, plotting, verdicts
+from ripadm.report.markup import Table
+from ripadm.report.results import Results, grouped, variant_labels
+from ripadm.report.studies.section import Section
+
+
+def _quartiles(runs: list[Record], measure: str) -> list[float]:
+    """The median and the two quartiles. A run that did not converge counts as infinite."""
+    values = pd.Series([plotting.MEASURES[measure](r) if r.converged else math.inf for r in runs])
+    return list(values.quantile([0.5, 0.25, 0.75], interpolation="nearest"))
+
+
+def _duels(first: list[Record], second: list[Record], measure: str) -> Counter[str]:
+    rivals = {record.run.instance: record for record in second}
+    return Counter(
+        verdicts.duel(verdicts.cost(r, measure), verdicts.cost(rivals.get(r.run.instance), measure))
+        for r in first
+    )
+
+
+def _win_rate(duels: Counter[str]) -> str:
+    if not (total := duels.total() - duels["untested"]):
+        return "–"
+    low, high = binomtest(duels["win"], total).proportion_ci(method="wilson")
+    return f"{duels['win']}/{duels['tie']}/{duels['loss']} ({low:.0%}–{high:.0%})"
+
+
+def study(results: Results, found: list[Record]) -> Section:
+    label = variant_labels(record.run for record in found)
+    sizes = grouped(
+        found,
+        lambda r: (
+            f"{r.run.instance.problem} {replace(r.run.instance, seed=None).label}{' (substitute)' * r.substitute}"
+        ),
+    )
+    figure, axes = plotting.panels(len(sizes), height=2.9)
+    rows, overall, baseline = [], dict[str, Counter[str]](), label(found[0].run)
+    for panel, (size, runs) in zip(axes, sizes.items(), strict=True):
+        variants = grouped(runs, lambda r: label(r.run))
+        for x, (name, own) in enumerate(variants.items()):
+            counts, times = _quartiles(own, "Iterations"), _quartiles(own, "CPU time")
+            rivals = [] if name == baseline else own
+            duels = [_duels(variants.get(baseline, []), rivals, m) for m in ("iterations", "time")]
+            if rivals:
+                overall.setdefault(name, Counter()).update(duels[0])
+            rows.append(
+                [
+                    size,
+                    name,
+                    f"{sum(r.converged for r in own)}/{len(own)}",
+                    "{:g} ({:g}–{:g})".format(*counts),
+                    "{} ({}–{})".format(*(markup.seconds(1000 * t) for t in times)),
+                    *map(_win_rate, duels),
+                ]
+            )
+            style = {
+                **plotting.look(own[0].run.method),
+                "linestyle": "none",
+                "markerfacecolor": "none",
+            }
+            done = [r.iterations for r in own if r.converged]
+            panel.plot(x + np.linspace(-0.2, 0.2, len(done)), done, **style)
+            panel.plot([x - 0.35, x + 0.35], [counts[0]] * 2, color="black")
+        panel.set_xticks(range(len(variants)), list(variants), rotation=40, ha="right")
+        plotting.label(panel, "Method", "Iterations", log="y", title=size)
+    table = Table.of(
+        "Medians with quartiles, and paired comparisons",
+        [
+            "Size",
+            "Method",
+            "Converged",
+            "Iterations",
+            "CPU time (ms)",
+            "Duels in iterations",
+            "Duels in time",
+        ],
+        rows,
+        labels=2,
+    )
+    note = f"Duels are wins/ties/losses of {baseline} against the row's method on the same seed, with a 95 % Wilson interval for the win rate."
+    findings = [
+        f"than {name} on {duels['win']} of {duels.total()}" for name, duels in overall.items()
+    ]
+    return Section(
+        "Seeds",
+        [
+            f"The thesis uses one random instance of each size. This study draws {len({r.run.instance.seed for r in found})}.",
+            *(
+                [f"{baseline} takes fewer iterations {', '.join(findings)} instances."]
+                if findings
+                else []
+            ),
+        ],
+        figure,
+        "Iterations for each seed. The black bar is the median.",
+        [replace(table, notes=[note])],
+    )

@@ -1,0 +1,63 @@
+"""Do the conclusions survive a stopping rule that looks at feasibility?"""
+
+from ripadm.experiments.records import Record
+from ripadm.report import plotting, verdicts
+from ripadm.report.claims import CLAIMS, CONCLUSIONS
+from ripadm.report.markup import Table
+from ripadm.report.results import INFEASIBLE_STOP, Results
+from ripadm.report.studies.section import Section, iterations
+
+
+def study(results: Results, found: list[Record]) -> Section:
+    by_run = {record.run: record for record in found}
+    again = {run: by_run[results.plan.under_kkt(run)] for run in results.records}
+    under_kkt = {key: again[record.run] for key, record in results.compared.items()}
+    tallies = [
+        (verdicts.measured(claim, results.compared), verdicts.measured(claim, under_kkt))
+        for claim in CLAIMS
+        if claim.section == CONCLUSIONS
+    ]
+    flagged = results.stopped_infeasible()
+    pairs = [
+        (r, r.iterations, again[run].iterations)
+        for run, r in results.records.items()
+        if r.converged and again[run].converged
+    ]
+    figure, (axes,) = plotting.panels(1, height=3.0)
+    plotting.against(axes, pairs)
+    plotting.label(
+        axes, "Iterations under the thesis's rule", "Iterations under the KKT rule", log="xy"
+    )
+    changed = sum(before.verdict != after.verdict for before, after in tallies)
+    return Section(
+        "The stopping rule",
+        [
+            "The thesis stops when the objective comes close to the optimum, which an infeasible "
+            f"iterate can do by accident. {len(flagged)} of {len(results.records)} runs stop with a primal "
+            f"residual above {INFEASIBLE_STOP:g}.",
+            f"Rerun until the KKT residuals are small, {sum(r.converged for r in found)} of {len(found)} runs "
+            f"converge within their limits, and {changed} of {len(tallies)} conclusions change their verdict.",
+        ],
+        figure,
+        "Iterations under the two stopping rules, for runs that converge under both. The grey line marks equal counts.",
+        [
+            Table.of(
+                "The conclusions under both rules",
+                ["Claim", "Thesis's rule", "Verdict", "KKT rule", "KKT verdict"],
+                ([a.claim.text, a, a.verdict, b, b.verdict] for a, b in tallies),
+            ),
+            Table.of(
+                "Runs that stopped while infeasible",
+                ["Run", "Primal residual", "Iterations", "Iterations under the KKT rule"],
+                (
+                    [
+                        f"{r.run}{' (substitute)' * r.substitute}",
+                        f"{r.primal_residual:.1e}",
+                        r.iterations,
+                        iterations(again[r.run]),
+                    ]
+                    for r in flagged
+                ),
+            ),
+        ],
+    )

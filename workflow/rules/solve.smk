@@ -1,0 +1,17 @@
+rule solve:
+    """Run one method with one set of settings on one instance."""
+    input:
+        jobs.run_files,
+    output:
+        "results/records/{run}.json",
+    log:
+        "logs/runs/{run}.log",
+    conda:
+        CONDA
+    resources:
+        mem_mb=jobs.need("mem_mb"),
+        runtime=jobs.need("runtime"),
+    params:
+        spec=jobs.run_spec,
+    shell:
+        pipeline.command("solve")

@@ -1,0 +1,118 @@
+$schema: https://json-schema.org/draft/2020-12/schema
+description: The config of the ripadm workflow. An `error` entry replaces the validator's message.
+type: object
+additionalProperties: false
+required: [experiments]
+properties:
+  format_version: {const: 1, default: 1}
+  data_source: {enum: [auto, uci, offline], default: auto}
+  data_dir: {type: string, minLength: 1, default: data/raw}
+  download_timeout: {type: number, exclusiveMinimum: 0, default: 30}
+  repeats: {type: integer, minimum: 1, default: 5}
+  settings:
+    type: object
+    default: {}
+    additionalProperties: false
+    properties: &settings
+      rho: &positives
+        type: [number, array]
+        exclusiveMinimum: 0
+        minItems: 1
+        items: &positive {type: number, exclusiveMinimum: 0}
+      penalty: *positives
+      stop:
+        anyOf: [&stop {enum: [thesis, kkt]}, {type: array, minItems: 1, items: *stop}]
+        error: must be thesis or kkt, or a list of these
+      inner:
+        anyOf: [&inner {enum: [tuned, cvxpy]}, {type: array, minItems: 1, items: *inner}]
+        error: must be tuned or cvxpy, or a list of these
+      distance: {type: [string, array], minItems: 1, items: {type: string}}
+      relaxation: *positives
+      tol: *positive
+      max_iterations: &count {type: integer, minimum: 1}
+      time_limit: *positive
+  datasets:
+    type: object
+    default: {}
+    propertyNames: {pattern: '^[^\x00-\x1f]{1,60}\Z', error: a name is one line of 1 to 60 characters}
+    additionalProperties:
+      type: object
+      additionalProperties: false
+      minProperties: 1
+      if: {required: [file]}
+      then: {not: {required: [uci_id]}, error: give either file or uci_id}
+      else: {required: [uci_id], error: give either file or uci_id}
+      properties:
+        file: {type: string, minLength: 1}
+        uci_id: *count
+        label: &column {type: [string, integer]}
+        positive: {type: [string, number], error: 'must be text or a number; put quotes around yes or true'}
+        ignore: {type: array, items: *column}
+        decimal: {enum: [point, comma]}
+        scale: {enum: [none, unit, symmetric, standard]}
+  methods:
+    type: object
+    default: {}
+    propertyNames:
+      pattern: '^[A-Za-z][A-Za-z0-9_-]{0,39}\Z'
+      error: a method's name is a letter and then up to 39 letters, digits, - or _
+    additionalProperties: {type: string, minLength: 1}
+  experiments:
+    type: array
+    minItems: 1
+    items:
+      type: object
+      additionalProperties: false
+      required: [name, problem, instances, methods]
+      properties:
+        name:
+          type: string
+          pattern: '^[a-z][a-z0-9_]{0,59}\Z'
+          error: a name is a lower-case letter and then letters, digits or _
+        title: {type: string}
+        <<: &block
+          <<: *settings
+          problem: {enum: [lasso, lasso-cost, twsvm, ces, cobb-douglas]}
+          instances: {type: array, minItems: 1, items: {type: [string, integer]}}
+          methods: {type: array, minItems: 1, items: {type: string}}
+          seeds:
+            type: array
+            minItems: 1
+            items: &seed {type: integer, minimum: 0, maximum: 4294967295}
+          gamma: {type: number, minimum: 0}
+          beta: {type: number, minimum: 0}
+          c: *positive
+          plane: {enum: [1, 2]}
+          elasticity: *positive
+  studies:
+    type: object
+    default: {}
+    additionalProperties: false
+    properties:
+      stopping:
+        type: [object, "null"]
+        additionalProperties: false
+        properties: {tol: *positive, max_iterations: *count, time_limit: *positive}
+      seeds: &blocks
+        type: [array, "null"]
+        items:
+          type: object
+          additionalProperties: false
+          required: [problem, instances, methods]
+          properties: *block
+      rho: *blocks
+      penalty: *blocks
+      confound: *blocks
+      methods: *blocks
+      economies:
+        type: [object, "null"]
+        additionalProperties: false
+        required: [sizes, seed]
+        properties:
+          sizes:
+            type: array
+            items:
+              type: string
+              pattern: '^[1-9][0-9]{0,2}x[1-9][0-9]{0,3}\Z'
+              error: write goods x agents, as in 10x5, with fewer than 1000 goods
+          seed: *seed
