@@ -53,13 +53,15 @@ class Euclidean(Distance):
 def _positive_root(a: Array | float, b: Array, s: Array | float) -> Array:
     """The positive root of a x² + b x − s² = 0.
 
-    Formula (4.8) cancels when b > 0, so the conjugate form is used there. `hypot` keeps the
-    discriminant from overflowing.
+    Formula (4.8) cancels when b > 0, so the conjugate form is used there.
     """
-    total = np.abs(b) + np.hypot(b, 2 * np.sqrt(a) * s)
-    root = 2 * s * (s / total)
-    np.divide(total, 2 * a, out=root, where=b < 0)
-    return np.maximum(root, _FLOOR)
+    half = 0.5 * b
+    total = half * half + (a * s * s + 1e-305)
+    # `hypot` cannot overflow, but costs more than all the rest of the step.
+    total = np.sqrt(total) if total.max() < np.inf else np.hypot(half, a**0.5 * s)
+    total += np.abs(half)
+    root = np.where(b < 0, total / a, s * (s / total))
+    return np.maximum(root, _FLOOR, out=root)
 
 
 class LogQuad(Distance):
@@ -125,17 +127,12 @@ class KullbackLeibler(Distance):
         return np.exp(np.maximum(state, _LOG_FLOOR))
 
     def step(self, a: Array | float, c: Array, weight: float, state: Array) -> Array:
-        # ω = a·x/weight solves ω + log ω = target + log(a/weight).
+        # ω = a·x/weight solves ω + log ω = log v − c/weight + log(a/weight).
         target = state - c / weight
-        shift = np.log(np.maximum(a / weight, 1e-300))
-        argument = target + shift
-        log_x = target
-        live = np.flatnonzero(argument > -40)  # elsewhere ω is below rounding
-        omega = self._omega(argument[live])
-        shift = shift[live] if np.ndim(shift) else shift
+        shift = np.log(a / weight + 1e-300)
+        omega = self._omega(np.maximum(target + shift, -100))  # below that, ω is under rounding
         # target − ω cancels when ω is large.
-        log_x[live] = np.where(omega > 1, np.log(omega) - shift, target[live] - omega)
-        return log_x
+        return np.where(omega > 1, np.log(omega) - shift, target - omega)
 
 
 class Power(Distance):

@@ -1,13 +1,16 @@
 """The LASSO's z-step: an exact, warm-started active-set method."""
 
 import numpy as np
-from scipy.linalg.blas import dtrsm, dtrsv
-from scipy.linalg.lapack import dpotrf
+from scipy.linalg.blas import dsymv, dtrsm, dtrsv
+from scipy.linalg.lapack import dpotrf, dtpqrt
 
 from ripadm.arrays import Array
 from ripadm.errors import SubproblemError
 
 Indices = np.ndarray[tuple[int, ...], np.dtype[np.intp]]
+Mask = np.ndarray[tuple[int, ...], np.dtype[np.bool]]
+
+_UPDATE_FROM = 48  # below this order, an update costs more in calls than it saves in operations
 
 
 class L1Solver:
@@ -30,48 +33,40 @@ class L1Solver:
         self.z = np.zeros(size)
         self.support: Indices = np.empty(0, dtype=np.intp)
         self.signs = np.empty(0)
-        self.factor = np.empty((0, 0))
-        self.rows: Array | None = None
+        self.R = np.empty((0, 0))
 
     def add_curvature(self, change: Array) -> None:
         self.H += change
-        self._move_to(self.support, self.signs, unchanged=0)
+        self._factorize()
 
     def __call__(self, c: Array) -> Array:
         c = c + self.offset - self.ridge * self.z
         threshold = self.gamma + 1e-13 * float(np.abs(c).max())
-        values = self._drop_wrong_signs(c)
+        values, improved = self._drop_wrong_signs(c), True
         for _ in range(50 * len(c) + 100):
-            if self.rows is None:
-                self.rows = self.H.take(self.support, axis=0)
-            gradient = c + values @ self.rows
+            self.z = np.zeros(len(c))
+            self.z[self.support] = values
+            gradient = dsymv(1.0, self.H.T, self.z, 1.0, c, lower=1)
             gradient[self.support] = 0
             strength = np.abs(gradient)
-            if not strength.max() > threshold:
-                break
+            if not strength.max() > threshold or not improved:  # then what is left is rounding
+                return self.z
             entering = np.flatnonzero(strength > threshold)
             entering = entering[np.argsort(-strength[entering])[: 8 + len(values) // 2]]
             values, improved = self._enter(c, values, entering, -np.sign(gradient[entering]))
-            if not improved:  # what violation is left is rounding
-                break
-        else:
-            raise SubproblemError("the active set of the z-step did not settle")
-        self.z = np.zeros(len(c))
-        self.z[self.support] = values
-        return self.z
+        raise SubproblemError("the active set of the z-step did not settle")
 
     def _enter(
         self, c: Array, values: Array, entering: Indices, new_signs: Array
     ) -> tuple[Array, bool]:
         """Leave the stationary point `values` for a better one that has some of `entering`."""
-        support, signs, before = self.support, self.signs, self._objective(c, values)
-        self._move_to(
-            np.concatenate([support, entering]), np.concatenate([signs, new_signs]), len(support)
-        )
+        support, signs, R, before = self.support, self.signs, self.R, self._objective(c, values)
+        self._append(entering, new_signs)
         trial = self._drop_wrong_signs(c)
         if self._objective(c, trial) < before:
             return trial, True
-        self._move_to(np.append(support, entering[0]), np.append(signs, new_signs[0]), 0)
+        self.support, self.signs, self.R = support, signs, R
+        self._append(entering[:1], new_signs[:1])
         values = np.append(values, 0.0)
         while True:
             target = self._stationary(c)
@@ -82,7 +77,7 @@ class L1Solver:
             fractions = values[wrong] / (values[wrong] - target[wrong])
             keep = np.arange(len(values)) != wrong[fractions.argmin()]
             values = (values + fractions.min() * (target - values))[keep]
-            self._move_to(self.support[keep], self.signs[keep], int(keep.argmin()))
+            self._keep(keep)
 
     def _drop_wrong_signs(self, c: Array) -> Array:
         while True:
@@ -90,40 +85,57 @@ class L1Solver:
             keep = values * self.signs > 0
             if keep.all():
                 return values
-            self._move_to(self.support[keep], self.signs[keep], int(keep.argmin()))
+            self._keep(keep)
 
     def _stationary(self, c: Array) -> Array:
         """The minimiser on the support, if the signs were right."""
         if not self.support.size:
             return np.empty(0)
-        half = dtrsv(self.factor, -self.gamma * self.signs - c[self.support], lower=1)
-        values: Array = dtrsv(self.factor, half, lower=1, trans=1)
+        half = dtrsv(self.R, -self.gamma * self.signs - c[self.support], trans=1)
+        values: Array = dtrsv(self.R, half)
         return values
 
     def _objective(self, c: Array, stationary: Array) -> float:
         return float((c[self.support] + self.gamma * self.signs) @ stationary) / 2
 
-    def _move_to(self, support: Indices, signs: Array, unchanged: int) -> None:
-        """Change the support; the factor of its first `unchanged` indices is reused."""
-        self.support, self.signs, self.rows = support, signs, None
-        if unchanged < 48:  # an update would cost more calls than it saves operations
-            self.factor = _cholesky(self.H.take(support, axis=0).take(support, axis=1).T)
-            return
-        head = np.asfortranarray(self.factor[:unchanged, :unchanged])
-        if unchanged == len(support):
-            self.factor = head
-            return
-        tail = self.H.take(support[unchanged:], axis=0).take(support, axis=1)
-        coupling = dtrsm(1.0, head, tail[:, :unchanged], side=1, lower=1, trans_a=1)
-        self.factor = np.empty((len(support), len(support)), order="F")
-        self.factor[:unchanged, :unchanged] = head
-        self.factor[unchanged:, :unchanged] = coupling
-        self.factor[unchanged:, unchanged:] = _cholesky(tail[:, unchanged:] - coupling @ coupling.T)
+    def _append(self, indices: Indices, signs: Array) -> None:
+        """Add indices to the support, and border the factor."""
+        old = len(self.support)
+        self.support = np.concatenate([self.support, indices])
+        self.signs = np.concatenate([self.signs, signs])
+        if old < _UPDATE_FROM:
+            return self._factorize()
+        columns = self.H.take(indices, axis=0).take(self.support, axis=1).T
+        border = dtrsm(1.0, self.R, columns[:old], trans_a=1)
+        R = np.zeros((len(self.support),) * 2, order="F")
+        R[:old, :old], R[:old, old:] = self.R, border
+        R[old:, old:] = _cholesky(columns[old:] - border.T @ border)
+        self.R = R
+
+    def _keep(self, keep: Mask) -> None:
+        """Drop the other indices from the support; reflections fold their rows into the factor."""
+        self.support, self.signs = self.support[keep], self.signs[keep]
+        first, size = int(keep.argmin()), len(self.support)
+        if size < _UPDATE_FROM:
+            return self._factorize()
+        columns = self.R.T[keep]
+        R = np.zeros((size, size), order="F")
+        R.T[:, :first] = columns[:, :first]
+        if first < size:
+            tail, kept = columns[first:, first:], keep[first:]
+            block = min(16, size - first)
+            R[first:, first:] = dtpqrt(
+                0, block, tail.compress(kept, axis=1).T, tail[:, ~kept].T, 1, 1
+            )[0]
+        self.R = R
+
+    def _factorize(self) -> None:
+        self.R = _cholesky(self.H.take(self.support, axis=0).take(self.support, axis=1).T)
 
 
 def _cholesky(matrix: Array) -> Array:
     factor: Array
-    factor, info = dpotrf(matrix, lower=1, clean=0, overwrite_a=1)
+    factor, info = dpotrf(matrix, overwrite_a=1)
     if info:
         raise SubproblemError("the z-step's Hessian lost definiteness; rescale the data")
     return factor

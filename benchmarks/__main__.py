@@ -1,0 +1,32 @@
+import argparse
+
+from threadpoolctl import threadpool_limits
+
+from benchmarks import scaling, solvers, wall_time
+from ripadm.experiments.measure import cpu_model, versions
+
+PARTS = ("lasso", "twsvm", "goods", "large", "workflow")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks")
+    parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
+    parser.add_argument(
+        "--data-dir", default="data/raw", help="where australian.dat is, if anywhere"
+    )
+    arguments = parser.parse_args()
+    print(cpu_model(), *(f"{name} {version}" for name, version in versions().items()), sep="; ")
+    parts = {
+        "lasso": solvers.lasso,
+        "twsvm": lambda: solvers.twin_svm(arguments.data_dir),
+        "goods": scaling.goods,
+        "large": scaling.large,
+        "workflow": lambda: wall_time.default_target(arguments.data_dir),
+    }
+    with threadpool_limits(1):
+        for name in arguments.only:
+            parts[name]()
+
+
+if __name__ == "__main__":
+    main()
