@@ -3,6 +3,7 @@
 Each job imports only what it needs, since most are shorter than importing cvxpy or pandas.
 """
 
+import gc
 import json
 import os
 import sys
@@ -115,4 +116,8 @@ def main(job: str, specification: str, log: str) -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(main(*sys.argv[1:]))
+    # Collecting garbage during imports, and again at exit, is a tenth of a short job's time.
+    gc.set_threshold(200_000)
+    code = main(*sys.argv[1:])
+    gc.freeze()
+    sys.exit(code)

@@ -76,8 +76,8 @@ def _delimiter(sample: list[str]) -> str:
         spaced = [line for line in holding if re.search(r"\d +[-+]?\d", line)]
         if mark == "," and len(spaced) > len(holding) / 2:
             break
-        if mark == "\t" and sum(line.count(",") > 0 and ",\t" in line for line in holding):
-            continue
+        if mark == "\t" and any(",\t" in line for line in holding):
+            continue  # the tabs only pad comma-separated values
         return mark
     return " "
 
@@ -162,9 +162,14 @@ def _spreadsheet(path: Path) -> Iterator[Row]:
         yield from rows
 
 
+def _text(value: object) -> str:
+    text = "" if value is None else str(value)
+    # An exponent keeps a stored 1.234 from being read as grouped digits.
+    return f"{text}e0" if isinstance(value, float) and re.search(r"\.\d{3}$", text) else text
+
+
 def _texts(values: tuple[object, ...]) -> list[str]:
-    # A stored number is written with an exponent, which no reader takes for digit grouping.
-    cells = ["" if v is None else f"{v:.17e}" if isinstance(v, float) else str(v) for v in values]
+    cells = list(map(_text, values))
     while cells and not cells[-1]:
         cells.pop()
     return cells

@@ -15,7 +15,9 @@ from ripadm.subproblems.budget import project
 
 ARMIJO = 1e-3  # c₁
 TAU = 2.0  # section 6.2.1 gives τ = 0.5, meaning that the step is halved
-FLOOR = 1e-14  # ε of (6.9), as a fraction of the equal bundle that the wealth buys
+# ε of (6.9), which the thesis does not state, as a fraction of the equal bundle that the wealth
+# buys. Climbing off a lower floor takes longer, but only AGPM can go below its floor in the end.
+AGPM_FLOOR, GP_FLOOR = 1e-4, 1e-14
 PATIENCE = 250  # iterations of Algorithm 2 before damped Newton steps take over
 
 
@@ -34,9 +36,9 @@ def _decrease(
 
 
 def gp(problem: AgentProblem, options: Options, accelerate: bool = False) -> Iterator[Iterate]:
-    """Algorithm 1, and with `accelerate` Algorithm 2."""
+    """Algorithm 1, and with `accelerate` Algorithm 2, which ends if the floor holds it back."""
     p, wealth = problem.prices, problem.wealth
-    floor = FLOOR * wealth / p.sum()
+    floor = (AGPM_FLOOR if accelerate else GP_FLOOR) * wealth / p.sum()
     x, alpha, newton = project(problem.start, p, wealth, floor), 1.0, False
     while True:
         value, local = problem.f(x), problem.derivatives(x)
@@ -48,6 +50,8 @@ def gp(problem: AgentProblem, options: Options, accelerate: bool = False) -> Ite
             new[free] += reduced.newton_step(p[free], -gradient[free], 0.0)[0]
             inside = np.all(new[free] > floor)
             decrease = _decrease(problem, x, value, local, new) if inside else None
+            if decrease is not None and decrease < 1e-12 and not free.all():
+                return  # the best bundle lies below the floor
             # The best bundle has some of every good, and only a gradient step can free one.
             newton = decrease is not None and bool(free.all())
         else:
@@ -88,7 +92,7 @@ def damped_newton(problem: AgentProblem, x: Array) -> Iterator[Iterate]:
 
 
 def agpm(problem: AgentProblem, options: Options) -> Iterator[Iterate]:
-    """Algorithm 2, finished by damped Newton steps if it has not ended after `PATIENCE`.
+    """Algorithm 2, finished by damped Newton steps without a floor if it is stuck or slow.
 
     Algorithm 2 discards a Newton step that leaves the orthant. With thousands of goods, or an
     elasticity far from 1, every one does, and only the slow gradient steps remain.

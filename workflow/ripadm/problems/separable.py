@@ -141,7 +141,7 @@ class Separable(Problem):
         if self.inner == "cvxpy":
             from ripadm.subproblems import conic
 
-            return conic.z_solver(self, penalty, weight)
+            return conic.z_solver(self, self._z_hessian(penalty, weight))
         return self.g_solver(self._z_hessian(penalty, weight))
 
     def objective(self, point: Iterate) -> float:

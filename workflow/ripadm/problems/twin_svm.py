@@ -51,11 +51,10 @@ def is_trivial(plane: Array, features: Array) -> bool:
 
 
 def in_first_class(planes: list[Array], features: Array) -> Any:
-    """For each row, whether it lies nearer to plane 1 than to plane 2."""
-    first, second = (
-        np.inf
-        if is_trivial(z, features)
-        else np.abs(features @ z[:-1] + z[-1]) / arrays.norm(z[:-1])
-        for z in planes
-    )
-    return np.broadcast_to(first <= second, len(features))
+    """For each row x, whether |<w, x> + t| is smaller for plane 1; a tie goes to plane 1.
+
+    The constraints hold the other class at 1 or more in this measure. Dividing by ‖w‖ would
+    favour whichever plane has the longer w, often for every row.
+    """
+    first, second = (np.abs(features @ z[:-1] + z[-1]) for z in planes)
+    return first <= second + 1e-5

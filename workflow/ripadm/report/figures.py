@@ -37,7 +37,8 @@ def convergence(results: Results, problem: str) -> None:
     groups = sorted(_full_groups(found), key=lambda group: group[0].size)
     shown = groups[len(groups) // 2]
     figure, axes = panels(4, columns=2, height=2.1)
-    figure.suptitle(f"{PROBLEMS[problem].title}: {shown[0].instance_label}")
+    prefix = "L = " if PROBLEMS[problem].family == "utility" else ""
+    figure.suptitle(f"{PROBLEMS[problem].title}: {prefix}{shown[0].instance_label}")
     cells = [(x, y) for y in ("objective", "primal_residual") for x in ("iteration", "cpu_seconds")]
     names = {
         "iteration": "Iteration",
@@ -68,6 +69,7 @@ def iterations_by_rho(results: Results) -> None:
     series = [
         [results.records[run] for run in runs] for runs in outputs.rho_series(results.plan.runs)
     ]
+    series.sort(key=lambda line: (line[0].run.instance.problem, line[0].size))
     by_instance = grouped(series, lambda line: line[0].run.instance)
     figure, axes = panels(len(by_instance), columns=4, height=2.0)
     for panel, lines in zip(axes, by_instance.values(), strict=True):

@@ -166,11 +166,10 @@ def save(figure: Figure, name: str, shown: Iterable[Record] = (), timed: bool = 
     ]
     if any(notes):
         figure.suptitle("\n".join(filter(None, notes)), fontsize=9)
-    entries = {
-        text: line
-        for axes in figure.axes
-        for line, text in zip(*axes.get_legend_handles_labels(), strict=True)
-    }
+    entries: dict[str, Any] = {}
+    for axes in figure.axes:
+        for line, text in zip(*axes.get_legend_handles_labels(), strict=True):
+            entries.setdefault(text, line)
     if entries:
         across = 6 if max(map(len, entries)) < 12 else 4
         figure.legend(entries.values(), entries, loc="outside lower center", ncols=across)

@@ -1,7 +1,7 @@
 """The LASSO's z-step: an exact, warm-started active-set method."""
 
 import numpy as np
-from scipy.linalg.blas import dsymv, dtrsm, dtrsv
+from scipy.linalg.blas import dsymv, dtrsm, dtrsv, idamax
 from scipy.linalg.lapack import dpotrf, dtpqrt
 
 from ripadm.arrays import Array
@@ -41,16 +41,17 @@ class L1Solver:
 
     def __call__(self, c: Array) -> Array:
         c = c + self.offset - self.ridge * self.z
-        threshold = self.gamma + 1e-13 * float(np.abs(c).max())
+        threshold = self.gamma + 1e-13 * abs(c[idamax(c)])
         values, improved = self._drop_wrong_signs(c), True
         for _ in range(50 * len(c) + 100):
             self.z = np.zeros(len(c))
             self.z[self.support] = values
             gradient = dsymv(1.0, self.H.T, self.z, 1.0, c, lower=1)
             gradient[self.support] = 0
-            strength = np.abs(gradient)
-            if not strength.max() > threshold or not improved:  # then what is left is rounding
+            # Once no move improves the objective, any violation that is left is rounding.
+            if not (improved and abs(gradient[idamax(gradient)]) > threshold):
                 return self.z
+            strength = np.abs(gradient)
             entering = np.flatnonzero(strength > threshold)
             entering = entering[np.argsort(-strength[entering])[: 8 + len(values) // 2]]
             values, improved = self._enter(c, values, entering, -np.sign(gradient[entering]))
@@ -83,7 +84,7 @@ class L1Solver:
         while True:
             values = self._stationary(c)
             keep = values * self.signs > 0
-            if keep.all():
+            if np.count_nonzero(keep) == len(keep):
                 return values
             self._keep(keep)
 

@@ -1,0 +1,27 @@
+import pytest
+from threadpoolctl import threadpool_limits
+
+from ripadm import cli
+
+
+@pytest.fixture(autouse=True)
+def own_folder(tmp_path, monkeypatch):
+    """Each test starts in an empty folder, on one thread, and cannot reach UCI."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("RIPADM_UCI_API", "unreachable:")
+    with threadpool_limits(1):
+        yield
+
+
+@pytest.fixture
+def ripadm(capsys):
+    """Calls the program, requires its exit code, and returns what it printed."""
+
+    def call(*arguments, code=0):
+        capsys.readouterr()
+        status = cli.main([str(argument) for argument in arguments])
+        printed = capsys.readouterr()
+        assert status == code, printed
+        return printed
+
+    return call

@@ -1,0 +1,211 @@
+"""Small problems, configs and runners that the tests share."""
+
+import csv
+import os
+import shutil
+import subprocess
+import sys
+from dataclasses import asdict, replace
+from pathlib import Path
+
+import cvxpy as cp
+import numpy as np
+import pytest
+import yaml
+
+from ripadm import ConstrainedLasso, TwinSvm, jobs
+from ripadm.datasets.catalog import BENCHMARKS
+from ripadm.experiments.config import validate
+from ripadm.experiments.plan import Plan
+from ripadm.experiments.records import Record
+from ripadm.report import outputs
+
+ROOT = Path(__file__).parents[1]
+TRACKED = [
+    *("Snakefile", "Makefile", "pyproject.toml", "README.md", "LICENSE"),
+    *("benchmarks", "config", "docs", "envs", "profiles", "tests", "workflow"),
+]
+
+
+def small_lasso(seed, r=8, n=6, m=12, **options):
+    """Mixed signs, unlike the thesis's data, and feasible by construction."""
+    draw = np.random.default_rng(seed).normal
+    B = draw(size=(n, m))
+    b = B @ draw(size=m) * 0.3 + abs(draw(size=n)) * 0.3
+    return ConstrainedLasso(draw(size=(r, m)), 3 * draw(size=r), B, b, **options)
+
+
+def two_classes(seed, rows=14, features=3):
+    draw = np.random.default_rng(seed).normal
+    return draw(1, 0.6, (rows, features)), draw(-1, 0.6, (rows + 3, features))
+
+
+def small_svm(seed, **options):
+    return TwinSvm(*two_classes(seed), **options)
+
+
+def minimum(objective, constraints=()):
+    model = cp.Problem(cp.Minimize(objective), list(constraints))
+    return model.solve(solver=cp.CLARABEL, tol_gap_abs=1e-10, tol_gap_rel=1e-10, tol_feas=1e-10)
+
+
+def lasso_optimum(problem):
+    """From the inequality form (4.3), which the package's own model does not use."""
+    z = cp.Variable(problem.B.shape[1])
+    slack = problem.b - problem.B @ z
+    fit = cp.sum_squares(problem.D @ z - problem.d) / 2 + problem.gamma * cp.norm1(z)
+    return minimum(fit + problem.beta / 2 * cp.sum_squares(slack), [slack >= 0])
+
+
+def svm_optimum(D1, D2, c=1.0, plane=1):
+    w, t = cp.Variable(D1.shape[1]), cp.Variable()
+    near, far = (D1, -(D2 @ w + t)) if plane == 1 else (D2, D1 @ w + t)
+    return minimum(cp.norm_inf(near @ w + t) + c / 2 * (cp.sum_squares(w) + t**2), [far >= 1])
+
+
+def write_classes(path, seed=0):
+    D1, D2 = two_classes(seed)
+    rows = [[*row.round(4), label] for D, label in ((D1, "yes"), (D2, "no")) for row in D]
+    Path(path).write_text("a,b,c,class\n" + "".join(",".join(map(str, r)) + "\n" for r in rows))
+    return D1.round(4), D2.round(4)
+
+
+def experiment(**changes):
+    block = {"name": "table_4_1", "problem": "lasso", "instances": ["10x30"]}
+    return {**block, "methods": ["ripadm", "adm"], **changes}
+
+
+def config(*experiments, **changes):
+    return {
+        "data_source": "offline",
+        "repeats": 2,
+        "experiments": list(experiments or [experiment()]),
+        **changes,
+    }
+
+
+def thesis_config():
+    return yaml.safe_load((ROOT / "config/config.yaml").read_bytes())
+
+
+def small_studies():
+    block = {"problem": "lasso", "instances": ["4x6"], "methods": ["ripadm", "adm"]}
+    proposals = ["ripadm", "ripadm-generalized", "ripadm-linearized", "clarabel"]
+    return {
+        "stopping": {"max_iterations": 300},
+        "seeds": [{**block, "seeds": [1, 2, 3]}],
+        "rho": [{**block, "rho": [0.5, 1]}],
+        "penalty": [{**block, "penalty": [1, 5]}],
+        "confound": [{**block, "inner": ["tuned", "cvxpy"]}],
+        "methods": [{**block, "methods": proposals, "stop": "kkt"}],
+        "economies": {"sizes": ["4x3"], "seed": 1},
+    }
+
+
+def write_config(folder, content):
+    path = Path(folder, "config/config.yaml")
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(yaml.safe_dump(content))
+
+
+def build(content, page=False):
+    """Do the workflow's jobs in this process and the current folder, without Snakemake."""
+    plan = Plan(content := validate(content))
+    jobs.plan(content)
+    for name in {run.instance.name for run in plan.all_runs if run.instance.seed is None}:
+        file = name in BENCHMARKS and Path(content["data_dir"], BENCHMARKS[name].filename)
+        file = str(file) if file and file.exists() else None
+        jobs.dataset(name, content["datasets"].get(name), file, "offline", 1, None)
+    for instance in {run.instance for run in plan.all_runs}:
+        jobs.instance(asdict(instance))
+    for run in plan.all_runs:
+        jobs.solve(asdict(run), content["repeats"], content["methods"].get(run.method))
+    jobs.summaries()
+    for name in plan.experiments:
+        jobs.table(name)
+    if page:
+        jobs.figures(outputs.figures(plan))
+        for name in plan.studies:
+            jobs.study(name)
+        jobs.page()
+    return plan
+
+
+def made_up(run, **changes):
+    record = Record(
+        run=run, status="converged", message="", objective=1.0, optimum=1.0, iterations=10,
+        primal_residual=0.0, dual_residual=0.0, timings=[1.0, 1.0], trace={}, source="generated",
+        substitute=False, fingerprint="0" * 64, size=10, cpu_model="one", versions={},
+    )  # fmt: skip
+    return replace(record, **changes)
+
+
+def snakemake_command(*arguments, root=ROOT):
+    return [
+        sys.executable,
+        "-m",
+        "snakemake",
+        "--snakefile",
+        str(root / "Snakefile"),
+        "--cores",
+        "2",
+        *arguments,
+    ]
+
+
+def run(command, folder, code=0, **options):
+    """Run a command, require its exit code and no traceback, and return all that it printed."""
+    done = subprocess.run(
+        command,
+        cwd=folder,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+        timeout=600,
+        **options,
+    )
+    assert done.returncode == code, done.stdout[-4000:]
+    assert "Traceback" not in done.stdout, done.stdout[-4000:]
+    return done.stdout
+
+
+def snakemake(folder, *arguments, code=0, root=ROOT, **options):
+    return run(snakemake_command(*arguments, root=root), folder, code, **options)
+
+
+def read_csv(path):
+    with Path(path).open(encoding="utf-8", newline="") as stream:
+        return list(csv.DictReader(stream))
+
+
+def numbers(folder):
+    """What must not depend on how the workflow was run."""
+    keys = ("problem", "instance", "method", "rho", "status", "objective", "iterations")
+    return [[row[key] for key in keys] for row in read_csv(Path(folder, "results/runs.csv"))]
+
+
+def record_times(folder):
+    records = Path(folder, "results/records")
+    return {str(p.relative_to(records)): p.stat().st_mtime_ns for p in records.rglob("*.json")}
+
+
+def copy_checkout(target):
+    (target / "data").mkdir(parents=True)
+    for name in [*TRACKED, *(f"data/{p.name}" for p in (ROOT / "data").iterdir() if p.is_file())]:
+        if (ROOT / name).is_dir():
+            shutil.copytree(
+                ROOT / name, target / name, ignore=shutil.ignore_patterns("__pycache__")
+            )
+        else:
+            shutil.copy(ROOT / name, target / name)
+    return target
+
+
+def tool(*names):
+    """The path of a system program. Without it a test is skipped, but not under .ci/run."""
+    path = next(filter(None, map(shutil.which, names)), None)
+    if path is None:
+        (pytest.fail if os.environ.get("RIPADM_REQUIRE_TOOLS") else pytest.skip)(
+            f"needs {names[0]}"
+        )
+    return path

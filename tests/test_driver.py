@@ -1,0 +1,139 @@
+"""Statuses, the trace, and bad input from Python."""
+
+import cvxpy as cp
+import numpy as np
+import pytest
+
+from ripadm import (
+    AgentProblem,
+    ConstrainedLasso,
+    ConvexProgram,
+    InputError,
+    Iterate,
+    SeparableProblem,
+    TwinSvm,
+    methods,
+    solve,
+)
+from ripadm.distances import LogDet
+from support import small_lasso
+
+I2, ONES = np.eye(2), np.ones(2)
+
+
+def infeasible(gap=1.0):
+    return ConstrainedLasso(I2, ONES, [[1, 0], [-1, 0]], [-gap, 0])
+
+
+@pytest.mark.parametrize("method", methods.names("separable"))
+@pytest.mark.parametrize("gap", [1, 1e-3])
+def test_infeasible_problem_is_reported_early(method, gap):
+    result = solve(infeasible(gap), method)
+    assert result.status == "infeasible" and result.iterations < 20_000
+
+
+def test_thesis_rule_cannot_pass_an_infeasible_problem():
+    passing_value = solve(infeasible(), max_iterations=5).objective
+    assert solve(infeasible(), stop="thesis", optimum=passing_value).status == "infeasible"
+
+
+def test_infeasible_general_form_is_reported():
+    z = cp.Variable(1)
+    problem = SeparableProblem(I2, [[1], [-1]], [5, 5], cp.norm1(z), upper=1)
+    assert solve(problem).status == "infeasible"
+
+
+def test_limits_end_a_run_with_their_own_status():
+    stopped = solve(small_lasso(1), max_iterations=3)
+    assert (stopped.status, stopped.iterations) == ("iteration_limit", 3)
+    assert solve(small_lasso(1), time_limit=1e-9).status == "time_limit"
+
+
+def test_rho_outside_the_proven_range_warns_and_may_diverge():
+    with pytest.warns(UserWarning, match="rho=1.62 is outside"):
+        assert solve(small_lasso(1), rho=1.62).status == "converged"
+    with pytest.warns(UserWarning):
+        assert solve(small_lasso(1), rho=50).status == "diverged"
+
+
+def test_a_method_cannot_claim_convergence_for_itself():
+    def stuck(problem, options):
+        z = np.linalg.lstsq(problem.B, problem.b)[0]  # feasible, but not optimal
+        while True:
+            yield Iterate(0 * problem.b, z, 0 * problem.b)
+
+    result = solve(small_lasso(1), stuck, max_iterations=20)
+    assert (
+        result.status == "iteration_limit" and result.primal_residual < 1e-9 < result.dual_residual
+    )
+
+
+def test_trace_is_thinned_and_ends_at_the_result():
+    result = solve(small_lasso(1), stop="thesis", optimum=-1, max_iterations=5001)
+    steps = result.trace["iteration"]
+    assert steps[:200] == list(range(1, 201)) and steps[-1] == 5001 and len(steps) < 400
+    assert result.trace["objective"][-1] == result.objective
+    assert result.trace["cpu_seconds"][-1] == result.cpu_seconds
+
+
+def test_tracing_is_off_the_clock(monkeypatch):
+    clock = [0.0]
+    monkeypatch.setattr("ripadm.driver.process_time", lambda: clock[0])
+    result = solve(small_lasso(1), progress=lambda *_: clock.append(clock.pop() + 1))
+    assert result.cpu_seconds == 0 < clock[0]
+
+
+@pytest.mark.parametrize(
+    ("make", "message"),
+    [
+        (lambda: ConstrainedLasso([[1, np.nan]], [1], I2, ONES), r"D\[0, 1\] is nan"),
+        (lambda: ConstrainedLasso(I2, ONES, I2, [1, np.inf]), r"b\[1\] is inf"),
+        (lambda: ConstrainedLasso(I2, [1, 2, 3], I2, ONES), "d has 3 entries but needs 2"),
+        (lambda: ConstrainedLasso(I2, ONES, np.eye(3), ONES), "D has 2 and B has 3 columns"),
+        (lambda: ConstrainedLasso(I2 * 1j, ONES, I2, ONES), "real numbers"),
+        (lambda: ConstrainedLasso([[1], [1, 2]], ONES, I2, ONES), "rectangular"),
+        (lambda: ConstrainedLasso(I2, I2, I2, ONES), "d must be a vector"),
+        (lambda: ConstrainedLasso(I2, ONES, I2, ONES, gamma=-1), "gamma must be"),
+        (lambda: TwinSvm(I2, np.empty((0, 2))), "D2 is empty"),
+        (lambda: TwinSvm(I2, I2, c=0), "c must be positive"),
+        (lambda: AgentProblem([1, 0], ONES), "prices and weights must be positive"),
+        (lambda: SeparableProblem(I2, I2, ONES, sum), "g_solver"),
+        (lambda: SeparableProblem(I2, I2, ONES, -cp.norm1(cp.Variable(2))), "convex"),
+        (lambda: SeparableProblem(I2, I2, ONES, cp.norm1(cp.Variable(3))), r"Variable\(2\)"),
+        (lambda: SeparableProblem(I2, I2, ONES, sum, M=-I2), "semidefinite"),
+        (lambda: SeparableProblem(I2, I2, ONES, sum, lower=1, upper=1), "below upper"),
+        (lambda: ConvexProgram(sum, np.ones_like, [0, 1]), "strictly between"),
+        (
+            lambda: solve(
+                SeparableProblem(I2, I2, ONES, cp.norm1(cp.Variable(2)), upper=1), "ripadm-kl"
+            ),
+            "domain",
+        ),
+    ],
+)
+def test_bad_problem_is_named(make, message):
+    with pytest.raises(InputError, match=message):
+        make()
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"method": "ripamd"}, "Did you mean 'ripadm'"),
+        ({"method": "agpm"}, "does not apply"),
+        ({"penalty": 0}, "penalty .* must be positive"),
+        ({"penalty": np.nan}, "finite"),
+        ({"rho": -1}, "rho must be positive"),
+        ({"tol": 0}, "tol must be positive"),
+        ({"stop": "thesis"}, "needs optimum"),
+        ({"stop": "gap"}, "unknown stopping rule"),
+        ({"max_iterations": 2.5}, "whole number"),
+        ({"method": "adm", "distance": "kl"}, "takes no choice of distance"),
+        ({"method": "epdm", "distance": "kl"}, "needs a log-quad"),
+        ({"distance": LogDet()}, "domain"),
+        ({"method": "ripadm-generalized", "relaxation": 2}, r"\(0, 2\)"),
+    ],
+)
+def test_bad_option_is_named(options, message):
+    with pytest.raises(InputError, match=message):
+        solve(small_lasso(1), **options)
