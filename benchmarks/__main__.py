@@ -1,4 +1,5 @@
 import argparse
+from collections.abc import Callable
 
 from threadpoolctl import threadpool_limits
 
@@ -16,7 +17,7 @@ def main() -> None:
     )
     arguments = parser.parse_args()
     print(cpu_model(), *(f"{name} {version}" for name, version in versions().items()), sep="; ")
-    parts = {
+    parts: dict[str, Callable[[], None]] = {
         "lasso": solvers.lasso,
         "twsvm": lambda: solvers.twin_svm(arguments.data_dir),
         "goods": scaling.goods,

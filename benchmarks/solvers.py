@@ -20,11 +20,11 @@ OTHERS = ("adm", "pmm", "ripadm-kl")
 TOLERANCES = [10.0**-k for k in range(1, 13)]
 
 
-def _ripadm(data: dict[str, Array], **options: Any) -> Array:
+def _ripadm(data: dict[str, Any], **options: Any) -> Array:
     return solve(ConstrainedLasso(**data), **options).z
 
 
-def _piqp(data: dict[str, Array], tolerance: float | None = None) -> Array:
+def _piqp(data: dict[str, Any], tolerance: float | None = None) -> Array:
     """PIQP's dense solver on z = z⁺ − z⁻, with its own tolerances unless one is given."""
     D, d, B, b = (data[name] for name in "DdBb")
     gram, slope, n = D.T @ D, D.T @ d, D.shape[1]

@@ -32,6 +32,11 @@ def test_infeasible_problem_is_reported_early(method, gap):
     assert result.status == "infeasible" and result.iterations < 20_000
 
 
+def test_one_huge_bound_does_not_hide_an_infeasible_pair():
+    problem = ConstrainedLasso(I2, ONES, [[1, 0], [-1, 0], [0, 1]], [-0.1, 0, 1e7])
+    assert solve(problem, "adm").status == "infeasible"
+
+
 def test_thesis_rule_cannot_pass_an_infeasible_problem():
     passing_value = solve(infeasible(), max_iterations=5).objective
     assert solve(infeasible(), stop="thesis", optimum=passing_value).status == "infeasible"

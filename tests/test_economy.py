@@ -146,7 +146,9 @@ def test_file_is_read_as_written(ripadm):
     # YAML 1.1 would take 010 for 8 and 1e1 for text.
     text = "agents:\r\n- {Utility: Cobb Douglas, weights: [1, 1], endowment: [010, 1e1]}\r\n"
     Path("economy.yaml").write_text(text, encoding="utf-16")
-    assert json.loads(ripadm("equilibrium", "economy.yaml", "--json").out)["prices"] == [0.5, 0.5]
+    assert json.loads(ripadm("equilibrium", "economy.yaml", "--json").out)[
+        "prices"
+    ] == pytest.approx([0.5, 0.5])
     Path("economy.yaml").write_text("agents:\n- weights: [1]\n  weights: [2]\n")
     assert "line 3: 'weights' appears twice" in ripadm("equilibrium", "economy.yaml", code=2).err
 

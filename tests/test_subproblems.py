@@ -80,3 +80,12 @@ def test_a_solve_leaves_its_problem_unchanged():
     for problem in ConstrainedLasso(**data), TwinSvm(data["D"], data["B"]):
         first, again = (solve(problem, "pmm", max_iterations=30) for _ in range(2))
         np.testing.assert_array_equal(first.z, again.z)
+
+
+@pytest.mark.parametrize("method", ["ripadm", "adm", "pmm"])
+@pytest.mark.parametrize("seed", range(4))
+def test_overlapping_classes_of_uneven_scale_give_the_trivial_plane(seed, method):
+    # At w = 0 and t = −1 every row ties in the max norm, and the objective is 1 + c/2.
+    classes = np.random.default_rng(seed).normal(size=(2, 200, 8)) * np.logspace(-3, 3, 8)
+    result = solve(TwinSvm(*classes), method)
+    assert result.status == "converged" and result.objective == pytest.approx(1.5, abs=1e-5)

@@ -9,6 +9,7 @@ import numpy as np
 from ripadm.errors import InputError
 
 Array: TypeAlias = np.ndarray[Any, np.dtype[np.float64]]
+Mask: TypeAlias = np.ndarray[Any, np.dtype[np.bool]]
 
 
 def norm(v: Array) -> float:

@@ -112,7 +112,7 @@ def _solve_parser(parser: argparse.ArgumentParser) -> None:
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="ripadm",
-        description="Interior proximal methods and the benchmarks of N. Ruiz Garrido's 2016 thesis.",
+        description="Interior proximal methods and benchmarks from N. Ruiz Garrido's 2016 thesis.",
         epilog="Exit codes: 0 success; 1 not converged, or the check failed; 2 bad input.",
     )
     parser.add_argument("--version", action="version", version=f"ripadm {__version__}")

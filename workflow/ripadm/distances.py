@@ -196,7 +196,8 @@ class LogDet(Distance):
     def state(self, x: Array) -> Array:
         return _spectral(np.reciprocal, x)
 
-    point = state
+    def point(self, state: Array) -> Array:
+        return self.state(state)
 
     def step(self, a: Array | float, c: Array, weight: float, state: Array) -> Array:
         return _spectral(lambda t: 1 / _positive_root(a, t, weight**0.5), c + weight * state)

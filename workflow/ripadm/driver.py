@@ -5,7 +5,6 @@ import warnings
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from functools import cache
 from importlib import import_module
 from time import process_time
 
@@ -137,7 +136,7 @@ def _stopping_rule(
     if stop == "kkt":
         dual_residual = problem.dual_residual()
         return lambda point: (
-            problem.primal_residual(point) <= bound * problem.primal_scale
+            problem.infeasibility(point) <= bound
             and dual_residual(point) <= bound * problem.dual_scale(point)
         )
     if optimum is None and problem.family != "utility":
@@ -164,7 +163,6 @@ class _Run:
     trace: dict[str, list[float]] = field(default_factory=lambda: defaultdict(list))
 
     def follow(self, begin: Callable[[], Iterator[Iterate]]) -> Result:
-        feasible = cache(self.problem.feasible)
         point, k, next_traced, status, message = None, 0, 1, "", ""
         origin = process_time()
         try:
@@ -180,7 +178,7 @@ class _Run:
                 if status or k == next_traced:
                     if not self._record(k, seconds, point):
                         status = "diverged"
-                    elif self._stalled() and not feasible():
+                    elif self._stalled() and not self.problem.feasible:
                         status = "infeasible"
                     next_traced = k + 1 if k < FULL_TRACE else k + k // 50
                     origin += process_time() - now
@@ -190,11 +188,11 @@ class _Run:
                 raise SubproblemError("the method stopped yielding iterates")
         except (SubproblemError, np.linalg.LinAlgError) as error:
             status, message, seconds = "failed", str(error), process_time() - origin
-        point = point or Iterate(*[np.empty(0)] * 3)
+        point = point or Iterate(np.empty(0), np.empty(0), np.empty(0))
         objective, primal, dual = self._measure(point) if k else [math.nan] * 3
         # The thesis's rule ignores feasibility, so even a stop is no proof of it.
-        settled = status == "converged" and primal <= 1e-6 * self.problem.primal_scale
-        if not settled and not feasible():
+        settled = status == "converged" and self.problem.infeasibility(point) <= 1e-6
+        if not settled and not self.problem.feasible:
             status, message = "infeasible", "no point satisfies the constraints"
         trace = dict(self.trace)
         return Result(status, objective, k, primal, dual, seconds, *point[:3], trace, message)

@@ -51,7 +51,7 @@ def read_yaml(path: Path, limit: int) -> Any:
     """A YAML or JSON file, with every scalar left as text and repeated keys refused."""
     import yaml
 
-    class Loader(yaml.BaseLoader):
+    class Loader(yaml.BaseLoader):  # type: ignore[misc]
         def construct_mapping(self, node: Any, deep: bool = False) -> Any:
             seen = set()
             for key, _ in node.value:

@@ -104,7 +104,7 @@ class Jobs:
         own = self.config["methods"].get(run.method)
         module = "own" if own else methods.METHODS[run.method].module
         return _json(
-            run=asdict(run),
+            run={**asdict(run), "settings": run.settings.changes()},
             repeats=self.config["repeats"],
             method_file=own,
             code=code.digest("experiments.measure", f"methods.{module}"),

@@ -1,1 +1,1 @@
-"""The subcommands of the `ripadm` program. Each has `run(arguments)`, which returns the exit code."""
+"""The subcommands of the `ripadm` program. Each `run(arguments)` returns the exit code."""

@@ -28,8 +28,9 @@ def run(arguments: Namespace) -> int:
         print(json.dumps(plain({k: v for k, v in vars(result).items() if k != "trace"})))
     else:
         print(
-            f"{result.status}: {result.iterations} iterations and {result.polish_steps} Newton polish steps; "
-            f"the largest imbalance is {result.imbalance:.1e} of a good's total.\n\n{_table(result)}"
+            f"{result.status}: {result.iterations} iterations and {result.polish_steps} Newton "
+            f"polish steps; the largest imbalance is {result.imbalance:.1e} of a good's "
+            f"total.\n\n{_table(result)}"
         )
     if result.status == "converged":
         return 0

@@ -131,7 +131,8 @@ def _twin_svm(arguments: Namespace) -> _Outcome:
     outcome.fields["positive"] = data.classes[0]
     outcome.text.insert(
         0,
-        f"{data.features.shape[1]} features; D1 = {data.classes[0]!r} ({len(arrays['D1'])} rows), D2 = {data.classes[1]!r} ({len(arrays['D2'])} rows)",
+        f"{data.features.shape[1]} features; D1 = {data.classes[0]!r} ({len(arrays['D1'])} rows), "
+        f"D2 = {data.classes[1]!r} ({len(arrays['D2'])} rows)",
     )
     for plane, (record, result) in solved.items():
         outcome.vectors[f"plane{plane}"] = result.z

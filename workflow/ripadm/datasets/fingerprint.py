@@ -45,7 +45,8 @@ def difference(name: str, data: Labelled) -> str | None:
     if changed := [str(j) for j, (ours, theirs) in pairs if ours != theirs]:
         return f"the values differ in feature column {', '.join(changed)}"
     if found["first_class"] != expected["first_class"]:
-        return f"class {data.classes[0]!r} has {found['first_class']} rows, not {expected['first_class']}"
+        count, wanted = found["first_class"], expected["first_class"]
+        return f"class {data.classes[0]!r} has {count} rows, not {wanted}"
     if found["sha256"] != expected["sha256"]:
         return "labels or values have moved between rows"
     return None

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ripadm.arrays import Array
+from ripadm.arrays import Array, Mask
 from ripadm.datasets import numerals
 from ripadm.datasets.layout import Layout, folded
 from ripadm.datasets.rows import Row, Sheet, read_sheet
@@ -23,7 +23,7 @@ class Labelled:
     """`first` marks the rows of the positive class D₁; `classes` names it, then the other."""
 
     features: Array
-    first: np.ndarray[Any, np.dtype[np.bool]]
+    first: Mask
     classes: tuple[str, str]
     notes: list[str]  # what was skipped
 
@@ -129,7 +129,8 @@ def _numbers(table: Layout, columns: list[int], decimal: str | None, delimiter: 
             raise InputError(f"{where}: the value is missing. Fill it in or delete the row.")
         if numerals.is_number(cell):
             raise InputError(
-                f"{where}: {cell!r} is not a finite number with a decimal {style}, as the rest of the file has. Correct it."
+                f"{where}: {cell!r} is not a finite number with a decimal {style}, as the rest of "
+                "the file has. Correct it."
             )
         raise InputError(
             f"{where}: {cell[:40]!r} is text, but features must be numbers. Recode the column, "

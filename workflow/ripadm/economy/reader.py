@@ -62,7 +62,9 @@ def _economy(content: Any) -> Economy:
 
 def _agent(entry: Any, goods: int | None) -> tuple[Array, float, Array]:
     fields = _fields(entry, _KEYS)
-    utility = str(fields.get("utility")).strip().lower().replace("_", "-").replace(" ", "-")
+    if not isinstance(fields.get("utility", ""), str):
+        raise InputError(f"utility must be one of: {', '.join(_UTILITIES)}.")
+    utility = fields.get("utility", "").strip().lower().replace("_", "-").replace(" ", "-")
     for key in _KEYS:
         if key not in fields and (key != "elasticity" or utility == "ces"):
             raise InputError(f"the key {key!r} is missing. Add it.")

@@ -17,7 +17,7 @@ from ripadm.experiments.records import Record
 from ripadm.experiments.spec import Run
 
 REPEAT_BUDGET = 1.0  # CPU seconds after which a run is not repeated
-WARM_UP_SIZE = 1000
+WARM_UP_SIZE = 500  # beyond it, loading code is a negligible part of a run
 
 
 def cpu_model() -> str:

@@ -67,7 +67,7 @@ class Plan:
         self.studies = {
             name: self._study(name, content)
             for name, content in config["studies"].items()
-            if content
+            if content not in (None, [])
         }
         self.all_runs = _distinct(
             [*self.runs, *(r for runs in self.studies.values() for r in runs)]

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
+from functools import cached_property
 from typing import NamedTuple
 
 from ripadm.arrays import Array
@@ -21,16 +22,19 @@ class Iterate(NamedTuple):
 
 
 class Problem(ABC):
-    """A convex minimisation problem. Instances hold data only, so every solve starts cold."""
+    """A convex minimisation problem. It keeps no factorisation, so every solve starts cold."""
 
     family: str  # which methods apply
-    primal_scale = 1.0  # what the primal residual is relative to
 
     @abstractmethod
     def objective(self, point: Iterate) -> float: ...
 
     @abstractmethod
     def primal_residual(self, point: Iterate) -> float: ...
+
+    def infeasibility(self, point: Iterate) -> float:
+        """The primal residual, relative to the size of the constraints."""
+        return self.primal_residual(point)
 
     @abstractmethod
     def dual_residual(self) -> Callable[[Iterate], float]:
@@ -39,6 +43,10 @@ class Problem(ABC):
     def dual_scale(self, point: Iterate) -> float:
         return 1.0
 
+    @cached_property
     def feasible(self) -> bool:
-        """False only if there is provably no feasible point."""
+        """False only if there is provably no feasible point. It can take a linear programme."""
+        return self._has_feasible_point()
+
+    def _has_feasible_point(self) -> bool:
         return True

@@ -1,13 +1,14 @@
 """The general form (P), for users' own problems."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
 from ripadm import arrays
 from ripadm.arrays import Array
-from ripadm.errors import InputError
+from ripadm.errors import InputError, SubproblemError
 from ripadm.problems.separable import JointStep, Separable
 from ripadm.subproblems import accelerated
 
@@ -101,9 +102,11 @@ class SeparableProblem(Separable):
 
         return step
 
-    def feasible(self) -> bool:
-        # Only cvxpy knows the domain of g.
-        return super().feasible() if self._variable is None else self.optimum() < np.inf
+    def _has_feasible_point(self) -> bool:
+        if self._variable is not None:
+            with suppress(SubproblemError):
+                return self.optimum() < np.inf  # only cvxpy knows the domain of g
+        return super()._has_feasible_point()
 
 
 def _hessian(M: Any, n: int) -> Array | float:

@@ -48,11 +48,15 @@ class ConstrainedLasso(Separable):
     def z_curvature(self, penalty: float) -> float:
         return arrays.squared_operator_norm(np.vstack([self.D, penalty**0.5 * self.B]))
 
-    def feasible(self) -> bool:
-        return bool(self.b.min() >= 0) or super().feasible()
+    def _has_feasible_point(self) -> bool:
+        if self.b.min() >= 0:
+            return True
+        # If B has full row rank, this finds a point inside, far sooner than a linear programme.
+        z = np.linalg.lstsq(self.B, self.b - 1 - np.abs(self.b))[0]
+        return bool(np.all(self.B @ z <= self.b)) or super()._has_feasible_point()
 
 
-def random_lasso(r: int, n: int, seed: int = 1) -> dict[str, Array]:
+def random_lasso(r: int, n: int, seed: int = 1) -> dict[str, Any]:
     """The thesis's instance with r observations and n coefficients and constraints.
 
     MATLAB fills matrices column by column. The thesis lists the draws as D, B, d, b, but its

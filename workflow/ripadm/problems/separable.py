@@ -33,9 +33,15 @@ class Separable(Problem):
     upper: Array | float = np.inf
 
     def __init__(self, B: Array, b: Array, M: Array | float, start: tuple[Array, Array, Array]):
-        self.B, self.b, self.M, self.start = B, b, M, start
+        self.B, self.b, self.M, self._start = B, b, M, start
         self.q: Array = np.zeros(len(start[0]))
-        self.primal_scale = max(1.0, float(np.abs(b).max()))
+        self._row_sizes = np.maximum(1, np.abs(b))
+
+    @property
+    def start(self) -> tuple[Array, Array, Array]:
+        """The starting x, z and y, as copies that a method may change."""
+        x, z, y = self._start
+        return x.copy(), z.copy(), y.copy()
 
     @abstractmethod
     def g(self, z: Array) -> float: ...
@@ -150,6 +156,10 @@ class Separable(Problem):
     def primal_residual(self, point: Iterate) -> float:
         return norm(self.residual(point.x, point.z))
 
+    def infeasibility(self, point: Iterate) -> float:
+        # Row by row, so that one huge bound does not loosen the others.
+        return norm(self.residual(point.x, point.z) / self._row_sizes)
+
     def dual_residual(self) -> Callable[[Iterate], float]:
         """How far one proximal gradient step on the Lagrangian moves (x, z)."""
         prox = self.g_rough_prox()
@@ -165,7 +175,7 @@ class Separable(Problem):
     def dual_scale(self, point: Iterate) -> float:
         return max(1.0, float(np.abs(point.y).max()))
 
-    def feasible(self) -> bool:
+    def _has_feasible_point(self) -> bool:
         from scipy import sparse
         from scipy.optimize import linprog
 

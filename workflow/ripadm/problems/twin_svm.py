@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ripadm import arrays
-from ripadm.arrays import Array
+from ripadm.arrays import Array, Mask
 from ripadm.errors import InputError
 from ripadm.problems.separable import Separable
 from ripadm.subproblems.max_norm import MaxNormSolver
@@ -41,7 +41,7 @@ class TwinSvm(Separable):
     def g_solver(self, H: Array) -> MaxNormSolver:
         return MaxNormSolver(H + self.c * np.eye(len(H)), self.E)
 
-    def feasible(self) -> bool:
+    def _has_feasible_point(self) -> bool:
         return True  # w = 0 and t = ∓1
 
 
@@ -50,7 +50,7 @@ def is_trivial(plane: Array, features: Array) -> bool:
     return bool(np.ptp(features @ plane[:-1]) < 1e-4)
 
 
-def in_first_class(planes: list[Array], features: Array) -> Any:
+def in_first_class(planes: list[Array], features: Array) -> Mask:
     """For each row x, whether |<w, x> + t| is smaller for plane 1; a tie goes to plane 1.
 
     The constraints hold the other class at 1 or more in this measure. Dividing by ‖w‖ would

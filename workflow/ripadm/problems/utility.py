@@ -72,7 +72,6 @@ class AgentProblem(Problem):
         self.wealth = float(self.prices @ endowment)
         if endowment.min() < 0 or self.wealth <= 0:
             raise InputError("the endowment must be nonnegative and not all zero.")
-        self.primal_scale = self.wealth
         self._power = 1 - 1 / self.elasticity
         self._log_weights = np.log(self.weights) / self.elasticity
         self._alpha = self.weights / self.weights.sum()
@@ -95,6 +94,9 @@ class AgentProblem(Problem):
 
     def primal_residual(self, point: Iterate) -> float:
         return abs(float(self.prices @ point.x) - self.wealth)
+
+    def infeasibility(self, point: Iterate) -> float:
+        return self.primal_residual(point) / self.wealth
 
     def dual_residual(self) -> Callable[[Iterate], float]:
         """The Frank-Wolfe gap, an upper bound on f(x) − f* at a feasible x."""

@@ -41,8 +41,8 @@ def _faults(results: Results, record: Record) -> Iterator[str]:
             if not abs(record.objective - target) <= OBJECTIVE_TOLERANCE:
                 yield f"objective {record.objective:.6f}, but Table {cell.table} needs {target:.6f}"
     expected = known.iterations if known else cells[0].iterations or 0
-    if abs(record.iterations - expected) > allowed_drift(expected):
-        yield f"{record.iterations} iterations, but {expected} ± {allowed_drift(expected)} are expected"
+    if abs(record.iterations - expected) > (drift := allowed_drift(expected)):
+        yield f"{record.iterations} iterations, but {expected} ± {drift} are expected"
 
 
 def failures(results: Results) -> list[str]:
@@ -67,8 +67,9 @@ def summary(results: Results) -> list[str]:
         )
         gaps = [abs(r.iterations - (p.iterations or 0)) for r, p in numeric if r.converged]
         lines.append(
-            f"Chapter 4: {agree} of {len(numeric)} printed objectives agree within {OBJECTIVE_TOLERANCE:g}; "
-            f"{gaps.count(0)} iteration counts are identical and {sum(gap <= 1 for gap in gaps)} are within one."
+            f"Chapter 4: {agree} of {len(numeric)} printed objectives agree within "
+            f"{OBJECTIVE_TOLERANCE:g}; {gaps.count(0)} iteration counts are identical and "
+            f"{sum(gap <= 1 for gap in gaps)} are within one."
         )
     kinds = Counter(known.values())
     if total := kinds["unfinished"]:
@@ -78,8 +79,9 @@ def summary(results: Results) -> list[str]:
         runs = [compared[key] for key, kind in known.items() if kind == "data"]
         close = sum(abs(r.objective - r.optimum) <= CLOSED_FORM_TOLERANCE for r in runs)
         lines.append(
-            "Chapter 6: the printed values are not reproduced, as the stated random stream gives other data; "
-            f"{close} of {total} runs are within {CLOSED_FORM_TOLERANCE:g} of the closed form."
+            "Chapter 6: the printed values are not reproduced, as the stated random stream gives "
+            f"other data; {close} of {total} runs are within {CLOSED_FORM_TOLERANCE:g} of the "
+            "closed form."
         )
     if absent := len(reference.printed()) - len(reference.counterparts(results.plan)):
         lines.append(
@@ -88,8 +90,8 @@ def summary(results: Results) -> list[str]:
     for name, runs_affected in Counter(r.run.instance.name for r in found if r.substitute).items():
         entry = BENCHMARKS[name]
         lines.append(
-            f"{name} is a SUBSTITUTE (KEEL's altered copy), so its {runs_affected} runs are not compared with "
-            f"the thesis. Put {entry.filename} from UCI data set {entry.uci_id} in "
+            f"{name} is a SUBSTITUTE (KEEL's altered copy), so its {runs_affected} runs are not "
+            f"compared with the thesis. Put {entry.filename} from UCI data set {entry.uci_id} in "
             f"{results.plan.config['data_dir']} and run again."
         )
     if len(models := {record.cpu_model for record in found}) > 1:

@@ -53,4 +53,4 @@ def store_config(config: dict[str, Any]) -> None:
         for path in set(store.load_json(manifest)["paths"]) - current:
             Path(path).unlink(missing_ok=True)
     store.save_json(manifest, {"paths": sorted(current)})
-    store.save_json(CONFIG_PATH, config)
+    store.save_json(CONFIG_PATH, {"config": config})

@@ -40,7 +40,8 @@ def _findings(results: Results) -> list[str]:
     lines = [f"The thesis's {len(conclusions)} conclusions, tested on our runs: {counts}."]
     if flagged := results.stopped_infeasible():
         lines.append(
-            f"{len(flagged)} runs met their stopping rule with a primal residual above {INFEASIBLE_STOP:g}; the tables mark them."
+            f"{len(flagged)} runs met their stopping rule with a primal residual above "
+            f"{INFEASIBLE_STOP:g}; the tables mark them."
         )
     if any(len(r.timings) == 1 and r.cpu_seconds < 1 for r in results.records.values()):
         lines.append(

@@ -116,7 +116,7 @@ def instance_title(record: Record) -> str:
     return textwrap.fill(f"{record.run.instance.problem} {record.instance_label}", 24)
 
 
-def against(axes: Axes, points: list[tuple[Record, float, float]]) -> None:
+def against(axes: Axes, points: Sequence[tuple[Record, float, float]]) -> None:
     """A scatter plot of (run, x, y), with the line y = x."""
     for method, own in grouped(points, lambda point: point[0].run.method).items():
         _, x, y = zip(*own, strict=True)

@@ -39,7 +39,7 @@ def grouped(items: Iterable[V], key: Callable[[V], K]) -> dict[K, list[V]]:
 def stored_plan() -> Plan:
     if not Path(CONFIG_PATH).exists():
         raise InputError(f"{CONFIG_PATH} is missing. Build the results first: make, or ripadm run.")
-    return Plan(store.load_json(CONFIG_PATH))
+    return Plan(store.load_json(CONFIG_PATH)["config"])
 
 
 class Results:

@@ -5,7 +5,7 @@ from typing import Protocol
 
 import numpy as np
 
-from ripadm.arrays import Array
+from ripadm.arrays import Array, Mask
 from ripadm.errors import SubproblemError
 
 
@@ -39,7 +39,7 @@ class JointSolver:
         self.solver, self.g, self.B, self.b = solver, g, B, b
         self.penalty, self.proximal = penalty, proximal
         self.total = beta + penalty + proximal
-        self.free = np.zeros(len(b), dtype=bool)
+        self.free: Mask = np.zeros(len(b), dtype=bool)
 
     def __call__(self, x: Array, z: Array, y: Array) -> tuple[Array, Array]:
         penalty, total, centre = self.penalty, self.total, z
@@ -73,7 +73,7 @@ class JointSolver:
             raise SubproblemError("the joint step did not settle")
         return np.maximum(pull - penalty * Bz, 0) / total, z
 
-    def _set_piece(self, free: np.ndarray[tuple[int, ...], np.dtype[np.bool]]) -> None:
+    def _set_piece(self, free: Mask) -> None:
         changed = np.flatnonzero(free != self.free)
         if changed.size:
             rows = self.B[changed]

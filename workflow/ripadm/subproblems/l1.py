@@ -4,11 +4,10 @@ import numpy as np
 from scipy.linalg.blas import dsymv, dtrsm, dtrsv, idamax
 from scipy.linalg.lapack import dpotrf, dtpqrt
 
-from ripadm.arrays import Array
+from ripadm.arrays import Array, Mask
 from ripadm.errors import SubproblemError
 
 Indices = np.ndarray[tuple[int, ...], np.dtype[np.intp]]
-Mask = np.ndarray[tuple[int, ...], np.dtype[np.bool]]
 
 _UPDATE_FROM = 48  # below this order, an update costs more in calls than it saves in operations
 

@@ -22,11 +22,13 @@ class MaxNormSolver:
         self.H = np.zeros((size + 1, size + 1))
         self.H[:size, :size], self.H[size, size] = hessian, self.weight
         self.cost, self.t = np.zeros(size + 1), 0.0
-        constraints = np.column_stack([np.vstack([E, -E]), -np.ones(2 * rows)])
+        self.constraints = np.column_stack([np.vstack([E, -E]), -np.ones(2 * rows)])
+        self._set_up()
+
+    def _set_up(self) -> None:
+        zeros = np.zeros(len(self.constraints))
         self.model = daqp.Model()
-        self.model.setup(
-            self.H, self.cost, constraints, np.zeros(2 * rows), np.full(2 * rows, -1e30)
-        )
+        self.model.setup(self.H, self.cost, self.constraints, zeros, zeros - 1e30)
         self.model.settings = {"primal_tol": 1e-11, "eps_prox": 0.0}
 
     def add_curvature(self, change: Array) -> None:
@@ -39,10 +41,25 @@ class MaxNormSolver:
             self.cost[-1] = 1 - self.weight * self.t
             self.model.update(f=self.cost)
             solution, _, flag, _ = self.model.solve()
-            if flag < 0:
-                raise SubproblemError(f"DAQP stopped with flag {flag}; rescale the data")
+            if flag < 0:  # near w = 0 all rows tie, and DAQP can cycle among them
+                self._set_up()
+                return self._by_least_squares(c)
             moved, self.t = abs(solution[-1] - self.t), solution[-1]
             if self.weight * moved < 1e-11:
                 break
         z: Array = solution[:-1].copy()
         return z
+
+    def _by_least_squares(self, c: Array) -> Array:
+        """Slower, but safe under ties. With H = LLᵀ, −Lᵀz is the point of least norm in the convex
+        hull of the L⁻¹(c ± Eᵢ), which nonnegative least squares finds."""
+        from scipy.optimize import nnls
+
+        L = np.linalg.cholesky(self.H[:-1, :-1])
+        points = np.linalg.solve(L, (c + self.constraints[:, :-1]).T)
+        system = np.vstack([points, np.ones(points.shape[1])])
+        try:
+            weights = nnls(system, np.eye(len(system))[-1], maxiter=30 * sum(system.shape))[0]
+        except (RuntimeError, ValueError):
+            raise SubproblemError("the z-step could not be solved; rescale the data") from None
+        return -np.linalg.solve(L.T, points @ weights / weights.sum())

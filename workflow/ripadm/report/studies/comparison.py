@@ -48,8 +48,9 @@ def proposal(found: list[Record], method: str) -> str | None:
         else ""
     )
     return (
-        f"{methods.label(method)} {verdict}: of {len(pairs)} comparisons with RIPADM it is faster in {time['win']}, "
-        f"slower in {time['loss']}, and takes fewer iterations in {count['win']}.{typical}"
+        f"{methods.label(method)} {verdict}: of {len(pairs)} comparisons with RIPADM it is faster "
+        f"in {time['win']}, slower in {time['loss']}, and takes fewer iterations in "
+        f"{count['win']}.{typical}"
     )
 
 
@@ -95,12 +96,16 @@ def study(results: Results, found: list[Record]) -> Section:
         proposal(found, "ripadm-generalized"),
         proposal(found, "ripadm-linearized"),
     ]
-    note = "> marks a run that hit a limit. Clarabel and OSQP solve the whole problem; their times include cvxpy's modelling."
+    note = (
+        "> marks a run that hit a limit. Clarabel and OSQP solve the whole problem; their times "
+        "include cvxpy's modelling."
+    )
     return Section(
         "All methods",
         [text for text in paragraphs if isinstance(text, str)],
         figure,
-        "Performance profile of CPU time. A line that ends below 1 belongs to a method that did not always converge.",
+        "Performance profile of CPU time. A line that ends below 1 belongs to a method that did "
+        "not always converge.",
         [
             replace(Table.of("CPU seconds", ["Method", *instances], times), notes=[note]),
             Table.of("Iterations", ["Method", *instances], counts),

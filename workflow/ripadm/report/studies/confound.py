@@ -52,7 +52,8 @@ def study(results: Results, found: list[Record]) -> Section:
         )
         if total := duels.total() - duels["untested"]:
             findings.append(
-                f"With {inner} inner solvers, RIPADM is faster than ADM on {duels['win']} of {total} instances, and slower on {duels['loss']}."
+                f"With {inner} inner solvers, RIPADM is faster than ADM on {duels['win']} of "
+                f"{total} instances, and slower on {duels['loss']}."
             )
     rows = []
     for same in grouped(found, lambda r: r.run.changed(inner="tuned")).values():
@@ -77,8 +78,9 @@ def study(results: Results, found: list[Record]) -> Section:
     return Section(
         "The confound in CPU time",
         [
-            "The thesis gives RIPADM's x-step its closed form, but hands ADM's to CVX although it is a clip at zero. "
-            "The cvxpy path repeats that split. It compiles each model once, so a call costs less than one to CVX.",
+            "The thesis gives RIPADM's x-step its closed form, but hands ADM's to CVX although "
+            "it is a clip at zero. The cvxpy path repeats that split. It compiles each model "
+            "once, so a call costs less than one to CVX.",
             " ".join(findings),
         ],
         figure,

@@ -61,9 +61,11 @@ def study(results: Results, found: list[Record]) -> Section:
     return Section(
         "Walras equilibria",
         [
-            f"The augmented Walrasian method of chapter 5 clears the markets of {cleared} of {len(economies)} economies."
+            f"The augmented Walrasian method of chapter 5 clears the markets of {cleared} of "
+            f"{len(economies)} economies."
         ],
         figure,
-        "One line for each good: its price, and its excess supply as a fraction of its total endowment.",
+        "One line for each good: its price, and its excess supply as a fraction of its total "
+        "endowment.",
         [Table.of("Economies solved with closed-form demands", headings, rows)],
     )

@@ -12,7 +12,12 @@ from ripadm.experiments.records import Record
 from ripadm.report import markup, plotting, verdicts
 from ripadm.report.markup import Table
 from ripadm.report.results import Results, grouped, variant_labels
-from ripadm.report.studies.section import Section
+from ripadm.report.studies.section import Section, instance_name
+
+
+def _size(record: Record) -> str:
+    unseeded = replace(record.run, instance=replace(record.run.instance, seed=None))
+    return instance_name(replace(record, run=unseeded))
 
 
 def _quartiles(runs: list[Record], measure: str) -> list[float]:
@@ -38,12 +43,7 @@ def _win_rate(duels: Counter[str]) -> str:
 
 def study(results: Results, found: list[Record]) -> Section:
     label = variant_labels(record.run for record in found)
-    sizes = grouped(
-        found,
-        lambda r: (
-            f"{r.run.instance.problem} {replace(r.run.instance, seed=None).label}{' (substitute)' * r.substitute}"
-        ),
-    )
+    sizes = grouped(found, _size)
     figure, axes = plotting.panels(len(sizes), height=2.9)
     rows, overall, baseline = [], dict[str, Counter[str]](), label(found[0].run)
     for panel, (size, runs) in zip(axes, sizes.items(), strict=True):
@@ -88,14 +88,18 @@ def study(results: Results, found: list[Record]) -> Section:
         rows,
         labels=2,
     )
-    note = f"Duels are wins/ties/losses of {baseline} against the row's method on the same seed, with a 95 % Wilson interval for the win rate."
+    note = (
+        f"Duels are wins/ties/losses of {baseline} against the row's method on the same seed, "
+        "with a 95 % Wilson interval for the win rate."
+    )
     findings = [
         f"than {name} on {duels['win']} of {duels.total()}" for name, duels in overall.items()
     ]
     return Section(
         "Seeds",
         [
-            f"The thesis uses one random instance of each size. This study draws {len({r.run.instance.seed for r in found})}.",
+            "The thesis uses one random instance of each size. This study draws "
+            f"{len({r.run.instance.seed for r in found})}.",
             *(
                 [f"{baseline} takes fewer iterations {', '.join(findings)} instances."]
                 if findings

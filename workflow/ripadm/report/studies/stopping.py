@@ -33,13 +33,15 @@ def study(results: Results, found: list[Record]) -> Section:
         "The stopping rule",
         [
             "The thesis stops when the objective comes close to the optimum, which an infeasible "
-            f"iterate can do by accident. {len(flagged)} of {len(results.records)} runs stop with a primal "
-            f"residual above {INFEASIBLE_STOP:g}.",
-            f"Rerun until the KKT residuals are small, {sum(r.converged for r in found)} of {len(found)} runs "
-            f"converge within their limits, and {changed} of {len(tallies)} conclusions change their verdict.",
+            f"iterate can do by accident. {len(flagged)} of {len(results.records)} runs stop with "
+            f"a primal residual above {INFEASIBLE_STOP:g}.",
+            f"Rerun until the KKT residuals are small, {sum(r.converged for r in found)} of "
+            f"{len(found)} runs converge within their limits, and {changed} of {len(tallies)} "
+            "conclusions change their verdict.",
         ],
         figure,
-        "Iterations under the two stopping rules, for runs that converge under both. The grey line marks equal counts.",
+        "Iterations under the two stopping rules, for runs that converge under both. The grey "
+        "line marks equal counts.",
         [
             Table.of(
                 "The conclusions under both rules",

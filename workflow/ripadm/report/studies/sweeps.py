@@ -53,9 +53,11 @@ def _sweep(found: list[Record], setting: str, symbol: str, title: str, opening: 
     if gains:
         _, usual, best = max(gains, key=lambda gain: gain[0])
         paragraphs.append(
-            f"{symbol}=1 takes the fewest iterations in {sum(gain == 1 for gain, *_ in gains)} of {len(gains)} sweeps. "
-            f"The largest gain is for {methods.label(best.run.method)} on {instance_name(best)} under the "
-            f"{_RULES[best.run.settings.stop]}: {usual.iterations} iterations at {symbol}=1, and {best.iterations} at {symbol}={spell(value(best))}."
+            f"{symbol}=1 takes the fewest iterations in {sum(gain == 1 for gain, *_ in gains)} of "
+            f"{len(gains)} sweeps. The largest gain is for {methods.label(best.run.method)} on "
+            f"{instance_name(best)} under the {_RULES[best.run.settings.stop]}: "
+            f"{usual.iterations} iterations at {symbol}=1, and {best.iterations} at "
+            f"{symbol}={spell(value(best))}."
         )
     headings = ["Case", "Method", *(f"{symbol}={spell(v)}" for v in values)]
     return Section(

@@ -1,0 +1,80 @@
+"""The Slurm profile, on a real one-node cluster. `make test-cluster` runs the marked tests."""
+
+import sys
+from pathlib import Path
+
+import pytest
+
+import slurm
+from support import ROOT, config, experiment, numbers, run, snakemake, write_config
+
+SUBMIT = [
+    *(sys.executable, "-m", "snakemake", "--snakefile", ROOT / "Snakefile"),
+    *("--profile", ROOT / "workflow/profiles/slurm"),
+    # This cluster has no accounting database, and nothing to wait for.
+    *("--slurm-status-command", "squeue", "--slurm-no-account"),
+    *("--slurm-init-seconds-before-status-checks", "2", "--seconds-between-status-checks", "2"),
+]
+# PDIPM, but its first job dies as if it had run out of memory.
+DIES_ONCE = """
+import os, pathlib
+from ripadm.methods.interior_point import pdipm as iterate
+if "SLURM_JOB_ID" in os.environ and not os.path.exists("died"):
+    pathlib.Path("died").touch()
+    os._exit(137)
+"""
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    with slurm.one_node():
+        yield
+
+
+def submitted():
+    """Each job that the cluster has seen, as (rule or group, megabytes, time limit)."""
+    lines = slurm.ask("squeue", "--noheader", "--states=all", "--sort=i", "--format=%k|%m|%l")
+    return [line.split("|") for line in lines.splitlines()]
+
+
+def submit_and_compare(content, *arguments, target="all"):
+    before = len(submitted())
+    for folder in "local", "cluster":
+        write_config(folder, content)
+        Path(folder, "dies.py").write_text(DIES_ONCE)
+    snakemake("local", "results/runs.csv")
+    run([*SUBMIT, target, *arguments], "cluster")
+    assert numbers("cluster") == numbers("local")
+    return submitted()[before:]
+
+
+@pytest.mark.cluster
+def test_cluster_gives_the_local_numbers_and_retries_with_more(cluster):
+    svm = experiment(name="table_4_3", problem="twsvm", instances=["DIA"], methods=["pmm"])
+    agent = experiment(name="agent", problem="ces", instances=[10], methods=["dies"])
+    jobs = submit_and_compare(config(experiment(), svm, agent, methods={"dies": "dies.py"}))
+    assert "Check passed" in Path("cluster/results/check.txt").read_text()
+    # Three instances, four runs and one retry; downloads and reports stay on this host.
+    assert sorted(name.split("_")[1] for name, *_ in jobs) == ["instance"] * 3 + ["solve"] * 5
+    assert [needs for name, *needs in jobs if "dies" in name] == [
+        ["400M", "3:00"],
+        ["800M", "6:00"],
+    ]
+
+
+@pytest.mark.cluster
+def test_grouping_submits_short_runs_together(cluster):
+    agent = experiment(
+        name="agent", problem="ces", instances=[10], methods=["pdipm", "agpm"], tol=1e-6
+    )
+    content = config(agent, {**agent, "name": "again", "stop": "kkt"})
+    grouping = "--groups", "solve=runs", "--group-components", "runs=25", "--cores", "1"
+    jobs = submit_and_compare(content, *grouping, target="results/runs.csv")
+    assert len(numbers("cluster")) == 4 and len(jobs) == 2
+
+
+def test_existing_configuration_is_left_alone():
+    Path("slurm.conf").write_text("theirs")
+    with pytest.raises(RuntimeError, match="refusing to touch"), slurm.one_node(Path("slurm.conf")):
+        pass
+    assert Path("slurm.conf").read_text() == "theirs"
