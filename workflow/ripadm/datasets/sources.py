@@ -74,7 +74,8 @@ def benchmark(name: str, file: str | None, data_source: str, timeout: float) -> 
             if data_source == "uci":
                 raise InputError(f"{error} Use data_source=auto to allow other sources.") from None
             warnings.warn(f"{error} Using the package copy of {name}.", stacklevel=1)
-    substitute, source = not entry.package_is_faithful, f"package {entry.package_file}"
+    package, *_, filename = entry.package_file.split("/")
+    substitute, source = not entry.package_is_faithful, f"package {package}, {filename}"
     data = _verified(f"{name} substitute" if substitute else name, from_package(entry), source)
     return prepared(data, source, substitute)
 

@@ -7,10 +7,13 @@ from dataclasses import asdict, replace
 from ripadm import files
 from ripadm.experiments import store
 from ripadm.experiments.spec import spell
+from ripadm.methods import DEFAULT_TOLERANCE
 from ripadm.report import check, html, outputs, reference, tables, verdicts
 from ripadm.report.claims import CLAIMS, CONCLUSIONS, Claim
 from ripadm.report.markup import Table
 from ripadm.report.results import INFEASIBLE_STOP, Results, grouped
+
+_CONCLUSIONS = [claim for claim in CLAIMS if claim.section == CONCLUSIONS]
 
 
 def _headline(results: Results, failures: list[str]) -> tuple[str, str]:
@@ -31,13 +34,9 @@ def _headline(results: Results, failures: list[str]) -> tuple[str, str]:
 
 
 def _findings(results: Results) -> list[str]:
-    conclusions = [
-        verdicts.measured(c, results.compared) for c in CLAIMS if c.section == CONCLUSIONS
-    ]
-    counts = ", ".join(
-        f"{word}: {n}" for word, n in Counter(t.verdict for t in conclusions).most_common()
-    )
-    lines = [f"The thesis's {len(conclusions)} conclusions, tested on our runs: {counts}."]
+    counts = Counter(verdicts.measured(claim, results.compared).verdict for claim in _CONCLUSIONS)
+    listed = ", ".join(f"{count} “{verdict}”" for verdict, count in counts.most_common())
+    lines = [f"Our verdicts on the thesis's {counts.total()} conclusions: {listed}."]
     if flagged := results.stopped_infeasible():
         lines.append(
             f"{len(flagged)} runs met their stopping rule with a primal residual above "
@@ -50,24 +49,21 @@ def _findings(results: Results) -> list[str]:
     return lines
 
 
-def _claims(results: Results, caption: str, claims: list[Claim], sections: bool) -> Table:
-    rows = [
-        [
-            claim.section,
-            claim.text,
-            "most" if claim.vague else f"{claim.needed} of {len(claim.contests)}",
-            verdicts.as_printed(claim),
-            tally,
-            tally.verdict,
-        ]
-        for claim in claims
-        for tally in [verdicts.measured(claim, results.compared)]
-    ]
-    headings, start = (
-        ["Section", "Claim", "Thesis says", "Its tables give", "We find", "Verdict"],
-        int(not sections),
+def _claims(results: Results, caption: str, claims: list[Claim]) -> Table:
+    rows = []
+    for claim in claims:
+        ours = verdicts.measured(claim, results.compared)
+        text = claim.text if claim.section == CONCLUSIONS else f"{claim.text} ({claim.section})"
+        stated = "most" if claim.vague else f"{claim.needed} of {len(claim.contests)}"
+        rows.append([text, ours.verdict, ours, stated, verdicts.as_printed(claim)])
+    table = Table.of(
+        caption, ["Claim", "Verdict", "We find", "Thesis says", "Its tables give"], rows
     )
-    return Table.of(caption, headings[start:], (row[start:] for row in rows), labels=2 - start)
+    note = (
+        "Verdicts on CPU time concern this implementation on this machine. Those on AGPM and "
+        "PDIPM rest on other data than the thesis's."
+    )
+    return replace(table, notes=[note])
 
 
 def _differences(results: Results) -> Table:
@@ -82,7 +78,7 @@ def _differences(results: Results) -> Table:
 
 
 def _provenance(results: Results) -> list[Table]:
-    found = list(results.records.values())
+    found = sorted(results.records.values(), key=lambda r: (r.run.instance.problem, r.size))
     data = {
         (r.run.instance.problem, r.instance_label): (
             r.source if r.run.instance.seed is None else f"generated, seed {r.run.instance.seed}",
@@ -98,7 +94,8 @@ def _provenance(results: Results) -> list[Table]:
     facts += [
         (name, ", ".join(sorted({r.versions[name] for r in found}))) for name in found[0].versions
     ]
-    settings = [asdict(r.run.settings) for r in found]
+    used = [r.run.settings for r in found]
+    settings = [{**asdict(s), "tol": s.tol or DEFAULT_TOLERANCE[s.stop]} for s in used]
     facts += [
         (name, ", ".join(dict.fromkeys(spell(s[name]) or "default" for s in settings)))
         for name in settings[0]
@@ -141,18 +138,8 @@ def render(results: Results) -> str:
         tone=tone,
         summary=[*check.summary(results), *_findings(results)],
         failures=failures,
-        conclusions=_claims(
-            results,
-            "The thesis's conclusions",
-            [c for c in CLAIMS if c.section == CONCLUSIONS],
-            False,
-        ),
-        claims=_claims(
-            results,
-            "Claims of chapters 4 and 6",
-            [c for c in CLAIMS if c.section != CONCLUSIONS],
-            True,
-        ),
+        conclusions=_claims(results, "The thesis's conclusions", _CONCLUSIONS),
+        claims=_claims(results, "Claims by section", [c for c in CLAIMS if c not in _CONCLUSIONS]),
         tables={name: tables.build(results, e) for name, e in results.plan.experiments.items()},
         differences=_differences(results),
         figures={

@@ -79,8 +79,8 @@ def study(results: Results, found: list[Record]) -> Section:
         "The confound in CPU time",
         [
             "The thesis gives RIPADM's x-step its closed form, but hands ADM's to CVX although "
-            "it is a clip at zero. The cvxpy path repeats that split. It compiles each model "
-            "once, so a call costs less than one to CVX.",
+            "it is a clip at zero. The cvxpy path repeats that split, with each model compiled "
+            "once.",
             " ".join(findings),
         ],
         figure,

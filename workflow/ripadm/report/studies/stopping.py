@@ -45,8 +45,8 @@ def study(results: Results, found: list[Record]) -> Section:
         [
             Table.of(
                 "The conclusions under both rules",
-                ["Claim", "Thesis's rule", "Verdict", "KKT rule", "KKT verdict"],
-                ([a.claim.text, a, a.verdict, b, b.verdict] for a, b in tallies),
+                ["Claim", "Verdict, KKT rule", "Count, KKT rule", "Verdict before", "Count before"],
+                ([a.claim.text, b.verdict, b, a.verdict, a] for a, b in tallies),
             ),
             Table.of(
                 "Runs that stopped while infeasible",
