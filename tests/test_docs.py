@@ -1,0 +1,75 @@
+"""Every fenced example in the README and the docs runs, page by page, in a copy of the checkout.
+
+A block that follows a line such as `name.yaml`: is saved under that name. The copy has a small
+config, and uses the environment that is running the tests.
+"""
+
+import os
+import re
+import sys
+from pathlib import Path
+
+import pytest
+
+from support import ROOT, config, copy_checkout, experiment, run, write_config
+
+BIN = Path(sys.executable).parent
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+BLOCK = re.compile(r"(?:^`([\w.-]+)`:\n\n)?^```(\w*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+# Commands that would start the tests again, take minutes, or need a cluster.
+SHORTENED = {
+    "make test": "ARGS=--collect-only",
+    "make bench": "ARGS='--only goods'",
+    "make lint": "--dry-run",
+    "snakemake --profile": "--dry-run",
+}
+
+
+def environment(folder):
+    pip = {
+        "NO_INDEX": "1",
+        "NO_DEPS": "1",
+        "NO_BUILD_ISOLATION": "0",
+        "TARGET": str(folder / "site"),
+    }
+    return {
+        **os.environ,
+        **{f"PIP_{name}": value for name, value in pip.items()},
+        "PATH": f"{BIN}{os.pathsep}{os.environ['PATH']}",
+        "MAKEFLAGS": f"BIN={BIN}",
+    }
+
+
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if "```" in p.read_text()], ids=lambda page: page.name
+)
+def test_examples_run(page, tmp_path):
+    checkout = copy_checkout(tmp_path / "checkout")
+    small = config(experiment(methods=["adm"]), studies={"stopping": {}})
+    write_config(checkout, small)
+    (checkout / ".venv/bin").mkdir(parents=True)
+    for name in "bin/activate", ".installed", ".installed-dev":
+        (checkout / ".venv" / name).touch()
+    env, python, text = environment(tmp_path), "", page.read_text()
+    blocks = BLOCK.findall(text)
+    assert 2 * len(blocks) == text.count("```")
+    for name, language, code in blocks:
+        if name:
+            (checkout / name).write_text(code)
+        elif language == "python":
+            python += code  # a block may use the names of those before it
+            run([sys.executable, "-c", python], checkout, env=env)
+        else:
+            assert language == "sh", f"nothing runs this block:\n{code}"
+            for line in code.splitlines():
+                extra = next((v for start, v in SHORTENED.items() if line.startswith(start)), "")
+                run(["bash", "-ec", f"{line.partition('#')[0]} {extra}"], checkout, env=env)
+
+
+def test_links_lead_somewhere():
+    for page in [*PAGES, *ROOT.glob("*/README.md")]:
+        for file, anchor in re.findall(r"\]\(([\w./-]+)(?:#([\w-]+))?\)", page.read_text()):
+            assert (page.parent / file).exists(), f"{page.name}: {file}"
+            if anchor:
+                headings = re.findall(r"^#+ (.*)", (page.parent / file).read_text(), re.MULTILINE)
+                assert anchor in [h.lower().replace("'", "").replace(" ", "-") for h in headings]
