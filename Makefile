@@ -3,12 +3,12 @@ CORES ?= all
 # Further arguments for snakemake, pytest or the benchmark: make ARGS="--config data_source=offline"
 ARGS ?=
 BIN := .venv/bin
-SNAKEMAKE := $(BIN)/python -m snakemake --cores $(CORES) --quiet rules host
+SNAKEMAKE := $(BIN)/python -m snakemake --quiet rules host --cores $(CORES)
 
 .PHONY: all studies test test-cluster bench lint setup
 
 all: .venv/.installed
-	$(SNAKEMAKE) all $(ARGS)
+	$(SNAKEMAKE) $(ARGS)
 
 studies: .venv/.installed
 	$(SNAKEMAKE) studies $(ARGS)

@@ -70,8 +70,8 @@ def _solve(
 
 def _summary(record: Record) -> str:
     advice = {
-        "iteration_limit": "raise --max-iterations, or try another --penalty",
-        "time_limit": "raise --time-limit, or try another --penalty",
+        "iteration_limit": "raise --max-iterations, or try another --method or --penalty",
+        "time_limit": "raise --time-limit, or try another --method or --penalty",
         "diverged": "use a --rho below 1.618, or rescale the data",
     }
     remark = record.message or advice.get(record.status)
