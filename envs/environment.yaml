@@ -18,6 +18,7 @@ dependencies:
       - numpy==2.4.6
       - openpyxl==3.1.5
       - pandas==3.1.2
+      - pygments==2.21.0
       - pyyaml==6.0.5
       - scikit-learn==1.9.1
       - scipy==1.17.1

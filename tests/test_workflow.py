@@ -73,6 +73,8 @@ def test_new_size_seed_or_rho_runs_only_the_new_jobs(checkout):
 def test_code_change_reruns_what_it_affects(checkout, file, expected):
     with (checkout / "workflow/ripadm" / file).open("a") as source:
         source.write("# edited\n")
+    # The instance comes out the same, so rebuilding it first must not hide the change.
+    snakemake(checkout, "data/instances/lasso/10x30.npz", root=checkout)
     assert planned(checkout) == expected
 
 

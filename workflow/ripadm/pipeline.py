@@ -91,8 +91,7 @@ class Jobs:
 
     def instance_spec(self, wildcards: Any) -> str:
         instance = self.instances[wildcards.instance]
-        modules = "experiments.instances", f"problems.{instance.kind.module}"
-        return _json(instance=asdict(instance), code=code.digest(*modules))
+        return _json(instance=asdict(instance), code=code.digest(*_builders(instance)))
 
     def run_files(self, wildcards: Any) -> list[str]:
         run = self.runs[wildcards.run]
@@ -107,7 +106,7 @@ class Jobs:
             run={**asdict(run), "settings": run.settings.changes()},
             repeats=self.config["repeats"],
             method_file=own,
-            code=code.digest("experiments.measure", f"methods.{module}"),
+            code=code.digest("experiments.measure", f"methods.{module}", *_builders(run.instance)),
         )
 
     def need(self, resource: str) -> Callable[[Any, int], int]:
@@ -159,6 +158,10 @@ class Jobs:
             console.complain(
                 "A job failed; its message is above and in logs/. Finished runs are kept."
             )
+
+
+def _builders(instance: spec.Instance) -> tuple[str, str]:
+    return "experiments.instances", f"problems.{instance.kind.module}"
 
 
 def _modified(path: str) -> int | None:
