@@ -66,6 +66,9 @@ SAME = {
     "numeric labels": BODY.replace("yes", "+1", 1).replace("yes", "1.0").replace("nö", "-1"),
     "pandas index": ",a,b,c,class\n"
     + "".join(f"{i},{line}\n" for i, line in enumerate(BODY.split())),
+    "r table": '"a" "b" "c" "class"\n'
+    + "".join(f'"{i}" {line.replace(",", " ")}\n' for i, line in enumerate(BODY.split(), 1)),
+    "a class called none": CLEAN.replace("nö", "None"),
     "pandas header": "0,1,2,3\n" + BODY,
     "libsvm": "+1 1:1.5 2:-2 3:1200.25\n-1 1:0.125 2:4 # note\n+1 1:3 3:7\n-1 1:-0.5 2:1 3:8\n",
     "xlsx": spreadsheet([["Survey"], [], [None, "a", "b", "c", "class"], *CELLS]),
@@ -120,6 +123,8 @@ REFUSED = {
     r"row 2, column 1 \(a\): '1.5' is not a finite number with a decimal comma": EUROPEAN.replace(
         "1,5", "1.5"
     ),
+    "row 1, column 1: '1.234' may be a decimal": "1.234\tyes\n2.345\tno\n3,5\tno\n",
+    "row 1, column 1: '1.500' may be a decimal": "1.500;yes\n2.250;no\n",
     "the one class 'yes'": CLEAN.replace("nö", "yes"),
     "fewer than two rows": "",
     "no row holds numeric features": "a,b\nc,d\ne,f\n",

@@ -14,7 +14,7 @@ from ripadm.datasets.layout import Layout, folded
 from ripadm.datasets.rows import Row, Sheet, read_sheet
 from ripadm.errors import InputError, unknown
 
-SCALES = ("none", "unit", "symmetric", "standard")
+_NO_LABEL = numerals.MISSING - {"-", "none"}  # these two can name a class
 _POSITIVE = ("1", "+", "true", "yes", "y", "positive", "pos", "malignant", "m")
 
 
@@ -91,14 +91,12 @@ def _order(classes: list[str], positive: str | float | Sequence[str] | None) -> 
 def _labels(table: Layout) -> list[str]:
     spelling = {cell: _class(cell) for cell in {row.cells[table.label] for row in table.rows}}
     labels = [spelling[row.cells[table.label]] for row in table.rows]
-    classes = [
-        name for name, _ in Counter(labels).most_common() if name not in numerals.MISSING - {"-"}
-    ][:2]
+    classes = [name for name, _ in Counter(labels).most_common() if name not in _NO_LABEL][:2]
     for row, name in zip(table.rows, labels, strict=True):
         if name in classes:
             continue
         where = table.where(row, table.label)
-        if name in numerals.MISSING:
+        if name in _NO_LABEL:
             raise InputError(f"{where}: the label is missing. Fill it in or delete the row.")
         maybe = ", or this row is a header" if row is table.rows[0] and not table.header else ""
         raise InputError(
@@ -147,11 +145,16 @@ def _style(table: Layout, places: dict[str, tuple[Row, int]], delimiter: str) ->
             styles = [s for s in ("point", "comma") if numerals.read(cell, s) is not None]
             if len(styles) == 1:
                 votes[styles[0]] += 1
-            elif styles and ("," in cell or delimiter == ";"):
+            elif styles:
                 doubtful.append(cell)
-    if doubtful and not votes:
+    style = "comma" if votes["comma"] > votes["point"] else "point"
+    # One stray mark must not turn a whole column into thousands. And where nothing decides, a
+    # semicolon hints at a country that writes a thousand as 1.000.
+    grouping = "." if style == "comma" else ",." if delimiter == ";" and not votes else ","
+    grouped = [cell for cell in doubtful if any(mark in cell for mark in grouping)]
+    if len(grouped) > votes[style]:
         raise InputError(
-            f"{table.where(*places[doubtful[0]])}: {doubtful[0]!r} may be a decimal or a number "
-            "in the thousands. Say which mark is decimal with --decimal point or --decimal comma."
+            f"{table.where(*places[grouped[0]])}: {grouped[0]!r} may be a decimal or a number in "
+            "the thousands. Say which mark is decimal with --decimal point or --decimal comma."
         )
-    return "comma" if votes["comma"] > votes["point"] else "point"
+    return style

@@ -59,6 +59,9 @@ class Layout:
         wide = [i for i, row in enumerate(above) if sum(map(bool, row.cells)) > width / 2]
         named = [i for i in wide if label and folded(label) in map(folded, above[i].cells)]
         self.header = above.pop((named or wide)[-1]).cells if wide else []
+        numbered = all(row.cells[0] == str(n) for n, row in enumerate(self.rows, 1))
+        if self.header and numbered and not self.header[width - 1]:
+            self.header.insert(0, "")  # R's write.table has no heading over its row numbers
         self.notes = [f"row {row.number} is not data, and was skipped" for row in above]
         if _counts_columns(first := rows[0], width):
             reading = "data" if start == 0 else "the header"

@@ -52,9 +52,10 @@ def _economy(content: Any) -> Economy:
         except InputError as error:
             raise InputError(f"agent {number}: {error}") from None
     economy = Economy(*(np.array(column) for column in zip(*agents, strict=True)))
-    for good in np.flatnonzero(economy.endowments.sum(axis=0) == 0):
+    if not (owned := economy.endowments.any(axis=0)).all():
+        good = owned.argmin() + 1
         raise InputError(
-            f"nobody owns good {good + 1}: entry {good + 1} of every agent's endowment is 0. "
+            f"nobody owns good {good}: entry {good} of every agent's endowment is 0. "
             "Give some agent a positive amount, or remove the good."
         )
     return economy

@@ -123,9 +123,9 @@ class Plan:
 
     def _instances(self, block: dict[str, Any]) -> list[Instance]:
         problem, kind = block["problem"], PROBLEMS[block["problem"]]
-        for key in sorted(_PARAMETERS & block.keys() - kind.parameters.keys()):
+        if foreign := _PARAMETERS & (block.keys() - kind.parameters.keys()):
             raise InputError(
-                f"{key} is not a parameter of {problem}. Remove it, or change the problem."
+                f"{min(foreign)} is not a parameter of {problem}. Remove it, or change the problem."
             )
         datasets = [n for n in (*BENCHMARKS, *self.config["datasets"]) if self._fits(n, problem)]
         instances = []
@@ -160,10 +160,8 @@ class Plan:
             choices = (v if isinstance(v := given[name], list) else [v] for name in names)
             for values in product(*choices):
                 chosen = dict(zip(names, values, strict=True))
-                if (
-                    chosen.get("tol")
-                    == methods.DEFAULT_TOLERANCE[chosen.get("stop", Settings.stop)]
-                ):
+                usual = methods.DEFAULT_TOLERANCE[chosen.get("stop", Settings.stop)]
+                if chosen.get("tol") == usual:
                     del chosen["tol"]  # the same run as with the default left out
                 variants.append((method, Settings(**chosen)))
         return list(dict.fromkeys(variants))

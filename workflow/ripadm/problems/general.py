@@ -13,18 +13,6 @@ from ripadm.problems.separable import JointStep, Separable
 from ripadm.subproblems import accelerated
 
 
-class _UserSolver:
-    def __init__(self, function: Callable[[Array, Array], Any], H: Array) -> None:
-        self.function, self.H = function, H
-
-    def add_curvature(self, change: Array) -> None:
-        self.H = self.H + change
-
-    def __call__(self, c: Array) -> Array:
-        z = self.function(self.H, c)
-        return arrays.vector("the result of g_solver", z, len(c), "column of B").copy()
-
-
 class SeparableProblem(Separable):
     """min ½<Mx, x> + <q, x> + g(z) subject to Ax + Bz = b and lower ≤ x ≤ upper.
 
@@ -49,11 +37,8 @@ class SeparableProblem(Separable):
         p, n = self.A.shape
         arrays.same_size("rows", A=p, B=len(B))
         self.lower, self.upper = arrays.box(lower, upper, n)
-        x = np.clip(
-            1.0,
-            self.lower + (room := np.minimum(1, (self.upper - self.lower) / 2)),
-            self.upper - room,
-        )
+        margin = np.minimum(1, (self.upper - self.lower) / 2)
+        x = np.clip(1.0, self.lower + margin, self.upper - margin)
         start = x, np.zeros(B.shape[1]), np.zeros(p)
         super().__init__(B, arrays.vector("b", b, p, "row of A"), _hessian(M, n), start)
         if q is not None:
@@ -77,9 +62,13 @@ class SeparableProblem(Separable):
             raise InputError("cvxpy can solve this problem only if g is a cvxpy expression.")
         return self._variable, self._g
 
-    def g_solver(self, H: Array) -> _UserSolver:
-        assert self._user_solver is not None
-        return _UserSolver(self._user_solver, H)
+    def g_solver(self, H: Array) -> Callable[[Array], Array]:
+        def solve(c: Array) -> Array:
+            assert self._user_solver is not None
+            z = self._user_solver(H, c)
+            return arrays.vector("the result of g_solver", z, len(c), "column of B").copy()
+
+        return solve
 
     def _z_solver(self, penalty: float, weight: float) -> Callable[[Array], Array]:
         inner = self.inner if self._variable is None else "cvxpy"
@@ -115,8 +104,7 @@ def _hessian(M: Any, n: int) -> Array | float:
     matrix = arrays.matrix("M", M)
     if matrix.shape != (n, n):
         raise InputError(f"M has shape {matrix.shape} but needs {(n, n)}: A has {n} columns.")
-    if not np.allclose(matrix, matrix.T) or np.linalg.eigvalsh(matrix)[0] < -1e-10 * arrays.norm(
-        matrix
-    ):
+    rounding = 1e-10 * arrays.norm(matrix)
+    if not np.allclose(matrix, matrix.T) or np.linalg.eigvalsh(matrix)[0] < -rounding:
         raise InputError("M must be symmetric and positive semidefinite, so that f is convex.")
     return (matrix + matrix.T) / 2

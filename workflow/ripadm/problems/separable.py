@@ -4,7 +4,7 @@ import copy
 import math
 from abc import abstractmethod
 from collections.abc import Callable
-from typing import Any, Self
+from typing import Any, Self, cast
 
 import numpy as np
 
@@ -51,7 +51,7 @@ class Separable(Problem):
         """A cvxpy variable z, and g(z) as an expression in it."""
 
     @abstractmethod
-    def g_solver(self, H: Array) -> CurvedSolver:
+    def g_solver(self, H: Array) -> Callable[[Array], Array]:
         """The solver c ↦ argmin g(z) + ½<Hz, z> + <c, z>. It may overwrite H."""
 
     def g_smooth_gradient(self, z: Array) -> Array | float:
@@ -133,7 +133,8 @@ class Separable(Problem):
         return step
 
     def _tuned_joint_step(self, penalty: float, weight: float) -> JointStep:
-        solver = self.g_solver(self._z_hessian(penalty, weight))
+        """For a slack variable x, and a solver whose Hessian can be changed."""
+        solver = cast(CurvedSolver, self.g_solver(self._z_hessian(penalty, weight)))
         return JointSolver(solver, self.g, self.B, self.b, float(self.M), penalty, weight)
 
     def _z_hessian(self, penalty: float, weight: float) -> Array:

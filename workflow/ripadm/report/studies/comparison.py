@@ -80,19 +80,15 @@ def study(results: Results, found: list[Record]) -> Section:
         for name, own in variants.items()
         if next(iter(own.values())).run.method not in _BASELINES
     ]
-    winners = Counter(label(record.run) for record in fastest).most_common()
-    unfinished = Counter(
-        label(record.run) for record in found if not record.converged
-    ).most_common()
+
+    def tally(heading: str, runs: list[Record]) -> str | None:
+        counted = Counter(label(record.run) for record in runs).most_common()
+        listed = ", ".join(f"{name} on {n}" for name, n in counted)
+        return f"{heading}, of {len(instances)} instances: {listed}." if runs else None
+
     paragraphs = [
-        winners
-        and "Fastest: "
-        + ", ".join(f"{name} on {n}" for name, n in winners)
-        + f", of {len(instances)} instances.",
-        unfinished
-        and "Not converged within the limits: "
-        + ", ".join(f"{name} on {n}" for name, n in unfinished)
-        + ".",
+        tally("Fastest", fastest),
+        tally("Not converged", [record for record in found if not record.converged]),
         proposal(found, "ripadm-generalized"),
         proposal(found, "ripadm-linearized"),
     ]
@@ -102,7 +98,7 @@ def study(results: Results, found: list[Record]) -> Section:
     )
     return Section(
         "All methods",
-        [text for text in paragraphs if isinstance(text, str)],
+        [text for text in paragraphs if text],
         figure,
         "Performance profile of CPU time. A line that ends below 1 belongs to a method that did "
         "not always converge.",
