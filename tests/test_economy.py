@@ -134,6 +134,7 @@ def test_a_good_that_nobody_wants_is_free():
         ({"elasticity": 0}, "agent 2: elasticity must be positive"),
         ({"weights": [1, "1,5"]}, "agent 2: weights, good 2, is '1,5'"),
         ({"weights": [1, float("nan")]}, "not a finite number"),
+        ({"endowment": [1e308, 1]}, "agent 2: endowment, good 1, is 1e+308, outside"),
         ({"weights": [0, 0]}, "agent 2: weights are all 0"),
     ],
 )

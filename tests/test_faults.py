@@ -152,6 +152,11 @@ def test_bad_config_is_named_before_any_job_starts(setting, message):
     assert not Path("results").exists() and not Path("data").exists()
 
 
+def test_repeated_config_key_is_named_with_its_line():
+    files.write("config/config.yaml", "repeats: 1\nrepeats: 2\n")
+    assert "line 2: 'repeats' appears twice" in snakemake(".", code=2)
+
+
 def test_cut_off_data_file_is_refused_as_bad_input():
     write_config(".", config(experiment(problem="twsvm", instances=["BUPA"])))
     files.write("data/raw/bupa.data", "1,2,3,4,5,6,1\n1,2,3,4,5,7,2\n")

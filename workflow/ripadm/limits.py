@@ -10,7 +10,7 @@ MAX_FEATURES = 5_000
 MAX_MATRIX_BYTES = 4_000_000_000  # an .npz or .mat file
 MAX_DIMENSION = 20_000  # each side of D and B; the z-step holds a square matrix of this order
 MAX_GOODS = 10_000_000
-MAX_ECONOMY_BYTES = 5_000_000
+MAX_YAML_BYTES = 5_000_000  # an economy or a config
 MAX_MARKETS = 1_000
 MAX_AGENTS = 10_000
 

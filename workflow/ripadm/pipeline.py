@@ -3,12 +3,13 @@
 import json
 import os
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from ripadm import console, files, methods
+from ripadm import console, files, limits, methods
 from ripadm.datasets.catalog import BENCHMARKS
 from ripadm.errors import InputError
 from ripadm.experiments import audit, code, resources, spec
@@ -19,9 +20,22 @@ from ripadm.report import outputs
 _REFERENCE = ("data/*.csv", "data/*.yaml", "report/*.jinja", "workflow/captions/*.rst")
 
 
+@contextmanager
+def _refusing_bad_input() -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        console.complain(f"error: {error}")
+        sys.exit(console.BAD_INPUT)
+
+
 def config_file() -> str:
-    local = Path("config/config.yaml")
-    return str(local if local.is_file() else files.ROOT / local)
+    path = Path("config/config.yaml")
+    path = path if path.is_file() else files.ROOT / path
+    with _refusing_bad_input():
+        # Snakemake's reader names no line, and lets a repeated key replace the first.
+        files.read_yaml(path, limits.MAX_YAML_BYTES)
+    return str(path)
 
 
 def command(job: str) -> str:
@@ -36,15 +50,12 @@ def start(config: dict[str, Any], workflow: Any) -> "Jobs":
     if files.ROOT != files.PACKAGE / "bundle":  # a checkout runs its own code
         paths = [str(files.PACKAGE.parent), os.environ.get("PYTHONPATH")]
         os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, paths))
-    try:
+    with _refusing_bad_input():
         plan = Plan(validate(config))
         if workflow.is_main_process:
             audit.check_inputs(plan)
             for message in audit.set_aside_damaged(plan):
                 console.complain(f"warning: {message}")
-    except InputError as error:
-        console.complain(f"error: {error}")
-        sys.exit(console.BAD_INPUT)
     return Jobs(plan)
 
 

@@ -21,7 +21,7 @@ def read_economy(source: str | PathLike[str] | Mapping[str, Any]) -> Economy:
     """The economy in a YAML or JSON file, or in a mapping of the same shape."""
     if not isinstance(source, str | PathLike):
         return _economy(source)
-    content = files.read_yaml(Path(source), limits.MAX_ECONOMY_BYTES)
+    content = files.read_yaml(Path(source), limits.MAX_YAML_BYTES)
     try:
         return _economy(content)
     except InputError as error:
@@ -107,4 +107,6 @@ def _number(what: str, value: Any) -> float:
         raise InputError(f"{what} is {shown}, not a finite number. Write it like 0.5 or 1e-3.")
     if number < 0:
         raise InputError(f"{what} is negative ({number:g}); it must be 0 or more.")
+    if number and not 1e-50 <= number <= 1e50:
+        raise InputError(f"{what} is {number:g}, outside 1e-50 to 1e50. Use other units.")
     return number

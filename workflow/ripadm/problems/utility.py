@@ -113,7 +113,8 @@ class AgentProblem(Problem):
 
     def optimum(self) -> float:
         """The optimal value, in closed form."""
-        return self.f(self.demand())
+        with np.errstate(divide="ignore"):  # close substitutes can underflow to 0
+            return self.f(self.demand())
 
 
 def random_market(goods: int, seed: int = 1) -> dict[str, Array]:

@@ -107,7 +107,8 @@ def label(axes: Axes, x: str, y: str, log: str = "", title: str = "") -> None:
         if high < 3 * low:
             axes.set(**{f"{name}lim": (low / 1.7, high * 1.7)})
         axis = getattr(axes, f"{name}axis")
-        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 30 * low else (1,), numticks=6))
+        digits = (1, 2, 5) if high < 15 * low else (1, 3) if high < 100 * low else (1,)
+        axis.set_major_locator(LogLocator(subs=digits, numticks=6))
         axis.set_minor_locator(NullLocator())
         axis.set_major_formatter(FuncFormatter(_tick))
 
