@@ -73,7 +73,7 @@ def _lasso_rows(r: int, n: int) -> Iterator[list[object]]:
 
 
 def _iteration_costs(name: str, problem: ConstrainedLasso | TwinSvm) -> list[object]:
-    """Microseconds per iteration over the first 2,000, which no method is stopped short of."""
+    """Microseconds per iteration over the first 2,000; no run can stop at the optimum −1."""
     runs = (
         partial(solve, problem, method, stop="thesis", optimum=-1.0, max_iterations=2000)
         for method in ("ripadm", *OTHERS)

@@ -115,7 +115,7 @@ def build(content, page=False):
     for name in {run.instance.name for run in plan.all_runs if run.instance.seed is None}:
         file = name in BENCHMARKS and Path(content["data_dir"], BENCHMARKS[name].filename)
         file = str(file) if file and file.exists() else None
-        jobs.dataset(name, content["datasets"].get(name), file, "offline", 1, None)
+        jobs.dataset(name, content["datasets"].get(name), file, "offline", 1)
     for instance in {run.instance for run in plan.all_runs}:
         jobs.instance(asdict(instance))
     for run in plan.all_runs:

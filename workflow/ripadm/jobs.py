@@ -23,7 +23,6 @@ def dataset(
     file: str | None,
     data_source: str,
     timeout: float,
-    content: str | None,
 ) -> None:
     from ripadm.datasets import sources
 
@@ -100,7 +99,8 @@ def check() -> int:
 def main(job: str, specification: str, log: str) -> int:
     """What a job prints goes to its log; errors and warnings reach the terminal too."""
     arguments, printed = json.loads(specification), StringIO()
-    arguments.pop("code", None)
+    for digest in ("code", "content"):  # these only tell Snakemake when to rerun the job
+        arguments.pop(digest, None)
 
     def say(text: str) -> None:
         print(text)

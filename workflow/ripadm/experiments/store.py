@@ -20,8 +20,8 @@ class DamagedError(InputError):
     """A stored file is missing, cut off or edited."""
 
     def __init__(self, path: str | Path) -> None:
-        self.cause = "is cut off or edited" if Path(path).exists() else "is missing"
-        super().__init__(f"{path} {self.cause}. Run the workflow again to rebuild it.")
+        cause = "is cut off or edited" if Path(path).exists() else "is missing"
+        super().__init__(f"{path} {cause}. Run the workflow again to rebuild it.")
 
 
 def plain(value: Any) -> Any:

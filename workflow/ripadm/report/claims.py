@@ -120,3 +120,4 @@ CLAIMS = [
           _contests(_COBB, "agpm", "pdipm"), 3),
 ]
 # fmt: on
+MAIN_CLAIMS = [claim for claim in CLAIMS if claim.section == CONCLUSIONS]

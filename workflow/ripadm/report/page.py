@@ -9,11 +9,9 @@ from ripadm.experiments import store
 from ripadm.experiments.spec import spell
 from ripadm.methods import DEFAULT_TOLERANCE
 from ripadm.report import check, html, outputs, reference, tables, verdicts
-from ripadm.report.claims import CLAIMS, CONCLUSIONS, Claim
+from ripadm.report.claims import CLAIMS, CONCLUSIONS, MAIN_CLAIMS, Claim
 from ripadm.report.markup import Table
 from ripadm.report.results import INFEASIBLE_STOP, Results, grouped
-
-_CONCLUSIONS = [claim for claim in CLAIMS if claim.section == CONCLUSIONS]
 
 
 def _headline(results: Results, failures: list[str]) -> tuple[str, str]:
@@ -34,7 +32,7 @@ def _headline(results: Results, failures: list[str]) -> tuple[str, str]:
 
 
 def _findings(results: Results) -> list[str]:
-    counts = Counter(verdicts.measured(claim, results.compared).verdict for claim in _CONCLUSIONS)
+    counts = Counter(verdicts.measured(claim, results.compared).verdict for claim in MAIN_CLAIMS)
     listed = ", ".join(f"{count} “{verdict}”" for verdict, count in counts.most_common())
     lines = [f"Our verdicts on the thesis's {counts.total()} conclusions: {listed}."]
     if flagged := results.stopped_infeasible():
@@ -138,8 +136,8 @@ def render(results: Results) -> str:
         tone=tone,
         summary=[*check.summary(results), *_findings(results)],
         failures=failures,
-        conclusions=_claims(results, "The thesis's conclusions", _CONCLUSIONS),
-        claims=_claims(results, "Claims by section", [c for c in CLAIMS if c not in _CONCLUSIONS]),
+        conclusions=_claims(results, "The thesis's conclusions", MAIN_CLAIMS),
+        claims=_claims(results, "Claims by section", [c for c in CLAIMS if c not in MAIN_CLAIMS]),
         tables={name: tables.build(results, e) for name, e in results.plan.experiments.items()},
         differences=_differences(results),
         figures={

@@ -36,6 +36,10 @@ def grouped(items: Iterable[V], key: Callable[[V], K]) -> dict[K, list[V]]:
     return groups
 
 
+def is_infeasible_stop(record: Record) -> bool:
+    return record.converged and record.primal_residual > INFEASIBLE_STOP
+
+
 def stored_plan() -> Plan:
     if not Path(CONFIG_PATH).exists():
         raise InputError(f"{CONFIG_PATH} is missing. Build the results first: make, or ripadm run.")
@@ -63,9 +67,7 @@ class Results:
         return reference.printed()[key] if self.compared.get(key) is record else []
 
     def stopped_infeasible(self) -> list[Record]:
-        return [
-            r for r in self.records.values() if r.converged and r.primal_residual > INFEASIBLE_STOP
-        ]
+        return list(filter(is_infeasible_stop, self.records.values()))
 
     def stamp(self) -> str:
         """Changes whenever the config changes or a run is redone."""

@@ -1,6 +1,7 @@
 """runs.csv and claims.csv."""
 
 from collections.abc import Iterable
+from typing import Any
 
 from ripadm import files
 from ripadm.experiments.records import Record
@@ -8,13 +9,15 @@ from ripadm.report import markup, outputs, verdicts
 from ripadm.report.results import Results
 
 
-def runs_csv(found: Iterable[Record]) -> str:
-    rows = [record.row() for record in found]
+def _csv(rows: list[dict[str, Any]]) -> str:
     return markup.csv_text([rows[0], *(row.values() for row in rows)])
+
+
+def runs_csv(found: Iterable[Record]) -> str:
+    return _csv([record.row() for record in found])
 
 
 def write() -> None:
     results = Results.load()
     files.write(outputs.RUNS_CSV, runs_csv(results.records.values()))
-    rows = verdicts.rows(results.compared)
-    files.write("results/claims.csv", markup.csv_text([rows[0], *(row.values() for row in rows)]))
+    files.write("results/claims.csv", _csv(verdicts.rows(results.compared)))

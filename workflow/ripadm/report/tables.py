@@ -14,6 +14,7 @@ from ripadm.report.reference import Printed
 from ripadm.report.results import (
     INFEASIBLE_STOP,
     Results,
+    is_infeasible_stop,
     stored_plan,
     substitute_note,
     variant_labels,
@@ -47,11 +48,10 @@ def _ours(record: Record, printed: Printed | None, rivals: list[Record]) -> list
         if math.isnan(value)
         else f"{value:.{_digits(record)}{'f' if abs(value) < 1e9 else 'e'}}"
     )
-    infeasible = record.converged and record.primal_residual > INFEASIBLE_STOP
     status = "" if record.converged else f" ({record.status.replace('_', ' ')})"
     return [
         Cell(markup.seconds(record.cpu_seconds), fastest),
-        Cell(objective, mark="†" * (not matches) + "§" * infeasible),
+        Cell(objective, mark="†" * (not matches) + "§" * is_infeasible_stop(record)),
         Cell(
             f"{record.iterations}{status}",
             fewest,

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -39,6 +39,12 @@ def duel(first: Cost | None, second: Cost | None, factor: float = 1.0) -> str:
     if margin < -spread:
         return "loss" if second.finished else "untested"
     return "tie" if first.finished and second.finished else "untested"
+
+
+def paired(first: Iterable[Record], second: Iterable[Record], measure: str) -> Counter[str]:
+    """The outcomes of each run of `first` against the run of `second` on the same instance."""
+    rivals = {record.run.instance: cost(record, measure) for record in second}
+    return Counter(duel(cost(r, measure), rivals.get(r.run.instance)) for r in first)
 
 
 @dataclass(frozen=True)

@@ -24,12 +24,8 @@ def proposal(found: list[Record], method: str) -> str | None:
     ]
     if not pairs:
         return None
-    time, count = (
-        Counter(
-            verdicts.duel(verdicts.cost(a, measure), verdicts.cost(b, measure)) for a, b in pairs
-        )
-        for measure in ("time", "iterations")
-    )
+    proposed = [record for record, _ in pairs]
+    time, count = (verdicts.paired(proposed, plain.values(), m) for m in ("time", "iterations"))
     half = len(pairs) / 2
     if time["win"] > half:
         verdict = "helps"

@@ -1,7 +1,5 @@
 """How much of the thesis's CPU ranking comes from which steps it hands to CVX?"""
 
-from collections import Counter
-
 from ripadm import methods
 from ripadm.experiments.records import Record
 from ripadm.report import markup, plotting, reference, verdicts
@@ -45,11 +43,7 @@ def study(results: Results, found: list[Record]) -> Section:
         plotting.label(
             panel, "Instance", "CPU time per iteration (ms)", title=f"{inner} inner solvers"
         )
-        adm = {r.run.instance: verdicts.cost(r, "time") for r in by_method.get("adm", [])}
-        duels = Counter(
-            verdicts.duel(verdicts.cost(r, "time"), adm.get(r.run.instance))
-            for r in by_method.get("ripadm", [])
-        )
+        duels = verdicts.paired(by_method.get("ripadm", []), by_method.get("adm", []), "time")
         if total := duels.total() - duels["untested"]:
             findings.append(
                 f"With {inner} inner solvers, RIPADM is faster than ADM on {duels['win']} of "

@@ -26,14 +26,6 @@ def _quartiles(runs: list[Record], measure: str) -> list[float]:
     return list(values.quantile([0.5, 0.25, 0.75], interpolation="nearest"))
 
 
-def _duels(first: list[Record], second: list[Record], measure: str) -> Counter[str]:
-    rivals = {record.run.instance: record for record in second}
-    return Counter(
-        verdicts.duel(verdicts.cost(r, measure), verdicts.cost(rivals.get(r.run.instance), measure))
-        for r in first
-    )
-
-
 def _win_rate(duels: Counter[str]) -> str:
     if not (total := duels.total() - duels["untested"]):
         return "–"
@@ -51,7 +43,10 @@ def study(results: Results, found: list[Record]) -> Section:
         for x, (name, own) in enumerate(variants.items()):
             counts, times = _quartiles(own, "Iterations"), _quartiles(own, "CPU time")
             rivals = [] if name == baseline else own
-            duels = [_duels(variants.get(baseline, []), rivals, m) for m in ("iterations", "time")]
+            duels = [
+                verdicts.paired(variants.get(baseline, []), rivals, m)
+                for m in ("iterations", "time")
+            ]
             if rivals:
                 overall.setdefault(name, Counter()).update(duels[0])
             rows.append(

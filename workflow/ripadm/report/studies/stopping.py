@@ -2,7 +2,7 @@
 
 from ripadm.experiments.records import Record
 from ripadm.report import plotting, verdicts
-from ripadm.report.claims import CLAIMS, CONCLUSIONS
+from ripadm.report.claims import MAIN_CLAIMS
 from ripadm.report.markup import Table
 from ripadm.report.results import INFEASIBLE_STOP, Results
 from ripadm.report.studies.section import Section, iterations
@@ -14,8 +14,7 @@ def study(results: Results, found: list[Record]) -> Section:
     under_kkt = {key: again[record.run] for key, record in results.compared.items()}
     tallies = [
         (verdicts.measured(claim, results.compared), verdicts.measured(claim, under_kkt))
-        for claim in CLAIMS
-        if claim.section == CONCLUSIONS
+        for claim in MAIN_CLAIMS
     ]
     flagged = results.stopped_infeasible()
     pairs = [
