@@ -6,7 +6,7 @@ from snakemake.utils import min_version
 min_version("9.27")
 sys.path.insert(0, str(Path(workflow.basedir, "workflow")))
 
-from ripadm import pipeline
+from ripadm.pipeline import dag as pipeline
 
 
 configfile: pipeline.config_file()

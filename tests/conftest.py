@@ -1,7 +1,7 @@
 import pytest
 from threadpoolctl import threadpool_limits
 
-from ripadm import cli
+from ripadm import commands
 
 
 @pytest.fixture(autouse=True)
@@ -19,7 +19,7 @@ def ripadm(capsys):
 
     def call(*arguments, code=0):
         capsys.readouterr()
-        status = cli.main([str(argument) for argument in arguments])
+        status = commands.main([str(argument) for argument in arguments])
         printed = capsys.readouterr()
         assert status == code, printed
         return printed

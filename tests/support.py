@@ -13,11 +13,12 @@ import numpy as np
 import pytest
 import yaml
 
-from ripadm import ConstrainedLasso, TwinSvm, jobs
+from ripadm import ConstrainedLasso, TwinSvm
 from ripadm.datasets.catalog import BENCHMARKS
 from ripadm.experiments.config import validate
 from ripadm.experiments.plan import Plan
 from ripadm.experiments.records import Record
+from ripadm.pipeline import jobs
 from ripadm.report import outputs
 
 ROOT = Path(__file__).parents[1]

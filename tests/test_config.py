@@ -3,10 +3,10 @@
 import pytest
 
 from ripadm import InputError
-from ripadm.experiments import audit, resources
 from ripadm.experiments.config import validate
 from ripadm.experiments.plan import Plan
 from ripadm.experiments.spec import Instance, Run, slug
+from ripadm.pipeline import audit, resources
 from support import ROOT, config, experiment, read_csv, thesis_config
 
 

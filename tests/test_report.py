@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from ripadm import jobs
 from ripadm.experiments import records
+from ripadm.pipeline import jobs
 from ripadm.report import plotting
 from support import build, config, experiment, read_csv, run, tool, write_classes
 

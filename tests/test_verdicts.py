@@ -5,9 +5,9 @@ from dataclasses import replace
 import pytest
 
 from ripadm.experiments.spec import Instance, Run
-from ripadm.report import verdicts
-from ripadm.report.claims import CLAIMS
-from ripadm.report.studies.comparison import proposal
+from ripadm.studies.comparison import proposal
+from ripadm.thesis import verdicts
+from ripadm.thesis.claims import CLAIMS
 from support import made_up
 
 RUN = Run(Instance("lasso", "10x30"), "ripadm")

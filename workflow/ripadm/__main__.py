@@ -1,5 +1,5 @@
 import sys
 
-from ripadm.cli import main
+from ripadm.commands import main
 
 sys.exit(main())

@@ -28,7 +28,7 @@ rule table:
     conda:
         CONDA
     params:
-        spec=jobs.report_spec("tables"),
+        spec=jobs.report_spec("report.tables"),
     shell:
         pipeline.command("table")
 
@@ -56,7 +56,7 @@ rule summaries:
     conda:
         CONDA
     params:
-        spec=jobs.report_spec("summaries"),
+        spec=jobs.report_spec("report.summaries"),
     shell:
         pipeline.command("summaries")
 
@@ -81,7 +81,7 @@ for group, names in jobs.figure_groups().items():
         conda:
             CONDA
         params:
-            spec=jobs.report_spec("figures", names=names),
+            spec=jobs.report_spec("report.figures", names=names),
         shell:
             pipeline.command("figures")
 
@@ -100,7 +100,7 @@ rule page:
     conda:
         CONDA
     params:
-        spec=jobs.report_spec("page"),
+        spec=jobs.report_spec("report.page"),
     shell:
         pipeline.command("page")
 
@@ -121,6 +121,6 @@ rule check:
     conda:
         CONDA
     params:
-        spec=jobs.report_spec("check"),
+        spec=jobs.report_spec("thesis.check"),
     shell:
         pipeline.command("check")

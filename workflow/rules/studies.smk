@@ -33,6 +33,6 @@ rule studies_page:
     conda:
         CONDA
     params:
-        spec=jobs.report_spec("page"),
+        spec=jobs.report_spec("report.page"),
     shell:
         pipeline.command("page")

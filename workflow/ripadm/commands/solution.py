@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from ripadm import files
+from ripadm.csv_text import csv_text
 from ripadm.errors import InputError, unknown
 from ripadm.experiments import store
-from ripadm.report.markup import csv_text
 
 _SUFFIXES = (".json", ".csv", ".npz", ".mat")
 

@@ -1,13 +1,16 @@
 """The record of one run."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass
 from statistics import fmean
 from typing import Any
 
+from ripadm.csv_text import from_dicts
 from ripadm.experiments import store
 from ripadm.experiments.spec import Run, run_from
 
+RUNS_CSV = "results/runs.csv"
 _NUMBERS = ("objective", "optimum", "primal_residual", "dual_residual")
 
 
@@ -86,3 +89,7 @@ def load(run: Run) -> Record:
         raise store.DamagedError(run.path)
     numbers = {name: math.nan for name in _NUMBERS if content[name] is None}
     return Record(**{**content, **numbers, "run": run})
+
+
+def as_csv(found: Iterable[Record]) -> str:
+    return from_dicts([record.row() for record in found])

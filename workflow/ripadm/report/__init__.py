@@ -1,1 +1,1 @@
-"""From records to tables, figures, claims, the check and the page."""
+"""Tables, figures and the page. This package draws, and judges nothing."""

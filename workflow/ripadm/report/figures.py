@@ -7,9 +7,10 @@ import numpy as np
 from ripadm import methods
 from ripadm.experiments.records import Record
 from ripadm.experiments.spec import PROBLEMS
+from ripadm.grouping import grouped
 from ripadm.report import outputs, plotting
 from ripadm.report.plotting import GUIDE, label, look, panels, save
-from ripadm.report.results import Results, grouped
+from ripadm.thesis.results import Results
 
 
 def _name(record: Record) -> str:

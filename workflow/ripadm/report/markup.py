@@ -1,12 +1,12 @@
 """A table as CSV, Markdown and LaTeX. Text is escaped here and nowhere else."""
 
-import csv
-import io
 import math
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
+
+from ripadm.csv_text import csv_text
 
 
 @dataclass(frozen=True)
@@ -54,30 +54,6 @@ class Table:
         """The groups of rows, each naming itself in its first row only."""
         groups = [list(rows) for _, rows in groupby(self.rows, lambda row: row[0].text)]
         return [[first, *([Cell(""), *row[1:]] for row in rest)] for first, *rest in groups]
-
-
-def _csv_value(value: object) -> object:
-    if isinstance(value, float):
-        return (
-            ""
-            if math.isnan(value)
-            else int(value)
-            if value.is_integer() and abs(value) < 1e15
-            else value
-        )
-    if (
-        isinstance(value, str)
-        and re.match(r"\s*[-+=@]", value)
-        and not re.fullmatch(r"-[\d.]+", value)
-    ):
-        return f"'{value}"  # or a spreadsheet would run it as a formula
-    return value
-
-
-def csv_text(rows: Iterable[Iterable[object]]) -> str:
-    buffer = io.StringIO()
-    csv.writer(buffer, lineterminator="\n").writerows(map(_csv_value, row) for row in rows)
-    return buffer.getvalue()
 
 
 def to_csv(table: Table) -> str:

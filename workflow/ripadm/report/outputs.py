@@ -8,11 +8,8 @@ from ripadm import files
 from ripadm.experiments import store
 from ripadm.experiments.plan import CONFIG_PATH, Plan
 from ripadm.experiments.spec import Run
-from ripadm.report import reference
-from ripadm.report.results import grouped
-
-CHECK_REPORT = "results/check.txt"
-RUNS_CSV = "results/runs.csv"
+from ripadm.grouping import grouped
+from ripadm.thesis import reference
 
 
 def rho_series(runs: list[Run]) -> list[list[Run]]:

@@ -7,11 +7,13 @@ from dataclasses import asdict, replace
 from ripadm import files
 from ripadm.experiments import store
 from ripadm.experiments.spec import spell
+from ripadm.grouping import grouped
 from ripadm.methods import DEFAULT_TOLERANCE
-from ripadm.report import check, html, outputs, reference, tables, verdicts
-from ripadm.report.claims import CLAIMS, CONCLUSIONS, MAIN_CLAIMS, Claim
+from ripadm.report import html, outputs, tables
 from ripadm.report.markup import Table
-from ripadm.report.results import INFEASIBLE_STOP, Results, grouped
+from ripadm.thesis import check, reference, verdicts
+from ripadm.thesis.claims import CLAIMS, CONCLUSIONS, MAIN_CLAIMS, Claim
+from ripadm.thesis.results import INFEASIBLE_STOP, Results
 
 
 def _headline(results: Results, failures: list[str]) -> tuple[str, str]:

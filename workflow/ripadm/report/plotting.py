@@ -15,7 +15,8 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
 from ripadm import files, methods
 from ripadm.experiments.records import Record
-from ripadm.report.results import grouped, substitute_note
+from ripadm.grouping import grouped
+from ripadm.report.labels import substitute_note
 
 matplotlib.rcParams.update(
     {

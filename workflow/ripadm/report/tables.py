@@ -7,18 +7,13 @@ from ripadm.experiments import records
 from ripadm.experiments.plan import Experiment
 from ripadm.experiments.records import Record
 from ripadm.experiments.spec import spell
-from ripadm.report import markup, reference
-from ripadm.report.check import OBJECTIVE_TOLERANCE
+from ripadm.report import markup
+from ripadm.report.labels import substitute_note, variant_labels
 from ripadm.report.markup import Cell, Table
-from ripadm.report.reference import Printed
-from ripadm.report.results import (
-    INFEASIBLE_STOP,
-    Results,
-    is_infeasible_stop,
-    stored_plan,
-    substitute_note,
-    variant_labels,
-)
+from ripadm.thesis import reference
+from ripadm.thesis.check import OBJECTIVE_TOLERANCE
+from ripadm.thesis.reference import Printed
+from ripadm.thesis.results import INFEASIBLE_STOP, Results, is_infeasible_stop, stored_plan
 
 QUANTITIES = ("CPU time (s)", "Objective", "Iterations")
 _ABSENT = Cell("–")

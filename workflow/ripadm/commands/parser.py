@@ -1,12 +1,9 @@
-"""The `ripadm` program: its arguments. The work is in `ripadm.commands`."""
+"""The program's arguments."""
 
 import argparse
-import sys
-from collections.abc import Sequence
-from importlib import import_module
 from pathlib import Path
 
-from ripadm import __version__, console, methods
+from ripadm import __version__, methods
 
 
 def _solver_options(parser: argparse.ArgumentParser, family: str) -> None:
@@ -109,7 +106,7 @@ def _solve_parser(parser: argparse.ArgumentParser) -> None:
         _solver_options(agent, "utility")
 
 
-def _parser() -> argparse.ArgumentParser:
+def build() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="ripadm",
         description="Interior proximal methods and benchmarks from N. Ruiz Garrido's 2016 thesis.",
@@ -137,17 +134,3 @@ def _parser() -> argparse.ArgumentParser:
     )
     market.add_argument("--json", action="store_true", help="print the result as JSON")
     return parser
-
-
-def main(argv: Sequence[str] | None = None) -> int:
-    argv = list(sys.argv[1:] if argv is None else argv)
-    if hasattr(sys.stdout, "reconfigure"):
-        sys.stdout.reconfigure(errors="replace")  # a label may not fit the terminal's encoding
-    if argv[:1] == ["run"]:
-        arguments = argparse.Namespace(command="run", snakemake=argv[1:])
-    else:
-        arguments = _parser().parse_args(argv)
-    if arguments.command == "check":
-        return console.guarded(import_module("ripadm.report.check").main)
-    command = import_module(f"ripadm.commands.{arguments.command}")
-    return console.guarded(lambda: command.run(arguments))

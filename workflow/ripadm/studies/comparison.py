@@ -6,10 +6,13 @@ from statistics import median
 
 from ripadm import methods
 from ripadm.experiments.records import Record
-from ripadm.report import plotting, verdicts
+from ripadm.grouping import grouped
+from ripadm.report import plotting
+from ripadm.report.labels import variant_labels
 from ripadm.report.markup import Cell, Table
-from ripadm.report.results import Results, grouped, variant_labels
-from ripadm.report.studies.section import Section, instance_name, iterations, seconds
+from ripadm.studies.section import Section, instance_name, iterations, seconds
+from ripadm.thesis import verdicts
+from ripadm.thesis.results import Results
 
 _BASELINES = ("clarabel", "osqp")  # they solve the whole problem in what counts as one iteration
 

@@ -2,10 +2,12 @@
 
 from ripadm import methods
 from ripadm.experiments.records import Record
-from ripadm.report import markup, plotting, reference, verdicts
+from ripadm.grouping import grouped
+from ripadm.report import markup, plotting
 from ripadm.report.markup import Table
-from ripadm.report.results import Results, grouped
-from ripadm.report.studies.section import Section, instance_name, iterations, seconds
+from ripadm.studies.section import Section, instance_name, iterations, seconds
+from ripadm.thesis import reference, verdicts
+from ripadm.thesis.results import Results
 
 _INNER = ("tuned", "cvxpy")
 

@@ -1,39 +1,18 @@
 """A plan together with its records, which is what every report is computed from."""
 
-from collections.abc import Callable, Iterable
-from dataclasses import fields
+from collections.abc import Iterable
 from pathlib import Path
-from typing import Self, TypeVar
+from typing import Self
 
-from ripadm import methods
 from ripadm.errors import InputError
 from ripadm.experiments import records, store
 from ripadm.experiments.plan import CONFIG_PATH, Plan
 from ripadm.experiments.records import Record
-from ripadm.experiments.spec import Key, Run, Settings, spell
-from ripadm.report import reference
-from ripadm.report.reference import Printed
+from ripadm.experiments.spec import Key
+from ripadm.thesis import reference
+from ripadm.thesis.reference import Printed
 
 INFEASIBLE_STOP = 1e-3  # a run that stops with a larger primal residual is flagged
-_SYMBOLS = {
-    "rho": "ρ=",
-    "penalty": "λ=",
-    "relaxation": "β=",
-    "stop": "",
-    "inner": "",
-    "distance": "",
-}
-
-
-K = TypeVar("K")
-V = TypeVar("V")
-
-
-def grouped(items: Iterable[V], key: Callable[[V], K]) -> dict[K, list[V]]:
-    groups: dict[K, list[V]] = {}
-    for item in items:
-        groups.setdefault(key(item), []).append(item)
-    return groups
 
 
 def is_infeasible_stop(record: Record) -> bool:
@@ -72,30 +51,3 @@ class Results:
     def stamp(self) -> str:
         """Changes whenever the config changes or a run is redone."""
         return store.digest([self.plan.config, [r.timings for r in self.records.values()]])
-
-
-def variant_labels(runs: Iterable[Run]) -> Callable[[Run], str]:
-    """Names a run by its method, and by the settings that tell the given runs of it apart."""
-    runs = list(runs)
-    varying = {
-        method: [
-            field.name
-            for field in fields(Settings)
-            if len({getattr(run.settings, field.name) for run in runs if run.method == method}) > 1
-        ]
-        for method in {run.method for run in runs}
-    }
-
-    def label(run: Run) -> str:
-        values = ((name, getattr(run.settings, name)) for name in varying[run.method])
-        parts = (_SYMBOLS.get(name, f"{name}=") + spell(v) for name, v in values if v is not None)
-        return " ".join([methods.label(run.method), *parts])
-
-    return label
-
-
-def substitute_note(found: Iterable[Record]) -> str:
-    names = ", ".join(sorted({record.run.instance.name for record in found if record.substitute}))
-    return (
-        names and f"{names} is a substitute (KEEL's altered copy), never compared with the thesis."
-    )

@@ -9,9 +9,10 @@ from ripadm.datasets.catalog import BENCHMARKS
 from ripadm.errors import InputError
 from ripadm.experiments import records
 from ripadm.experiments.records import Record
-from ripadm.report import outputs, reference, summaries
-from ripadm.report.results import Results, stored_plan
+from ripadm.thesis import reference
+from ripadm.thesis.results import Results, stored_plan
 
+REPORT = "results/check.txt"
 OPTIMUM_TOLERANCE = 1e-6
 # Two runs that stop within 1e-5 of the optimum differ by up to 2e-5, and the print is rounded.
 OBJECTIVE_TOLERANCE = 2.1e-5
@@ -106,10 +107,8 @@ def _examine() -> tuple[list[str], list[str]]:
             found.append(records.load(run))
         except InputError as error:
             faults.append(f"{run}: {error}")
-    results, table = Results(plan, found), Path(outputs.RUNS_CSV)
-    if not faults and (
-        not table.exists() or table.read_bytes() != summaries.runs_csv(found).encode()
-    ):
+    results, table = Results(plan, found), Path(records.RUNS_CSV)
+    if not faults and (not table.exists() or table.read_bytes() != records.as_csv(found).encode()):
         faults.append(f"{table} is missing or disagrees with the records. Delete it and run again.")
     return [*faults, *failures(results)], summary(results)
 
@@ -124,6 +123,6 @@ def main() -> int:
     where = ["See results/report.html, results/tables/ and results/runs.csv."] if lines else []
     text = "\n".join([*(f"FAIL {fault}" for fault in faults), verdict, *lines, *where])
     print(text)
-    if Path(outputs.CHECK_REPORT).parent.is_dir():
-        files.write(outputs.CHECK_REPORT, text + "\n")
+    if Path(REPORT).parent.is_dir():
+        files.write(REPORT, text + "\n")
     return int(bool(faults))

@@ -12,10 +12,12 @@ from typing import Any
 from ripadm import console, files, limits, methods
 from ripadm.datasets.catalog import BENCHMARKS
 from ripadm.errors import InputError
-from ripadm.experiments import audit, code, resources, spec
+from ripadm.experiments import spec
 from ripadm.experiments.config import validate
 from ripadm.experiments.plan import Plan
+from ripadm.pipeline import audit, code, resources
 from ripadm.report import outputs
+from ripadm.thesis import check
 
 _REFERENCE = ("data/*.csv", "data/*.yaml", "report/*.jinja", "workflow/captions/*.rst")
 
@@ -40,7 +42,7 @@ def config_file() -> str:
 
 def command(job: str) -> str:
     """The shell command of a rule. The interpreter is not named, so moving it reruns nothing."""
-    return f'"$RIPADM_PYTHON" -P -m ripadm.jobs {job} {{params.spec:q}} {{log:q}}'
+    return f'"$RIPADM_PYTHON" -P -m ripadm.pipeline.jobs {job} {{params.spec:q}} {{log:q}}'
 
 
 def start(config: dict[str, Any], workflow: Any) -> "Jobs":
@@ -70,7 +72,7 @@ class Jobs:
         self.runs = {run.id: run for run in plan.all_runs}
         self.instances = {run.instance.id: run.instance for run in plan.all_runs}
         self.datasets = {spec.slug(name): name for name in (*BENCHMARKS, *self.config["datasets"])}
-        self.check_time = _modified(outputs.CHECK_REPORT)
+        self.check_time = _modified(check.REPORT)
 
     def dataset_files(self, wildcards: Any) -> list[str]:
         name = self.datasets[wildcards.dataset]
@@ -143,7 +145,7 @@ class Jobs:
         return _json(config=self.config)
 
     def report_spec(self, module: str, **arguments: Any) -> Callable[[Any], str]:
-        digest = code.digest(f"report.{module}", data=_REFERENCE)
+        digest = code.digest(module, data=_REFERENCE)
         return lambda wildcards: _json(**dict(wildcards.items()), **arguments, code=digest)
 
     def figure_groups(self) -> dict[str, list[str]]:
@@ -163,8 +165,8 @@ class Jobs:
 
     def print_summary(self, failed: bool = False) -> None:
         """End the run with the check's report, if this run made one."""
-        if _modified(outputs.CHECK_REPORT) not in (None, self.check_time):
-            print(Path(outputs.CHECK_REPORT).read_text(encoding="utf-8"), end="", flush=True)
+        if _modified(check.REPORT) not in (None, self.check_time):
+            print(Path(check.REPORT).read_text(encoding="utf-8"), end="", flush=True)
         elif failed:
             console.complain(
                 "A job failed; its message is above and in logs/. Finished runs are kept."

@@ -1,11 +1,12 @@
 """Do the conclusions survive a stopping rule that looks at feasibility?"""
 
 from ripadm.experiments.records import Record
-from ripadm.report import plotting, verdicts
-from ripadm.report.claims import MAIN_CLAIMS
+from ripadm.report import plotting
 from ripadm.report.markup import Table
-from ripadm.report.results import INFEASIBLE_STOP, Results
-from ripadm.report.studies.section import Section, iterations
+from ripadm.studies.section import Section, iterations
+from ripadm.thesis import verdicts
+from ripadm.thesis.claims import MAIN_CLAIMS
+from ripadm.thesis.results import INFEASIBLE_STOP, Results
 
 
 def study(results: Results, found: list[Record]) -> Section:

@@ -5,10 +5,11 @@ import math
 from ripadm import methods
 from ripadm.experiments.records import Record
 from ripadm.experiments.spec import spell
+from ripadm.grouping import grouped
 from ripadm.report import plotting
 from ripadm.report.markup import Cell, Table
-from ripadm.report.results import Results, grouped
-from ripadm.report.studies.section import Section, instance_name, iterations
+from ripadm.studies.section import Section, instance_name, iterations
+from ripadm.thesis.results import Results
 
 _RULES = {"thesis": "thesis's rule", "kkt": "KKT rule"}
 

@@ -9,10 +9,13 @@ import pandas as pd
 from scipy.stats import binomtest
 
 from ripadm.experiments.records import Record
-from ripadm.report import markup, plotting, verdicts
+from ripadm.grouping import grouped
+from ripadm.report import markup, plotting
+from ripadm.report.labels import variant_labels
 from ripadm.report.markup import Table
-from ripadm.report.results import Results, grouped, variant_labels
-from ripadm.report.studies.section import Section, instance_name
+from ripadm.studies.section import Section, instance_name
+from ripadm.thesis import verdicts
+from ripadm.thesis.results import Results
 
 
 def _size(record: Record) -> str:

@@ -1,4 +1,4 @@
-"""The workflow's jobs: `python -m ripadm.jobs JOB SPEC LOG`, where SPEC is JSON.
+"""The workflow's jobs: `python -m ripadm.pipeline.jobs JOB SPEC LOG`, where SPEC is JSON.
 
 Each job imports only what it needs, since most are shorter than importing cvxpy or pandas.
 """
@@ -85,13 +85,13 @@ def page() -> None:
 
 
 def study(study: str) -> None:
-    from ripadm.report import studies
+    from ripadm import studies
 
     studies.write(study)
 
 
 def check() -> int:
-    from ripadm.report import check
+    from ripadm.thesis import check
 
     return check.main()
 

@@ -5,8 +5,9 @@ from dataclasses import replace
 from ripadm import files
 from ripadm.experiments import records, store
 from ripadm.report import html, markup, plotting
-from ripadm.report.results import Results, substitute_note
-from ripadm.report.studies import comparison, confound, economies, seeds, stopping, sweeps
+from ripadm.report.labels import substitute_note
+from ripadm.studies import comparison, confound, economies, seeds, stopping, sweeps
+from ripadm.thesis.results import Results
 
 _STUDIES = {
     "stopping": stopping.study,

@@ -11,8 +11,8 @@ from ripadm.economy.walrasian import equilibrium
 from ripadm.experiments.records import Record
 from ripadm.report import markup, plotting
 from ripadm.report.markup import Table
-from ripadm.report.results import Results
-from ripadm.report.studies.section import Section
+from ripadm.studies.section import Section
+from ripadm.thesis.results import Results
 
 
 def study(results: Results, found: list[Record]) -> Section:

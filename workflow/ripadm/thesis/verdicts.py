@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 from ripadm.experiments.records import Record
 from ripadm.experiments.spec import Key
-from ripadm.report import reference
-from ripadm.report.claims import CLAIMS, Claim
+from ripadm.thesis import reference
+from ripadm.thesis.claims import CLAIMS, Claim
 
 
 class Cost(NamedTuple):

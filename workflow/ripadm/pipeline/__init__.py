@@ -1,0 +1,1 @@
+"""The two sides of the workflow: what the Snakefile asks, and the jobs."""

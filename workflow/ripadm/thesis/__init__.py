@@ -1,0 +1,1 @@
+"""Printed values, claims, verdicts and the check. This package judges, and draws nothing."""
