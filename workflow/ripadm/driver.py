@@ -5,7 +5,6 @@ import warnings
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from importlib import import_module
 from time import process_time
 
 import numpy as np
@@ -74,8 +73,9 @@ def solve(
     if inner not in ("tuned", "cvxpy"):
         raise unknown("inner solver", inner, ["tuned", "cvxpy"])
     if inner == "cvxpy" and isinstance(problem, Separable):
-        import_module("ripadm.subproblems.conic")  # before the clock starts
-        problem = problem.using(inner)
+        from ripadm.subproblems import conic
+
+        problem = problem.using(conic.ConicSteps())
     if options.rho >= GOLDEN_RATIO and problem.family == "separable":
         warnings.warn(
             f"rho={rho:g} is outside (0, {GOLDEN_RATIO:.3f}), where convergence is proven.",

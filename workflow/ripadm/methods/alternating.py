@@ -9,8 +9,9 @@ from ripadm import distances
 from ripadm.arrays import Array
 from ripadm.methods.options import Options
 from ripadm.problems.base import Iterate
-from ripadm.problems.separable import Separable, Step
+from ripadm.problems.separable import Separable
 from ripadm.subproblems import accelerated
+from ripadm.subproblems.form import Step
 from ripadm.subproblems.x_step import XSolver
 
 

@@ -9,8 +9,8 @@ import numpy as np
 from ripadm import arrays
 from ripadm.arrays import Array
 from ripadm.errors import InputError, SubproblemError
-from ripadm.problems.separable import JointStep, Separable
-from ripadm.subproblems import accelerated
+from ripadm.problems.separable import Separable
+from ripadm.subproblems.steps import OwnSteps
 
 
 class SeparableProblem(Separable):
@@ -43,12 +43,14 @@ class SeparableProblem(Separable):
         super().__init__(B, arrays.vector("b", b, p, "row of A"), _hessian(M, n), start)
         if q is not None:
             self.q = arrays.vector("q", q, n, "column of A")
-        self._g, self._user_solver, self._variable = g, g_solver, None
+        self._g, self._variable = g, None
         if hasattr(g, "variables") and g_solver is None:
             from ripadm.subproblems import conic
 
-            self._variable = conic.variable_of(g, B.shape[1])
-        elif not (callable(g) and callable(g_solver)):
+            self._variable, self.steps = conic.variable_of(g, B.shape[1]), conic.ExpressionSteps()
+        elif callable(g) and callable(g_solver):
+            self.steps = OwnSteps(_checked(g_solver))
+        else:
             raise InputError("give g as a cvxpy expression, or as a function along with g_solver.")
 
     def g(self, z: Array) -> float:
@@ -62,40 +64,17 @@ class SeparableProblem(Separable):
             raise InputError("cvxpy can solve this problem only if g is a cvxpy expression.")
         return self._variable, self._g
 
-    def g_solver(self, H: Array) -> Callable[[Array], Array]:
-        def solve(c: Array) -> Array:
-            assert self._user_solver is not None
-            z = self._user_solver(H, c)
-            return arrays.vector("the result of g_solver", z, len(c), "column of B").copy()
-
-        return solve
-
-    def _z_solver(self, penalty: float, weight: float) -> Callable[[Array], Array]:
-        inner = self.inner if self._variable is None else "cvxpy"
-        return Separable._z_solver(self.using(inner), penalty, weight)
-
-    def _tuned_joint_step(self, penalty: float, weight: float) -> JointStep:
-        """Eliminates x, which leaves g plus a smooth function of z."""
-        if self._variable is not None:
-            return self.using("cvxpy").joint_step(penalty, weight)
-        x_step, prox = self.x_step(penalty, weight), self.g_rough_prox()
-        lipschitz = self.z_curvature(penalty) + weight or 1.0
-
-        def step(x: Array, z: Array, y: Array) -> tuple[Array, Array]:
-            def gradient(u: Array) -> Array:
-                v = y + penalty * (self.B @ u - self.b)
-                return (v + penalty * self.Ax(x_step(v, x))) @ self.B + weight * (u - z)
-
-            new = accelerated.minimize(gradient, prox, z, lipschitz, 1e-10)[0]
-            return x_step(y + penalty * (self.B @ new - self.b), x), new
-
-        return step
-
     def _has_feasible_point(self) -> bool:
         if self._variable is not None:
             with suppress(SubproblemError):
                 return self.optimum() < np.inf  # only cvxpy knows the domain of g
         return super()._has_feasible_point()
+
+
+def _checked(g_solver: Callable[[Array, Array], Any]) -> Callable[[Array, Array], Array]:
+    return lambda H, c: arrays.vector(
+        "the result of g_solver", g_solver(H, c), len(c), "column of B"
+    ).copy()
 
 
 def _hessian(M: Any, n: int) -> Array | float:

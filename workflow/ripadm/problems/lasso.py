@@ -9,6 +9,7 @@ from ripadm.arrays import Array
 from ripadm.problems.separable import Separable
 from ripadm.subproblems.accelerated import Prox
 from ripadm.subproblems.l1 import L1Solver
+from ripadm.subproblems.steps import SlackSteps
 
 
 class ConstrainedLasso(Separable):
@@ -22,6 +23,7 @@ class ConstrainedLasso(Separable):
         self.gamma = arrays.positive("gamma", gamma, or_zero=True)
         self.beta = arrays.positive("beta", beta, or_zero=True)
         start = np.ones(n), np.ones(m), np.full(n, 3.0)
+        self.steps = SlackSteps(self.g_solver)
         super().__init__(B, arrays.vector("b", b, n, "row of B"), self.beta, start)
 
     def g(self, z: Array) -> float:

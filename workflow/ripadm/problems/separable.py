@@ -4,19 +4,16 @@ import copy
 import math
 from abc import abstractmethod
 from collections.abc import Callable
-from typing import Any, Self, cast
+from typing import Any, Self
 
 import numpy as np
 
 from ripadm.arrays import Array, norm, squared_operator_norm
-from ripadm.distances import Distance, Euclidean
+from ripadm.distances import Distance
 from ripadm.problems.base import Iterate, Problem
 from ripadm.subproblems.accelerated import Prox
-from ripadm.subproblems.joint import CurvedSolver, JointSolver
-from ripadm.subproblems.x_step import XSolver
-
-Step = Callable[[Array, Array], Array]
-JointStep = Callable[[Array, Array, Array], tuple[Array, Array]]
+from ripadm.subproblems.form import JointStep, Step
+from ripadm.subproblems.steps import Steps
 
 
 class Separable(Problem):
@@ -27,7 +24,7 @@ class Separable(Problem):
     """
 
     family = "separable"
-    inner = "tuned"
+    steps: Steps
     A: Array | None = None
     lower: Array | float = 0.0
     upper: Array | float = np.inf
@@ -50,33 +47,22 @@ class Separable(Problem):
     def g_expression(self) -> tuple[Any, Any]:
         """A cvxpy variable z, and g(z) as an expression in it."""
 
-    @abstractmethod
-    def g_solver(self, H: Array) -> Callable[[Array], Array]:
-        """The solver c ↦ argmin g(z) + ½<Hz, z> + <c, z>. It may overwrite H."""
-
     def g_smooth_gradient(self, z: Array) -> Array | float:
         """The gradient of the quadratic part of g, which linearised steps treat explicitly."""
         return 0.0
 
     def g_rough_prox(self) -> Prox:
         """(a, c) ↦ argmin ½a‖z‖² + <c, z> + the rest of g."""
-        solvers: dict[float, Callable[[Array], Array]] = {}
-
-        def prox(a: float, c: Array) -> Array:
-            if a not in solvers:
-                solvers[a] = self._z_solver(0.0, a)
-            return solvers[a](c)
-
-        return prox
+        return self.steps.g_prox(self)
 
     def z_curvature(self, penalty: float) -> float:
         """The largest curvature of the quadratic part of g plus ½·penalty·‖Bz‖²."""
         return penalty * squared_operator_norm(self.B)
 
-    def using(self, inner: str) -> Self:
-        """The same problem with `tuned` or `cvxpy` inner solvers."""
+    def using(self, steps: Steps) -> Self:
+        """The same problem with other inner solvers."""
         other = copy.copy(self)
-        other.inner = inner
+        other.steps = steps
         return other
 
     def Ax(self, x: Array) -> Array:
@@ -103,53 +89,24 @@ class Separable(Problem):
 
         Without a distance, d is ½‖x − xᵏ‖².
         """
-        if distance is None and self.inner == "cvxpy":
-            from ripadm.subproblems import conic
-
-            modelled = conic.x_solver(self, penalty, weight)
-            return lambda v, x: modelled(self.ATy(v) - weight * x)
-        distance = distance or Euclidean(self.lower, self.upper)
-        solver = XSolver(self.x_hessian(penalty), distance, weight)
-        return lambda v, x: solver(self.q + self.ATy(v), x)
+        return self.steps.x_step(self, penalty, weight, distance)
 
     def z_step(self, penalty: float, weight: float = 0.0) -> Step:
         """(v, zᵏ) ↦ argmin g(z) + <v, Bz> + ½·penalty·‖Bz‖² + ½·weight·‖z − zᵏ‖²."""
-        solver = self._z_solver(penalty, weight)
+        solver = self.steps.z_solver(self, penalty, weight)
         return lambda v, z: solver(v @ self.B - weight * z)
 
     def joint_step(self, penalty: float, weight: float = 0.0) -> JointStep:
         """(xᵏ, zᵏ, y) ↦ argmin of the augmented Lagrangian + ½·weight·‖(x, z) − (xᵏ, zᵏ)‖²."""
-        if self.inner != "cvxpy":
-            return self._tuned_joint_step(penalty, weight)
-        from ripadm.subproblems import conic
+        return self.steps.joint_step(self, penalty, weight)
 
-        solver = conic.joint_solver(self, penalty, weight)
-
-        def step(x: Array, z: Array, y: Array) -> tuple[Array, Array]:
-            v = y - penalty * self.b
-            both = solver(np.concatenate([self.ATy(v) - weight * x, v @ self.B - weight * z]))
-            return both[: len(x)], both[len(x) :]
-
-        return step
-
-    def _tuned_joint_step(self, penalty: float, weight: float) -> JointStep:
-        """For a slack variable x, and a solver whose Hessian can be changed."""
-        solver = cast(CurvedSolver, self.g_solver(self._z_hessian(penalty, weight)))
-        return JointSolver(solver, self.g, self.B, self.b, float(self.M), penalty, weight)
-
-    def _z_hessian(self, penalty: float, weight: float) -> Array:
+    def z_hessian(self, penalty: float, weight: float) -> Array:
+        """penalty·BᵀB + weight·I."""
         size = self.B.shape[1]
         H = self.B.T @ self.B if penalty else np.zeros((size, size))
         H *= penalty
         H.flat[:: size + 1] += weight
         return H
-
-    def _z_solver(self, penalty: float, weight: float) -> Callable[[Array], Array]:
-        if self.inner == "cvxpy":
-            from ripadm.subproblems import conic
-
-            return conic.z_solver(self, self._z_hessian(penalty, weight))
-        return self.g_solver(self._z_hessian(penalty, weight))
 
     def objective(self, point: Iterate) -> float:
         return float(point.x @ (self.Mx(point.x) / 2 + self.q)) + self.g(point.z)

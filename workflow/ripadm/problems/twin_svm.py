@@ -9,6 +9,7 @@ from ripadm.arrays import Array, Mask
 from ripadm.errors import InputError
 from ripadm.problems.separable import Separable
 from ripadm.subproblems.max_norm import MaxNormSolver
+from ripadm.subproblems.steps import SlackSteps
 
 
 class TwinSvm(Separable):
@@ -27,6 +28,7 @@ class TwinSvm(Separable):
         first, second = (np.column_stack([D, np.ones(len(D))]) for D in (D1, D2))
         self.E, B = (first, second) if plane == 1 else (second, -first)
         n, m = B.shape
+        self.steps = SlackSteps(self.g_solver)
         super().__init__(B, -np.ones(n), 0.0, (np.full(n, 0.1), np.zeros(m), np.zeros(n)))
 
     def g(self, z: Array) -> float:

@@ -4,28 +4,16 @@ Each model is compiled once, with its changing data as parameters.
 """
 
 import warnings
-from collections.abc import Callable
-from typing import Any, Protocol
+from typing import Any
 
 import cvxpy as cp
 import numpy as np
 
 from ripadm.arrays import Array
+from ripadm.distances import Distance
 from ripadm.errors import InputError, SubproblemError
-
-
-class Modelled(Protocol):
-    """What cvxpy needs to know of a problem (P)."""
-
-    A: Array | None
-    B: Array
-    b: Array
-    M: Array | float
-    q: Array
-    lower: Array | float
-    upper: Array | float
-
-    def g_expression(self) -> tuple[Any, Any]: ...
+from ripadm.subproblems.form import Form, JointStep, Solver, Step
+from ripadm.subproblems.steps import Steps
 
 
 def _solve(model: Any, *tolerances: float) -> None:
@@ -50,7 +38,7 @@ def _minimizer(model: Any, variable: Any) -> Array:
     return np.array(variable.value, dtype=float).ravel()
 
 
-def _x_part(problem: Modelled) -> tuple[Any, Any, Any, list[Any]]:
+def _x_part(problem: Form) -> tuple[Any, Any, Any, list[Any]]:
     """The variable x, f(x), Ax and the bounds."""
     x = cp.Variable(len(problem.q))
     f = problem.q @ x
@@ -70,7 +58,7 @@ def _squares(weight: float, expression: Any) -> Any:
     return weight / 2 * cp.sum_squares(expression) if weight else 0
 
 
-def _parametric(objective: Any, variable: Any, constraints: list[Any]) -> Callable[[Array], Array]:
+def _parametric(objective: Any, variable: Any, constraints: list[Any]) -> Solver:
     """c ↦ argmin objective + <c, variable>."""
     linear = cp.Parameter(variable.size)
     model = cp.Problem(cp.Minimize(objective + linear @ variable), constraints)
@@ -84,27 +72,42 @@ def _parametric(objective: Any, variable: Any, constraints: list[Any]) -> Callab
     return solve
 
 
-def z_solver(problem: Modelled, H: Array) -> Callable[[Array], Array]:
-    """Given as a matrix, the quadratic solves three times faster than as a sum of squares."""
-    z, g = problem.g_expression()
-    return _parametric(g + cp.quad_form(z, cp.psd_wrap(H)) / 2, z, [])
+class ExpressionSteps(Steps):
+    """cvxpy for every step that involves g."""
+
+    def z_solver(self, form: Form, penalty: float, weight: float) -> Solver:
+        # Given as a matrix, the quadratic solves three times faster than as a sum of squares.
+        z, g = form.g_expression()
+        H = form.z_hessian(penalty, weight)
+        return _parametric(g + cp.quad_form(z, cp.psd_wrap(H)) / 2, z, [])
+
+    def joint_step(self, form: Form, penalty: float, weight: float) -> JointStep:
+        x, f, Ax, bounds = _x_part(form)
+        z, g = form.g_expression()
+        both = cp.hstack([x, z])
+        coupling = _squares(penalty, Ax + form.B @ z)
+        solver = _parametric(f + g + coupling + _squares(weight, both), both, bounds)
+
+        def step(x: Array, z: Array, y: Array) -> tuple[Array, Array]:
+            v = y - penalty * form.b
+            both = solver(np.concatenate([form.ATy(v) - weight * x, v @ form.B - weight * z]))
+            return both[: len(x)], both[len(x) :]
+
+        return step
 
 
-def x_solver(problem: Modelled, penalty: float, proximal: float) -> Callable[[Array], Array]:
-    x, f, Ax, bounds = _x_part(problem)
-    return _parametric(f + _squares(penalty, Ax) + _squares(proximal, x), x, bounds)
+class ConicSteps(ExpressionSteps):
+    """The thesis's set-up: cvxpy also takes the x-step, unless that has a proximal distance."""
+
+    def x_step(self, form: Form, penalty: float, weight: float, distance: Distance | None) -> Step:
+        if distance is not None:
+            return super().x_step(form, penalty, weight, distance)
+        x, f, Ax, bounds = _x_part(form)
+        solver = _parametric(f + _squares(penalty, Ax) + _squares(weight, x), x, bounds)
+        return lambda v, x: solver(form.ATy(v) - weight * x)
 
 
-def joint_solver(problem: Modelled, penalty: float, proximal: float) -> Callable[[Array], Array]:
-    """The solver for x and z stacked."""
-    x, f, Ax, bounds = _x_part(problem)
-    z, g = problem.g_expression()
-    both = cp.hstack([x, z])
-    coupling = _squares(penalty, Ax + problem.B @ z)
-    return _parametric(f + g + coupling + _squares(proximal, both), both, bounds)
-
-
-def whole(problem: Modelled) -> tuple[Any, Any, Any, Any]:
+def whole(problem: Form) -> tuple[Any, Any, Any, Any]:
     """The model of (P), its variables x and z, and its linear constraint."""
     x, f, Ax, bounds = _x_part(problem)
     z, g = problem.g_expression()
@@ -112,7 +115,7 @@ def whole(problem: Modelled) -> tuple[Any, Any, Any, Any]:
     return cp.Problem(cp.Minimize(f + g), [link, *bounds]), x, z, link
 
 
-def optimum(problem: Modelled) -> float:
+def optimum(problem: Form) -> float:
     """The optimal value at tight tolerance: +∞ if infeasible, −∞ if unbounded."""
     model = whole(problem)[0]
     _solve(model, 1e-11, 1e-9, 1e-8)
