@@ -5,13 +5,13 @@ ARGS ?=
 BIN := .venv/bin
 SNAKEMAKE := $(BIN)/python -m snakemake --quiet rules host --cores $(CORES)
 
-.PHONY: all studies test test-cluster bench lint setup
+.PHONY: all original studies test test-cluster bench lint setup
 
 all: .venv/.installed
 	$(SNAKEMAKE) $(ARGS)
 
-studies: .venv/.installed
-	$(SNAKEMAKE) studies $(ARGS)
+original studies: .venv/.installed
+	$(SNAKEMAKE) $@ $(ARGS)
 
 test: .venv/.installed-dev
 	$(BIN)/python -m pytest -n auto --dist loadfile $(ARGS)

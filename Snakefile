@@ -22,6 +22,7 @@ CONDA = str(Path(workflow.basedir, "envs", "environment.yaml"))
 include: "workflow/rules/data.smk"
 include: "workflow/rules/solve.smk"
 include: "workflow/rules/report.smk"
+include: "workflow/rules/original.smk"
 include: "workflow/rules/studies.smk"
 
 

@@ -38,12 +38,14 @@ experiments:
     instances: [70x200, 100x300, 150x400]
     methods: [ripadm]
     rho: [1.62, 1.6, 0.7, 1]
+    reading: {penalty: 1.62, rho: 1} # shown beside the first column
   - name: table_4_5
     title: Relaxed ADM on the constrained LASSO
     problem: lasso
     instances: [70x200, 100x300, 150x400]
     methods: [adm]
     rho: [1.62, 1.6, 0.7, 1]
+    reading: {penalty: 1.62, rho: 1} # shown beside the first column
   - name: table_4_6
     title: Relaxed RIPADM on the twin SVM
     problem: twsvm
@@ -80,6 +82,10 @@ experiments:
     instances: [10, 50, 75, 100]
     methods: [pdipm, agpm]
 
+# Built by `snakemake --cores N original`: the tables of chapter 4 again, with `inner: cvxpy`.
+original:
+  kl_time_limit: 90 # CPU seconds for each Kullback-Leibler run
+
 # Built by `snakemake --cores N studies`. Set a study to null to leave it out.
 studies:
   stopping:
@@ -106,19 +112,6 @@ studies:
       methods: [ripadm, pmm, adm]
       penalty: [0.1, 0.2, 0.5, 1, 2, 5, 10]
       stop: [thesis, kkt]
-  confound:
-    - problem: lasso
-      instances: [10x30, 30x50]
-      methods: &compared [ripadm, pmm, adm]
-      inner: &inner [tuned, cvxpy]
-    - problem: lasso-cost
-      instances: [10x30, 30x50]
-      methods: *compared
-      inner: *inner
-    - problem: twsvm
-      instances: [BUPA, DIA]
-      methods: *compared
-      inner: *inner
   methods:
     - &all_methods
       problem: lasso
@@ -133,6 +126,9 @@ studies:
     - <<: *all_methods
       problem: twsvm
       instances: [BUPA, WBC]
+  agents:
+    goods: [10, 50, 75, 100]
+    seeds: 50
   economies:
     sizes: [5x3, 10x5, 20x10, 50x20] # goods x agents
     seed: 1

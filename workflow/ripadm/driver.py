@@ -5,6 +5,7 @@ import warnings
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from functools import partial
 from time import process_time
 
 import numpy as np
@@ -67,29 +68,64 @@ def solve(
     agent's problem. `time_limit` is in CPU seconds. `progress` is called with the iteration,
     objective and primal residual of each traced iterate.
     """
-    if not isinstance(problem, Problem):
-        raise InputError(f"solve needs a problem such as ConstrainedLasso, not {type(problem)}.")
-    iterates, options = _configure(problem.family, method, rho, penalty, distance, relaxation)
-    if inner not in ("tuned", "cvxpy"):
-        raise unknown("inner solver", inner, ["tuned", "cvxpy"])
-    if inner == "cvxpy" and isinstance(problem, Separable):
-        from ripadm.subproblems import conic
-
-        problem = problem.using(conic.ConicSteps())
-    if options.rho >= GOLDEN_RATIO and problem.family == "separable":
-        warnings.warn(
-            f"rho={rho:g} is outside (0, {GOLDEN_RATIO:.3f}), where convergence is proven.",
-            stacklevel=2,
-        )
-    run = _Run(
+    course = Course(
         problem,
-        _stopping_rule(problem, stop, tol, optimum),
+        method,
+        rho=rho,
+        penalty=penalty,
+        stop=stop,
+        tol=tol,
+        optimum=optimum,
+        inner=inner,
+        distance=distance,
+        relaxation=relaxation,
+    )
+    run = _Run(
+        course.problem,
+        course.accepted,
         arrays.count("max_iterations", max_iterations),
         math.inf if time_limit is None else arrays.positive("time_limit", time_limit),
         progress,
     )
     with np.errstate(all="ignore"):  # overflow ends the run as `diverged`
-        return run.follow(lambda: iterates(problem, options))
+        return run.follow(course.begin)
+
+
+class Course:
+    """A method on a problem, with its stopping rule."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        method: str | methods.Iterates | None,
+        *,
+        rho: float,
+        penalty: float,
+        stop: str,
+        tol: float | None,
+        inner: str,
+        distance: distances.Distance | str | None,
+        relaxation: float | None,
+        optimum: float | None = None,
+    ) -> None:
+        if not isinstance(problem, Problem):
+            raise InputError(
+                f"solve needs a problem such as ConstrainedLasso, not {type(problem)}."
+            )
+        iterates, options = _configure(problem.family, method, rho, penalty, distance, relaxation)
+        if inner not in ("tuned", "cvxpy"):
+            raise unknown("inner solver", inner, ["tuned", "cvxpy"])
+        if inner == "cvxpy" and isinstance(problem, Separable):
+            from ripadm.subproblems import conic
+
+            problem = problem.using(conic.ConicSteps())
+        if options.rho >= GOLDEN_RATIO and problem.family == "separable":
+            warnings.warn(
+                f"rho={rho:g} is outside (0, {GOLDEN_RATIO:.3f}), where convergence is proven.",
+                stacklevel=2,
+            )
+        self.problem, self.begin = problem, partial(iterates, problem, options)
+        self.accepted = _stopping_rule(problem, stop, tol, optimum)
 
 
 def _configure(

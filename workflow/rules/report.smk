@@ -43,13 +43,14 @@ for experiment in jobs.plan.experiments:
 
 
 rule summaries:
-    """One row for each run, and one for each claim of the thesis."""
+    """One row for each run, each contest and each claim of the thesis."""
     input:
         rules.plan.output,
         jobs.records(),
     output:
         report("results/runs.csv", caption="../captions/runs.rst", category="Summaries"),
         report("results/claims.csv", caption="../captions/claims.rst", category="Summaries"),
+        "results/contests.csv",
     log:
         "logs/summaries.log",
     localrule: True

@@ -70,6 +70,11 @@ properties:
           pattern: '^[a-z][a-z0-9_]{0,59}\Z'
           error: a name is a lower-case letter and then letters, digits or _
         title: {type: string}
+        reading:
+          type: object
+          minProperties: 1
+          additionalProperties: false
+          properties: {rho: *positive, penalty: *positive}
         <<: &block
           <<: *settings
           problem: {enum: [lasso, lasso-cost, twsvm, ces, cobb-douglas]}
@@ -84,6 +89,11 @@ properties:
           c: *positive
           plane: {enum: [1, 2]}
           elasticity: *positive
+  original:
+    type: object
+    default: {}
+    additionalProperties: false
+    properties: {kl_time_limit: *positive}
   studies:
     type: object
     default: {}
@@ -104,6 +114,13 @@ properties:
       penalty: *blocks
       confound: *blocks
       methods: *blocks
+      agents:
+        type: [object, "null"]
+        additionalProperties: false
+        required: [goods, seeds]
+        properties:
+          goods: {type: array, minItems: 1, items: {type: integer, minimum: 1, maximum: 100000}}
+          seeds: *count
       economies:
         type: [object, "null"]
         additionalProperties: false

@@ -64,8 +64,18 @@ def _solve(
         "optimum": problem.optimum() if settings.stop == "thesis" or family == "utility" else None,
     }
     run = Run(instance, Path(file).stem if file else arguments.method, settings)
+    record = measure(run, problem, about, 1, file)
+    from ripadm.experiments.measure import settings as called
+
     with _progress() as progress:
-        return measure(run, problem, about, 1, file, progress)
+        optimum = record.optimum if np.isfinite(record.optimum) else None
+        extra = {
+            "optimum": optimum,
+            "max_iterations": settings.max_iterations,
+            "time_limit": settings.time_limit,
+            "stop": "kkt" if optimum is None else settings.stop,
+        }
+        return record, driver.solve(problem, **{**called(run, 0, file), **extra}, progress=progress)
 
 
 def _summary(record: Record) -> str:

@@ -13,7 +13,17 @@ from jsonschema.exceptions import best_match
 from ripadm import files
 from ripadm.errors import InputError, unknown
 
-_NUMERIC = ("tol", "rho", "penalty", "gamma", "beta", "c", "time_limit", "max_iterations")
+_NUMERIC = (
+    "tol",
+    "rho",
+    "penalty",
+    "gamma",
+    "beta",
+    "c",
+    "time_limit",
+    "kl_time_limit",
+    "max_iterations",
+)
 
 
 def validate(raw: Mapping[str, Any]) -> dict[str, Any]:

@@ -11,13 +11,23 @@ from typing import Any
 from threadpoolctl import threadpool_limits
 
 import ripadm
-from ripadm import methods
-from ripadm.driver import Progress, Result, solve
+from ripadm.driver import solve
 from ripadm.experiments.records import Record
 from ripadm.experiments.spec import Run
+from ripadm.methods import own
 
 REPEAT_BUDGET = 1.0  # CPU seconds after which a run is not repeated
 WARM_UP_SIZE = 500  # beyond it, loading code is a negligible part of a run
+_LIMITS = ("max_iterations", "time_limit")
+_OUTCOME = (
+    "status",
+    "message",
+    "objective",
+    "iterations",
+    "primal_residual",
+    "dual_residual",
+    "trace",
+)
 
 
 def cpu_model() -> str:
@@ -38,48 +48,35 @@ def versions() -> dict[str, str]:
     return {"ripadm": ripadm.__version__, "python": platform.python_version(), **libraries}
 
 
-def measure(
-    run: Run,
-    problem: Any,
-    about: dict[str, Any],
-    repeats: int,
-    method_file: str | None = None,
-    progress: Progress | None = None,
-) -> tuple[Record, Result]:
-    """Solve `problem` up to `repeats` times on one thread. `about` describes the instance."""
-    method: str | methods.Iterates = run.method
-    if method_file:
-        from ripadm.methods.own import load
+def settings(run: Run, optimum: float, method_file: str | None) -> dict[str, Any]:
+    """The method and its stopping rule, as arguments of `solve`."""
+    given = {k: v for k, v in asdict(run.settings).items() if k not in _LIMITS}
+    method = own.load(method_file) if method_file else run.method
+    if not math.isfinite(optimum):
+        return {**given, "method": method, "stop": "kkt"}
+    return {**given, "method": method, "optimum": optimum}
 
-        method = load(method_file)
+
+def measure(
+    run: Run, problem: Any, about: dict[str, Any], repeats: int, method_file: str | None = None
+) -> Record:
+    """Solve `problem` up to `repeats` times on one thread. `about` describes the instance."""
     optimum = math.nan if about["optimum"] is None else about["optimum"]
-    settings = asdict(run.settings)
-    if math.isfinite(optimum):
-        settings["optimum"] = optimum
-    elif problem.family == "separable" and settings["stop"] == "thesis":
-        settings["stop"] = "kkt"  # an infeasible instance has no optimum to stop at
+    called = settings(run, optimum, method_file)
+    called |= {name: getattr(run.settings, name) for name in _LIMITS}
     size = len(problem.b if problem.family == "separable" else problem.prices)
     with threadpool_limits(1):
         if size <= WARM_UP_SIZE:
             # The first call of a library routine loads its code, which is part of importing.
             with warnings.catch_warnings(action="ignore"):
-                solve(problem, method, **{**settings, "max_iterations": 1})
-        result = solve(problem, method, **settings, progress=progress)
+                solve(problem, **{**called, "max_iterations": 1})
+        result = solve(problem, **called)
         timings = [result.cpu_seconds]
         while len(timings) < repeats and sum(timings) < REPEAT_BUDGET:
-            timings.append(solve(problem, method, **settings).cpu_seconds)
-    outcome = (
-        "status",
-        "message",
-        "objective",
-        "iterations",
-        "primal_residual",
-        "dual_residual",
-        "trace",
-    )
-    record = Record(
+            timings.append(solve(problem, **called).cpu_seconds)
+    return Record(
         run=run,
-        **{name: getattr(result, name) for name in outcome},
+        **{name: getattr(result, name) for name in _OUTCOME},
         **{name: about[name] for name in ("source", "substitute", "fingerprint")},
         optimum=optimum,
         timings=timings,
@@ -87,4 +84,3 @@ def measure(
         cpu_model=cpu_model(),
         versions=versions(),
     )
-    return record, result

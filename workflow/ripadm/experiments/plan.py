@@ -1,5 +1,6 @@
 """From the config to experiments and their runs."""
 
+import copy
 from dataclasses import dataclass, fields
 from itertools import product
 from typing import Any
@@ -13,30 +14,24 @@ from ripadm.experiments.spec import PROBLEMS, Instance, Run, Settings
 CONFIG_PATH = "results/config.json"
 _PARAMETERS = {name for kind in PROBLEMS.values() for name in kind.parameters}
 _RULES = {
-    "all",
-    "studies",
-    "dataset",
-    "instance",
-    "solve",
-    "plan",
-    "table",
-    "summaries",
-    "convergence_figures",
-    "comparison_figures",
-    "page",
-    "check",
-    "study",
-    "studies_page",
+    *("all", "studies", "dataset", "instance", "solve", "paired_timing", "plan", "table"),
+    *("summaries", "convergence_figures", "comparison_figures", "page", "check", "study"),
+    *("studies_page", "original_report"),
 }
+KL_TIME_LIMIT = 90.0  # CPU seconds, in the thesis's set-up
 
 
 @dataclass(frozen=True)
 class Experiment:
-    """A table: one row of runs for each instance, with the same variants in every row."""
+    """A table: one row of runs for each instance, with the same variants in every row.
+
+    `readings` maps a row's first run to the same cell under another reading of the thesis.
+    """
 
     name: str
     title: str
     grid: list[list[Run]]
+    readings: dict[Run, Run]
 
     @property
     def runs(self) -> list[Run]:
@@ -45,6 +40,8 @@ class Experiment:
 
 class Plan:
     """`runs` holds each distinct run of the experiments once; `studies` those of each study."""
+
+    group = "main"  # where its races are stored
 
     def __init__(self, config: dict[str, Any]) -> None:
         self.config = config
@@ -60,18 +57,44 @@ class Plan:
             if name in self.experiments or name in _RULES:
                 raise InputError(f"config.experiments: the name {name!r} is taken. Choose another.")
             title = block.get("title", PROBLEMS[block["problem"]].title)
-            self.experiments[name] = Experiment(
-                name, title, self._grid(block, f"experiment {name}")
-            )
+            grid, reading = self._grid(block, f"experiment {name}"), block.get("reading")
+            readings = {row[0]: row[0].changed(**reading) for row in grid} if reading else {}
+            self.experiments[name] = Experiment(name, title, grid, readings)
         self.runs = _distinct([run for e in self.experiments.values() for run in e.runs])
+        self.readings = {k: v for e in self.experiments.values() for k, v in e.readings.items()}
         self.studies = {
             name: self._study(name, content)
             for name, content in config["studies"].items()
             if content not in (None, [])
         }
         self.all_runs = _distinct(
-            [*self.runs, *(r for runs in self.studies.values() for r in runs)]
+            [*self.default_runs, *(r for runs in self.studies.values() for r in runs)]
         )
+
+    @property
+    def default_runs(self) -> list[Run]:
+        """What the default target runs."""
+        return list(dict.fromkeys([*self.runs, *self.readings.values()]))
+
+    def original(self) -> "Plan":
+        """The tables of chapter 4 in the thesis's set-up, where cvxpy solves the inner problems."""
+        limit = self.config.get("original", {}).get("kl_time_limit", KL_TIME_LIMIT)
+
+        def moved(run: Run) -> Run:
+            run = run.changed(inner="cvxpy")
+            return run.changed(time_limit=limit) if run.method == "ripadm-kl" else run
+
+        other = copy.copy(self)
+        other.group, other.studies, other.readings = "original", {}, {}
+        other.experiments = {
+            name: Experiment(name, e.title, [_distinct([*map(moved, row)]) for row in e.grid], {})
+            for name, e in self.experiments.items()
+            if name.startswith("table_4_")
+        }
+        other.runs = other.all_runs = _distinct(
+            [run for e in other.experiments.values() for run in e.runs]
+        )
+        return other
 
     def _unlisted(self) -> list[dict[str, Any]]:
         """Tables for the user's data sets and methods that no experiment mentions."""
@@ -104,7 +127,7 @@ class Plan:
         return PROBLEMS[problem].module == ("lasso" if lasso else "twin_svm")
 
     def _study(self, name: str, content: Any) -> list[Run]:
-        if name == "economies":
+        if name in ("economies", "agents", "accuracy", "real_data"):  # these store no records
             return []
         if name == "stopping":
             return _distinct([self.under_kkt(run) for run in self.runs])

@@ -38,6 +38,11 @@ class Record:
         return self.status == "converged"
 
     @property
+    def has_cost(self) -> bool:
+        """Whether time and iterations mean anything: at a limit they are lower bounds."""
+        return self.converged or self.status.endswith("_limit")
+
+    @property
     def cpu_seconds(self) -> float:
         return fmean(self.timings)
 

@@ -28,7 +28,9 @@ def check_inputs(plan: Plan) -> None:
 def set_aside_damaged(plan: Plan) -> Iterator[str]:
     """Rename each cut-off or edited file, so that Snakemake rebuilds it; yields what it did."""
     readers: dict[str, Callable[[], object]] = {CONFIG_PATH: partial(store.load_json, CONFIG_PATH)}
-    for run in plan.all_runs:
+    for stored in map(str, Path("results/races").rglob("*.json")):
+        readers[stored] = partial(store.load_json, stored)
+    for run in [*plan.all_runs, *plan.original().runs]:
         readers[run.path] = partial(records.load, run)
         for path in (run.instance.path, spec.dataset_path(run.instance.name)):
             readers[path] = partial(store.load_arrays, path)

@@ -3,7 +3,7 @@
 import json
 import os
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict
 from pathlib import Path
@@ -12,12 +12,15 @@ from typing import Any
 from ripadm import console, files, limits, methods
 from ripadm.datasets.catalog import BENCHMARKS
 from ripadm.errors import InputError
-from ripadm.experiments import spec
+from ripadm.experiments import races, spec
 from ripadm.experiments.config import validate
 from ripadm.experiments.plan import Plan
+from ripadm.experiments.ratios import Contest
+from ripadm.experiments.spec import Run
+from ripadm.grouping import grouped
 from ripadm.pipeline import audit, code, resources
 from ripadm.report import outputs
-from ripadm.thesis import check
+from ripadm.thesis import check, contests
 
 _REFERENCE = ("data/*.csv", "data/*.yaml", "report/*.jinja", "workflow/captions/*.rst")
 
@@ -69,8 +72,16 @@ class Jobs:
 
     def __init__(self, plan: Plan) -> None:
         self.plan, self.config = plan, plan.config
-        self.runs = {run.id: run for run in plan.all_runs}
-        self.instances = {run.instance.id: run.instance for run in plan.all_runs}
+        self.original = plan.original()
+        every = [*plan.all_runs, *self.original.runs]
+        self.runs = {run.id: run for run in every}
+        self.instances = {run.instance.id: run.instance for run in every}
+        groups = {name: contests.of_study(plan, name) for name in plan.studies}
+        groups |= {p.group: contests.of_plan(p) for p in (plan, self.original)}
+        self.races = {
+            group: grouped(listed, lambda contest: contest.first.instance)
+            for group, listed in groups.items()
+        }
         self.datasets = {spec.slug(name): name for name in (*BENCHMARKS, *self.config["datasets"])}
         self.check_time = _modified(check.REPORT)
 
@@ -106,20 +117,41 @@ class Jobs:
         instance = self.instances[wildcards.instance]
         return _json(instance=asdict(instance), code=code.digest(*_builders(instance)))
 
+    def _method_files(self, runs: Iterable[Run]) -> dict[str, str]:
+        own = self.config["methods"]
+        return {run.method: own[run.method] for run in runs if run.method in own}
+
     def run_files(self, wildcards: Any) -> list[str]:
         run = self.runs[wildcards.run]
-        own = self.config["methods"].get(run.method)
-        return [run.instance.path, *([own] if own else [])]
+        return [run.instance.path, *self._method_files([run]).values()]
 
     def run_spec(self, wildcards: Any) -> str:
         run = self.runs[wildcards.run]
         own = self.config["methods"].get(run.method)
         module = "own" if own else methods.METHODS[run.method].module
         return _json(
-            run={**asdict(run), "settings": run.settings.changes()},
+            run=_described(run),
             repeats=self.config["repeats"],
             method_file=own,
             code=code.digest("experiments.measure", f"methods.{module}", *_builders(run.instance)),
+        )
+
+    def _race(self, wildcards: Any) -> tuple[list[Contest[Run]], list[Run]]:
+        listed = self.races[wildcards.group][self.instances[wildcards.instance]]
+        return listed, list(dict.fromkeys(run for contest in listed for run in contest[:2]))
+
+    def race_files(self, wildcards: Any) -> list[str]:
+        runs = self._race(wildcards)[1]
+        return [runs[0].instance.path, *(r.path for r in runs), *self._method_files(runs).values()]
+
+    def race_spec(self, wildcards: Any) -> str:
+        listed, runs = self._race(wildcards)
+        return _json(
+            group=wildcards.group,
+            runs=[_described(run) for run in runs],
+            pairs=[[runs.index(c.first), runs.index(c.second), c.factor] for c in listed],
+            method_files=self._method_files(runs),
+            code=code.digest("experiments.racing", "experiments.races"),
         )
 
     def need(self, resource: str) -> Callable[[Any, int], int]:
@@ -127,19 +159,35 @@ class Jobs:
             run = self.runs.get(wildcards.get("run"))
             instance = run.instance if run else self.instances[wildcards.instance]
             size = resources.entries(instance, self.config["datasets"])
-            needs = resources.for_run(run, size) if run else resources.for_instance(instance, size)
+            if wildcards.get("group"):
+                needs = resources.for_race(self._race(wildcards)[1], size)
+            else:
+                needs = (
+                    resources.for_run(run, size) if run else resources.for_instance(instance, size)
+                )
             return needs[resource] * 2 ** (attempt - 1)
 
         return amount
 
+    def _evidence(self, group: str, runs: list[Run]) -> list[str]:
+        """The records of `runs`, and the group's races on their instances."""
+        raced = (i for i in dict.fromkeys(run.instance for run in runs) if i in self.races[group])
+        return [*(run.path for run in runs), *(races.path(group, i) for i in raced)]
+
     def records(self) -> list[str]:
-        return [run.path for run in self.plan.runs]
+        return self._evidence(self.plan.group, self.plan.default_runs)
+
+    def original_records(self) -> list[str]:
+        return self._evidence(self.original.group, self.original.runs)
 
     def table_records(self, wildcards: Any) -> list[str]:
-        return [run.path for run in self.plan.experiments[wildcards.table].runs]
+        experiment = self.plan.experiments[wildcards.table]
+        runs = [*experiment.runs, *experiment.readings.values()]
+        alone = len(experiment.grid[0]) == 1
+        return [run.path for run in runs] if alone else self._evidence(self.plan.group, runs)
 
     def study_records(self, wildcards: Any) -> list[str]:
-        return [run.path for run in self.plan.studies[wildcards.study]]
+        return self._evidence(wildcards.study, self.plan.studies[wildcards.study])
 
     def plan_spec(self, wildcards: Any) -> str:
         return _json(config=self.config)
@@ -171,6 +219,10 @@ class Jobs:
             console.complain(
                 "A job failed; its message is above and in logs/. Finished runs are kept."
             )
+
+
+def _described(run: Run) -> dict[str, Any]:
+    return {**asdict(run), "settings": run.settings.changes()}
 
 
 def _builders(instance: spec.Instance) -> tuple[str, str]:

@@ -49,9 +49,33 @@ def solve(run: dict[str, Any], repeats: int, method_file: str | None) -> None:
     arrays, about = store.load_arrays(wanted.instance.path)
     problem = instances.build(wanted.instance, arrays)
     warnings.filterwarnings("ignore", "rho=")  # the tables say it
-    record, _ = measure.measure(wanted, problem, about, repeats, method_file)
+    record = measure.measure(wanted, problem, about, repeats, method_file)
     records.save(record)
     print(f"{wanted}: {record.status} after {record.iterations} iterations. {record.message}")
+
+
+def race(group: str, runs: list[Any], pairs: list[Any], method_files: dict[str, str]) -> None:
+    """`pairs` name the runs by their places in `runs`."""
+    from ripadm.experiments import races, records
+    from ripadm.experiments.ratios import Contest
+
+    listed = [spec.run_from(run) for run in runs]
+    found = {run.id: records.load(run) for run in listed}
+    contests = [(listed[first].id, listed[second].id, factor) for first, second, factor in pairs]
+    close = [
+        Contest(first, second, factor)
+        for first, second, factor in contests
+        if races.can_race(found[first], found[second])
+        and races.unpaired(found[first], found[second]).times(factor).outcome == "unresolved"
+    ]
+    rounds = []
+    if close:
+        from ripadm.experiments import racing
+
+        rounds = racing.race(close, found, method_files)
+    instance = next(iter(found.values())).run.instance
+    store.save_json(races.path(group, instance), {"rounds": rounds})
+    print(f"{instance.id}: {len(rounds)} rounds for {len(close)} of {len(contests)} contests.")
 
 
 def plan(config: dict[str, Any]) -> None:
@@ -88,6 +112,13 @@ def study(study: str) -> None:
     from ripadm import studies
 
     studies.write(study)
+
+
+def original() -> int:
+    from ripadm.report import original
+
+    original.write()
+    return check()
 
 
 def check() -> int:

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from ripadm.datasets.catalog import BENCHMARKS
-from ripadm.experiments import spec
+from ripadm.experiments import ratios, spec
 from ripadm.experiments.spec import Instance, Run
 
 _UNKNOWN_ENTRIES = 1_000_000  # for a UCI set that is not downloaded yet
@@ -47,3 +47,10 @@ def for_run(run: Run, size: int) -> dict[str, int]:
     seconds = min(run.settings.max_iterations * iteration, run.settings.time_limit or math.inf)
     # The time limit is tested between iterations, and the first one can be long.
     return _needs(size, by_cvxpy, seconds + _whole_solve_seconds(size) / (1 if by_cvxpy else 50))
+
+
+def for_race(runs: list[Run], size: int) -> dict[str, int]:
+    """Most races take a few rounds. A retry has double the time."""
+    needs = [for_run(run, size) for run in runs]
+    minutes = 2 + ratios.FEWEST_ROUNDS * sum(need["runtime"] - 2 for need in needs)
+    return {"mem_mb": max(need["mem_mb"] for need in needs), "runtime": minutes}

@@ -42,3 +42,8 @@ def substitute_note(found: Iterable[Record]) -> str:
     return (
         names and f"{names} is a substitute (KEEL's altered copy), never compared with the thesis."
     )
+
+
+def reading_label(run: Run, reading: Run) -> str:
+    """Such as `ρ=1 λ=1.62`."""
+    return variant_labels([run, reading])(reading).removeprefix(methods.label(run.method)).strip()

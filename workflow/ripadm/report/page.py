@@ -6,13 +6,14 @@ from dataclasses import asdict, replace
 
 from ripadm import files
 from ripadm.experiments import store
+from ripadm.experiments.ratios import MARGIN
 from ripadm.experiments.spec import spell
 from ripadm.grouping import grouped
 from ripadm.methods import DEFAULT_TOLERANCE
 from ripadm.report import html, outputs, tables
-from ripadm.report.markup import Table
-from ripadm.thesis import check, reference, verdicts
-from ripadm.thesis.claims import CLAIMS, CONCLUSIONS, MAIN_CLAIMS, Claim
+from ripadm.report.markup import Cell, Table
+from ripadm.thesis import check, claims, reference, verdicts
+from ripadm.thesis.claims import CONCLUSIONS, Claim
 from ripadm.thesis.results import INFEASIBLE_STOP, Results
 
 
@@ -34,47 +35,85 @@ def _headline(results: Results, failures: list[str]) -> tuple[str, str]:
 
 
 def _findings(results: Results) -> list[str]:
-    counts = Counter(verdicts.measured(claim, results.compared).verdict for claim in MAIN_CLAIMS)
-    listed = ", ".join(f"{count} “{verdict}”" for verdict, count in counts.most_common())
-    lines = [f"Our verdicts on the thesis's {counts.total()} conclusions: {listed}."]
+    judged = [verdicts.judge(claim, results) for claim in claims.conclusions()]
+    lines = [check.original_summary(results.original)] if results.original else []
+    for where, tallies in (
+        ("in its own set-up", [j.original for j in judged]),
+        ("with all methods tuned alike", [j.tuned for j in judged]),
+    ):
+        counts = Counter(tally.verdict for tally in tallies)
+        listed = ", ".join(f"{count} “{verdict}”" for verdict, count in counts.most_common())
+        lines.append(f"The thesis's {len(judged)} conclusions, {where}: {listed}.")
     if flagged := results.stopped_infeasible():
         lines.append(
             f"{len(flagged)} runs met their stopping rule with a primal residual above "
             f"{INFEASIBLE_STOP:g}; the tables mark them."
         )
-    if any(len(r.timings) == 1 and r.cpu_seconds < 1 for r in results.records.values()):
-        lines.append(
-            "Runs were timed once, so no spread is known and small time differences may be noise."
-        )
     return lines
 
 
-def _claims(results: Results, caption: str, claims: list[Claim]) -> Table:
+def _claims(results: Results, caption: str, listed: list[Claim]) -> Table:
     rows = []
-    for claim in claims:
-        ours = verdicts.measured(claim, results.compared)
+    for claim in listed:
+        printed, original, tuned = verdicts.judge(claim, results)
         text = claim.text if claim.section == CONCLUSIONS else f"{claim.text} ({claim.section})"
-        stated = "most" if claim.vague else f"{claim.needed} of {len(claim.contests)}"
-        rows.append([text, ours.verdict, ours, stated, verdicts.as_printed(claim)])
-    table = Table.of(
-        caption, ["Claim", "Verdict", "We find", "Thesis says", "Its tables give"], rows
-    )
-    note = (
-        "Verdicts on CPU time concern this implementation on this machine. Those on AGPM and "
-        "PDIPM rest on other data than the thesis's."
-    )
-    return replace(table, notes=[note])
+        stated = claim.count if claim.vague else f"{claim.needed} of {len(claim.comparisons)}"
+        cells = text, stated, printed, original.verdict, original, tuned.verdict, tuned
+        rows.append([Cell(str(cell)) for cell in cells])
+    columns = [("Claim", ""), ("The thesis", "says"), ("The thesis", "prints")]
+    columns += [
+        (n, sub) for n in ("In its set-up", "Tuned alike") for sub in ("verdict", "we find")
+    ]
+    notes = [
+        "The thesis's claims are about its own set-up, in which CVX solves the inner problems; "
+        "here cvxpy does. “Tuned alike” gives every method fast, exact inner solvers, an "
+        "experiment that the thesis did not run. Times are those of this machine.",
+        "The claims on AGPM and PDIPM are not comparable: our data are not the thesis's, and our "
+        "PDIPM needs about an eighth of the printed iterations. The study “agents” compares the "
+        "two on many seeds.",
+    ]
+    if not results.original:
+        notes.insert(
+            0,
+            "The thesis's set-up is not built for these results. Build it with "
+            "“make original” or “ripadm run original”.",
+        )
+    return Table(caption, columns, rows, len(columns), notes)
 
 
 def _differences(results: Results) -> Table:
-    known = [
-        (results.compared[key], d)
-        for key, d in reference.differences().items()
-        if key in results.compared and d.kind == "iterations"
+    rows = [
+        [record.run, known.reason, record.iterations, results.printed(record)[0].iterations]
+        for key, known in reference.differences().items()
+        if known.kind == "iterations" and (record := results.compared.get(key))
     ]
-    rows = [[r.run, r.iterations, results.printed(r)[0].iterations] for r, _ in known]
-    table = Table.of("Known differences in iteration counts", ["Run", "Ours", "Thesis"], rows)
-    return replace(table, notes=list(dict.fromkeys(d.reason for _, d in known)))
+    headings = ["Run", "Evidence", "Ours", "Thesis"]
+    return Table.of("Other differences in iteration counts", headings, rows, labels=2)
+
+
+def _readings(results: Results) -> Table:
+    """The cells that another reading matches, beside the run with ρ=1."""
+    rows, gains = [], Counter[str]()
+    for key, record in results.compared.items():
+        known, usual = reference.differences().get(key), results.compared.get((*key[:3], "1"))
+        if known and known.kind == "reading" and usual and (reading := results.reading(record)):
+            printed = results.printed(record)[0].iterations
+            counts = [printed, reading.iterations, record.iterations, usual.iterations]
+            rows.append([" ".join(key[:3]), *counts])
+            if record.run.method == "ripadm":
+                gains["cells"] += 1
+                gains["printed"] += (printed or 0) < usual.iterations
+                gains["ours"] += record.iterations < usual.iterations
+    headings = ["Run", "Printed as ρ=1.62", "λ=1.62, ρ=1", "λ=1, ρ=1.62", "λ=1, ρ=1"]
+    note = (
+        "These printed cells match a larger penalty, so they are no evidence on ρ, for or "
+        f"against. Of RIPADM's {gains['cells']} cells, {gains['printed']} print fewer iterations "
+        f"than ρ=1 takes; with ρ=1.62, {gains['ours']} of our runs take fewer. Our verdicts on ρ "
+        "use ρ=1.62."
+    )
+    return replace(
+        Table.of("Iterations in the cells printed as ρ=1.62", headings, rows), notes=[note]
+    )
 
 
 def _provenance(results: Results) -> list[Table]:
@@ -131,6 +170,8 @@ def _studies(results: Results) -> dict[str, str]:
 
 def render(results: Results) -> str:
     failures, studies = check.failures(results), _studies(results)
+    original = results.original
+    failures += check.failures(original) if original else []
     headline, tone = _headline(results, failures)
     return html.render(
         "page",
@@ -138,9 +179,16 @@ def render(results: Results) -> str:
         tone=tone,
         summary=[*check.summary(results), *_findings(results)],
         failures=failures,
-        conclusions=_claims(results, "The thesis's conclusions", MAIN_CLAIMS),
-        claims=_claims(results, "Claims by section", [c for c in CLAIMS if c not in MAIN_CLAIMS]),
+        conclusions=_claims(results, "The thesis's conclusions", claims.conclusions()),
+        claims=_claims(
+            results, "Claims by section", [c for c in claims.load() if c.section != CONCLUSIONS]
+        ),
         tables={name: tables.build(results, e) for name, e in results.plan.experiments.items()},
+        original=[tables.build(original, e) for e in original.plan.experiments.values()]
+        if original
+        else [],
+        margin=f"{MARGIN - 1:.0%}",
+        readings=_readings(results),
         differences=_differences(results),
         figures={
             name: outputs.caption_file(name).read_text(encoding="utf-8").strip()

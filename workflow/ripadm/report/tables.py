@@ -5,21 +5,25 @@ import math
 from ripadm import files, methods
 from ripadm.experiments import records
 from ripadm.experiments.plan import Experiment
+from ripadm.experiments.races import Races
+from ripadm.experiments.ratios import MARGIN
 from ripadm.experiments.records import Record
 from ripadm.experiments.spec import spell
 from ripadm.report import markup
-from ripadm.report.labels import substitute_note, variant_labels
+from ripadm.report.labels import reading_label, substitute_note, variant_labels
 from ripadm.report.markup import Cell, Table
 from ripadm.thesis import reference
 from ripadm.thesis.check import OBJECTIVE_TOLERANCE
 from ripadm.thesis.reference import Printed
 from ripadm.thesis.results import INFEASIBLE_STOP, Results, is_infeasible_stop, stored_plan
 
-QUANTITIES = ("CPU time (s)", "Objective", "Iterations")
+QUANTITIES = ("CPU time (s)", "Objective", "Iterations", "Time ratio")
 _ABSENT = Cell("–")
 _MARKS = {
     "†": "Differs from the printed value.",
     "§": f"Stopped while still infeasible: the primal residual is above {INFEASIBLE_STOP:g}.",
+    "=": f"Equal in time to the row's first run, within {MARGIN - 1:.0%}.",
+    "?": "Not resolved against the row's first run.",
 }
 
 
@@ -27,11 +31,25 @@ def _digits(record: Record) -> int:
     return 8 if record.run.instance.kind.family == "utility" else 6
 
 
-def _ours(record: Record, printed: Printed | None, rivals: list[Record]) -> list[Cell]:
+def _ratio(races: Races, record: Record, first: Record, fastest: bool) -> Cell:
+    if record is first:
+        return Cell("1", fastest) if record.has_cost else _ABSENT
+    if (ratio := races.ratio(record, first)) is None:
+        return _ABSENT
+    bound = "> " if not record.converged else "< " if not first.converged else ""
+    mark = {"equal": "=", "unresolved": "?"}.get(races.outcome(record, first), "")
+    digits = f"{ratio.value:.2f}" if 0.1 <= ratio.value < 10 else markup.seconds(ratio.value)
+    return Cell(bound + digits, fastest, mark)
+
+
+def _ours(
+    races: Races, record: Record, printed: Printed | None, rivals: list[Record]
+) -> list[Cell]:
     finished = [r for r in rivals if r.converged]
     ranked = record.converged and len(rivals) > 1
-    one_cpu = len({r.cpu_model for r in finished}) == 1
-    fastest = ranked and one_cpu and record.cpu_seconds == min(r.cpu_seconds for r in finished)
+    fastest = ranked and all(
+        races.outcome(record, r) in ("faster", "equal") for r in finished if r is not record
+    )
     fewest = ranked and record.iterations == min(r.iterations for r in finished)
     matches = printed is None or (
         printed.objective is not None
@@ -52,14 +70,15 @@ def _ours(record: Record, printed: Printed | None, rivals: list[Record]) -> list
             fewest,
             "†" * bool(printed and printed.iterations != record.iterations),
         ),
+        _ratio(races, record, rivals[0], fastest) if len(rivals) > 1 else _ABSENT,
     ]
 
 
 def _theirs(record: Record, printed: Printed | None, rivals: list[Printed]) -> list[Cell]:
     if printed is None:
-        return [_ABSENT] * 3
+        return [_ABSENT] * 4
     if printed.objective is None:
-        return [Cell("∞"), _ABSENT, _ABSENT]
+        return [Cell("∞"), _ABSENT, _ABSENT, _ABSENT]
     ranked, time = len(rivals) > 1, printed.cpu_seconds
     return [
         Cell(
@@ -71,6 +90,7 @@ def _theirs(record: Record, printed: Printed | None, rivals: list[Printed]) -> l
             str(printed.iterations),
             ranked and printed.iterations == min(p.iterations or math.inf for p in rivals),
         ),
+        Cell(f"{time / rivals[0].cpu_seconds:.2f}".replace("1.00", "1")),
     ]
 
 
@@ -87,19 +107,26 @@ def build(results: Results, experiment: Experiment) -> Table:
 
     def columns_of(record: Record, rivals: list[Record]) -> list[list[Cell]]:
         own, others = printed.get(record.run), [printed[r.run] for r in rivals if r.run in printed]
-        return [_ours(record, own, rivals), _theirs(record, own, others)][: len(sides)]
+        columns = [_ours(results.races, record, own, rivals), _theirs(record, own, others)]
+        reading = results.reading(record) if record.run in experiment.readings else None
+        extra = [_ours(results.races, reading, own, [reading])] if reading else []
+        return [*columns[: len(sides)], *extra]
+
+    def headings_of(record: Record, name: str) -> list[tuple[str, str]]:
+        reading = experiment.readings.get(record.run)
+        extra = [(reading_label(record.run, reading), "")] if reading else []
+        return [*((name, side) for side in sides), *extra]
 
     def block(columns: list[list[Cell]], *lead: Cell) -> list[list[Cell]]:
-        return [
-            [*lead, Cell(name), *cells] for name, *cells in zip(QUANTITIES, *columns, strict=True)
-        ]
+        rows = [[*lead, Cell(name), *row] for name, *row in zip(QUANTITIES, *columns, strict=True)]
+        return rows if len(grid[0]) > 1 else rows[:-1]
 
     label = variant_labels(experiment.runs)
     if len(grid[0]) == 1 and len(grid) <= 5:  # one method: the thesis puts the instances across
-        lead, headings = [label(grid[0][0].run)], [record.instance_label for (record,) in grid]
+        lead, named = [label(grid[0][0].run)], [(r, r.instance_label) for (r,) in grid]
         rows = block([column for row in grid for column in columns_of(row[0], row)])
     else:
-        lead, headings = ["Instance", "Quantity"], [label(record.run) for record in grid[0]]
+        lead, named = ["Instance", "Quantity"], [(r, label(r.run)) for r in grid[0]]
         rows = [
             line
             for row in grid
@@ -107,8 +134,9 @@ def build(results: Results, experiment: Experiment) -> Table:
                 [c for r in row for c in columns_of(r, row)], Cell(row[0].instance_label)
             )
         ]
-    columns = [(name, "") for name in lead] + [(name, side) for name in headings for side in sides]
+    columns = [(name, "") for name in lead] + [h for pair in named for h in headings_of(*pair)]
     caption = f"Table {number}: {experiment.title}" if number else experiment.title
+    caption += ", in the thesis's set-up" * (results.plan.group == "original")
     found = [record for row in grid for record in row]
     return Table(caption, columns, rows, len(lead), _notes(results, found, rows))
 
@@ -116,10 +144,13 @@ def build(results: Results, experiment: Experiment) -> Table:
 def _notes(results: Results, found: list[Record], rows: list[list[Cell]]) -> list[str]:
     marks = "".join(cell.mark for row in rows for cell in row)
     notes = [f"{mark} {text}" for mark, text in _MARKS.items() if mark in marks]
-    known = (reference.differences().get(r.run.key) for r in found if results.printed(r))
-    notes += [
-        difference.reason for difference in known if difference and difference.kind != "iterations"
-    ]
+    if any(row[-1] != _ABSENT and Cell(QUANTITIES[-1]) in row for row in rows):
+        notes.append(
+            "Our time ratio is to the row's first run, from paired timing. Bold follows the "
+            "ratios, since the mean times come from separate jobs."
+        )
+    known = [reference.differences().get(r.run.key) for r in found if results.printed(r)]
+    notes += [d.reason for d in known if d and d.kind != "iterations"]
     for record in found:
         settings = record.run.settings
         if settings.rho >= methods.GOLDEN_RATIO:
@@ -127,20 +158,29 @@ def _notes(results: Results, found: list[Record], rows: list[list[Cell]]) -> lis
         if results.printed(record) and (changes := settings.departures()):
             listed = ", ".join(f"{key}={spell(value)}" for key, value in changes.items())
             notes.append(f"Run with {listed}, unlike the thesis.")
-        if record.message:
+        if record.status == "time_limit":
+            notes.append(
+                f"A run at its time limit of {spell(settings.time_limit)} CPU seconds is "
+                "unfinished: its time and iterations are lower bounds."
+            )
+        elif record.message:
             notes.append(f"{record.run}: {record.message}.")
     if len({record.cpu_model for record in found}) > 1:
-        notes.append("Times come from different CPU models, and are ranked only within one model.")
+        notes.append("The mean times come from different CPU models.")
     return list(dict.fromkeys(filter(None, [*notes, substitute_note(found)])))
 
 
-def write(name: str) -> None:
-    plan = stored_plan()
-    experiment = plan.experiments[name]
-    table = build(Results(plan, map(records.load, experiment.runs)), experiment)
+def save(table: Table, stem: str) -> None:
     for suffix, render in (
         ("csv", markup.to_csv),
         ("md", markup.to_markdown),
         ("tex", markup.to_latex),
     ):
-        files.write(f"results/tables/{name}.{suffix}", render(table))
+        files.write(f"{stem}.{suffix}", render(table))
+
+
+def write(name: str) -> None:
+    plan = stored_plan()
+    experiment = plan.experiments[name]
+    found = map(records.load, [*experiment.runs, *experiment.readings.values()])
+    save(build(Results(plan, found), experiment), f"results/tables/{name}")

@@ -4,9 +4,11 @@ from dataclasses import replace
 
 from ripadm import files
 from ripadm.experiments import records, store
+from ripadm.experiments.races import Races
 from ripadm.report import html, markup, plotting
 from ripadm.report.labels import substitute_note
-from ripadm.studies import comparison, confound, economies, seeds, stopping, sweeps
+from ripadm.studies import agents, comparison, economies, seeds, stopping, sweeps
+from ripadm.studies.section import Evidence
 from ripadm.thesis.results import Results
 
 _STUDIES = {
@@ -14,7 +16,8 @@ _STUDIES = {
     "seeds": seeds.study,
     "rho": sweeps.rho,
     "penalty": sweeps.penalty,
-    "confound": confound.study,
+    "confound": comparison.study,  # kept for the configs that name it
+    "agents": agents.study,
     "methods": comparison.study,
     "economies": economies.study,
 }
@@ -23,7 +26,7 @@ _STUDIES = {
 def write(name: str) -> None:
     results = Results.load()
     found = [records.load(run) for run in results.plan.studies[name]]
-    section = _STUDIES[name](results, found)
+    section = _STUDIES[name](Evidence(results, found, Races.load(name, found)))
     if note := substitute_note(found):
         section = replace(section, paragraphs=[*section.paragraphs, note])
     plotting.save(section.figure, f"study_{name}", found, timed=name in ("confound", "methods"))

@@ -5,19 +5,19 @@ from dataclasses import replace
 from statistics import median
 
 from ripadm import methods
+from ripadm.experiments.races import Races
 from ripadm.experiments.records import Record
 from ripadm.grouping import grouped
 from ripadm.report import plotting
 from ripadm.report.labels import variant_labels
 from ripadm.report.markup import Cell, Table
-from ripadm.studies.section import Section, instance_name, iterations, seconds
+from ripadm.studies.section import Evidence, Section, instance_name, iterations, seconds
 from ripadm.thesis import verdicts
-from ripadm.thesis.results import Results
 
 _BASELINES = ("clarabel", "osqp")  # they solve the whole problem in what counts as one iteration
 
 
-def proposal(found: list[Record], method: str) -> str | None:
+def proposal(found: list[Record], method: str, races: Races) -> str | None:
     """Whether `method` improves on RIPADM, as a sentence."""
     plain = {r.run.instance: r for r in found if r.run.method == "ripadm"}
     pairs = [
@@ -28,7 +28,9 @@ def proposal(found: list[Record], method: str) -> str | None:
     if not pairs:
         return None
     proposed = [record for record, _ in pairs]
-    time, count = (verdicts.paired(proposed, plain.values(), m) for m in ("time", "iterations"))
+    time, count = (
+        verdicts.paired(proposed, plain.values(), m, races) for m in ("time", "iterations")
+    )
     half = len(pairs) / 2
     if time["win"] > half:
         verdict = "helps"
@@ -53,7 +55,8 @@ def proposal(found: list[Record], method: str) -> str | None:
     )
 
 
-def study(results: Results, found: list[Record]) -> Section:
+def study(evidence: Evidence) -> Section:
+    _, found, races = evidence
     label = variant_labels(record.run for record in found)
     instances = grouped(found, instance_name)
     variants = {
@@ -65,10 +68,17 @@ def study(results: Results, found: list[Record]) -> Section:
     full = [group for group in groups if len(group) == len(variants)] or groups[:1]
     plotting.profile(axes, full, plotting.MEASURES["CPU time"], lambda r: label(r.run))
     plotting.label(axes, "CPU time, as a multiple of the best", "Share of instances", log="x")
+
+    def relative(record: Record) -> float:
+        """Its time over that of the instance's first run, with which it was paired."""
+        first = instances[instance_name(record)][0]
+        ratio = races.ratio(record, first)
+        return ratio.value if ratio else record.cpu_seconds / max(first.cpu_seconds, 1e-9)
+
     fastest = [
-        min(done, key=lambda r: r.cpu_seconds)
+        min(done, key=relative)
         for runs in instances.values()
-        if (done := [r for r in runs if r.converged]) and len({r.cpu_model for r in done}) == 1
+        if (done := [r for r in runs if r.converged])
     ]
     times = [
         [name, *(Cell(seconds(own[i]), own[i] in fastest) if i in own else "–" for i in instances)]
@@ -88,12 +98,12 @@ def study(results: Results, found: list[Record]) -> Section:
     paragraphs = [
         tally("Fastest", fastest),
         tally("Not converged", [record for record in found if not record.converged]),
-        proposal(found, "ripadm-generalized"),
-        proposal(found, "ripadm-linearized"),
+        proposal(found, "ripadm-generalized", races),
+        proposal(found, "ripadm-linearized", races),
     ]
     note = (
         "> marks a run that hit a limit. Clarabel and OSQP solve the whole problem; their times "
-        "include cvxpy's modelling."
+        "include cvxpy's modelling. Bold follows the paired ratios to the first method."
     )
     return Section(
         "All methods",

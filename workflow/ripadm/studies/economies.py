@@ -8,15 +8,13 @@ from ripadm import files
 from ripadm.economy.model import random_economy
 from ripadm.economy.reader import read_economy
 from ripadm.economy.walrasian import equilibrium
-from ripadm.experiments.records import Record
 from ripadm.report import markup, plotting
 from ripadm.report.markup import Table
-from ripadm.studies.section import Section
-from ripadm.thesis.results import Results
+from ripadm.studies.section import Evidence, Section
 
 
-def study(results: Results, found: list[Record]) -> Section:
-    config = results.plan.config["studies"]["economies"]
+def study(evidence: Evidence) -> Section:
+    config = evidence.results.plan.config["studies"]["economies"]
     economies = {"Scarf": read_economy(files.ROOT / "data/scarf_economy.yaml")}
     for size in config["sizes"]:
         goods, agents = map(int, size.split("x"))

@@ -1,12 +1,23 @@
 """What a study contributes to the report."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from matplotlib.figure import Figure
 
+from ripadm.experiments.races import Races
 from ripadm.experiments.records import Record
 from ripadm.report import markup
 from ripadm.report.markup import Table
+from ripadm.thesis.results import Results
+
+
+class Evidence(NamedTuple):
+    """The default target's results, and the study's own records and races."""
+
+    results: Results
+    found: list[Record]
+    races: Races
 
 
 @dataclass(frozen=True)

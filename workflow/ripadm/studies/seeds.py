@@ -13,9 +13,8 @@ from ripadm.grouping import grouped
 from ripadm.report import markup, plotting
 from ripadm.report.labels import variant_labels
 from ripadm.report.markup import Table
-from ripadm.studies.section import Section, instance_name
+from ripadm.studies.section import Evidence, Section, instance_name
 from ripadm.thesis import verdicts
-from ripadm.thesis.results import Results
 
 
 def _size(record: Record) -> str:
@@ -33,10 +32,11 @@ def _win_rate(duels: Counter[str]) -> str:
     if not (total := duels.total() - duels["untested"]):
         return "–"
     low, high = binomtest(duels["win"], total).proportion_ci(method="wilson")
-    return f"{duels['win']}/{duels['tie']}/{duels['loss']} ({low:.0%}–{high:.0%})"
+    return f"{duels['win']}/{duels['equal'] + duels['unresolved']}/{duels['loss']} ({low:.0%}–{high:.0%})"
 
 
-def study(results: Results, found: list[Record]) -> Section:
+def study(evidence: Evidence) -> Section:
+    _, found, races = evidence
     label = variant_labels(record.run for record in found)
     sizes = grouped(found, _size)
     figure, axes = plotting.panels(len(sizes), height=2.9)
@@ -47,7 +47,7 @@ def study(results: Results, found: list[Record]) -> Section:
             counts, times = _quartiles(own, "Iterations"), _quartiles(own, "CPU time")
             rivals = [] if name == baseline else own
             duels = [
-                verdicts.paired(variants.get(baseline, []), rivals, m)
+                verdicts.paired(variants.get(baseline, []), rivals, m, races)
                 for m in ("iterations", "time")
             ]
             if rivals:
@@ -88,7 +88,7 @@ def study(results: Results, found: list[Record]) -> Section:
     )
     note = (
         f"Duels are wins/ties/losses of {baseline} against the row's method on the same seed, "
-        "with a 95 % Wilson interval for the win rate."
+        "with a 95 % Wilson interval for the win rate. Times that are equal or unresolved are ties."
     )
     findings = [
         f"than {name} on {duels['win']} of {duels.total()}" for name, duels in overall.items()

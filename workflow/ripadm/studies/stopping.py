@@ -1,21 +1,24 @@
 """Do the conclusions survive a stopping rule that looks at feasibility?"""
 
-from ripadm.experiments.records import Record
 from ripadm.report import plotting
 from ripadm.report.markup import Table
-from ripadm.studies.section import Section, iterations
-from ripadm.thesis import verdicts
-from ripadm.thesis.claims import MAIN_CLAIMS
-from ripadm.thesis.results import INFEASIBLE_STOP, Results
+from ripadm.studies.section import Evidence, Section, iterations
+from ripadm.thesis import claims, verdicts
+from ripadm.thesis.results import INFEASIBLE_STOP
 
 
-def study(results: Results, found: list[Record]) -> Section:
+def study(evidence: Evidence) -> Section:
+    results, found, races = evidence
     by_run = {record.run: record for record in found}
     again = {run: by_run[results.plan.under_kkt(run)] for run in results.records}
     under_kkt = {key: again[record.run] for key, record in results.compared.items()}
     tallies = [
-        (verdicts.measured(claim, results.compared), verdicts.measured(claim, under_kkt))
-        for claim in MAIN_CLAIMS
+        (
+            verdicts.measured(claim, results.compared, results.races),
+            verdicts.measured(claim, under_kkt, races),
+        )
+        for claim in claims.conclusions()
+        if claim.comparable
     ]
     flagged = results.stopped_infeasible()
     pairs = [
@@ -37,7 +40,8 @@ def study(results: Results, found: list[Record]) -> Section:
             f"a primal residual above {INFEASIBLE_STOP:g}.",
             f"Rerun until the KKT residuals are small, {sum(r.converged for r in found)} of "
             f"{len(found)} runs converge within their limits, and {changed} of {len(tallies)} "
-            "conclusions change their verdict.",
+            "conclusions on chapter 4 change their verdict. This study "
+            " keeps the inner solvers of the default target.",
         ],
         figure,
         "Iterations under the two stopping rules, for runs that converge under both. The grey "

@@ -8,8 +8,7 @@ from ripadm.experiments.spec import spell
 from ripadm.grouping import grouped
 from ripadm.report import plotting
 from ripadm.report.markup import Cell, Table
-from ripadm.studies.section import Section, instance_name, iterations
-from ripadm.thesis.results import Results
+from ripadm.studies.section import Evidence, Section, instance_name, iterations
 
 _RULES = {"thesis": "thesis's rule", "kkt": "KKT rule"}
 
@@ -70,11 +69,11 @@ def _sweep(found: list[Record], setting: str, symbol: str, title: str, opening: 
     )
 
 
-def rho(results: Results, found: list[Record]) -> Section:
+def rho(evidence: Evidence) -> Section:
     opening = "The thesis tries four values of ρ; convergence is proven on (0, 1.618)."
-    return _sweep(found, "rho", "ρ", "The relaxation factor", opening)
+    return _sweep(evidence.found, "rho", "ρ", "The relaxation factor", opening)
 
 
-def penalty(results: Results, found: list[Record]) -> Section:
+def penalty(evidence: Evidence) -> Section:
     opening = "The thesis neither states nor varies λ; its tables come from λ=1."
-    return _sweep(found, "penalty", "λ", "The penalty", opening)
+    return _sweep(evidence.found, "penalty", "λ", "The penalty", opening)

@@ -1,5 +1,6 @@
 """The regression check: do the results agree with the reference values?"""
 
+import math
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
@@ -19,13 +20,31 @@ OBJECTIVE_TOLERANCE = 2.1e-5
 CLOSED_FORM_TOLERANCE = 1e-5
 
 
-def allowed_drift(expected: int) -> int:
-    """One iteration, or 1 % of a long run."""
-    return max(1, expected // 100)
+def allowed_drift(expected: int, inner: str = "tuned") -> int:
+    """One iteration, or 1 % of a long run.
+
+    cvxpy's steps are inexact. Where the objective gap moves less in an iteration than their
+    error, they shift the stop by several iterations, so they are allowed 5 %.
+    """
+    return max(1, expected // 100) if inner == "tuned" else max(2, math.ceil(expected / 20))
+
+
+def _cut_short(results: Results, record: Record) -> bool:
+    """Whether this is a Kullback-Leibler run that the target `original` stopped on purpose."""
+    limited = results.plan.group == "original" and record.run.method == "ripadm-kl"
+    return limited and record.status == "time_limit"
+
+
+def matches(record: Record, cell: reference.Printed) -> bool:
+    """Whether the run has the cell's iteration count and objective."""
+    gap = abs(record.objective - (cell.objective or 0))
+    drift = allowed_drift(record.iterations, record.run.settings.inner)
+    close = abs(record.iterations - (cell.iterations or 0)) <= drift
+    return record.converged and close and gap <= OBJECTIVE_TOLERANCE
 
 
 def _faults(results: Results, record: Record) -> Iterator[str]:
-    if not record.converged:
+    if not record.converged and not _cut_short(results, record):
         yield f"ended with status {record.status} after {record.iterations} iterations"
     optimum = reference.optima().get((record.run.instance.problem, record.instance_label))
     if optimum is not None and not abs(record.optimum - optimum) <= OPTIMUM_TOLERANCE:
@@ -42,8 +61,17 @@ def _faults(results: Results, record: Record) -> Iterator[str]:
             if not abs(record.objective - target) <= OBJECTIVE_TOLERANCE:
                 yield f"objective {record.objective:.6f}, but Table {cell.table} needs {target:.6f}"
     expected = known.iterations if known else cells[0].iterations or 0
-    if abs(record.iterations - expected) > (drift := allowed_drift(expected)):
+    drift = allowed_drift(expected, record.run.settings.inner)
+    # Inexact steps can also land on the printed count where exact ones do not.
+    as_printed = record.run.settings.inner == "cvxpy" and matches(record, cells[0])
+    if abs(record.iterations - expected) > drift and not as_printed:
         yield f"{record.iterations} iterations, but {expected} ± {drift} are expected"
+    reading = results.reading(record)
+    if reading and known and known.kind == "reading" and not matches(reading, cells[0]):
+        yield (
+            f"its other reading, {reading.run}, has {reading.iterations} iterations and "
+            f"objective {reading.objective:.6f}, which Table {cells[0].table} does not print"
+        )
 
 
 def failures(results: Results) -> list[str]:
@@ -59,7 +87,7 @@ def summary(results: Results) -> list[str]:
     numeric = [
         (r, results.printed(r)[0])
         for key, r in compared.items()
-        if known.get(key, "iterations") == "iterations"
+        if known.get(key) not in ("unfinished", "data")
     ]
     if numeric:
         agree = sum(
@@ -71,6 +99,16 @@ def summary(results: Results) -> list[str]:
             f"Chapter 4: {agree} of {len(numeric)} printed objectives agree within "
             f"{OBJECTIVE_TOLERANCE:g}; {gaps.count(0)} iteration counts are identical and "
             f"{sum(gap <= 1 for gap in gaps)} are within one."
+        )
+    reread = [
+        matches(reading, results.printed(compared[key])[0])
+        for key, kind in known.items()
+        if kind == "reading" and (reading := results.reading(compared[key]))
+    ]
+    if reread:
+        lines.append(
+            f"{sum(reread)} of {len(reread)} cells printed as ρ=1.62 that differ are matched by "
+            "λ=1.62 with ρ=1."
         )
     kinds = Counter(known.values())
     if total := kinds["unfinished"]:
@@ -96,21 +134,39 @@ def summary(results: Results) -> list[str]:
             f"{results.plan.config['data_dir']} and run again."
         )
     if len(models := {record.cpu_model for record in found}) > 1:
-        lines.append(f"Times come from {len(models)} CPU models, and are compared only within one.")
+        lines.append(
+            f"Mean times come from {len(models)} CPU models; each paired ratio comes from one."
+        )
     return lines
+
+
+def original_summary(original: Results) -> str:
+    found = list(original.records.values())
+    limited = sum(record.status == "time_limit" for record in found)
+    return (
+        f"In the thesis's set-up, {sum(r.converged for r in found)} of {len(found)} runs converged"
+        + f" and {limited} stopped at the time limit" * bool(limited)
+        + "."
+    )
 
 
 def _examine() -> tuple[list[str], list[str]]:
     plan, found, faults = stored_plan(), [], []
-    for run in plan.runs:
+    for run in plan.default_runs:
         try:
             found.append(records.load(run))
         except InputError as error:
             faults.append(f"{run}: {error}")
     results, table = Results(plan, found), Path(records.RUNS_CSV)
-    if not faults and (not table.exists() or table.read_bytes() != records.as_csv(found).encode()):
+    if not faults and (
+        not table.exists()
+        or table.read_bytes() != records.as_csv(results.records.values()).encode()
+    ):
         faults.append(f"{table} is missing or disagrees with the records. Delete it and run again.")
-    return [*faults, *failures(results)], summary(results)
+    faults, lines = [*faults, *failures(results)], summary(results)
+    if original := results.original:
+        faults, lines = [*faults, *failures(original)], [*lines, original_summary(original)]
+    return faults, lines
 
 
 def main() -> int:

@@ -9,6 +9,8 @@ from ripadm import files
 from ripadm.experiments.plan import Plan
 from ripadm.experiments.spec import Key, Run
 
+INNER = ("tuned", "cvxpy")
+
 
 @dataclass(frozen=True)
 class Printed:
@@ -25,7 +27,7 @@ class Difference:
     """A known difference from the thesis, and the iteration count to expect instead."""
 
     iterations: int
-    kind: str  # iterations, unfinished or data
+    kind: str  # iterations, reading, unfinished or data
     reason: str
 
 
@@ -69,8 +71,8 @@ def table_number(experiment: str) -> str | None:
     return next((n for n in numbers if experiment == f"table_{n.replace('.', '_')}"), None)
 
 
-def counterparts(plan: Plan) -> dict[Key, Run]:
-    """For each printed run, the configured run that answers for it.
+def counterparts(plan: Plan, inner: str | None = None) -> dict[Key, Run]:
+    """For each printed run, the configured run that answers for it, with any or the given `inner`.
 
     That is a run with the thesis's settings. Failing that, it is any run in a table that bears the
     thesis's name, so that a changed setting cannot slip such a table past the check.
@@ -79,6 +81,6 @@ def counterparts(plan: Plan) -> dict[Key, Run]:
     faithful = [run for run in [*named, *plan.runs] if not run.settings.departures()]
     found: dict[Key, Run] = {}
     for run in [*faithful, *named]:
-        if run.key in printed():
+        if run.key in printed() and inner in (None, run.settings.inner):
             found.setdefault(run.key, run)
     return found

@@ -1,17 +1,21 @@
 """A plan together with its records, which is what every report is computed from."""
 
 from collections.abc import Iterable
+from contextlib import suppress
+from functools import cached_property
 from pathlib import Path
 from typing import Self
 
 from ripadm.errors import InputError
 from ripadm.experiments import records, store
 from ripadm.experiments.plan import CONFIG_PATH, Plan
+from ripadm.experiments.races import Races
 from ripadm.experiments.records import Record
 from ripadm.experiments.spec import Key
 from ripadm.thesis import reference
 from ripadm.thesis.reference import Printed
 
+ORIGINAL_STAMP = "results/original/stamp.json"
 INFEASIBLE_STOP = 1e-3  # a run that stops with a larger primal residual is flagged
 
 
@@ -26,24 +30,48 @@ def stored_plan() -> Plan:
 
 
 class Results:
+    """`answers` has, for each kind of inner solver, the records that stand for printed runs."""
+
     def __init__(self, plan: Plan, found: Iterable[Record]) -> None:
         self.plan = plan
-        self.records = {record.run: record for record in found}
-        self.compared: dict[Key, Record] = {
-            key: self.records[run]
-            for key, run in reference.counterparts(plan).items()
-            if run in self.records and not self.records[run].substitute
+        self.loaded = {record.run: record for record in found}
+        self.records = {run: self.loaded[run] for run in plan.runs if run in self.loaded}
+        self.answers: dict[str, dict[Key, Record]] = {
+            inner: {
+                key: self.records[run]
+                for key, run in reference.counterparts(plan, inner).items()
+                if run in self.records and not self.records[run].substitute
+            }
+            for inner in reference.INNER
         }
+        self.compared = self.answers["cvxpy"] | self.answers["tuned"]
 
     @classmethod
-    def load(cls) -> Self:
-        plan = stored_plan()
-        return cls(plan, map(records.load, plan.runs))
+    def load(cls, plan: Plan | None = None) -> Self:
+        plan = plan or stored_plan()
+        return cls(plan, map(records.load, plan.default_runs))
+
+    @cached_property
+    def races(self) -> Races:
+        return Races.load(self.plan.group, self.records.values())
+
+    @cached_property
+    def original(self) -> "Results | None":
+        """The results of the target `original`, if it was built beside these very results."""
+        with suppress(store.DamagedError):
+            if store.load_json(ORIGINAL_STAMP)["stamp"] == self.stamp():
+                return Results.load(self.plan.original())
+        return None
 
     def printed(self, record: Record) -> list[Printed]:
         """The thesis's cells for this run; none if the run is not to be compared."""
-        key = record.run.key
-        return reference.printed()[key] if self.compared.get(key) is record else []
+        key, answers = record.run.key, self.answers[record.run.settings.inner]
+        return reference.printed()[key] if answers.get(key) is record else []
+
+    def reading(self, record: Record) -> Record | None:
+        """The same cell under the other reading that its table has, if any."""
+        run = self.plan.readings.get(record.run)
+        return self.loaded.get(run) if run else None
 
     def stopped_infeasible(self) -> list[Record]:
         return list(filter(is_infeasible_stop, self.records.values()))

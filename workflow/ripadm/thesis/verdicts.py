@@ -1,117 +1,139 @@
-"""Deciding contests between runs, and from them each claim's verdict."""
+"""From comparisons between runs to each claim's verdict."""
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from ripadm.experiments.races import Races
 from ripadm.experiments.records import Record
 from ripadm.experiments.spec import Key
-from ripadm.thesis import reference
-from ripadm.thesis.claims import CLAIMS, Claim
+from ripadm.thesis import claims, reference
+from ripadm.thesis.claims import Claim
+from ripadm.thesis.results import Results
+
+# The first of these among the duels of a comparison is its outcome.
+_OUTCOMES = ("loss", "equal", "untested", "unresolved", "win")
 
 
-class Cost(NamedTuple):
-    """What a run cost. For a run that hit a limit, the value is only a lower bound."""
-
-    value: float
-    spread: float = 0.0
-    finished: bool = True
-    machine: str = ""
+def _cheaper(first: float, second: float) -> str:
+    return "win" if first < second else "equal" if first == second else "loss"
 
 
-def cost(record: Record | None, measure: str) -> Cost | None:
-    if record is None or not (record.converged or record.status.endswith("_limit")):
-        return None
-    if measure == "iterations":
-        return Cost(record.iterations, finished=record.converged)
-    return Cost(record.cpu_seconds, record.cpu_spread, record.converged, record.cpu_model)
-
-
-def duel(first: Cost | None, second: Cost | None, factor: float = 1.0) -> str:
-    """`win` if the first is cheaper by `factor`; otherwise `loss`, `tie` or `untested`."""
-    if first is None or second is None or first.machine != second.machine:
+def duel(
+    first: Record | None, second: Record | None, measure: str, races: Races, factor: float = 1.0
+) -> str:
+    """`win` if the first is cheaper by `factor`. A run that hit a limit can only lose."""
+    if first is None or second is None or not (first.has_cost and second.has_cost):
         return "untested"
-    margin, spread = second.value - factor * first.value, max(factor * first.spread, second.spread)
-    if margin > spread:
-        return "win" if first.finished else "untested"
-    if margin < -spread:
-        return "loss" if second.finished else "untested"
-    return "tie" if first.finished and second.finished else "untested"
+    if measure == "time":
+        outcome = races.outcome(first, second, factor)
+        # The claim is "at least", so a ratio within the margin of the factor bears it out.
+        words = {"faster": "win", "slower": "loss", "equal": "equal" if factor == 1 else "win"}
+        return words.get(outcome, outcome)
+    outcome = _cheaper(factor * first.iterations, second.iterations)
+    known = (first.converged or outcome == "loss") and (second.converged or outcome == "win")
+    return outcome if known else "untested"
 
 
-def paired(first: Iterable[Record], second: Iterable[Record], measure: str) -> Counter[str]:
+def paired(
+    first: Iterable[Record], second: Iterable[Record], measure: str, races: Races
+) -> Counter[str]:
     """The outcomes of each run of `first` against the run of `second` on the same instance."""
-    rivals = {record.run.instance: cost(record, measure) for record in second}
-    return Counter(duel(cost(r, measure), rivals.get(r.run.instance)) for r in first)
+    rivals = {record.run.instance: record for record in second}
+    return Counter(duel(r, rivals.get(r.run.instance), measure, races) for r in first)
 
 
 @dataclass(frozen=True)
 class Tally:
+    """`withheld` is the verdict where none can be given."""
+
     claim: Claim
     outcomes: Counter[str]
+    withheld: str = ""
 
     @property
     def verdict(self) -> str:
-        wins, total = self.outcomes["win"], len(self.claim.contests)
-        # Equal iteration counts are a fact; a tie in time could go either way.
-        open_ = self.outcomes["untested"] + self.outcomes["tie"] * (self.claim.measure == "time")
-        if self.outcomes["untested"] == total:
-            return "not tested"
+        wins, total = self.outcomes["win"], len(self.claim.comparisons)
+        if self.withheld or self.outcomes["untested"] == total:
+            return self.withheld or "not tested"
         if wins >= self.claim.needed:
             return "holds"
-        if wins + open_ >= self.claim.needed:
+        if wins + self.outcomes["untested"] + self.outcomes["unresolved"] >= self.claim.needed:
             return "undecided"
         return "holds in part" if wins > total / 2 else "does not hold"
 
     def __str__(self) -> str:
-        extras = [
-            f"{self.outcomes[name]} {word}"
-            for name, word in (("tie", "tied"), ("untested", "untested"))
-            if self.outcomes[name]
-        ]
-        return ", ".join([f"{self.outcomes['win']} of {len(self.claim.contests)}", *extras])
+        if self.withheld:
+            return ""
+        extras = [f"{n} {name}" for name in _OUTCOMES[1:-1] if (n := self.outcomes[name])]
+        return ", ".join([f"{self.outcomes['win']} of {len(self.claim.comparisons)}", *extras])
 
 
-def _tally(claim: Claim, costs: Mapping[Key, Cost | None]) -> Tally:
+def _outcomes(claim: Claim, decide: Callable[[Key, Key, str], str]) -> Counter[str]:
     outcomes = Counter[str]()
-    for winner, losers in claim.contests:
-        duels = {duel(costs.get(winner), costs.get(loser), claim.factor) for loser in losers}
-        worst = next(name for name in ("loss", "untested", "tie", "win") if name in duels)
-        outcomes["win" if worst == "tie" and claim.shared else worst] += 1
-    return Tally(claim, outcomes)
+    for winner, losers, denied in claim.comparisons:
+        duels = {decide(winner, loser, measure) for loser in losers for measure in claim.measures}
+        duels = {"win" if name == "equal" and claim.shared else name for name in duels}
+        worst = next(name for name in _OUTCOMES if name in duels)
+        turned = {"win": "loss", "loss": "win", "equal": "win"} if denied else {}
+        outcomes[turned.get(worst, worst)] += 1
+    return outcomes
 
 
-def measured(claim: Claim, found: Mapping[Key, Record]) -> Tally:
-    return _tally(claim, {key: cost(record, claim.measure) for key, record in found.items()})
+def measured(claim: Claim, found: Mapping[Key, Record], races: Races) -> Tally:
+    outcomes = _outcomes(
+        claim, lambda a, b, measure: duel(found.get(a), found.get(b), measure, races, claim.factor)
+    )
+    return Tally(claim, outcomes, "" if claim.comparable else "not comparable")
 
 
 def as_printed(claim: Claim) -> Tally:
     """The claim against the thesis's own tables, where an unfinished run loses."""
-    costs = {
-        key: Cost(cell.cpu_seconds if claim.measure == "time" else cell.iterations or math.inf)
-        for key, (cell, *_) in reference.printed().items()
-    }
-    return _tally(claim, costs)
+
+    def cost(key: Key, measure: str) -> float:
+        cell = reference.printed()[key][0]
+        return cell.cpu_seconds if measure == "time" else cell.iterations or math.inf
+
+    return Tally(
+        claim, _outcomes(claim, lambda a, b, m: _cheaper(claim.factor * cost(a, m), cost(b, m)))
+    )
 
 
-def rows(found: Mapping[Key, Record]) -> list[dict[str, Any]]:
+class Judgement(NamedTuple):
+    printed: Tally
+    original: Tally  # in the thesis's set-up
+    tuned: Tally
+
+
+def judge(claim: Claim, results: Results) -> Judgement:
+    source = results.original or results  # a config can also ask for `inner: cvxpy` itself
+    original = measured(claim, source.answers["cvxpy"], source.races)
+    if claim.comparable and not results.original and original.verdict == "not tested":
+        original = Tally(claim, Counter(), "not built")
+    tuned = measured(claim, results.answers["tuned"], results.races)
+    return Judgement(as_printed(claim), original, tuned)
+
+
+def rows(results: Results) -> list[dict[str, Any]]:
     """The rows of claims.csv."""
     return [
         {
             "section": claim.section,
             "claim": claim.text,
             "measure": claim.measure,
-            "comparisons": len(claim.contests),
-            "thesis_count": "most" if claim.vague else claim.needed,
+            "comparisons": len(claim.comparisons),
+            "thesis_count": claim.count if claim.vague else claim.needed,
             "printed_count": printed.outcomes["win"],
             "our_count": ours.outcomes["win"],
-            "ties": ours.outcomes["tie"],
+            "ties": ours.outcomes["equal"] + ours.outcomes["unresolved"],
             "untested": ours.outcomes["untested"],
             "printed_verdict": printed.verdict,
             "verdict": ours.verdict,
+            "original_count": None if original.withheld else original.outcomes["win"],
+            "original_verdict": original.verdict,
         }
-        for claim in CLAIMS
-        for printed, ours in [(as_printed(claim), measured(claim, found))]
+        for claim in claims.load()
+        for printed, original, ours in [judge(claim, results)]
     ]

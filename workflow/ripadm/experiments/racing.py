@@ -1,0 +1,81 @@
+"""Timing the runs of one instance against each other, in one process."""
+
+import gc
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain, islice, repeat
+from time import process_time
+from typing import Any
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from ripadm import driver
+from ripadm.experiments import instances, measure, ratios, store
+from ripadm.experiments.ratios import Contest
+from ripadm.experiments.records import Record
+
+# Turns this short see the same load on the machine; shorter ones would see a cold cache.
+TURN_SECONDS = 0.004
+BUDGET_SECONDS = 0.4
+SAMPLED_FROM = 2.0  # CPU seconds from which a run with cvxpy steps is timed in samples
+SAMPLE = 6  # iterations
+
+
+class Runner:
+    """Repeats a finished run, with its stopping test, for as many iterations as it took."""
+
+    def __init__(self, record: Record, problem: Any, method_file: str | None) -> None:
+        self.iterations = record.iterations
+        self.course = driver.Course(
+            problem, **measure.settings(record.run, record.optimum, method_file)
+        )
+        long = record.cpu_seconds >= SAMPLED_FROM and record.iterations > SAMPLE
+        self.samples = self._samples() if long and record.run.settings.inner == "cvxpy" else None
+        if record.size <= measure.WARM_UP_SIZE:
+            next(self._timed([1]))  # loads the libraries' code
+
+    def _timed(self, counts: Any) -> Iterator[float]:
+        """The CPU seconds of a run from cold, for each of `counts` iterations in a row."""
+        start, iterates = process_time(), self.course.begin()
+        for count in counts:
+            for point in islice(iterates, count):
+                self.course.accepted(point)
+            yield process_time() - start
+            start = process_time()
+
+    def _samples(self) -> Iterator[float]:
+        """Each later iteration in turn, as an estimate of the whole run.
+
+        cvxpy solves every step from cold, so all but the first iteration cost about the same.
+        """
+        while True:
+            first = next(times := self._timed(chain([1], repeat(1, self.iterations - 1))))
+            yield from (first + seconds * (self.iterations - 1) for seconds in times)
+
+    def turns(self, parts: int) -> Iterator[float]:
+        if self.samples:
+            return (seconds / SAMPLE for seconds in islice(self.samples, SAMPLE))
+        return self._timed(np.diff(np.linspace(0, self.iterations, parts + 1).round()).astype(int))
+
+
+def race(
+    contests: Sequence[Contest[str]], found: Mapping[str, Record], method_files: Mapping[str, str]
+) -> list[dict[str, float]]:
+    """The rounds of `contests`, which name the runs in `found` by their ids."""
+    entered = {name: found[name] for contest in contests for name in contest[:2]}
+    instance = found[contests[0].first].run.instance
+    problem = instances.build(instance, store.load_arrays(instance.path)[0])
+    shortest = min(min(record.timings) for record in entered.values())
+    parts = min(max(1, round(shortest / TURN_SECONDS)), 100)
+    # The runs have given their warnings already.
+    with threadpool_limits(1), warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
+        runners = {
+            name: Runner(record, problem, method_files.get(record.run.method))
+            for name, record in entered.items()
+        }
+        gc.freeze()  # or one runner pays for a sweep over everything that was imported
+        try:
+            return ratios.race(contests, lambda name: runners[name].turns(parts), BUDGET_SECONDS)
+        finally:
+            gc.unfreeze()
