@@ -3,15 +3,15 @@ CORES ?= all
 # Further arguments for snakemake, pytest or the benchmark: make ARGS="--config data_source=offline"
 ARGS ?=
 BIN := .venv/bin
-SNAKEMAKE := $(BIN)/python -m snakemake --quiet rules host --cores $(CORES)
+RUN := @$(BIN)/python -m ripadm run
 
 .PHONY: all original studies test test-cluster bench lint setup
 
 all: .venv/.installed
-	$(SNAKEMAKE) $(ARGS)
+	$(RUN) --cores $(CORES) $(ARGS)
 
 original studies: .venv/.installed
-	$(SNAKEMAKE) $@ $(ARGS)
+	$(RUN) $@ --cores $(CORES) $(ARGS)
 
 test: .venv/.installed-dev
 	$(BIN)/python -m pytest -n auto --dist loadfile $(ARGS)
@@ -32,7 +32,7 @@ lint: .venv/.installed-dev
 setup: .venv/.installed
 
 .venv/.installed: envs/requirements.txt pyproject.toml
-	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("ripadm needs Python 3.11 or later. Run: make PYTHON=python3.11")'
+	@$(PYTHON) -c 'import sys; (3, 11) <= sys.version_info < (3, 14) or sys.exit("The pinned packages need Python 3.11, 3.12 or 3.13. Run: make PYTHON=python3.13")'
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --requirement envs/requirements.txt
 	$(BIN)/python -m pip install --quiet --no-deps --editable .

@@ -4,19 +4,19 @@ from pathlib import Path
 from snakemake.utils import min_version
 
 min_version("9.27")
-sys.path.insert(0, str(Path(workflow.basedir, "workflow")))
+sys.path.insert(0, str(Path(str(workflow.current_basedir), "workflow")))
 
-from ripadm.pipeline import dag as pipeline
+from ripadm.pipeline import startup as pipeline
 
 
-configfile: pipeline.config_file()
+configfile: pipeline.config_file(workflow)
 
 
 report: "workflow/captions/workflow.rst"
 
 
 jobs = pipeline.start(config, workflow)
-CONDA = str(Path(workflow.basedir, "envs", "environment.yaml"))
+CONDA = pipeline.CONDA
 
 
 include: "workflow/rules/data.smk"
@@ -39,8 +39,8 @@ rule studies:
 
 
 onsuccess:
-    jobs.print_summary()
+    jobs.print_summary(workflow)
 
 
 onerror:
-    jobs.print_summary(failed=True)
+    jobs.print_summary(workflow, failed=True)

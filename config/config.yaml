@@ -118,7 +118,7 @@ studies:
       instances: [10x30, 50x100]
       methods:
         [ripadm, ripadm-generalized, ripadm-linearized, ripadm-inexact, ripadm-kl, adm, padm,
-         pmm, mm, pcpm, epdm, clarabel, osqp]
+         pmm, mm, pcpm, epdm, auto, clarabel, osqp]
       stop: kkt
       time_limit: 5
     - <<: *all_methods
@@ -129,6 +129,12 @@ studies:
   agents:
     goods: [10, 50, 75, 100]
     seeds: 50
+  real_data:
+    time_limit: 1 # CPU seconds for each solver on each problem
+    regressions: 8 # the data sets that stand in, if data_dir has no folder maros_meszaros
+  accuracy:
+    datasets: [BUPA, AUS, WBC, DIA]
+    folds: 10
   economies:
     sizes: [5x3, 10x5, 20x10, 50x20] # goods x agents
     seed: 1

@@ -1,12 +1,14 @@
 """Small problems, configs and runners that the tests share."""
 
 import csv
+import json
 import os
 import shutil
 import subprocess
 import sys
 from dataclasses import asdict, replace
 from pathlib import Path
+from types import SimpleNamespace
 
 import cvxpy as cp
 import numpy as np
@@ -14,11 +16,12 @@ import pytest
 import yaml
 
 from ripadm import ConstrainedLasso, TwinSvm
-from ripadm.datasets.catalog import BENCHMARKS
 from ripadm.experiments.config import validate
 from ripadm.experiments.plan import Plan
 from ripadm.experiments.records import Record
+from ripadm.experiments.spec import slug
 from ripadm.pipeline import jobs
+from ripadm.pipeline.dag import Jobs
 from ripadm.report import outputs
 
 ROOT = Path(__file__).parents[1]
@@ -99,6 +102,9 @@ def small_studies():
         "penalty": [{**block, "penalty": [1, 5]}],
         "confound": [{**block, "inner": ["tuned", "cvxpy"]}],
         "methods": [{**block, "methods": proposals, "stop": "kkt"}],
+        "agents": {"goods": [4], "seeds": 3},
+        "real_data": {"time_limit": 0.02, "regressions": 1},
+        "accuracy": {"datasets": ["BUPA"], "folds": 2},
         "economies": {"sizes": ["4x3"], "seed": 1},
     }
 
@@ -109,18 +115,26 @@ def write_config(folder, content):
     path.write_text(yaml.safe_dump(content))
 
 
-def build(content, page=False):
+def do(job, specification, **wildcards):
+    arguments = json.loads(specification(SimpleNamespace(**wildcards)))
+    job(**{name: value for name, value in arguments.items() if name not in ("code", "content")})
+
+
+def build(content, page=False, original=False):
     """Do the workflow's jobs in this process and the current folder, without Snakemake."""
     plan = Plan(content := validate(content))
     jobs.plan(content)
-    for name in {run.instance.name for run in plan.all_runs if run.instance.seed is None}:
-        file = name in BENCHMARKS and Path(content["data_dir"], BENCHMARKS[name].filename)
-        file = str(file) if file and file.exists() else None
-        jobs.dataset(name, content["datasets"].get(name), file, "offline", 1)
-    for instance in {run.instance for run in plan.all_runs}:
+    dag = Jobs(plan)
+    runs = [*plan.all_runs, *(dag.original.runs if original else ())]
+    for name in {run.instance.name for run in runs if run.instance.seed is None}:
+        do(jobs.dataset, dag.dataset_spec, dataset=slug(name))
+    for instance in {run.instance for run in runs}:
         jobs.instance(asdict(instance))
-    for run in plan.all_runs:
-        jobs.solve(asdict(run), content["repeats"], content["methods"].get(run.method))
+    for run in runs:
+        do(jobs.solve, dag.run_spec, run=run.id)
+    for group, raced in dag.races.items():
+        for instance in raced if group != "original" or original else ():
+            do(jobs.race, dag.race_spec, group=group, instance=instance.id)
     jobs.summaries()
     for name in plan.experiments:
         jobs.table(name)
@@ -129,6 +143,8 @@ def build(content, page=False):
         for name in plan.studies:
             jobs.study(name)
         jobs.page()
+    if original:
+        jobs.original()
     return plan
 
 

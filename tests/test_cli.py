@@ -97,7 +97,7 @@ def test_infeasible_file_exits_1(ripadm, stop):
 
 def test_limit_exits_1_and_large_rho_warns_once(ripadm):
     printed = ripadm(*LASSO, "--max-iterations", 3, "--rho", 1.7, code=1)
-    assert "iteration_limit (raise --max-iterations" in printed.out
+    assert "iteration_limit (try --max-iterations 30, or --method auto)" in printed.out
     assert printed.err.count("warning: rho=1.7 is outside") == 1
 
 

@@ -87,7 +87,7 @@ def test_names_become_distinct_safe_file_names():
 def test_resources_grow_with_the_instance():
     small, large = (
         resources.for_run(
-            Run(instance := Instance("lasso", size), "adm"), resources.entries(instance, {})
+            Run(instance := Instance("lasso", size), "adm"), resources.size_of(instance, {})
         )
         for size in ("10x30", "1500x4000")
     )

@@ -10,6 +10,7 @@ from ripadm import (
     ConvexProgram,
     InputError,
     Iterate,
+    QuadraticProgram,
     SeparableProblem,
     TwinSvm,
     methods,
@@ -49,9 +50,10 @@ def test_infeasible_general_form_is_reported():
 
 
 def test_limits_end_a_run_with_their_own_status():
-    stopped = solve(small_lasso(1), max_iterations=3)
+    stopped = solve(small_lasso(1), "ripadm", max_iterations=3)
     assert (stopped.status, stopped.iterations) == ("iteration_limit", 3)
-    assert solve(small_lasso(1), time_limit=1e-9).status == "time_limit"
+    assert stopped.message == "try max_iterations=30, or method='auto'"
+    assert solve(small_lasso(1), "ripadm", time_limit=1e-9).status == "time_limit"
 
 
 def test_rho_outside_the_proven_range_warns_and_may_diverge():
@@ -92,7 +94,13 @@ def test_tracing_is_off_the_clock(monkeypatch):
     ("make", "message"),
     [
         (lambda: ConstrainedLasso([[1, np.nan]], [1], I2, ONES), r"D\[0, 1\] is nan"),
-        (lambda: ConstrainedLasso(I2, ONES, I2, [1, np.inf]), r"b\[1\] is inf"),
+        (lambda: ConstrainedLasso(I2, ONES, I2, [1, -np.inf]), r"b\[1\] is −∞"),
+        (lambda: ConstrainedLasso(I2, ONES, I2, [1, np.inf], beta=1), "slack costs ∞"),
+        (lambda: QuadraticProgram([[1, 2], [2, 1]], ONES, I2), "semidefinite"),
+        (lambda: QuadraticProgram([[0, 1e-9], [1e-9, 1]], ONES, I2), "semidefinite"),
+        (lambda: QuadraticProgram([[2, 1], [0, 2]], ONES, I2), "one triangle"),
+        (lambda: QuadraticProgram(I2, ONES, I2, [0, 2], 1), r"between lower\[1\] = 2"),
+        (lambda: QuadraticProgram(I2, ONES, I2, [0, 0, 0]), "lower has 3 entries but needs 2"),
         (lambda: ConstrainedLasso(I2, [1, 2, 3], I2, ONES), "d has 3 entries but needs 2"),
         (lambda: ConstrainedLasso(I2, ONES, np.eye(3), ONES), "D has 2 and B has 3 columns"),
         (lambda: ConstrainedLasso(I2 * 1j, ONES, I2, ONES), "real numbers"),
@@ -126,6 +134,10 @@ def test_bad_problem_is_named(make, message):
     [
         ({"method": "ripamd"}, "Did you mean 'ripadm'"),
         ({"method": "agpm"}, "does not apply"),
+        ({"method": "auto", "rho": 1.5}, "auto takes no choice of rho"),
+        ({"method": "pcpm", "penalty": "auto"}, "Give pcpm a number"),
+        ({"z_distance": "kl"}, "needs a box for z"),
+        ({"start": [1, 2]}, "start must be the Result"),
         ({"penalty": 0}, "penalty .* must be positive"),
         ({"penalty": np.nan}, "finite"),
         ({"rho": -1}, "rho must be positive"),

@@ -34,7 +34,10 @@ def reaches(result, optimum, tolerance=2e-5):
 )
 def test_method_reaches_the_lasso_optimum(method, seed, shape, gamma, beta, penalty):
     problem = small_lasso(seed, *shape, gamma=gamma, beta=beta)
-    reaches(solve(problem, method, penalty=penalty), lasso_optimum(problem))
+    reaches(
+        solve(problem, method, penalty=None if method == "auto" else penalty),
+        lasso_optimum(problem),
+    )
 
 
 @pytest.mark.parametrize("method", ALL)
@@ -95,7 +98,7 @@ def test_generalised_ripadm_at_beta_1_repeats_ripadm():
     plain, same, relaxed = (
         solve(problem, **options)
         for options in (
-            {},
+            {"method": "ripadm"},
             {"method": "ripadm-generalized", "relaxation": 1},
             {"method": "ripadm-generalized"},
         )

@@ -13,7 +13,7 @@ from scipy.io import savemat
 
 from ripadm import InputError, limits
 from ripadm.datasets.labelled import read_labelled, scaled
-from ripadm.datasets.matrices import read_lasso
+from ripadm.datasets.matrix_files import read as read_lasso
 from ripadm.problems.lasso import random_lasso
 
 FEATURES = [[1.5, -2, 1200.25], [0.125, 4, 0], [3, 0, 7], [-0.5, 1, 8]]
@@ -83,7 +83,7 @@ def test_variant_reads_like_the_clean_file(name):
 
 
 def test_what_is_skipped_is_reported():
-    assert read(SAME["title"]).notes == ["row 1 is not data, and was skipped"]
+    assert read(SAME["title"]).notes == ["row 1 is not data, and skipped"]
     assert "numbers the rows" in read(SAME["pandas index"]).notes[0]
 
 
@@ -104,7 +104,7 @@ def test_row_order_does_not_choose_the_positive_class():
 
 def test_ambiguous_number_needs_the_option():
     text = "a;class\n1,234;yes\n2,500;no\n"
-    with pytest.raises(InputError, match=r"row 2, column 1 \(a\).*--decimal"):
+    with pytest.raises(InputError, match=r"row 2, column 1 \(a\).*decimal='point'"):
         read(text)
     assert [read(text, decimal=mark).features[0, 0] for mark in ("point", "comma")] == [1234, 1.234]
 
@@ -187,7 +187,7 @@ def test_npz_is_refused_on_its_header_alone():
                 npy.write_array_header_1_0(
                     member, {"descr": "<f8", "fortran_order": False, "shape": (10**6, 10**6)}
                 )
-    with pytest.raises(InputError, match="a side of D is 1,000,000, above the limit"):
+    with pytest.raises(InputError, match="width of the dense D is 1,000,000, above the limit"):
         read_lasso(Path("data.npz"))
 
 

@@ -1,6 +1,7 @@
 """Interior proximal methods from the 2016 thesis of N. Ruiz Garrido.
 
-The names in `__all__` and the classes of `ripadm.distances` are public; the rest is private.
+The names in `__all__` and the classes of `ripadm.distances` and `ripadm.estimators` are public;
+the rest is private.
 """
 
 from importlib import import_module
@@ -14,16 +15,18 @@ if TYPE_CHECKING:
     from ripadm.problems.convex import ConvexProgram
     from ripadm.problems.general import SeparableProblem
     from ripadm.problems.lasso import ConstrainedLasso
+    from ripadm.problems.qp import QuadraticProgram
     from ripadm.problems.twin_svm import TwinSvm
     from ripadm.problems.utility import AgentProblem
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "AgentProblem",
     "ConstrainedLasso",
     "ConvexProgram",
     "InputError",
     "Iterate",
+    "QuadraticProgram",
     "Result",
     "SeparableProblem",
     "TwinSvm",
@@ -38,6 +41,7 @@ _HOMES = {
     "ConvexProgram": "problems.convex",
     "InputError": "errors",
     "Iterate": "problems.base",
+    "QuadraticProgram": "problems.qp",
     "Result": "driver",
     "SeparableProblem": "problems.general",
     "TwinSvm": "problems.twin_svm",

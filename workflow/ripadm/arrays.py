@@ -17,9 +17,7 @@ def norm(v: Array) -> float:
     return math.sqrt(np.vdot(v, v))
 
 
-def squared_operator_norm(matrix: Array) -> float:
-    gram = matrix.T @ matrix if matrix.shape[1] <= matrix.shape[0] else matrix @ matrix.T
-    return float(np.linalg.eigvalsh(gram)[-1])
+NO_BOUND = 9.99e19  # files write ∞ as 1e20 or more, and some round it
 
 
 def real_array(name: str, value: Any, *, infinite: bool = False) -> Array:
@@ -36,10 +34,7 @@ def real_array(name: str, value: Any, *, infinite: bool = False) -> Array:
     bad = np.isnan(array) if infinite else ~np.isfinite(array)
     if bad.any():
         index = tuple(int(i) for i in np.argwhere(bad)[0])
-        raise InputError(
-            f"{name}{list(index) or ''} is {array[index]}. Replace NaN and infinite entries "
-            "with finite numbers."
-        )
+        raise InputError(f"{name}{list(index) or ''} is {array[index]}. Replace it with a number.")
     return array
 
 
@@ -50,9 +45,17 @@ def matrix(name: str, value: Any) -> Array:
     return array
 
 
-def vector(name: str, value: Any, length: int | None = None, each: str = "") -> Array:
+def bounds(name: str, value: Any, length: int, each: str) -> Array:
+    """A vector of bounds, in which a number that stands for ∞ is ∞."""
+    array = vector(name, value, length, each, infinite=True)
+    return np.where(np.abs(array) < NO_BOUND, array, np.copysign(np.inf, array))
+
+
+def vector(
+    name: str, value: Any, length: int | None = None, each: str = "", *, infinite: bool = False
+) -> Array:
     """`value` as a vector. A single row or column counts, since MATLAB has nothing else."""
-    array = real_array(name, value)
+    array = real_array(name, value, infinite=infinite)
     if array.ndim > 2 or array.size != max(array.shape, default=1):
         raise InputError(f"{name} must be a vector, but has shape {array.shape}.")
     if length is not None and array.size != length:
@@ -60,15 +63,35 @@ def vector(name: str, value: Any, length: int | None = None, each: str = "") -> 
     return array.ravel()
 
 
-def box(lower: Any, upper: Any, length: int) -> tuple[Array, Array]:
-    """Bounds, each a number or a vector and possibly infinite, as two vectors."""
-    low = real_array("lower", lower, infinite=True).ravel()
-    high = real_array("upper", upper, infinite=True).ravel()
-    if not {low.size, high.size} <= {1, length}:
-        raise InputError(f"lower and upper must be numbers or have {length} entries, as x has.")
+def interval(
+    lower: Any, upper: Any, length: int, each: str, prefix: str = ""
+) -> tuple[Array, Array]:
+    """Lower and upper bounds, each a number or a vector, as two vectors."""
+    low, high = (
+        bounds(
+            prefix + name, np.full(length, given.item()) if given.size == 1 else given, length, each
+        )
+        for name, value in (("lower", lower), ("upper", upper))
+        for given in [real_array(prefix + name, value, infinite=True)]
+    )
+    return low, high
+
+
+def box(lower: Any, upper: Any, length: int, prefix: str = "") -> tuple[Array, Array]:
+    low, high = interval(lower, upper, length, "variable", prefix)
     if np.any(low >= high):
-        raise InputError("lower must be below upper in every entry: the box needs an interior.")
-    return np.broadcast_to(low, length), np.broadcast_to(high, length)
+        raise InputError(
+            f"{prefix}lower must be below {prefix}upper in every entry: the box needs an interior."
+        )
+    return low, high
+
+
+def inside(x: Array | float, lower: Array | float, upper: Array | float, margin: float) -> Array:
+    """x, moved at least `margin` into the box, or to its middle if it is narrower."""
+    room = np.minimum(margin, np.subtract(upper, lower) / 2)
+    x = np.clip(x, lower + room, upper - room)
+    strictly = np.clip(x, np.nextafter(lower, np.inf), np.nextafter(upper, -np.inf))
+    return np.where(np.equal(lower, upper), x, strictly)
 
 
 def same_size(what: str, **sizes: int) -> None:

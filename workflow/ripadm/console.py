@@ -10,7 +10,8 @@ NOT_CONVERGED, BAD_INPUT = 1, 2
 
 
 def complain(text: str) -> None:
-    print(text, file=sys.stderr)
+    clear = "\r\033[K" * sys.stderr.isatty()  # a progress bar may hold the line
+    print(clear + text, file=sys.stderr)
 
 
 def guarded(action: Callable[[], int], say: Callable[[str], None] = complain) -> int:

@@ -109,6 +109,17 @@ class DoubleRegularization(Distance):
         return np.clip(x, np.nextafter(self.lower, np.inf), np.nextafter(self.upper, -np.inf))
 
 
+class _Pinned(DoubleRegularization):
+    """For a box that fixes some entries, as the equality rows of a quadratic programme do."""
+
+    def __init__(self, lower: Array | float, upper: Array | float) -> None:
+        self.fixed = np.equal(lower, upper)
+        super().__init__(lower, np.where(self.fixed, np.inf, upper))
+
+    def step(self, a: Array | float, c: Array, weight: float, state: Array) -> Array:
+        return np.where(self.fixed, self.lower, super().step(a, c, weight, state))
+
+
 class KullbackLeibler(Distance):
     """The Kullback-Leibler distance (1.31).
 
@@ -229,14 +240,15 @@ def for_box(chosen: Distance | None, lower: Array | float, upper: Array | float)
     """`chosen` if its domain is this box; by default, the thesis's distance for the box."""
     if chosen is None:
         orthant = np.all(lower == 0) and np.all(upper == np.inf)
-        return LogQuad() if orthant else DoubleRegularization(lower, upper)
+        on_box = _Pinned if np.any(lower == upper) else DoubleRegularization
+        return LogQuad() if orthant else on_box(lower, upper)
     fits = all(
         np.size(own) in (1, np.size(bound)) and np.all(own == bound)
         for own, bound in ((chosen.lower, lower), (chosen.upper, upper))
     )
     if chosen.on_matrices or not fits:
         raise InputError(
-            f"the domain of {type(chosen).__name__} is not the set that x lies in. Leave the "
-            "distance out, or give a DoubleRegularization with the problem's bounds."
+            f"the domain of {type(chosen).__name__} is not its variable's set. Leave the "
+            "distance out, to get one that fits the problem's bounds."
         )
     return chosen

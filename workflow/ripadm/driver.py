@@ -4,32 +4,52 @@ import math
 import warnings
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
-from functools import partial
+from dataclasses import dataclass, field, replace
 from time import process_time
+from typing import Any
 
 import numpy as np
 
-from ripadm import arrays, distances, methods
+from ripadm import advice, arrays, methods
 from ripadm.arrays import Array
+from ripadm.distances import Distance
 from ripadm.errors import InputError, SubproblemError, unknown
 from ripadm.methods import DEFAULT_TOLERANCE, GOLDEN_RATIO
-from ripadm.methods.options import Options
-from ripadm.problems.base import Iterate, Problem
+from ripadm.methods.choice import choose
+from ripadm.problems.base import Iterate, Judge, Problem
 from ripadm.problems.separable import Separable
 
 FULL_TRACE = 200  # iterations traced one by one; after these, the gaps grow by 2 %
+FAR = 1e7  # a bound this many times its row's entries is first taken to stand for ∞
 
 Progress = Callable[[int, float, float], None]
+_DEFECTS = {
+    "infeasible": "no point satisfies the constraints",
+    "unbounded": "the objective has no lower bound on the constraints",
+}
 
 
 @dataclass(frozen=True)
 class Result:
     """The end of a run.
 
-    `status` is `converged`, `iteration_limit`, `time_limit`, `infeasible`, `diverged` or `failed`.
-    `trace` maps `iteration`, `cpu_seconds`, `objective`, `primal_residual` and the method's own
-    notes to lists of equal length.
+    Attributes
+    ----------
+    status : str
+        `converged`, `iteration_limit`, `time_limit`, `infeasible`, `unbounded`, `diverged` or
+        `failed`.
+    objective, iterations, cpu_seconds
+    primal_residual, dual_residual : float
+        Euclidean norms, in the problem's own units.
+    x, z, y : arrays
+        The variables and the multipliers. Each problem says what they mean.
+    trace : dict
+        Lists of equal length: `iteration`, `cpu_seconds`, `objective`, `primal_residual`, and the
+        method's own notes.
+    message : str
+        Why the run did not converge, and what to try.
+    method : str
+        What ran, in words.
     """
 
     status: str
@@ -43,52 +63,93 @@ class Result:
     y: Array = field(repr=False)
     trace: dict[str, list[float]] = field(repr=False)
     message: str = ""
+    method: str = ""
 
 
 def solve(
     problem: Problem,
     method: str | methods.Iterates | None = None,
     *,
-    rho: float = 1.0,
-    penalty: float = 1.0,
+    rho: float | None = None,
+    penalty: float | str | None = None,
     stop: str = "kkt",
     tol: float | None = None,
     optimum: float | None = None,
     max_iterations: int = 100_000,
     time_limit: float | None = None,
-    inner: str = "tuned",
-    distance: distances.Distance | str | None = None,
+    inner: str | None = None,
+    distance: Distance | str | None = None,
     relaxation: float | None = None,
+    z_distance: Distance | str | None = None,
+    start: Result | None = None,
     progress: Progress | None = None,
 ) -> Result:
-    """Run `method`, a name or a function (problem, options) that yields iterates, on `problem`.
+    """Solve a problem, and return a `Result`. Bad input raises `InputError`.
 
-    `stop="kkt"` ends when the primal and dual residuals are within `tol`. `stop="thesis"` ends
-    when the objective is within `tol` of `optimum`, or by the rules of section 6.2.1 for the
-    agent's problem. `time_limit` is in CPU seconds. `progress` is called with the iteration,
-    objective and primal residual of each traced iterate.
+    Parameters
+    ----------
+    problem : any of the package's problems, such as a ConstrainedLasso
+    method : str or function, optional
+        A name such as "ripadm", "adm" or "pmm", or a function (problem, options) that yields
+        iterates. The default is "auto", unless one of the method's parameters or stop="thesis" is
+        given: then it is the thesis's own method for the problem.
+    rho : float
+        The factor ρ on the multiplier step; 1 by default.
+    penalty : float or "auto"
+        The penalty λ; 1 by default. "auto" equilibrates the problem and adapts λ.
+    stop : "kkt" or "thesis"
+        "kkt" ends when each optimality condition holds to `tol`, relative to its own terms.
+        "thesis" ends when the objective is within `tol` of `optimum`, or by the rules of section
+        6.2.1 for the agent's problem.
+    tol : float
+        By default 1e-6 for "kkt" and 1e-5 for "thesis".
+    optimum : float
+        The optimal value, for stop="thesis".
+    max_iterations : int
+    time_limit : float, optional
+        In CPU seconds.
+    inner : "tuned" or "cvxpy"
+        The solvers of the subproblems; "tuned" by default.
+    distance, z_distance : str or a class of `ripadm.distances`
+        The proximal distances for x and, if it has a box, for z.
+    relaxation : float in (0, 2)
+        β of "ripadm-generalized".
+    start : Result, optional
+        An earlier result for a problem of the same shape, to start from.
+    progress : function, optional
+        Called with the iteration, objective and primal residual of each traced iterate.
     """
-    course = Course(
-        problem,
-        method,
-        rho=rho,
-        penalty=penalty,
-        stop=stop,
-        tol=tol,
-        optimum=optimum,
-        inner=inner,
-        distance=distance,
-        relaxation=relaxation,
-    )
-    run = _Run(
-        course.problem,
-        course.accepted,
+    if not isinstance(problem, Problem):
+        raise InputError(f"solve needs a problem such as ConstrainedLasso, not {type(problem)}.")
+    if start is not None:
+        if not isinstance(start, Result) or start.status in ("diverged", "infeasible", "unbounded"):
+            raise InputError("start must be the Result of a run that converged or hit a limit.")
+        problem = problem.starting_at(Iterate(start.x, start.z, start.y))
+    limits = (
         arrays.count("max_iterations", max_iterations),
         math.inf if time_limit is None else arrays.positive("time_limit", time_limit),
-        progress,
     )
-    with np.errstate(all="ignore"):  # overflow ends the run as `diverged`
-        return run.follow(course.begin)
+    chosen = {"rho": rho, "penalty": penalty, "inner": inner, "relaxation": relaxation}
+    for far in (FAR, math.inf):  # the second pass is for a far bound that turns out to matter
+        course = Course(
+            problem,
+            method,
+            stop,
+            tol,
+            optimum,
+            far,
+            **chosen,
+            distance=distance,
+            z_distance=z_distance,
+        )
+        with np.errstate(all="ignore"):  # overflow ends the run as `diverged`
+            result = _Run(course, *limits, progress).follow()
+            if not isinstance(problem, Separable) or not result.iterations:
+                break
+            assert isinstance(course.problem, Separable)
+            if point := problem.completed(Iterate(result.x, result.z, result.y), course.problem):
+                return replace(result, x=point.x, y=point.y)
+    return result
 
 
 class Course:
@@ -98,113 +159,69 @@ class Course:
         self,
         problem: Problem,
         method: str | methods.Iterates | None,
-        *,
-        rho: float,
-        penalty: float,
         stop: str,
         tol: float | None,
-        inner: str,
-        distance: distances.Distance | str | None,
-        relaxation: float | None,
         optimum: float | None = None,
+        far: float = FAR,
+        **chosen: Any,
     ) -> None:
-        if not isinstance(problem, Problem):
-            raise InputError(
-                f"solve needs a problem such as ConstrainedLasso, not {type(problem)}."
-            )
-        iterates, options = _configure(problem.family, method, rho, penalty, distance, relaxation)
-        if inner not in ("tuned", "cvxpy"):
-            raise unknown("inner solver", inner, ["tuned", "cvxpy"])
-        if inner == "cvxpy" and isinstance(problem, Separable):
-            from ripadm.subproblems import conic
+        self.choice, self.stop = choose(problem.family, method, stop=stop, **chosen), stop
+        if isinstance(problem, Separable):
+            # Equilibration copes with any finite bound.
+            scaled = self.choice.name == "auto"
+            problem = problem.without_far_bounds(math.inf if scaled else far)
+            if chosen["inner"] == "cvxpy":
+                from ripadm.subproblems import conic
 
-            problem = problem.using(conic.ConicSteps())
-        if options.rho >= GOLDEN_RATIO and problem.family == "separable":
-            warnings.warn(
-                f"rho={rho:g} is outside (0, {GOLDEN_RATIO:.3f}), where convergence is proven.",
-                stacklevel=2,
-            )
-        self.problem, self.begin = problem, partial(iterates, problem, options)
-        self.accepted = _stopping_rule(problem, stop, tol, optimum)
+                problem = problem.using(conic.ConicSteps())
+            if (rho := self.choice.options.rho) >= GOLDEN_RATIO:
+                warnings.warn(
+                    f"rho={rho:g} is outside (0, {GOLDEN_RATIO:.3f}), where convergence is proven.",
+                    stacklevel=3,
+                )
+        self.problem, self.accepted = problem, _stopping_rule(problem, stop, tol, optimum)
 
-
-def _configure(
-    family: str,
-    method: str | methods.Iterates | None,
-    rho: float,
-    penalty: float,
-    distance: distances.Distance | str | None,
-    relaxation: float | None,
-) -> tuple[methods.Iterates, Options]:
-    """The method's function and its validated options."""
-    if not callable(method):
-        name = methods.names(family)[0] if method is None else method
-        entry = methods.find(name, family)
-        if distance is not None and not entry.takes_distance:
-            raise InputError(f"{name} takes no choice of distance. Leave it out, or use ripadm.")
-        if relaxation is not None and entry.relaxation is None:
-            raise InputError(
-                f"{name} takes no relaxation. Leave it out, or use ripadm-generalized."
-            )
-        method, distance = entry.load(), distance or entry.distance
-        relaxation = entry.relaxation if relaxation is None else relaxation
-    return method, checked_options(penalty, rho, distance, relaxation)
+    def begin(self) -> Iterator[Iterate]:
+        return self.choice.iterates(self.problem, self.choice.options)
 
 
-def checked_options(
-    penalty: float, rho: float, distance: distances.Distance | str | None, relaxation: float | None
-) -> Options:
-    if distance is not None and not isinstance(distance, distances.Distance):
-        distance = distances.parse(str(distance))
-    beta = 1.0 if relaxation is None else arrays.positive("relaxation", relaxation)
-    if beta >= 2:
-        raise InputError(f"relaxation must lie in (0, 2), not {beta:g}.")
-    penalty = arrays.positive("penalty (λ)", penalty)
-    return Options(penalty, arrays.positive("rho", rho), distance, beta)
-
-
-def _stopping_rule(
-    problem: Problem, stop: str, tol: float | None, optimum: float | None
-) -> Callable[[Iterate], bool]:
+def _stopping_rule(problem: Problem, stop: str, tol: float | None, optimum: float | None) -> Judge:
     if stop not in DEFAULT_TOLERANCE:
         raise unknown("stopping rule", stop, DEFAULT_TOLERANCE)
     bound = DEFAULT_TOLERANCE[stop] if tol is None else arrays.positive("tol", tol)
     if stop == "kkt":
-        dual_residual = problem.dual_residual()
-        return lambda point: (
-            problem.infeasibility(point) <= bound
-            and dual_residual(point) <= bound * problem.dual_scale(point)
-        )
+        return problem.judge(bound)
     if optimum is None and problem.family != "utility":
         raise InputError("stop='thesis' needs optimum=, the optimal value. Or use stop='kkt'.")
-    target = math.nan if optimum is None else arrays.number("optimum", optimum)
+    # An infinite optimum is never reached; the run then ends with the proof of it.
+    known = optimum not in (None, math.inf, -math.inf)
+    target = arrays.number("optimum", optimum) if known else math.nan
 
-    def thesis(point: Iterate) -> bool:
+    def thesis(point: Iterate) -> Iterate | None:
         if point.notes and "stop_measure" in point.notes:
-            return point.notes["stop_measure"] <= bound
-        return abs(problem.objective(point) - target) < bound
+            return point if point.notes["stop_measure"] <= bound else None
+        return point if abs(problem.objective(point) - target) < bound else None
 
     return thesis
 
 
-@dataclass
 class _Run:
     """One run. The clock covers the method and the stopping test, and nothing else."""
 
-    problem: Problem
-    converged: Callable[[Iterate], bool]
-    max_iterations: int
-    time_limit: float
-    progress: Progress | None
-    trace: dict[str, list[float]] = field(default_factory=lambda: defaultdict(list))
+    def __init__(
+        self, course: Course, max_iterations: int, time_limit: float, progress: Progress | None
+    ) -> None:
+        self.course, self.problem, self.progress = course, course.problem, progress
+        self.max_iterations, self.time_limit = max_iterations, time_limit
+        self.trace: dict[str, list[float]] = defaultdict(list)
 
-    def follow(self, begin: Callable[[], Iterator[Iterate]]) -> Result:
+    def follow(self) -> Result:
         point, k, next_traced, status, message = None, 0, 1, "", ""
         origin = process_time()
         try:
-            for k, point in enumerate(begin(), 1):
-                if self.converged(point):
-                    status = "converged"
+            for k, point in enumerate(self.course.begin(), 1):
+                if accepted := self.course.accepted(point):
+                    point, status = accepted, "converged"
                 now = process_time()
                 seconds = now - origin
                 if not status and k >= self.max_iterations:
@@ -214,8 +231,8 @@ class _Run:
                 if status or k == next_traced:
                     if not self._record(k, seconds, point):
                         status = "diverged"
-                    elif self._stalled() and not self.problem.feasible:
-                        status = "infeasible"
+                    elif not status and k == FULL_TRACE:
+                        status = self.problem.defect(point)
                     next_traced = k + 1 if k < FULL_TRACE else k + k // 50
                     origin += process_time() - now
                 if status:
@@ -224,14 +241,26 @@ class _Run:
                 raise SubproblemError("the method stopped yielding iterates")
         except (SubproblemError, np.linalg.LinAlgError) as error:
             status, message, seconds = "failed", str(error), process_time() - origin
+        # The thesis's rule ignores feasibility, so even a stop is no proof of it.
+        if status != "converged" or self.course.stop == "thesis":
+            finite = point is not None and all(np.isfinite(part).all() for part in point[:3])
+            status = self.problem.defect(point if finite else None) or status
+        message = _DEFECTS.get(status) or message or self._advice(status, k)
         point = point or Iterate(np.empty(0), np.empty(0), np.empty(0))
         objective, primal, dual = self._measure(point) if k else [math.nan] * 3
-        # The thesis's rule ignores feasibility, so even a stop is no proof of it.
-        settled = status == "converged" and self.problem.infeasibility(point) <= 1e-6
-        if not settled and not self.problem.feasible:
-            status, message = "infeasible", "no point satisfies the constraints"
-        trace = dict(self.trace)
-        return Result(status, objective, k, primal, dual, seconds, *point[:3], trace, message)
+        ran, trace = self.course.choice.describe(point.notes), dict(self.trace)
+        return Result(status, objective, k, primal, dual, seconds, *point[:3], trace, message, ran)
+
+    def _advice(self, status: str, k: int) -> str:
+        choice, option = self.course.choice, advice.option
+        tries = {
+            "iteration_limit": [option("max_iterations", 10 * k)],
+            "time_limit": [option("time_limit", 10.0 * self.time_limit)],
+            "diverged": [option("rho", 1)] * (choice.options.rho >= GOLDEN_RATIO),
+        }.get(status)
+        if tries is not None and choice.name != "auto":
+            tries += [option("method", "auto")]
+        return "try " + ", or ".join(tries) if tries else ""
 
     def _record(self, k: int, seconds: float, point: Iterate) -> bool:
         """Trace the iterate, and say whether it is still of a sensible size."""
@@ -248,13 +277,9 @@ class _Run:
             self.progress(k, objective, primal)
         return math.isfinite(objective) and primal < 1e100
 
-    def _stalled(self) -> bool:
-        residuals = self.trace["primal_residual"]
-        return len(residuals) >= FULL_TRACE and residuals[-1] > 0.9 * residuals[-50]
-
     def _measure(self, point: Iterate) -> list[float]:
         measured = [self.problem.objective(point), self.problem.primal_residual(point)]
         try:
-            return [*measured, self.problem.dual_residual()(point)]
+            return [*measured, self.problem.dual_residual(point)]
         except (SubproblemError, np.linalg.LinAlgError):
             return [*measured, math.nan]

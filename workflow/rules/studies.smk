@@ -15,7 +15,7 @@ rule study:
     conda:
         CONDA
     params:
-        spec=jobs.report_spec("studies"),
+        spec=jobs.study_spec,
     shell:
         pipeline.command("study")
 

@@ -19,7 +19,11 @@ properties:
         exclusiveMinimum: 0
         minItems: 1
         items: &positive {type: number, exclusiveMinimum: 0}
-      penalty: *positives
+      penalty:
+        anyOf:
+          - &penalty {anyOf: [*positive, {const: auto}]}
+          - {type: array, minItems: 1, items: *penalty}
+        error: must be a positive number or auto, or a list of these
       stop:
         anyOf: [&stop {enum: [thesis, kkt]}, {type: array, minItems: 1, items: *stop}]
         error: must be thesis or kkt, or a list of these
@@ -77,7 +81,7 @@ properties:
           properties: {rho: *positive, penalty: *positive}
         <<: &block
           <<: *settings
-          problem: {enum: [lasso, lasso-cost, twsvm, ces, cobb-douglas]}
+          problem: {enum: [lasso, lasso-cost, twsvm, qp, ces, cobb-douglas]}
           instances: {type: array, minItems: 1, items: {type: [string, integer]}}
           methods: {type: array, minItems: 1, items: {type: string}}
           seeds:
@@ -121,6 +125,18 @@ properties:
         properties:
           goods: {type: array, minItems: 1, items: {type: integer, minimum: 1, maximum: 100000}}
           seeds: *count
+      accuracy:
+        type: [object, "null"]
+        additionalProperties: false
+        required: [datasets, folds]
+        properties:
+          datasets: {type: array, minItems: 1, items: {type: string}}
+          folds: {type: integer, minimum: 2}
+      real_data:
+        type: [object, "null"]
+        additionalProperties: false
+        required: [time_limit, regressions]
+        properties: {time_limit: *positive, regressions: *count}
       economies:
         type: [object, "null"]
         additionalProperties: false

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
-from ripadm import console
+from ripadm import advice, console
 from ripadm.commands import parser
 
 
@@ -18,4 +18,5 @@ def main(argv: Sequence[str] | None = None) -> int:
     else:
         arguments = parser.build().parse_args(argv)
     command = import_module(f"ripadm.commands.{arguments.command}")
-    return console.guarded(lambda: command.run(arguments))
+    with advice.given_in("command line"):
+        return console.guarded(lambda: command.run(arguments))

@@ -6,26 +6,20 @@ from pathlib import Path
 from ripadm import __version__, methods
 
 
+def penalty(text: str) -> float | str:
+    return text if text == "auto" else float(text)
+
+
 def _solver_options(parser: argparse.ArgumentParser, family: str) -> None:
     names = methods.names(family)
     add = parser.add_argument_group("method and stopping").add_argument
-    add(
-        "--method",
-        default=names[0],
-        metavar="M",
-        help=f"{', '.join(names)}, or a .py file (default: {names[0]})",
+    usual = (
+        f"auto, or {names[0]} if you set one of its options" if family == "separable" else names[0]
     )
+    add("--method", metavar="M", help=f"{', '.join(names)}, or a .py file (default: {usual})")
     unused = "" if family == "separable" else "; no effect on this problem"
-    add(
-        "--rho",
-        type=float,
-        default=1.0,
-        metavar="R",
-        help=f"relaxation factor (default: 1){unused}",
-    )
-    add(
-        "--penalty", type=float, default=1.0, metavar="LAMBDA", help=f"penalty (default: 1){unused}"
-    )
+    add("--rho", type=float, metavar="R", help=f"relaxation factor (default: 1){unused}")
+    add("--penalty", type=penalty, metavar="LAMBDA", help=f"a number, or auto (default: 1){unused}")
     add(
         "--stop",
         choices=list(methods.DEFAULT_TOLERANCE),
@@ -66,13 +60,22 @@ def _solve_parser(parser: argparse.ArgumentParser) -> None:
         )
         lasso.add_argument("--beta", type=float, metavar="B", help="cost of the slack")
         _solver_options(lasso, "separable")
+    qp = problems.add_parser("qp", help="convex quadratic programme")
+    qp.add_argument(
+        "--data",
+        type=Path,
+        required=True,
+        metavar="FILE",
+        help=".mat or .npz with P, q, A, l, u and optionally r",
+    )
+    _solver_options(qp, "separable")
     svm = problems.add_parser("twsvm", help="twin support vector machine")
     svm.add_argument(
         "--data",
         type=Path,
         required=True,
         metavar="FILE",
-        help="CSV, TSV, whitespace-separated, xlsx or LIBSVM",
+        help="CSV, TSV, whitespace-separated, xlsx, ARFF, KEEL or LIBSVM",
     )
     svm.add_argument("--label", metavar="COLUMN", help="name, or number from 1 (default: the last)")
     svm.add_argument("--positive", metavar="VALUE", help="the label of class D1")
@@ -93,7 +96,7 @@ def _solve_parser(parser: argparse.ArgumentParser) -> None:
         default="1",
         help="both also gives predictions (default: 1)",
     )
-    svm.add_argument("--c", type=float, help="weight of the regulariser (default: 1)")
+    svm.add_argument("--c", type=float, default=1.0, help="weight of the regulariser (default: 1)")
     _solver_options(svm, "separable")
     for name in ("ces", "cobb-douglas"):
         agent = problems.add_parser(name, help=f"the agent's problem with a {name} utility")
@@ -115,7 +118,13 @@ def build() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"ripadm {__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
     commands.add_parser("run", help="run the workflow in this folder; arguments go to snakemake")
-    commands.add_parser("check", help="compare results/ with the reference values")
+    check = commands.add_parser("check", help="compare results/ with the reference values")
+    check.add_argument(
+        "--against",
+        type=Path,
+        metavar="DIR",
+        help="compare with another build's results folder, or its runs.csv, instead",
+    )
     _solve_parser(commands.add_parser("solve", help="solve one problem"))
     market = commands.add_parser("equilibrium", help="find the Walras equilibrium of an economy")
     market.add_argument("file", type=Path, help="the economy, as YAML or JSON")

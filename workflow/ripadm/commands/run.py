@@ -10,14 +10,14 @@ from tempfile import TemporaryDirectory
 
 from ripadm import console, files
 
-_EDITABLE = ("config/config.yaml", "workflow/profiles/slurm/config.yaml")
+_PROFILE = "workflow/profiles/slurm/config.yaml"
 
 
 def run(arguments: Namespace) -> int:
-    for name in _EDITABLE:
-        if not Path(name).exists() and not {"-h", "--help"} & set(arguments.snakemake):
-            files.write(name, (files.ROOT / name).read_bytes())
-            console.complain(f"Wrote {name}; edit it as you need.")
+    # Snakemake looks for a profile from here. The config is written by the Snakefile.
+    if not Path(_PROFILE).exists() and not {"-h", "--help"} & set(arguments.snakemake):
+        files.write(_PROFILE, (files.ROOT / _PROFILE).read_bytes())
+        console.complain(f"Wrote {_PROFILE}; edit it to run on a cluster.")
     # Snakemake takes the last --cores, and an option ends the list of values before it.
     defaults = [] if any("profile" in word for word in arguments.snakemake) else ["--cores", "all"]
     command = [
@@ -25,14 +25,14 @@ def run(arguments: Namespace) -> int:
         "-m",
         "snakemake",
         *defaults,
+        *("--logger", "ripadm"),
         "--snakefile",
         str(files.ROOT / "Snakefile"),
     ]
     with TemporaryDirectory() as scratch:
         flag = Path(scratch, "bad-input")
-        process = subprocess.Popen(
-            [*command, *arguments.snakemake], env={**os.environ, "RIPADM_BAD_INPUT_FLAG": str(flag)}
-        )
+        told = {"RIPADM_BAD_INPUT_FLAG": str(flag), "RIPADM_WRITE_CONFIG": str(Path.cwd())}
+        process = subprocess.Popen([*command, *arguments.snakemake], env={**os.environ, **told})
         while process.returncode is None:
             with suppress(KeyboardInterrupt):  # Snakemake gets it too, and needs time to clean up
                 process.wait()

@@ -8,14 +8,13 @@ from typing import Any
 
 import numpy as np
 
+from ripadm import advice
 from ripadm.arrays import Array, Mask
-from ripadm.datasets import numerals
-from ripadm.datasets.layout import Layout, folded
-from ripadm.datasets.rows import Row, Sheet, read_sheet
-from ripadm.errors import InputError, unknown
-
-_NO_LABEL = numerals.MISSING - {"-", "none"}  # these two can name a class
-_POSITIVE = ("1", "+", "true", "yes", "y", "positive", "pos", "malignant", "m")
+from ripadm.datasets import labels, numerals
+from ripadm.datasets.layout import Layout
+from ripadm.datasets.rows import read_sheet
+from ripadm.datasets.sheet import Row, Sheet
+from ripadm.errors import InputError
 
 
 @dataclass(frozen=True)
@@ -56,60 +55,26 @@ def parse(
 ) -> Labelled:
     """Columns are named by their header or by their number from 1. `positive` may list aliases."""
     try:
-        table = Layout(sheet.rows, None if label is None else str(label))
-        skipped = {table.label, *(table.find(str(name)) for name in ignore)}
-        if table.has_row_numbers():
+        table = Layout(sheet, None if label is None else str(label))
+        skipped = {table.find(str(name)) for name in ignore}
+        if table.has_row_numbers() and (label is None or table.find(str(label)) != 0):
             skipped.add(0)
             table.notes.append("column 1 has no name and numbers the rows, and was skipped")
-        columns = [j for j in table.columns if j not in skipped]
+        if label is not None:
+            chosen = table.find(str(label))
+        else:
+            chosen = labels.choose(table, skipped, sheet.targets)
+        columns = [j for j in table.columns if j not in {chosen, *skipped, *sheet.others}]
         if not columns:
             raise InputError("there is no feature column beside the label. Check the delimiter.")
-        labels = _labels(table)
-        features = _numbers(table, columns, decimal, sheet.delimiter)
-        classes = _order(sorted(set(labels)), positive)
+        names = labels.read(table, chosen)
+        # Formats that declare their columns also fix the decimal point.
+        style = decimal or ("point" if sheet.header else None)
+        features = _numbers(table, columns, style, sheet.delimiter)
+        classes = labels.order(sorted(set(names)), positive)
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
-    return Labelled(features, np.array(labels) == classes[0], classes, table.notes)
-
-
-def _class(cell: str) -> str:
-    """One spelling for each label: `Yes` is `yes`, and `+1` and `1.0` are `1`."""
-    value = numerals.read(cell, "point")
-    value = numerals.read(cell, "comma") if value is None else value
-    return folded(cell) if value is None else f"{value + 0:.15g}"
-
-
-def _order(classes: list[str], positive: str | float | Sequence[str] | None) -> tuple[str, str]:
-    aliases = [positive] if isinstance(positive, str | int | float) else positive or _POSITIVE
-    found = [name for name in (_class(str(alias)) for alias in aliases) if name in classes]
-    if not found and positive is not None:
-        raise unknown("positive class", aliases[0], classes)
-    first = found[0] if found else classes[0]
-    return first, next(name for name in classes if name != first)
-
-
-def _labels(table: Layout) -> list[str]:
-    spelling = {cell: _class(cell) for cell in {row.cells[table.label] for row in table.rows}}
-    labels = [spelling[row.cells[table.label]] for row in table.rows]
-    classes = [name for name, _ in Counter(labels).most_common() if name not in _NO_LABEL][:2]
-    for row, name in zip(table.rows, labels, strict=True):
-        if name in classes:
-            continue
-        where = table.where(row, table.label)
-        if name in _NO_LABEL:
-            raise InputError(f"{where}: the label is missing. Fill it in or delete the row.")
-        maybe = ", or this row is a header" if row is table.rows[0] and not table.header else ""
-        raise InputError(
-            f"{where}: {row.cells[table.label]!r} is a third class beside {classes[0]!r} and "
-            f"{classes[1]!r}. Correct it. If the label is in another column{maybe}, name the "
-            "label column with --label."
-        )
-    if len(classes) < 2:
-        raise InputError(
-            f"column {table.label + 1} holds the one class {classes[0]!r}, but two are needed. "
-            "If the label is in another column, name it with --label."
-        )
-    return labels
+    return Labelled(features, np.array(names) == classes[0], classes, table.notes)
 
 
 def _numbers(table: Layout, columns: list[int], decimal: str | None, delimiter: str) -> Array:
@@ -123,16 +88,19 @@ def _numbers(table: Layout, columns: list[int], decimal: str | None, delimiter: 
         if value is not None:
             continue
         where = table.where(*places[cell])
+        leave_out = f"leave the column out with {advice.option('ignore')}"
         if cell.casefold() in numerals.MISSING:
-            raise InputError(f"{where}: the value is missing. Fill it in or delete the row.")
-        if numerals.is_number(cell):
+            mend = "Fill it in, delete the row, or" if table.editable else "To go on,"
+            raise InputError(f"{where}: the value is missing. {mend} {leave_out}.")
+        if numerals.is_number(cell) and table.editable:
             raise InputError(
                 f"{where}: {cell!r} is not a finite number with a decimal {style}, as the rest of "
                 "the file has. Correct it."
             )
         raise InputError(
-            f"{where}: {cell[:40]!r} is text, but features must be numbers. Recode the column, "
-            "leave it out with --ignore, or name it with --label if it is the label."
+            f"{where}: {cell[:40]!r} is text, but features must be numbers. "
+            f"{'Recode it, or' if table.editable else 'To go on,'} {leave_out}; if it is the "
+            f"label, name it with {advice.option('label')}."
         )
     return np.array([[values[row.cells[j]] for j in columns] for row in table.rows])
 
@@ -155,6 +123,7 @@ def _style(table: Layout, places: dict[str, tuple[Row, int]], delimiter: str) ->
     if len(grouped) > votes[style]:
         raise InputError(
             f"{table.where(*places[grouped[0]])}: {grouped[0]!r} may be a decimal or a number in "
-            "the thousands. Say which mark is decimal with --decimal point or --decimal comma."
+            f"the thousands. Say which mark is decimal with {advice.option('decimal', 'point')} "
+            f"or {advice.option('decimal', 'comma')}."
         )
     return style

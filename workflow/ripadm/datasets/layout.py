@@ -4,7 +4,7 @@ import unicodedata
 from collections import Counter
 
 from ripadm.datasets.numerals import is_number
-from ripadm.datasets.rows import Row
+from ripadm.datasets.sheet import Row, Sheet
 from ripadm.errors import InputError, unknown
 
 
@@ -41,12 +41,25 @@ def _starts_data(row: Row, below: list[Row], width: int, label: str | None) -> b
     )
 
 
+def _numbered(noun: str, numbers: list[int]) -> str:
+    """Such as `row 3 is` or `rows 1, 2, 3 and 30 more are`."""
+    more = f" and {len(numbers) - 3} more" if len(numbers) > 3 else ""
+    listed = ", ".join(map(str, numbers[:3])) + more
+    return f"{noun} {listed} is" if len(numbers) == 1 else f"{noun}s {listed} are"
+
+
 class Layout:
     """`rows` are the data, padded to one width. `columns` leaves out those that are all blank."""
 
-    def __init__(self, rows: list[Row], label: str | None) -> None:
-        if len(rows) < 2:
+    def __init__(self, sheet: Sheet, label: str | None) -> None:
+        if len(sheet.rows) < 2:
             raise InputError("there are fewer than two rows. Each class needs at least one.")
+        self.rows, self.header, self.notes = sheet.rows, sheet.header or [], list(sheet.notes)
+        self.editable = sheet.editable
+        self._pad(len(sheet.header) if sheet.header else self._find_data(sheet.rows, label))
+
+    def _find_data(self, rows: list[Row], label: str | None) -> int:
+        """Set the header and the rows of data, and return their width."""
         widths = Counter(_length(row) for row in rows if any(map(is_number, row.cells)))
         width = max(widths, key=lambda n: (widths[n], n), default=0)
         rows = [Row(number, cells + [""] * (width - len(cells))) for number, cells in rows]
@@ -62,12 +75,14 @@ class Layout:
         numbered = all(row.cells[0] == str(n) for n, row in enumerate(self.rows, 1))
         if self.header and numbered and not self.header[width - 1]:
             self.header.insert(0, "")  # R's write.table has no heading over its row numbers
-        self.notes = [f"row {row.number} is not data, and was skipped" for row in above]
+        if above:
+            self.notes.append(
+                f"{_numbered('row', [r.number for r in above])} not data, and skipped"
+            )
         if _counts_columns(first := rows[0], width):
             reading = "data" if start == 0 else "the header"
             self.notes.append(f"row {first.number} counts the columns, and was read as {reading}")
-        self._pad(max(width, _length(Row(0, self.header)) if self.header else 0))
-        self.label = self.columns[-1] if label is None else self.find(label)
+        return max(width, _length(Row(0, self.header)) if self.header else 0)
 
     def _pad(self, width: int) -> None:
         for row in self.rows:
@@ -77,32 +92,34 @@ class Layout:
                     "Remove the cell, or quote a value that holds the delimiter."
                 )
             row.cells.extend([""] * (width - len(row.cells)))
-        self.columns = [
-            j for j in range(width) if self._name(j) or any(row.cells[j] for row in self.rows)
-        ]
+        self.columns = [j for j in range(width) if any(row.cells[j] for row in self.rows)]
+        if empty := [j + 1 for j in range(width) if self._name(j) and j not in self.columns]:
+            self.notes.append(f"{_numbered('column', empty)} empty, and skipped")
+        self.width = width
+
+    def column(self, j: int) -> str:
+        return f"column {j + 1}" + (f" ({self._name(j)})" if self._name(j) else "")
 
     def _name(self, j: int) -> str:
         return self.header[j] if j < len(self.header) else ""
 
     def find(self, name: str) -> int:
         """The column with this header, or else with this number from 1."""
-        matches = [j for j in self.columns if folded(self._name(j)) == folded(name)]
+        matches = [j for j in range(self.width) if folded(self._name(j)) == folded(name)]
         if len(matches) > 1:
             raise InputError(f"several columns are called {name!r}. Give the column's number.")
         if matches:
             return matches[0]
-        if name.isdecimal() and int(name) - 1 in self.columns:
+        if name.isdecimal() and 0 < int(name) <= self.width:
             return int(name) - 1
-        numbers = f"a number from 1 to {self.columns[-1] + 1}"
+        numbers = f"a number from 1 to {self.width}"
         raise unknown("column", name, [*filter(None, self.header), numbers])
 
     def where(self, row: Row, j: int) -> str:
-        return f"row {row.number}, column {j + 1}" + (
-            f" ({self._name(j)})" if self._name(j) else ""
-        )
+        return f"row {row.number}, {self.column(j)}"
 
     def has_row_numbers(self) -> bool:
         """Whether the first column is the unnamed index that pandas and R write."""
         cells = [row.cells[0] for row in self.rows]
-        unnamed = bool(self.header) and not self.header[0] and self.label != 0
+        unnamed = bool(self.header) and not self.header[0]
         return unnamed and all(map(str.isdecimal, cells)) and len(set(cells)) == len(cells)

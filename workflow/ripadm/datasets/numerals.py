@@ -3,7 +3,7 @@
 import math
 import re
 
-MISSING = {"", "?", "-", "--", ".", "na", "n/a", "#n/a", "nan", "null", "none", "<na>"}
+MISSING = {"", "?", "-", "--", ".", "na", "n/a", "#n/a", "nan", "null", "none", "<na>", "<null>"}
 
 
 def _pattern(decimal: str, grouping: str) -> re.Pattern[str]:

@@ -1,33 +1,20 @@
-"""From a table file to rows of text cells: delimited text, xlsx or LIBSVM."""
+"""From a table file to rows of text cells: delimited text, xlsx, ARFF, KEEL or LIBSVM."""
 
 import csv
 import io
 import re
-import warnings
-import zipfile
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
-from typing import NamedTuple
 
 from ripadm import files, limits
+from ripadm.datasets import arff, workbook
+from ripadm.datasets.sheet import Row, Sheet, collect
 from ripadm.errors import InputError
 
 _DELIMITERS = "\t;|,"  # on a tie the earlier wins: commas may be decimal commas
 _LIBSVM_LINE = re.compile(r"[^\s,;:]+(\s+(qid|\d+):[^\s:,;]+)+\s*(#.*)?")
-
-
-class Row(NamedTuple):
-    number: int  # the line or spreadsheet row, counted from 1
-    cells: list[str]
-
-
-class Sheet(NamedTuple):
-    """The rows that are not blank. `delimiter` is empty unless the file is delimited text."""
-
-    rows: list[Row]
-    delimiter: str = ""
 
 
 def read_sheet(path: Path) -> Sheet:
@@ -37,32 +24,22 @@ def read_sheet(path: Path) -> Sheet:
     if magic == b"\xd0\xcf\x11\xe0":
         raise InputError(f"{path} is an old or encrypted Excel file. Save it as plain xlsx or CSV.")
     if magic == b"PK\x03\x04":
-        return Sheet(_collect(path, _spreadsheet(path)))
+        return workbook.read(path)
     text = files.read_text(path, limits.MAX_TABLE_BYTES)
+    if arff.recognises(text):
+        return arff.read(path, text)
     declared = re.match(r'"?sep=(.)"?.*\n', text)  # Excel's hint
     text = "\n" + text[declared.end() :] if declared else text
     lines = (line for line in map(str.strip, io.StringIO(text)) if line and line[0] not in "#@%")
     sample = list(islice(lines, 200))
     if sum(bool(_LIBSVM_LINE.fullmatch(line)) for line in sample) > len(sample) / 4:
-        return Sheet(_collect(path, _libsvm(path, text)))
+        return Sheet(collect(path, _libsvm(path, text)))
     delimiter = declared[1] if declared else _delimiter(sample)
     if delimiter == " ":
         text = re.sub(r"(?m)^ +| +$", "", text.replace("\t", " "))
     cells = text.count(delimiter) if delimiter != " " else 0
     limits.require_within(f"the number of cells in {path}", cells, limits.MAX_TABLE_CELLS)
-    return Sheet(_collect(path, _delimited(path, text, delimiter)), delimiter)
-
-
-def _collect(path: Path, rows: Iterable[Row]) -> list[Row]:
-    kept, cells = [], 0
-    for number, raw in rows:
-        cells += len(raw)
-        limits.require_within(f"the number of cells in {path}", cells, limits.MAX_TABLE_CELLS)
-        limits.require_within(f"the number of columns in {path}", len(raw) - 1, limits.MAX_FEATURES)
-        stripped = [cell.strip().strip("\u200b") for cell in raw]
-        if any(stripped):
-            kept.append(Row(number, stripped))
-    return kept
+    return Sheet(collect(path, _delimited(path, text, delimiter)), delimiter)
 
 
 def _delimiter(sample: list[str]) -> str:
@@ -97,10 +74,8 @@ def _delimited(path: Path, text: str, delimiter: str) -> Iterator[Row]:
 
 
 def _is_comment(cells: list[str], delimiter: str) -> bool:
-    """`# text`, or a KEEL or ARFF declaration. `#N/A` and a header such as `#id,a,b` are not."""
+    """`# text` is one. `#N/A` and a header such as `#id,a,b` are not."""
     first = cells[0].strip() if cells else ""
-    if re.match(r"@(relation|attribute|inputs?|outputs?|data)\b", first, re.IGNORECASE):
-        return True
     return first[:1] in ("#", "%") and (
         not any(cells[1:]) or (delimiter == " " and len(first) == 1)
     )
@@ -131,45 +106,3 @@ def _libsvm(path: Path, text: str) -> Iterator[Row]:
     )
     for number, label, values in entries:
         yield Row(number, [*(values.get(index, "0") for index in range(first, last + 1)), label])
-
-
-def _spreadsheet(path: Path) -> Iterator[Row]:
-    from openpyxl import load_workbook
-
-    try:
-        with zipfile.ZipFile(path) as archive:
-            unpacked = sum(member.file_size for member in archive.infolist())
-        limits.require_within(f"the unpacked size of {path}", unpacked, limits.MAX_TABLE_BYTES)
-        with path.open("rb") as stream, warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and extensions, which hold no data
-            tables = {}
-            for sheet in load_workbook(stream, read_only=True, data_only=True).worksheets:
-                sheet.reset_dimensions()  # some programs store wrong ones
-                numbered = enumerate(sheet.iter_rows(values_only=True), 1)
-                rows = _collect(path, (Row(n, _texts(values)) for n, values in numbered))
-                if sum(len(row.cells) > 1 for row in rows) > 1:
-                    tables[sheet.title] = rows
-    except InputError:
-        raise
-    except Exception as error:  # openpyxl raises many kinds for a damaged file
-        raise InputError(f"{path} is not a readable xlsx file ({error}). Save it again.") from None
-    if len(tables) > 1:
-        raise InputError(
-            f"{path} has tables on several sheets ({', '.join(tables)}). "
-            "Save the one you mean as a file of its own."
-        )
-    for rows in tables.values():
-        yield from rows
-
-
-def _text(value: object) -> str:
-    text = "" if value is None else str(value)
-    # An exponent keeps a stored 1.234 from being read as grouped digits.
-    return f"{text}e0" if isinstance(value, float) and re.search(r"\.\d{3}$", text) else text
-
-
-def _texts(values: tuple[object, ...]) -> list[str]:
-    cells = list(map(_text, values))
-    while cells and not cells[-1]:
-        cells.pop()
-    return cells

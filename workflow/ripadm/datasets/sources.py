@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ripadm.arrays import Array
-from ripadm.datasets import fingerprint, uci
-from ripadm.datasets.catalog import BENCHMARKS, Benchmark, is_lasso_file
+from ripadm.datasets import fingerprint, matrix_files, uci
+from ripadm.datasets.catalog import BENCHMARKS, Benchmark, is_matrix_file
 from ripadm.datasets.labelled import Labelled, parse, read_labelled, scaled
-from ripadm.datasets.matrices import read_lasso
-from ripadm.datasets.rows import Sheet, read_sheet
+from ripadm.datasets.rows import read_sheet
+from ripadm.datasets.sheet import Sheet
 from ripadm.errors import InputError
 
 
@@ -18,6 +18,10 @@ class Dataset(NamedTuple):
     arrays: dict[str, Array]
     source: str
     substitute: bool = False
+
+    @property
+    def about(self) -> dict[str, Any]:
+        return {"source": self.source, "substitute": self.substitute}
 
 
 def _split(data: Labelled, scale: str, decimals: int | None = None) -> dict[str, Array]:
@@ -66,13 +70,15 @@ def benchmark(name: str, file: str | None, data_source: str, timeout: float) -> 
     if entry.uci_id is not None and data_source != "offline":
         source = f"UCI data set {entry.uci_id}"
         try:
-            data = uci.download(
-                entry.uci_id, timeout, label=entry.label_name, positive=entry.first_class
-            )
+            # The thesis takes BUPA's `drinks`, which UCI calls the target, as a feature.
+            sheet = uci.download(entry.uci_id, timeout, ("Feature", "Target", "Other"))
+            data = parse(sheet, source, entry.label_name, entry.first_class)
             return prepared(_verified(name, data, source), source)
         except InputError as error:
             if data_source == "uci":
-                raise InputError(f"{error} Use data_source=auto to allow other sources.") from None
+                raise InputError(
+                    f"{error} Set `data_source: auto` to allow other sources."
+                ) from None
             warnings.warn(f"{error} Using the package copy of {name}.", stacklevel=1)
     package, *_, filename = entry.package_file.split("/")
     substitute, source = not entry.package_is_faithful, f"package {package}, {filename}"
@@ -88,14 +94,14 @@ def own(entry: dict[str, Any], data_source: str, timeout: float) -> Dataset:
     if "file" in entry:
         path = Path(entry["file"])
         source = f"file {path.name}"
-        if is_lasso_file(entry["file"]):
-            return Dataset(read_lasso(path), source)
+        if is_matrix_file(entry["file"]):
+            return Dataset(matrix_files.read(path), source)
         data = read_labelled(path, **options)
     else:
         source = f"UCI data set {entry['uci_id']}"
         if data_source == "offline":
-            raise InputError(f"{source} needs a download. Use data_source=auto, or give a file.")
-        data = uci.download(entry["uci_id"], timeout, **options)
+            raise InputError(f"{source} needs a download. Set `data_source: auto`, or give a file.")
+        data = parse(uci.download(entry["uci_id"], timeout), source, **options)
     for note in data.notes:
         warnings.warn(f"{source}: {note}.", stacklevel=1)
     return Dataset(_split(fingerprint.canonical(data), entry.get("scale", "none")), source)

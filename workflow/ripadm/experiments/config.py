@@ -2,8 +2,8 @@
 
 import json
 import math
-import re
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import yaml
@@ -13,17 +13,11 @@ from jsonschema.exceptions import best_match
 from ripadm import files
 from ripadm.errors import InputError, unknown
 
-_NUMERIC = (
-    "tol",
-    "rho",
-    "penalty",
-    "gamma",
-    "beta",
-    "c",
-    "time_limit",
-    "kl_time_limit",
-    "max_iterations",
-)
+_NUMERIC = {
+    *("format_version", "download_timeout", "repeats", "uci_id", "seed", "seeds", "goods", "folds"),
+    *("rho", "penalty", "relaxation", "tol", "max_iterations", "time_limit", "kl_time_limit"),
+    *("gamma", "beta", "c", "plane", "elasticity", "regressions"),
+}
 
 
 def validate(raw: Mapping[str, Any]) -> dict[str, Any]:
@@ -36,23 +30,33 @@ def validate(raw: Mapping[str, Any]) -> dict[str, Any]:
     errors = list(Draft202012Validator(schema).iter_errors(config))
     # A misspelt key also leaves a required one missing; the misspelling is the cause.
     misspelt = [error for error in errors if error.validator == "additionalProperties"]
+    explained = [error for error in errors if "error" in error.schema]
     if errors:
-        raise InputError(_explain(best_match(misspelt or errors)))
+        raise InputError(
+            _explain(best_match(misspelt) or next(iter(explained), best_match(errors)))
+        )
     return config
 
 
 def _numbers(value: Any, key: str = "") -> Any:
-    """Repairs YAML 1.1, which reads 1e-5 as text; and turns NaN into text, which is refused."""
+    """Reads numbers that arrive as text: 1e-5 in YAML 1.1, and all that is nested in `--config`.
+
+    NaN becomes text, which is refused.
+    """
     if isinstance(value, dict):
-        return {name: _numbers(item, name) for name, item in value.items()}
+        if key == "studies":
+            value = {
+                name: None if item in ("null", "~", "") else item for name, item in value.items()
+            }
+        # The keys of these two are the user's own names.
+        return {
+            n: _numbers(item, n * (key not in ("datasets", "methods"))) for n, item in value.items()
+        }
     if isinstance(value, list):
         return [_numbers(item, key) for item in value]
-    if (
-        key in _NUMERIC
-        and isinstance(value, str)
-        and re.fullmatch(r"\d+\.?\d*[eE][-+]?\d{1,2}", value)
-    ):
-        value = float(value)
+    if key in _NUMERIC and isinstance(value, str):
+        with suppress(ValueError):
+            value = float(value)
     if isinstance(value, float):
         return (
             str(value) if not math.isfinite(value) else int(value) if value.is_integer() else value

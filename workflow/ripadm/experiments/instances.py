@@ -1,16 +1,28 @@
 """From an instance's description to its arrays and its problem."""
 
+import math
+import warnings
 from typing import TYPE_CHECKING
+
+from threadpoolctl import threadpool_limits
 
 import ripadm
 from ripadm.arrays import Array
-from ripadm.errors import InputError
+from ripadm.errors import InputError, SubproblemError
 from ripadm.experiments import spec, store
 from ripadm.experiments.spec import Instance
 
 if TYPE_CHECKING:
     from ripadm.problems.separable import Separable
     from ripadm.problems.utility import AgentProblem
+
+# Each problem's class, and an array that tells its data from the others'.
+_CLASSES = {
+    "lasso": ("ConstrainedLasso", "D"),
+    "qp": ("QuadraticProgram", "P"),
+    "twin_svm": ("TwinSvm", "D1"),
+    "utility": ("AgentProblem", "prices"),
+}
 
 
 def generate(instance: Instance) -> dict[str, Array]:
@@ -25,8 +37,13 @@ def generate(instance: Instance) -> dict[str, Array]:
 
 
 def build(instance: Instance, arrays: dict[str, Array]) -> "Separable | AgentProblem":
-    name = {"lasso": "ConstrainedLasso", "twin_svm": "TwinSvm", "utility": "AgentProblem"}
-    return getattr(ripadm, name[instance.kind.module])(**arrays, **instance.parameters)
+    name, first = _CLASSES[instance.kind.module]
+    if first not in arrays:
+        other = "qp" if "P" in arrays else "lasso"
+        raise InputError(
+            f"its file has no {first}. List it in an experiment with `problem: {other}`."
+        )
+    return getattr(ripadm, name)(**arrays, **instance.parameters)
 
 
 def prepare(instance: Instance) -> None:
@@ -36,7 +53,11 @@ def prepare(instance: Instance) -> None:
     else:
         arrays, origin = generate(instance), {"source": "generated", "substitute": False}
     try:
-        optimum = build(instance, arrays).optimum()
+        with threadpool_limits(1):
+            optimum = build(instance, arrays).optimum()
+    except SubproblemError as error:
+        warnings.warn(f"{instance.name}: {error}. Use `stop: kkt`, which needs none.", stacklevel=1)
+        optimum = math.nan
     except InputError as error:
         raise InputError(f"{instance.name}: {error}") from None
     store.save_arrays(instance.path, arrays, {**origin, "optimum": optimum})

@@ -21,7 +21,6 @@ WARM_UP_SIZE = 500  # beyond it, loading code is a negligible part of a run
 _LIMITS = ("max_iterations", "time_limit")
 _OUTCOME = (
     "status",
-    "message",
     "objective",
     "iterations",
     "primal_residual",
@@ -52,9 +51,8 @@ def settings(run: Run, optimum: float, method_file: str | None) -> dict[str, Any
     """The method and its stopping rule, as arguments of `solve`."""
     given = {k: v for k, v in asdict(run.settings).items() if k not in _LIMITS}
     method = own.load(method_file) if method_file else run.method
-    if not math.isfinite(optimum):
-        return {**given, "method": method, "stop": "kkt"}
-    return {**given, "method": method, "optimum": optimum}
+    # A record cannot hold an infinite optimum, and the sign of one makes no difference to the rule.
+    return {**given, "method": method, "optimum": optimum if math.isfinite(optimum) else math.inf}
 
 
 def measure(
@@ -77,6 +75,7 @@ def measure(
     return Record(
         run=run,
         **{name: getattr(result, name) for name in _OUTCOME},
+        message=result.message or result.method * (run.method == "auto" and not method_file),
         **{name: about[name] for name in ("source", "substitute", "fingerprint")},
         optimum=optimum,
         timings=timings,

@@ -6,7 +6,7 @@ from itertools import product
 from typing import Any
 
 from ripadm import methods
-from ripadm.datasets.catalog import BENCHMARKS, is_lasso_file
+from ripadm.datasets.catalog import BENCHMARKS, is_matrix_file
 from ripadm.errors import InputError, unknown
 from ripadm.experiments import spec
 from ripadm.experiments.spec import PROBLEMS, Instance, Run, Settings
@@ -81,7 +81,7 @@ class Plan:
         limit = self.config.get("original", {}).get("kl_time_limit", KL_TIME_LIMIT)
 
         def moved(run: Run) -> Run:
-            run = run.changed(inner="cvxpy")
+            run = run if run.settings.penalty == "auto" else run.changed(inner="cvxpy")
             return run.changed(time_limit=limit) if run.method == "ripadm-kl" else run
 
         other = copy.copy(self)
@@ -123,10 +123,16 @@ class Plan:
         return blocks
 
     def _fits(self, dataset: str, problem: str) -> bool:
-        lasso = is_lasso_file(self.config["datasets"].get(dataset, {}).get("file", ""))
-        return PROBLEMS[problem].module == ("lasso" if lasso else "twin_svm")
+        matrices = is_matrix_file(self.config["datasets"].get(dataset, {}).get("file", ""))
+        return PROBLEMS[problem].module in (("lasso", "qp") if matrices else ("twin_svm",))
 
     def _study(self, name: str, content: Any) -> list[Run]:
+        if name == "accuracy":
+            known = [n for n in (*BENCHMARKS, *self.config["datasets"]) if self._fits(n, "twsvm")]
+            if strange := [n for n in content["datasets"] if n not in known]:
+                raise InputError(
+                    f"config.studies.accuracy: {unknown('data set', strange[0], known)}"
+                )
         if name in ("economies", "agents", "accuracy", "real_data"):  # these store no records
             return []
         if name == "stopping":
@@ -156,7 +162,7 @@ class Plan:
             seeds = block.get("seeds", [1])
             if name in datasets:
                 seeds = [None]
-            elif problem == "twsvm":
+            elif problem in ("twsvm", "qp"):
                 raise unknown("data set", name, datasets)
             elif kind.family == "utility":
                 spec.goods(name)
@@ -173,9 +179,12 @@ class Plan:
         for method in block["methods"]:
             names = [field.name for field in fields(Settings) if field.name in given]
             if method not in self.config["methods"]:
-                entry = methods.find(method, family)
+                entry, free = (
+                    methods.find(method, family),
+                    family == "separable" and method != "auto",
+                )
                 applies = {
-                    **dict.fromkeys(("rho", "penalty", "inner"), family == "separable"),
+                    **dict.fromkeys(("rho", "penalty", "inner"), free),
                     "distance": entry.takes_distance,
                     "relaxation": entry.relaxation is not None,
                 }
@@ -186,6 +195,12 @@ class Plan:
                 usual = methods.DEFAULT_TOLERANCE[chosen.get("stop", Settings.stop)]
                 if chosen.get("tol") == usual:
                     del chosen["tol"]  # the same run as with the default left out
+                if (
+                    method == "auto"
+                    and family == "separable"
+                    and method not in self.config["methods"]
+                ):
+                    chosen["penalty"] = "auto"
                 variants.append((method, Settings(**chosen)))
         return list(dict.fromkeys(variants))
 

@@ -23,6 +23,7 @@ PROBLEMS = {
         "Constrained LASSO with a cost", "lasso", "separable", {"gamma": 1.0, "beta": 1.0}
     ),
     "twsvm": Kind("Twin SVM", "twin_svm", "separable", {"c": 1.0, "plane": 1}),
+    "qp": Kind("Quadratic programme", "qp", "separable", {}),
     "ces": Kind("CES utility", "utility", "utility", {"elasticity": 0.5}),
     "cobb-douglas": Kind("Cobb-Douglas utility", "utility", "utility", {}),
 }
@@ -105,7 +106,7 @@ class Settings:
     """The arguments of `solve` for one run. The defaults give the thesis's tables."""
 
     rho: float = 1.0
-    penalty: float = 1.0
+    penalty: float | str = 1.0  # or auto
     stop: str = "thesis"
     tol: float | None = None
     inner: str = "tuned"

@@ -80,6 +80,9 @@ def fingerprint(arrays: dict[str, "Array"]) -> str:
 def save_arrays(path: str | Path, arrays: dict[str, "Array"], about: dict[str, Any]) -> None:
     import numpy as np
 
+    from ripadm import matrices
+
+    arrays = matrices.parts(arrays)
     content: dict[str, Any] = {
         **arrays,
         "about": _seal({**about, "fingerprint": fingerprint(arrays)}),
@@ -92,6 +95,8 @@ def save_arrays(path: str | Path, arrays: dict[str, "Array"], about: dict[str, A
 def load_arrays(path: str | Path) -> tuple[dict[str, "Array"], dict[str, Any]]:
     import numpy as np
 
+    from ripadm import matrices
+
     try:
         with Path(path).open("rb") as stream, np.load(stream, allow_pickle=False) as stored:
             arrays = dict(stored)
@@ -101,4 +106,7 @@ def load_arrays(path: str | Path) -> tuple[dict[str, "Array"], dict[str, Any]]:
     about = _unseal(sealed, path)
     if about["fingerprint"] != found:
         raise DamagedError(path)
+    for name in [key.removesuffix("_indptr") for key in arrays if key.endswith("_indptr")]:
+        matrix = matrices.from_parts(arrays, name)
+        arrays = {k: v for k, v in arrays.items() if not k.startswith(f"{name}_")} | {name: matrix}
     return arrays, about

@@ -26,6 +26,7 @@ class Method:
     takes_distance: bool = False
     distance: str | None = None  # one that is part of the method's name
     relaxation: float | None = None  # the default β of a method that takes one
+    adapts: bool = False  # whether it takes penalty="auto"
 
     def load(self) -> Iterates:
         function: Iterates = getattr(import_module(f"{__name__}.{self.module}"), self.function)
@@ -33,12 +34,12 @@ class Method:
 
 
 METHODS = {
-    "ripadm": Method("RIPADM", "alternating", "ripadm", takes_distance=True),
-    "ripadm-kl": Method("RIPADM-KL", "alternating", "ripadm", distance="kl"),
-    "adm": Method("ADM", "alternating", "adm"),
-    "pmm": Method("PMM", "multipliers", "pmm"),
-    "mm": Method("MM", "multipliers", "mm"),
-    "padm": Method("Proximal ADM", "alternating", "proximal_adm"),
+    "ripadm": Method("RIPADM", "alternating", "ripadm", takes_distance=True, adapts=True),
+    "ripadm-kl": Method("RIPADM-KL", "alternating", "ripadm", distance="kl", adapts=True),
+    "adm": Method("ADM", "alternating", "adm", adapts=True),
+    "pmm": Method("PMM", "multipliers", "pmm", adapts=True),
+    "mm": Method("MM", "multipliers", "mm", adapts=True),
+    "padm": Method("Proximal ADM", "alternating", "proximal_adm", adapts=True),
     "pcpm": Method("PCPM", "predictor_corrector", "pcpm"),
     "epdm": Method("EPDM", "predictor_corrector", "epdm", takes_distance=True),
     "ripadm-inexact": Method(
@@ -48,7 +49,12 @@ METHODS = {
         "Linearised RIPADM", "alternating", "linearized_ripadm", takes_distance=True
     ),
     "ripadm-generalized": Method(
-        "Generalised RIPADM", "alternating", "ripadm", takes_distance=True, relaxation=1.5
+        "Generalised RIPADM",
+        "alternating",
+        "ripadm",
+        takes_distance=True,
+        relaxation=1.5,
+        adapts=True,
     ),
     "clarabel": Method("Clarabel", "baselines", "clarabel"),
     "osqp": Method("OSQP", "baselines", "osqp"),
@@ -59,12 +65,21 @@ METHODS = {
 }
 
 
+AUTO = {
+    "separable": Method("Auto", "auto", "auto"),
+    "utility": Method("AGPM", "gradient_projection", "agpm", "utility"),
+    "convex": Method("IPA with growing steps", "interior_proximal", "scaled_ipa", "convex"),
+}
+
+
 def names(family: str) -> list[str]:
-    """The methods for a family of problems; the first is its default."""
-    return [name for name, method in METHODS.items() if method.family == family]
+    """The methods for a family of problems. The first is the default if `auto` does not apply."""
+    return [*(name for name, method in METHODS.items() if method.family == family), "auto"]
 
 
 def find(name: str, family: str) -> Method:
+    if name == "auto":
+        return AUTO[family]
     if not isinstance(name, str) or name not in METHODS:
         raise unknown("method", name, names(family))
     if METHODS[name].family != family:

@@ -7,6 +7,8 @@ import numpy as np
 
 from ripadm import distances
 from ripadm.arrays import Array
+from ripadm.distances import Distance
+from ripadm.errors import InputError
 from ripadm.methods.options import Options
 from ripadm.problems.base import Iterate
 from ripadm.problems.separable import Separable
@@ -41,9 +43,16 @@ def adm(problem: Separable, options: Options) -> Iterator[Iterate]:
 
 def proximal_adm(problem: Separable, options: Options) -> Iterator[Iterate]:
     """ADM with quadratic proximal terms in both steps, section 1.2.1."""
-    penalty = options.penalty
-    x_step, z_step = problem.x_step(penalty, 1 / penalty), problem.z_step(penalty, 1 / penalty)
+    penalty, weight = options.penalty, options.weight
+    x_step, z_step = problem.x_step(penalty, weight), problem.z_step(penalty, weight)
     return _alternate(problem, options, x_step, z_step)
+
+
+def _z_distance(problem: Separable, options: Options) -> Distance | None:
+    """d₂ of (P′), if z has a box. Without one, d₂ is ‖z − zᵏ‖²."""
+    if problem.z_box is None and options.z_distance is not None:
+        raise InputError("z_distance needs a box for z. Give the problem z_lower or z_upper.")
+    return problem.z_box and distances.for_box(options.z_distance, *problem.z_box)
 
 
 def ripadm(problem: Separable, options: Options) -> Iterator[Iterate]:
@@ -54,8 +63,12 @@ def ripadm(problem: Separable, options: Options) -> Iterator[Iterate]:
     """
     penalty = options.penalty
     distance = distances.for_box(options.distance, problem.lower, problem.upper)
-    x_step = problem.x_step(penalty, 1 / (2 * penalty), distance)
-    return _alternate(problem, options, x_step, problem.z_step(penalty, 1 / penalty))
+    x_step, second = (
+        problem.x_step(penalty, options.weight / 2, distance),
+        _z_distance(problem, options),
+    )
+    z_step = problem.z_step(penalty, options.weight / 2 if second else options.weight, second)
+    return _alternate(problem, options, x_step, z_step)
 
 
 def _z_gradient(problem: Separable, penalty: float, v: Array, z: Array) -> Array:
@@ -73,14 +86,17 @@ def linearized_ripadm(problem: Separable, options: Options) -> Iterator[Iterate]
     hessian = problem.x_hessian(penalty)
     diagonal = float(np.linalg.eigvalsh(hessian)[-1]) if np.ndim(hessian) == 2 else hessian
     x_solver, prox = XSolver(diagonal, distance, 1 / (2 * penalty)), problem.g_rough_prox()
-    curvature = problem.z_curvature(penalty) + 1 / penalty
+    second = _z_distance(problem, options)
+    curvature = problem.z_curvature(penalty) + (0 if second else 1 / penalty)
+    boxed = second and problem.steps.boxed(problem, 0.0, curvature, 1 / (2 * penalty), second)
 
     def x_step(v: Array, x: Array) -> Array:
         gradient = problem.Mx(x) + problem.q + problem.ATy(v + penalty * problem.Ax(x))
         return x_solver(gradient - diagonal * x, x)
 
     def z_step(v: Array, z: Array) -> Array:
-        return prox(curvature, _z_gradient(problem, penalty, v, z) - curvature * z)
+        c = _z_gradient(problem, penalty, v, z) - curvature * z
+        return boxed(c, z) if boxed else prox(curvature, c)
 
     return _alternate(problem, options, x_step, z_step)
 

@@ -19,4 +19,4 @@ def mm(problem: Separable, options: Options, weight: float = 0.0) -> Iterator[It
 
 def pmm(problem: Separable, options: Options) -> Iterator[Iterate]:
     """The proximal method of multipliers, (4.1)-(4.2)."""
-    return mm(problem, options, weight=1 / options.penalty)
+    return mm(problem, options, weight=options.weight)

@@ -41,4 +41,5 @@ def load(path: str) -> Iterates:
         except Exception as error:
             raise SubproblemError(_describe(path, error)) from None
 
+    iterates.__name__ = Path(path).stem
     return iterates

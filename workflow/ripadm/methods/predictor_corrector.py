@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterator
 
 from ripadm import distances
-from ripadm.arrays import squared_operator_norm
 from ripadm.distances import DoubleRegularization, LogQuad
 from ripadm.errors import InputError
+from ripadm.matrices import squared_operator_norm
 from ripadm.methods.options import Options
 from ripadm.problems.base import Iterate
 from ripadm.problems.separable import Separable

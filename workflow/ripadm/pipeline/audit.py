@@ -1,13 +1,14 @@
 """What is checked before any job starts: the user's files, and files stored by earlier runs."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from ripadm import driver
 from ripadm.errors import InputError
 from ripadm.experiments import records, spec, store
 from ripadm.experiments.plan import CONFIG_PATH, Plan
+
+_CHECKED = ("penalty", "distance", "relaxation")
 
 
 def check_inputs(plan: Plan) -> None:
@@ -18,15 +19,20 @@ def check_inputs(plan: Plan) -> None:
         if file and not Path(file).is_file():
             raise InputError(f"config.{key}: the file {file} does not exist. Check the path.")
     for run in plan.all_runs:
-        if run.settings.distance or run.settings.relaxation:
+        chosen = {k: v for k, v in run.settings.changes().items() if k in _CHECKED}
+        if chosen.keys() - {"penalty"} or chosen.get("penalty") == "auto":
+            from ripadm.methods.choice import choose  # slow to import, and most configs need none
+
+            method = (lambda *_: iter(())) if run.method in config["methods"] else run.method
             try:
-                driver.checked_options(1.0, 1.0, run.settings.distance, run.settings.relaxation)
+                choose(run.instance.kind.family, method, inner=run.settings.inner, **chosen)
             except InputError as error:
                 raise InputError(f"config, {run.method}: {error}") from None
 
 
-def set_aside_damaged(plan: Plan) -> Iterator[str]:
-    """Rename each cut-off or edited file, so that Snakemake rebuilds it; yields what it did."""
+def set_aside_damaged(plan: Plan) -> str:
+    """Rename each cut-off or edited file, so that Snakemake rebuilds it; returns what it did."""
+    damaged = []
     readers: dict[str, Callable[[], object]] = {CONFIG_PATH: partial(store.load_json, CONFIG_PATH)}
     for stored in map(str, Path("results/races").rglob("*.json")):
         readers[stored] = partial(store.load_json, stored)
@@ -40,4 +46,8 @@ def set_aside_damaged(plan: Plan) -> Iterator[str]:
                 read()
         except store.DamagedError:
             Path(path).replace(f"{path}.damaged")
-            yield f"{path} is cut off or edited. It is kept as {path}.damaged and will be rebuilt."
+            damaged.append(f"{path} is cut off or edited")
+    more = f"; and {len(damaged) - 5} more" * (len(damaged) > 5)
+    return f"{'; '.join(damaged[:5])}{more}. Each is kept as *.damaged, and rebuilt." * bool(
+        damaged
+    )

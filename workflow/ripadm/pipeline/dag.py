@@ -1,67 +1,24 @@
 """What the Snakefile asks: each job's inputs, specification and resources."""
 
 import json
-import os
-import sys
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable
 from dataclasses import asdict
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
-from ripadm import console, files, limits, methods
-from ripadm.datasets.catalog import BENCHMARKS
-from ripadm.errors import InputError
+from ripadm import console, methods, studies
+from ripadm.datasets.catalog import BENCHMARKS, standard_set
 from ripadm.experiments import races, spec
-from ripadm.experiments.config import validate
 from ripadm.experiments.plan import Plan
 from ripadm.experiments.ratios import Contest
 from ripadm.experiments.spec import Run
 from ripadm.grouping import grouped
-from ripadm.pipeline import audit, code, resources
+from ripadm.pipeline import code, resources
 from ripadm.report import outputs
 from ripadm.thesis import check, contests
 
 _REFERENCE = ("data/*.csv", "data/*.yaml", "report/*.jinja", "workflow/captions/*.rst")
-
-
-@contextmanager
-def _refusing_bad_input() -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        console.complain(f"error: {error}")
-        sys.exit(console.BAD_INPUT)
-
-
-def config_file() -> str:
-    path = Path("config/config.yaml")
-    path = path if path.is_file() else files.ROOT / path
-    with _refusing_bad_input():
-        # Snakemake's reader names no line, and lets a repeated key replace the first.
-        files.read_yaml(path, limits.MAX_YAML_BYTES)
-    return str(path)
-
-
-def command(job: str) -> str:
-    """The shell command of a rule. The interpreter is not named, so moving it reruns nothing."""
-    return f'"$RIPADM_PYTHON" -P -m ripadm.pipeline.jobs {job} {{params.spec:q}} {{log:q}}'
-
-
-def start(config: dict[str, Any], workflow: Any) -> "Jobs":
-    """Validate the config and stored files, and set up the environment that jobs inherit."""
-    in_conda = any(m.name == "CONDA" for m in workflow.deployment_settings.deployment_method)
-    os.environ["RIPADM_PYTHON"] = "python" if in_conda else sys.executable
-    if files.ROOT != files.PACKAGE / "bundle":  # a checkout runs its own code
-        paths = [str(files.PACKAGE.parent), os.environ.get("PYTHONPATH")]
-        os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, paths))
-    with _refusing_bad_input():
-        plan = Plan(validate(config))
-        if workflow.is_main_process:
-            audit.check_inputs(plan)
-            for message in audit.set_aside_damaged(plan):
-                console.complain(f"warning: {message}")
-    return Jobs(plan)
 
 
 class Jobs:
@@ -94,6 +51,13 @@ class Jobs:
         must_download = self.config["data_source"] == "uci" and entry.uci_id is not None
         return [str(path)] if path.exists() and not must_download else []
 
+    def downloads(self) -> list[str]:
+        """The thesis's sets in this config that UCI is asked for, with a fall-back."""
+        used = {instance.name for instance in self.instances.values()} & BENCHMARKS.keys()
+        local = {name for name in used if self.dataset_files(SimpleNamespace(dataset=name))}
+        asked = self.config["data_source"] == "auto"
+        return [name for name in sorted(used - local) if asked and BENCHMARKS[name].uci_id]
+
     def dataset_spec(self, wildcards: Any) -> str:
         name, file = (
             self.datasets[wildcards.dataset],
@@ -115,7 +79,8 @@ class Jobs:
 
     def instance_spec(self, wildcards: Any) -> str:
         instance = self.instances[wildcards.instance]
-        return _json(instance=asdict(instance), code=code.digest(*_builders(instance)))
+        solver = ["methods.auto"] * (instance.kind.family == "separable")  # of the optimum
+        return _json(instance=asdict(instance), code=code.digest(*_builders(instance), *solver))
 
     def _method_files(self, runs: Iterable[Run]) -> dict[str, str]:
         own = self.config["methods"]
@@ -128,12 +93,13 @@ class Jobs:
     def run_spec(self, wildcards: Any) -> str:
         run = self.runs[wildcards.run]
         own = self.config["methods"].get(run.method)
-        module = "own" if own else methods.METHODS[run.method].module
+        module = "own" if own else methods.find(run.method, run.instance.kind.family).module
+        modules = [f"methods.{module}", *["methods.adaptive"] * (run.settings.penalty == "auto")]
         return _json(
             run=_described(run),
             repeats=self.config["repeats"],
             method_file=own,
-            code=code.digest("experiments.measure", f"methods.{module}", *_builders(run.instance)),
+            code=code.digest("experiments.measure", *modules, *_builders(run.instance)),
         )
 
     def _race(self, wildcards: Any) -> tuple[list[Contest[Run]], list[Run]]:
@@ -158,7 +124,7 @@ class Jobs:
         def amount(wildcards: Any, attempt: int) -> int:
             run = self.runs.get(wildcards.get("run"))
             instance = run.instance if run else self.instances[wildcards.instance]
-            size = resources.entries(instance, self.config["datasets"])
+            size = resources.size_of(instance, self.config["datasets"])
             if wildcards.get("group"):
                 needs = resources.for_race(self._race(wildcards)[1], size)
             else:
@@ -187,7 +153,12 @@ class Jobs:
         return [run.path for run in runs] if alone else self._evidence(self.plan.group, runs)
 
     def study_records(self, wildcards: Any) -> list[str]:
-        return self._evidence(wildcards.study, self.plan.studies[wildcards.study])
+        name = wildcards.study
+        if name == "accuracy":
+            return list(map(spec.dataset_path, self.config["studies"][name]["datasets"]))
+        if name == "real_data":
+            return list(map(str, standard_set(self.config["data_dir"])))
+        return self._evidence(name, self.plan.studies[name])
 
     def plan_spec(self, wildcards: Any) -> str:
         return _json(config=self.config)
@@ -195,6 +166,12 @@ class Jobs:
     def report_spec(self, module: str, **arguments: Any) -> Callable[[Any], str]:
         digest = code.digest(module, data=_REFERENCE)
         return lambda wildcards: _json(**dict(wildcards.items()), **arguments, code=digest)
+
+    def study_spec(self, wildcards: Any) -> str:
+        # Some studies solve problems themselves, by methods that are loaded by name.
+        modules = "studies.build", studies.home(wildcards.study)[0]
+        digest = code.digest(*modules, data=(*_REFERENCE, "methods/*.py", "quadratic/*.py"))
+        return _json(study=wildcards.study, code=digest)
 
     def figure_groups(self) -> dict[str, list[str]]:
         """Two jobs draw the figures, so that two cores share the work."""
@@ -211,13 +188,17 @@ class Jobs:
     def caption(self, figure: str) -> str:
         return str(outputs.caption_file(figure))
 
-    def print_summary(self, failed: bool = False) -> None:
+    def print_summary(self, workflow: Any, failed: bool = False) -> None:
         """End the run with the check's report, if this run made one."""
+        if listener := workflow.logger_manager.queue_listener:
+            listener.queue.join()  # loggers run in a thread of their own
+        for handler in workflow.logger_manager.get_log_handlers():
+            getattr(handler, "finish", lambda: None)()
         if _modified(check.REPORT) not in (None, self.check_time):
             print(Path(check.REPORT).read_text(encoding="utf-8"), end="", flush=True)
         elif failed:
             console.complain(
-                "A job failed; its message is above and in logs/. Finished runs are kept."
+                "The build stopped. Finished runs are kept, and the same command goes on from them."
             )
 
 

@@ -1,19 +1,17 @@
-"""The workflow's jobs: `python -m ripadm.pipeline.jobs JOB SPEC LOG`, where SPEC is JSON.
+"""The workflow's jobs: `python launch.py JOB SPEC LOG`, where SPEC is JSON.
 
 Each job imports only what it needs, since most are shorter than importing cvxpy or pandas.
 """
 
-import gc
 import json
 import os
-import sys
 import warnings
 from contextlib import redirect_stdout, suppress
 from io import StringIO
 from pathlib import Path
 from typing import Any
 
-from ripadm import console
+from ripadm import advice, console
 from ripadm.experiments import spec, store
 
 
@@ -31,8 +29,7 @@ def dataset(
         if entry
         else sources.benchmark(name, file, data_source, timeout)
     )
-    about = {"source": found.source, "substitute": found.substitute}
-    store.save_arrays(spec.dataset_path(name), found.arrays, about)
+    store.save_arrays(spec.dataset_path(name), found.arrays, found.about)
     print(f"{name}: {found.source}{' (a substitute)' if found.substitute else ''}")
 
 
@@ -109,9 +106,9 @@ def page() -> None:
 
 
 def study(study: str) -> None:
-    from ripadm import studies
+    from ripadm.studies import build
 
-    studies.write(study)
+    build.write(study)
 
 
 def original() -> int:
@@ -137,18 +134,10 @@ def main(job: str, specification: str, log: str) -> int:
         print(text)
         console.complain(text)
 
-    with redirect_stdout(printed):
+    with redirect_stdout(printed), advice.given_in("config"):
         status = console.guarded(lambda: globals()[job](**arguments) or 0, say)
     with suppress(OSError):  # the disk may be full
         Path(log).write_text(printed.getvalue(), encoding="utf-8")
         if status == console.BAD_INPUT and (flag := os.environ.get("RIPADM_BAD_INPUT_FLAG")):
             Path(flag).touch()  # lets `ripadm run` tell bad input from a failed check
     return status
-
-
-if __name__ == "__main__":
-    # Collecting garbage during imports, and again at exit, is a tenth of a short job's time.
-    gc.set_threshold(200_000)
-    code = main(*sys.argv[1:])
-    gc.freeze()
-    sys.exit(code)

@@ -1,56 +1,103 @@
-"""The memory and run time that a job asks a scheduler for, from the size of its instance."""
+"""The memory and run time that a job asks a scheduler for, from its shapes and nonzeros.
+
+`make bench` holds the memory against measured peaks.
+"""
 
 import math
+import zipfile
+from contextlib import suppress
+from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from ripadm.datasets.catalog import BENCHMARKS
+from ripadm.datasets import workbook
+from ripadm.datasets.catalog import BENCHMARKS, is_matrix_file
+from ripadm.errors import InputError
 from ripadm.experiments import ratios, spec
 from ripadm.experiments.spec import Instance, Run
 
-_UNKNOWN_ENTRIES = 1_000_000  # for a UCI set that is not downloaded yet
+EXECUTOR_MB = 300  # Snakemake's own two processes on the node
 
 
-def entries(instance: Instance, datasets: dict[str, Any]) -> int:
-    """About how many numbers the instance's matrices hold."""
-    if instance.seed is None:
-        if instance.name in BENCHMARKS:
-            return math.prod(BENCHMARKS[instance.name].shape)
-        file = datasets[instance.name].get("file")
-        return Path(file).stat().st_size // 4 if file else _UNKNOWN_ENTRIES
-    if instance.kind.family == "utility":
-        return 3 * spec.goods(instance.name)
-    r, n = spec.lasso_size(instance.name)
-    return (r + n) * n
+class Size(NamedTuple):
+    """Numbers that a solve holds."""
+
+    dense: int = 0  # entries of dense matrices
+    square: int = 0  # entries of the Hessian, if that is dense
+    sparse: int = 0  # nonzeros, rows and columns of sparse matrices
 
 
-def _needs(size: int, by_cvxpy: bool, seconds: float) -> dict[str, int]:
-    bytes_per_entry = 600 if by_cvxpy else 60
+@cache
+def _of_file(path: str, modified: float) -> Size:
+    from ripadm.datasets import matrix_files
+
+    found = matrix_files.sizes(Path(path))
+    dense = sum(math.prod(shape) for shape, nonzeros, _ in found if nonzeros is None)
+    sparse = sum(nonzeros + sum(shape) for shape, nonzeros, _ in found if nonzeros is not None)
+    columns = max((shape[1] for shape, *_ in found), default=0)
+    # A narrow sparse problem can fill in, and is then solved densely.
+    return Size(dense, columns**2 if not sparse or columns <= 4000 else 0, sparse)
+
+
+def size_of(instance: Instance, datasets: dict[str, Any]) -> Size:
+    if instance.seed is not None:
+        if instance.kind.family == "utility":
+            return Size(3 * spec.goods(instance.name))
+        r, n = spec.lasso_size(instance.name)
+        return Size((r + n) * n, n * n)
+    if instance.name in BENCHMARKS:
+        return Size(3 * math.prod(BENCHMARKS[instance.name].shape))
+    file = datasets[instance.name].get("file", "")
+    path = file if is_matrix_file(file) else spec.dataset_path(instance.name)
+    copies = 3 if instance.kind.module == "twin_svm" else 1  # the max norm doubles its rows
+    with suppress(InputError, OSError):  # the job that reads the file says what is wrong with it
+        size = _of_file(path, Path(path).stat().st_mtime)
+        return size._replace(dense=copies * size.dense)
+    # Not prepared yet. Snakemake asks again before it submits the job.
+    if not file:
+        return Size(10**6)
+    stored = (
+        workbook.unpacked_size(Path(file))
+        if zipfile.is_zipfile(file)
+        else Path(file).stat().st_size
+    )
+    return Size(copies * stored // 2)
+
+
+def _needs(size: Size, by_cvxpy: bool, seconds: float) -> dict[str, int]:
+    held = 72 * size.dense + 64 * size.square + 300 * size.sparse
+    held += 600 * sum(size) * by_cvxpy
     return {
-        "mem_mb": (600 if by_cvxpy else 400) + size * bytes_per_entry // 10**6,
+        "mem_mb": EXECUTOR_MB + (400 if by_cvxpy else 200) + held // 10**6,
         "runtime": 2 + math.ceil(seconds / 60),
     }
 
 
-def _whole_solve_seconds(size: int) -> float:
-    return 1 + 1e-7 * size**1.5
+def _whole_solve_seconds(size: Size) -> float:
+    return 1 + 1e-7 * (size.dense + size.square) ** 1.5 + 1e-4 * size.sparse
 
 
-def for_instance(instance: Instance, size: int) -> dict[str, int]:
-    by_cvxpy = instance.kind.family == "separable"
-    return _needs(size, by_cvxpy, _whole_solve_seconds(size) if by_cvxpy else 0)
+def for_instance(instance: Instance, size: Size) -> dict[str, int]:
+    return _needs(
+        size, False, _whole_solve_seconds(size) / 10 * (instance.kind.family == "separable")
+    )
 
 
-def for_run(run: Run, size: int) -> dict[str, int]:
+def for_run(run: Run, size: Size) -> dict[str, int]:
     by_cvxpy = run.settings.inner == "cvxpy" or run.method in ("clarabel", "osqp")
-    iteration = _whole_solve_seconds(size) if by_cvxpy else 3e-4 + 4e-9 * size
+    iteration = 3e-4 + 4e-9 * (size.dense + size.square) + 1e-6 * size.sparse
+    iteration = _whole_solve_seconds(size) if by_cvxpy else iteration
     seconds = min(run.settings.max_iterations * iteration, run.settings.time_limit or math.inf)
     # The time limit is tested between iterations, and the first one can be long.
     return _needs(size, by_cvxpy, seconds + _whole_solve_seconds(size) / (1 if by_cvxpy else 50))
 
 
-def for_race(runs: list[Run], size: int) -> dict[str, int]:
-    """Most races take a few rounds. A retry has double the time."""
-    needs = [for_run(run, size) for run in runs]
-    minutes = 2 + ratios.FEWEST_ROUNDS * sum(need["runtime"] - 2 for need in needs)
-    return {"mem_mb": max(need["mem_mb"] for need in needs), "runtime": minutes}
+def for_race(runs: list[Run], size: Size) -> dict[str, int]:
+    """The runners are in memory together. Most races take a few rounds; a retry has more time."""
+    needs, least = [for_run(run, size) for run in runs], _needs(Size(), False, 0)
+    own = [need["mem_mb"] - least["mem_mb"] for need in needs]
+    minutes = ratios.FEWEST_ROUNDS * sum(need["runtime"] - least["runtime"] for need in needs)
+    return {
+        "mem_mb": least["mem_mb"] + max(own) + sum(own) // 2,
+        "runtime": least["runtime"] + minutes,
+    }

@@ -2,8 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
-from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from ripadm.arrays import Array
 
@@ -21,6 +20,10 @@ class Iterate(NamedTuple):
     notes: Mapping[str, float] | None = None
 
 
+# The point that meets a stopping rule, or None.
+Judge = Callable[[Iterate], Iterate | None]
+
+
 class Problem(ABC):
     """A convex minimisation problem. It keeps no factorisation, so every solve starts cold."""
 
@@ -32,21 +35,18 @@ class Problem(ABC):
     @abstractmethod
     def primal_residual(self, point: Iterate) -> float: ...
 
-    def infeasibility(self, point: Iterate) -> float:
-        """The primal residual, relative to the size of the constraints."""
-        return self.primal_residual(point)
+    @abstractmethod
+    def dual_residual(self, point: Iterate) -> float:
+        """Stationarity in the problem's own units. It is reported, and decides nothing."""
 
     @abstractmethod
-    def dual_residual(self) -> Callable[[Iterate], float]:
-        """A function that measures stationarity from the iterate alone, whatever the method."""
+    def judge(self, tol: float) -> Judge:
+        """The KKT rule for one run. It sees only the iterate, and does not depend on units."""
 
-    def dual_scale(self, point: Iterate) -> float:
-        return 1.0
+    @abstractmethod
+    def starting_at(self, point: Iterate) -> Self:
+        """The same problem, with its start at or next to `point`."""
 
-    @cached_property
-    def feasible(self) -> bool:
-        """False only if there is provably no feasible point. It can take a linear programme."""
-        return self._has_feasible_point()
-
-    def _has_feasible_point(self) -> bool:
-        return True
+    def defect(self, point: Iterate | None) -> str:
+        """`infeasible` or `unbounded`, if that is proven. It can take a linear programme."""
+        return ""

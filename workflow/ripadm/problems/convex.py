@@ -1,14 +1,18 @@
 """Problem (1.7): a smooth convex function on a box or on the positive semidefinite cone."""
 
+import copy
 from collections.abc import Callable
-from typing import Any
+from functools import partial
+from itertools import islice
+from typing import Any, Self
 
 import numpy as np
 
 from ripadm import arrays
 from ripadm.arrays import Array
 from ripadm.errors import InputError
-from ripadm.problems.base import Iterate, Problem
+from ripadm.problems import probing
+from ripadm.problems.base import Iterate, Judge, Problem
 
 
 class ConvexProgram(Problem):
@@ -60,5 +64,68 @@ class ConvexProgram(Problem):
     def primal_residual(self, point: Iterate) -> float:
         return arrays.norm(point.x - self._project(point.x))
 
-    def dual_residual(self) -> Callable[[Iterate], float]:
-        return lambda point: arrays.norm(point.x - self._project(point.x - self.gradient(point.x)))
+    def dual_residual(self, point: Iterate) -> float:
+        return arrays.norm(point.x - self._project(point.x - self.gradient(point.x)))
+
+    def judge(self, tol: float) -> Judge:
+        seen = np.abs(self.start)
+
+        def on_box(point: Iterate) -> Iterate | None:
+            nonlocal seen
+            seen, last = np.maximum(seen, np.abs(point.x)), np.empty(0)
+            for x in probing.with_zeros(point.x, [0.0, self.lower, self.upper], seen, tol):
+                if not np.array_equal(x, last):
+                    inner = arrays.inside(x, self.lower, self.upper, 1e-150)
+                    sizes = np.where(x == 0, 1e-6 * seen, np.abs(x))
+                    if self._stationary(inner, sizes, tol):
+                        return point._replace(x=inner)
+                last = x
+            return None
+
+        return partial(self._on_cone, tol=tol) if self.on_matrices else on_box
+
+    def _stationary(self, x: Array, sizes: Array, tol: float) -> bool:
+        """Whether each entry of the gradient points out of the box, or is small beside the change
+        that it would see if x moved by its own size."""
+        gradient, change = self.gradient(x), np.zeros(len(x))
+        for signs in np.random.default_rng(0).choice([-1e-3, 1e-3], (3, len(x))):
+            move = np.clip(signs * sizes, (self.lower - x) / 2, (self.upper - x) / 2)
+            change = np.maximum(change, np.abs(self.gradient(x + move) - gradient) / 1e-3)
+        room = np.where(gradient > 0, x - self.lower, self.upper - x)
+        small = (np.abs(gradient) <= tol * change) & (change < np.inf)
+        return bool(np.all(np.isfinite(gradient) & (small | (room <= tol * sizes))))
+
+    def _on_cone(self, point: Iterate, tol: float) -> Iterate | None:
+        """A projected gradient step must barely move X, in units in which its diagonal is 1."""
+        X, gradient = point.x, self.gradient(point.x)
+        roots = np.sqrt(X.diagonal() + 1e-4 * self.start.diagonal())
+        units = np.outer(roots, roots)
+        change = (self.gradient(X + 1e-3 * np.diag(roots**2)) - gradient) / 1e-3
+        size = arrays.norm(gradient * units) + arrays.norm(change * units) or 1.0
+        if not np.isfinite(size):
+            return None
+        moved = self._project(X / units - gradient * units / size)
+        return point if arrays.norm(X / units - moved) <= tol else None
+
+    def starting_at(self, point: Iterate) -> Self:
+        other = copy.copy(self)
+        if point.x.shape != self.start.shape:
+            raise InputError(f"start.x has shape {point.x.shape}, but needs {self.start.shape}.")
+        if self.on_matrices:
+            other.start = point.x + 1e-10 * np.diag(point.x.diagonal() + self.start.diagonal())
+        else:
+            other.start = arrays.inside(point.x, self.lower, self.upper, 1e-150)
+        return other
+
+    def defect(self, point: Iterate | None) -> str:
+        """Unbounded if f falls for ever in the direction that the run has taken."""
+        if point is None or not np.isfinite(move := point.x - self.start).all() or not move.any():
+            return ""
+        move = move / np.abs(move).max()
+        if self.on_matrices:
+            move = self._project(move)
+        else:
+            move[np.isfinite(np.where(move > 0, self.upper, self.lower))] = 0
+        rays = (np.where(np.abs(move) > least, move, 0.0) for least in (0, 1e-6, 1e-2))
+        tried = islice(rays, 1 if self.on_matrices else None)
+        return "unbounded" * any(probing.falls_for_ever(self.f, self.start, ray) for ray in tried)

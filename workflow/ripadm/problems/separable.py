@@ -4,13 +4,18 @@ import copy
 import math
 from abc import abstractmethod
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, Self
 
 import numpy as np
 
-from ripadm.arrays import Array, norm, squared_operator_norm
+from ripadm import arrays, matrices
+from ripadm.arrays import Array, norm
 from ripadm.distances import Distance
+from ripadm.errors import SubproblemError
+from ripadm.matrices import Matrix, squared_operator_norm
 from ripadm.problems.base import Iterate, Problem
+from ripadm.quadratic.model import Model
 from ripadm.subproblems.accelerated import Prox
 from ripadm.subproblems.form import JointStep, Step
 from ripadm.subproblems.steps import Steps
@@ -28,17 +33,53 @@ class Separable(Problem):
     A: Array | None = None
     lower: Array | float = 0.0
     upper: Array | float = np.inf
+    z_box: tuple[Array, Array] | None = None  # the set K of (P′)
+    warm: Iterate | None = None  # an earlier result to start from
 
-    def __init__(self, B: Array, b: Array, M: Array | float, start: tuple[Array, Array, Array]):
+    def __init__(self, B: Matrix, b: Array, M: Array | float, start: tuple[Array, Array, Array]):
         self.B, self.b, self.M, self._start = B, b, M, start
         self.q: Array = np.zeros(len(start[0]))
-        self._row_sizes = np.maximum(1, np.abs(b))
 
     @property
     def start(self) -> tuple[Array, Array, Array]:
         """The starting x, z and y, as copies that a method may change."""
         x, z, y = self._start
         return x.copy(), z.copy(), y.copy()
+
+    def starting_at(self, point: Iterate) -> Self:
+        x, z, y = (
+            arrays.vector(f"start.{name}", given, len(own), "entry here", infinite=True)
+            for name, given, own in zip("xzy", point, self._start, strict=False)
+        )
+        other = copy.copy(self)
+        x = arrays.inside(np.where(np.isfinite(x), x, 1.0), self.lower, self.upper, 1e-150)
+        z = arrays.inside(z, *self.z_box, 1e-150) if self.z_box else z
+        other._start, other.warm = (x, z, y), Iterate(x, z, y)
+        return other
+
+    def without_far_bounds(self, ratio: float) -> "Separable":
+        """The same problem with each row left idle whose bound is `ratio` times its entries."""
+        return self
+
+    def completed(self, point: Iterate, near: "Separable") -> Iterate | None:
+        """A point of `near`, with the far bounds put back; None if it breaks one."""
+        return point
+
+    @property
+    def model(self) -> Model | None:
+        """The problem as a quadratic model, if it has that form."""
+        return None
+
+    def to_model(self, point: Iterate) -> tuple[Array, Array]:
+        """The variables and multipliers of `model`."""
+        raise NotImplementedError
+
+    def from_model(self, u: Array, y: Array) -> Iterate:
+        raise NotImplementedError
+
+    @abstractmethod
+    def equilibrated(self) -> tuple["Separable", Callable[[Iterate], Iterate]]:
+        """An equivalent problem in good units, and the map from its points to this problem's."""
 
     @abstractmethod
     def g(self, z: Array) -> float: ...
@@ -91,19 +132,18 @@ class Separable(Problem):
         """
         return self.steps.x_step(self, penalty, weight, distance)
 
-    def z_step(self, penalty: float, weight: float = 0.0) -> Step:
-        """(v, zᵏ) ↦ argmin g(z) + <v, Bz> + ½·penalty·‖Bz‖² + ½·weight·‖z − zᵏ‖²."""
-        solver = self.steps.z_solver(self, penalty, weight)
-        return lambda v, z: solver(v @ self.B - weight * z)
+    def z_step(self, penalty: float, weight: float = 0.0, distance: Distance | None = None) -> Step:
+        """(v, zᵏ) ↦ argmin g(z) + <v, Bz> + ½·penalty·‖Bz‖² + weight·d(z, zᵏ), on z's box."""
+        return self.steps.z_step(self, penalty, weight, distance)
 
     def joint_step(self, penalty: float, weight: float = 0.0) -> JointStep:
         """(xᵏ, zᵏ, y) ↦ argmin of the augmented Lagrangian + ½·weight·‖(x, z) − (xᵏ, zᵏ)‖²."""
         return self.steps.joint_step(self, penalty, weight)
 
-    def z_hessian(self, penalty: float, weight: float) -> Array:
-        """penalty·BᵀB + weight·I."""
+    def z_hessian(self, penalty: float, weight: Array | float) -> Array:
+        """penalty·BᵀB + diag(weight), dense."""
         size = self.B.shape[1]
-        H = self.B.T @ self.B if penalty else np.zeros((size, size))
+        H = matrices.dense(self.B.T @ self.B) if penalty else np.zeros((size, size))
         H *= penalty
         H.flat[:: size + 1] += weight
         return H
@@ -114,38 +154,30 @@ class Separable(Problem):
     def primal_residual(self, point: Iterate) -> float:
         return norm(self.residual(point.x, point.z))
 
-    def infeasibility(self, point: Iterate) -> float:
-        # Row by row, so that one huge bound does not loosen the others.
-        return norm(self.residual(point.x, point.z) / self._row_sizes)
-
-    def dual_residual(self) -> Callable[[Iterate], float]:
+    def dual_residual(self, point: Iterate) -> float:
         """How far one proximal gradient step on the Lagrangian moves (x, z)."""
-        prox = self.g_rough_prox()
-
-        def measure(point: Iterate) -> float:
-            x, z, y = point[:3]
-            x_moved = np.clip(x - self.Mx(x) - self.q - self.ATy(y), self.lower, self.upper)
-            z_moved = prox(1.0, self.g_smooth_gradient(z) + y @ self.B - z)
-            return math.hypot(norm(x - x_moved), norm(z - z_moved))
-
-        return measure
-
-    def dual_scale(self, point: Iterate) -> float:
-        return max(1.0, float(np.abs(point.y).max()))
-
-    def _has_feasible_point(self) -> bool:
-        from scipy import sparse
-        from scipy.optimize import linprog
-
-        n, m = len(self.q), self.B.shape[1]
-        bounds = np.full((n + m, 2), [-np.inf, np.inf])
-        bounds[:n, 0], bounds[:n, 1] = self.lower, self.upper
-        A = sparse.eye_array(n) if self.A is None else sparse.csr_array(self.A)
-        both = sparse.hstack([A, sparse.csr_array(self.B)])
-        return bool(linprog(np.zeros(n + m), A_eq=both, b_eq=self.b, bounds=bounds).status != 2)
+        x, z, y = point[:3]
+        x_moved = np.clip(x - self.Mx(x) - self.q - self.ATy(y), self.lower, self.upper)
+        z_moved = self.g_rough_prox()(1.0, self.g_smooth_gradient(z) + y @ self.B - z)
+        return math.hypot(norm(x - x_moved), norm(z - z_moved))
 
     def optimum(self) -> float:
-        """The optimal value by cvxpy at tight tolerance; infinite if the problem is infeasible."""
+        """The optimal value: +∞ if the problem is proven infeasible, and −∞ if unbounded.
+
+        It comes from `solve` at a tolerance of 1e-9, or from cvxpy if that does not converge.
+        """
+        from ripadm.driver import solve  # a convenience that reaches up to its own caller
+
+        if self.model is not None:
+            result = solve(self, tol=1e-9)
+            ends = {"converged": result.objective, "infeasible": np.inf, "unbounded": -np.inf}
+            if result.status in ends:
+                return ends[result.status]
+        elif defect := self.defect(None):
+            return np.inf if defect == "infeasible" else -np.inf
         from ripadm.subproblems import conic
 
-        return conic.optimum(self)
+        with suppress(SubproblemError):
+            if math.isfinite(value := conic.optimum(self.without_far_bounds(np.inf))):
+                return value
+        raise SubproblemError("the optimum could not be computed, nor proven infinite")

@@ -1,22 +1,35 @@
 """The norm-mixed twin support vector machine, (4.13) and (4.14)."""
 
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
 from ripadm import arrays
-from ripadm.arrays import Array, Mask
+from ripadm.arrays import Array
 from ripadm.errors import InputError
-from ripadm.problems.separable import Separable
+from ripadm.problems.base import Iterate, Judge
+from ripadm.problems.modelled import Modelled
+from ripadm.quadratic import kkt
+from ripadm.quadratic.model import Model
 from ripadm.subproblems.max_norm import MaxNormSolver
 from ripadm.subproblems.steps import SlackSteps
 
 
-class TwinSvm(Separable):
+class TwinSvm(Modelled):
     """One plane z = (w, t), close to one class and at least 1 away from the other.
 
     Plane 1 is (4.13): min ‖D₁w + t‖∞ + ½c‖z‖² subject to D₂w + t ≤ −1.
     Plane 2 is (4.14): min ‖D₂w + t‖∞ + ½c‖z‖² subject to D₁w + t ≥ 1.
+    The plane is `result.z`, with t last.
+
+    Parameters
+    ----------
+    D1, D2 : matrices (m₁, n) and (m₂, n)
+        The rows of the two classes.
+    c : float, positive
+        The weight of the regulariser.
+    plane : 1 or 2
     """
 
     def __init__(self, D1: Any, D2: Any, c: float = 1.0, plane: int = 1) -> None:
@@ -43,20 +56,49 @@ class TwinSvm(Separable):
     def g_solver(self, H: Array) -> MaxNormSolver:
         return MaxNormSolver(H + self.c * np.eye(len(H)), self.E)
 
-    def _has_feasible_point(self) -> bool:
-        return True  # w = 0 and t = ∓1
+    def defect(self, point: Iterate | None) -> str:
+        return ""  # w = 0 and t = ∓1 is feasible
 
+    def _model(self) -> Model:
+        """In (z, s), with ±Ez ≤ s."""
+        size, zeros = self.E.shape[1], np.zeros(2 * len(self.E))
+        C = np.column_stack(
+            [np.vstack([self.B, self.E, -self.E]), np.append(0 * self.b, zeros - 1)]
+        )
+        P, q = np.diag(np.append(np.full(size, self.c), 0)), np.eye(size + 1)[-1]
+        return Model(P, q, 0 * q, C, np.full(len(C), -np.inf), np.append(self.b, zeros))
 
-def is_trivial(plane: Array, features: Array) -> bool:
-    """Whether w = 0 to solver accuracy, so that the plane does not depend on the features."""
-    return bool(np.ptp(features @ plane[:-1]) < 1e-4)
+    def _with_norm(self, z: Array) -> Array:
+        return np.append(z, np.abs(self.E @ z).max())
 
+    def to_model(self, point: Iterate, tol: float = 1e-6) -> tuple[Array, Array]:
+        """The multipliers of the max norm are fitted, on the rows that attain it."""
+        from scipy.optimize import nnls
 
-def in_first_class(planes: list[Array], features: Array) -> Mask:
-    """For each row x, whether |<w, x> + t| is smaller for plane 1; a tie goes to plane 1.
+        u, model = self._with_norm(point.z), self.model
+        y = np.append(point.y * (point.y > 0), np.zeros(2 * len(self.E)))
+        rows = model.C[len(self.b) :]
+        tied = len(self.b) + np.flatnonzero(
+            -rows @ u <= tol / 4 * u[-1] + 1e-14 * abs(rows) @ abs(u)
+        )
+        gradient, columns = model.smooth(u)[1] + y @ model.C, model.C[tied].T
+        sizes = np.abs(gradient) + np.abs(columns).max(axis=1, initial=1e-300)
+        with suppress(RuntimeError, ValueError):  # without them, the point does not pass
+            y[tied] = nnls(columns / sizes[:, None], -gradient / sizes)[0]
+        return u, y
 
-    The constraints hold the other class at 1 or more in this measure. Dividing by ‖w‖ would
-    favour whichever plane has the longer w, often for every row.
-    """
-    first, second = (np.abs(features @ z[:-1] + z[-1]) for z in planes)
-    return first <= second + 1e-5
+    def judge(self, tol: float) -> Judge:
+        test = kkt.Judge(self.model, tol)
+
+        def passed(point: Iterate) -> Iterate | None:
+            if not test.could_pass(self._with_norm(point.z)):
+                return None
+            if (found := test(*self.to_model(point, tol))) is None:
+                return None
+            # Features with a large common offset make every term large. The objective is strongly
+            # convex, so the error of the gradient bounds that of the value whatever the terms.
+            error = (self.model.smooth(found[0])[1] + found[1] @ self.model.C)[:-1]
+            close = error @ error / (2 * self.c) <= tol * self.g(point.z)
+            return self._passed(point, found, tol) if close else None
+
+        return passed

@@ -1,14 +1,14 @@
 """The agent's problem (6.18), for CES and Cobb-Douglas utilities."""
 
-from collections.abc import Callable
-from typing import Any, NamedTuple
+import copy
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from ripadm import arrays
 from ripadm.arrays import Array
 from ripadm.errors import InputError
-from ripadm.problems.base import Iterate, Problem
+from ripadm.problems.base import Iterate, Judge, Problem
 
 
 class Derivatives(NamedTuple):
@@ -95,17 +95,23 @@ class AgentProblem(Problem):
     def primal_residual(self, point: Iterate) -> float:
         return abs(float(self.prices @ point.x) - self.wealth)
 
-    def infeasibility(self, point: Iterate) -> float:
-        return self.primal_residual(point) / self.wealth
-
-    def dual_residual(self) -> Callable[[Iterate], float]:
+    def dual_residual(self, point: Iterate) -> float:
         """The Frank-Wolfe gap, an upper bound on f(x) − f* at a feasible x."""
+        gradient = self.derivatives(point.x).gradient
+        return abs(float(gradient @ point.x - self.wealth * (gradient / self.prices).min()))
 
-        def gap(point: Iterate) -> float:
-            gradient = self.derivatives(point.x).gradient
-            return abs(float(gradient @ point.x - self.wealth * (gradient / self.prices).min()))
+    def judge(self, tol: float) -> Judge:
+        """A gap in ln u is a relative error in u, so it has no units."""
+        return lambda point: (
+            point
+            if self.primal_residual(point) <= tol * self.wealth and self.dual_residual(point) <= tol
+            else None
+        )
 
-        return gap
+    def starting_at(self, point: Iterate) -> Self:
+        other = copy.copy(self)
+        other.start = arrays.vector("start.x", point.x, len(self.prices), "good")
+        return other
 
     def demand(self) -> Array:
         """The optimal bundle, in closed form."""

@@ -130,7 +130,7 @@ def profiles(results: Results) -> None:
     for i, groups in enumerate(families):
         problems = ", ".join(dict.fromkeys(group[0].run.instance.problem for group in groups))
         for panel, (measure, cost) in zip(axes[2 * i :], plotting.MEASURES.items(), strict=False):
-            plotting.profile(panel, groups, cost, _name)
+            plotting.profile_of_runs(panel, groups, cost, _name)
             label(
                 panel,
                 f"{measure}, as a multiple of the best",

@@ -66,6 +66,7 @@ _LOOKS = {
     "mm": (_GREEN, "-", "*"),
     "pcpm": (_ORANGE, "-", "d"),
     "epdm": (_ORANGE, "-.", "H"),
+    "auto": ("#332288", "-", "*"),
     "clarabel": ("black", "--", "x"),
     "osqp": ("black", ":", "+"),
 }
@@ -133,28 +134,28 @@ def say_empty(axes: Axes, text: str) -> None:
     axes.set(xticks=[], yticks=[])
 
 
-def profile(
+def profile(axes: Axes, costs: Sequence[Sequence[float]], styles: Sequence[dict[str, Any]]) -> None:
+    """Dolan-Moré profiles, from a row of costs for each instance. A failure costs ∞."""
+    ratios = [
+        [max(c, 1e-9) / max(min(row), 1e-9) if c < math.inf else c for c in row] for row in costs
+    ]
+    end = 1.5 * max([2.0, *(ratio for row in ratios for ratio in row if ratio < math.inf)])
+    for style, column in zip(styles, zip(*ratios, strict=True), strict=True):
+        steps = [1.0, *sorted(ratio for ratio in column if ratio < math.inf), end]
+        shares = [sum(ratio <= step for ratio in column) / len(column) for step in steps]
+        axes.step(steps, shares, where="post", **style, markevery=[-2])
+    axes.set_ylim(-0.03, 1.03)
+
+
+def profile_of_runs(
     axes: Axes,
     groups: Sequence[Sequence[Record]],
     cost: Callable[[Record], float],
     name: Callable[[Record], str],
 ) -> None:
-    """Dolan-Moré profiles. Each group holds the same methods, in order, on one instance."""
-    costs = [[max(cost(r), 1e-9) if r.converged else math.inf for r in group] for group in groups]
-    ratios = [[c / min(row) if c < math.inf else c for c in row] for row in costs]
-    end = 1.5 * max([2.0, *(ratio for row in ratios for ratio in row if ratio < math.inf)])
-    for record, column in zip(groups[0], zip(*ratios, strict=True), strict=True):
-        steps = [1.0, *sorted(ratio for ratio in column if ratio < math.inf), end]
-        shares = [sum(ratio <= step for ratio in column) / len(column) for step in steps]
-        axes.step(
-            steps,
-            shares,
-            where="post",
-            label=name(record),
-            **look(record.run.method),
-            markevery=[-2],
-        )
-    axes.set_ylim(-0.03, 1.03)
+    """Each group holds the same methods, in order, on one instance."""
+    costs = [[cost(r) if r.converged else math.inf for r in group] for group in groups]
+    profile(axes, costs, [{"label": name(r), **look(r.run.method)} for r in groups[0]])
 
 
 def save(figure: Figure, name: str, shown: Iterable[Record] = (), timed: bool = False) -> None:

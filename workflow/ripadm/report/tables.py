@@ -9,11 +9,11 @@ from ripadm.experiments.races import Races
 from ripadm.experiments.ratios import MARGIN
 from ripadm.experiments.records import Record
 from ripadm.experiments.spec import spell
+from ripadm.experiments.tolerances import OBJECTIVE_TOLERANCE
 from ripadm.report import markup
 from ripadm.report.labels import reading_label, substitute_note, variant_labels
 from ripadm.report.markup import Cell, Table
 from ripadm.thesis import reference
-from ripadm.thesis.check import OBJECTIVE_TOLERANCE
 from ripadm.thesis.reference import Printed
 from ripadm.thesis.results import INFEASIBLE_STOP, Results, is_infeasible_stop, stored_plan
 

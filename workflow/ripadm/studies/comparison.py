@@ -14,7 +14,7 @@ from ripadm.report.markup import Cell, Table
 from ripadm.studies.section import Evidence, Section, instance_name, iterations, seconds
 from ripadm.thesis import verdicts
 
-_BASELINES = ("clarabel", "osqp")  # they solve the whole problem in what counts as one iteration
+_BASELINES = ("auto", "clarabel", "osqp")  # their iterations are whole solves, or rounds
 
 
 def proposal(found: list[Record], method: str, races: Races) -> str | None:
@@ -66,7 +66,7 @@ def study(evidence: Evidence) -> Section:
     figure, (axes,) = plotting.panels(1, height=3.8)
     groups = [[own[name] for own in variants.values() if name in own] for name in instances]
     full = [group for group in groups if len(group) == len(variants)] or groups[:1]
-    plotting.profile(axes, full, plotting.MEASURES["CPU time"], lambda r: label(r.run))
+    plotting.profile_of_runs(axes, full, plotting.MEASURES["CPU time"], lambda r: label(r.run))
     plotting.label(axes, "CPU time, as a multiple of the best", "Share of instances", log="x")
 
     def relative(record: Record) -> float:

@@ -32,7 +32,8 @@ def _win_rate(duels: Counter[str]) -> str:
     if not (total := duels.total() - duels["untested"]):
         return "–"
     low, high = binomtest(duels["win"], total).proportion_ci(method="wilson")
-    return f"{duels['win']}/{duels['equal'] + duels['unresolved']}/{duels['loss']} ({low:.0%}–{high:.0%})"
+    ties = duels["equal"] + duels["unresolved"]
+    return f"{duels['win']}/{ties}/{duels['loss']} ({low:.0%}–{high:.0%})"
 
 
 def study(evidence: Evidence) -> Section:

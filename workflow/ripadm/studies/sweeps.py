@@ -3,6 +3,7 @@
 import math
 
 from ripadm import methods
+from ripadm.errors import InputError
 from ripadm.experiments.records import Record
 from ripadm.experiments.spec import spell
 from ripadm.grouping import grouped
@@ -17,6 +18,9 @@ def _sweep(found: list[Record], setting: str, symbol: str, title: str, opening: 
     def value(record: Record) -> float:
         return float(getattr(record.run.settings, setting))
 
+    found = [record for record in found if getattr(record.run.settings, setting) != "auto"]
+    if not found:
+        raise InputError(f"config.studies.{setting}: a sweep needs numbers. Add some.")
     values = sorted(set(map(value, found)))
     cases = grouped(found, lambda r: (r.run.settings.stop, r.run.instance))
     figure, axes = plotting.panels(len(cases))

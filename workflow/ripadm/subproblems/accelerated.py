@@ -18,16 +18,18 @@ def minimize(
     start: Array,
     lipschitz: float,
     tolerance: float = 0.0,
+    steps: int | None = None,
 ) -> tuple[Array, float, float]:
     """Minimise F + h, where F is smooth, by FISTA with restarts.
 
     Returns u, the norm of an element e of ∇F(u) + ∂h(u), and the Lipschitz estimate, which is
     raised whenever it proves too small. Stops when ‖e‖ and ‖e‖‖u‖ are both within `tolerance`,
-    as (2.11) and (2.13) ask, or when e is down to rounding. u comes from the last call of `prox`.
+    as (2.11) and (2.13) ask, or when e is down to rounding, or after `steps`. u comes from the last
+    call of `prox`.
     """
     u, ahead, momentum = start, start, 1.0
     slope = gradient(ahead)
-    for _ in range(200_000):
+    for step in range(1, 200_000):
         new = prox(lipschitz, slope - lipschitz * ahead)
         move, new_slope = new - ahead, gradient(new)
         change, size = new_slope - slope, norm(new)
@@ -38,7 +40,7 @@ def minimize(
                 raise SubproblemError("the gradient is not finite, or not Lipschitz continuous")
             continue
         error = norm(change - lipschitz * move)
-        if error <= max(tolerance / max(1.0, size), rounding):
+        if error <= max(tolerance / max(1.0, size), rounding) or step >= (steps or math.inf):
             return new, error, lipschitz
         if np.vdot(move, new - u) < 0:
             momentum = 1.0

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any, Protocol
 
 from ripadm.arrays import Array
+from ripadm.matrices import Matrix
 
 Solver = Callable[[Array], Array]
 Step = Callable[[Array, Array], Array]
@@ -12,12 +13,13 @@ JointStep = Callable[[Array, Array, Array], tuple[Array, Array]]
 
 class Form(Protocol):
     A: Array | None
-    B: Array
+    B: Matrix
     b: Array
     M: Array | float
     q: Array
     lower: Array | float
     upper: Array | float
+    z_box: tuple[Array, Array] | None
 
     def g(self, z: Array) -> float: ...
 
@@ -29,6 +31,6 @@ class Form(Protocol):
 
     def x_hessian(self, penalty: float) -> Array | float: ...
 
-    def z_hessian(self, penalty: float, weight: float) -> Array: ...
+    def z_hessian(self, penalty: float, weight: Array | float) -> Array: ...
 
     def z_curvature(self, penalty: float) -> float: ...

@@ -21,10 +21,10 @@ class L1Solver:
     Lawson and Hanson's method, which makes the solve finite.
     """
 
-    def __init__(self, hessian: Array, offset: Array, gamma: float) -> None:
-        """Takes `hessian` over and changes it in place."""
-        self.H, self.offset, self.gamma = hessian, offset, gamma
+    def __init__(self, hessian: Array, offset: Array, gamma: Array | float) -> None:
+        """Takes `hessian` over and changes it in place. γ may differ by entry."""
         size = len(hessian)
+        self.H, self.offset, self.gamma = hessian, offset, np.full(size, gamma)
         # H may be singular. A proximal term this small, centred on the last solution, keeps
         # every factor definite and moves no fixed point.
         self.ridge = 1e-12 * hessian.diagonal() + 1e-150
@@ -40,17 +40,17 @@ class L1Solver:
 
     def __call__(self, c: Array) -> Array:
         c = c + self.offset - self.ridge * self.z
-        threshold = self.gamma + 1e-13 * abs(c[idamax(c)])
+        threshold = 1e-13 * abs(c[idamax(c)])
         values, improved = self._drop_wrong_signs(c), True
         for _ in range(50 * len(c) + 100):
             self.z = np.zeros(len(c))
             self.z[self.support] = values
             gradient = dsymv(1.0, self.H.T, self.z, 1.0, c, lower=1)
             gradient[self.support] = 0
+            strength = np.abs(gradient) - self.gamma
             # Once no move improves the objective, any violation that is left is rounding.
-            if not (improved and abs(gradient[idamax(gradient)]) > threshold):
+            if not (improved and strength[strength.argmax()] > threshold):
                 return self.z
-            strength = np.abs(gradient)
             entering = np.flatnonzero(strength > threshold)
             entering = entering[np.argsort(-strength[entering])[: 8 + len(values) // 2]]
             values, improved = self._enter(c, values, entering, -np.sign(gradient[entering]))
@@ -91,12 +91,12 @@ class L1Solver:
         """The minimiser on the support, if the signs were right."""
         if not self.support.size:
             return np.empty(0)
-        half = dtrsv(self.R, -self.gamma * self.signs - c[self.support], trans=1)
+        half = dtrsv(self.R, -self.gamma[self.support] * self.signs - c[self.support], trans=1)
         values: Array = dtrsv(self.R, half)
         return values
 
     def _objective(self, c: Array, stationary: Array) -> float:
-        return float((c[self.support] + self.gamma * self.signs) @ stationary) / 2
+        return float((c[self.support] + self.gamma[self.support] * self.signs) @ stationary) / 2
 
     def _append(self, indices: Indices, signs: Array) -> None:
         """Add indices to the support, and border the factor."""

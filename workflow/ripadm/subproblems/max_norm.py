@@ -28,27 +28,30 @@ class MaxNormSolver:
     def _set_up(self) -> None:
         zeros = np.zeros(len(self.constraints))
         self.model = daqp.Model()
-        self.model.setup(self.H, self.cost, self.constraints, zeros, zeros - 1e30)
-        self.model.settings = {"primal_tol": 1e-11, "eps_prox": 0.0}
+        self.flag = self.model.setup(self.H, self.cost, self.constraints, zeros, zeros - 1e30)[0]
+        if self.flag >= 0:
+            self.model.settings = {"primal_tol": 1e-11, "eps_prox": 0.0}
 
     def add_curvature(self, change: Array) -> None:
         self.H[:-1, :-1] += change
-        self.model.update(H=self.H)
+        if self.flag < 0 or self.model.update(H=self.H) < 0:  # it would keep the old Hessian
+            self._set_up()
 
     def __call__(self, c: Array) -> Array:
         self.cost[:-1] = c
         for _ in range(20):
             self.cost[-1] = 1 - self.weight * self.t
-            self.model.update(f=self.cost)
+            if self.flag < 0 or self.model.update(f=self.cost) < 0:
+                break
             solution, _, flag, _ = self.model.solve()
-            if flag < 0:  # near w = 0 all rows tie, and DAQP can cycle among them
-                self._set_up()
-                return self._by_least_squares(c)
+            if flag != 1:  # near w = 0 all rows tie, and DAQP can cycle among them
+                break
             moved, self.t = abs(solution[-1] - self.t), solution[-1]
             if self.weight * moved < 1e-11:
-                break
-        z: Array = solution[:-1].copy()
-        return z
+                z: Array = solution[:-1].copy()
+                return z
+        self._set_up()
+        return self._by_least_squares(c)
 
     def _by_least_squares(self, c: Array) -> Array:
         """Slower, but safe under ties. With H = LLᵀ, −Lᵀz is the point of least norm in the convex
@@ -61,5 +64,5 @@ class MaxNormSolver:
         try:
             weights = nnls(system, np.eye(len(system))[-1], maxiter=30 * sum(system.shape))[0]
         except (RuntimeError, ValueError):
-            raise SubproblemError("the z-step could not be solved; rescale the data") from None
+            raise SubproblemError("the z-step could not be solved") from None
         return -np.linalg.solve(L.T, points @ weights / weights.sum())

@@ -10,6 +10,7 @@ from ripadm.subproblems import accelerated
 from ripadm.subproblems.accelerated import Prox
 from ripadm.subproblems.form import Form, JointStep, Solver, Step
 from ripadm.subproblems.joint import CurvedSolver, JointSolver
+from ripadm.subproblems.splitting import Splitting
 from ripadm.subproblems.x_step import XSolver
 
 
@@ -28,13 +29,32 @@ class Steps(ABC):
     @abstractmethod
     def joint_step(self, form: Form, penalty: float, weight: float) -> JointStep: ...
 
+    def z_step(self, form: Form, penalty: float, weight: float, distance: Distance | None) -> Step:
+        if distance is None and form.z_box is None:
+            solver = self.z_solver(form, penalty, weight)
+            return lambda v, z: solver(v @ form.B - weight * z)
+        step = self.boxed(form, penalty, 0.0, weight, distance)
+        return lambda v, z: step(v @ form.B, z)
+
+    def boxed(
+        self, form: Form, penalty: float, a: float, weight: float, distance: Distance | None
+    ) -> Step:
+        """(c, zᵏ) ↦ argmin g(z) + <c, z> + ½·penalty·‖Bz‖² + ½a‖z‖² + weight·d(z, zᵏ), boxed."""
+        assert form.z_box is not None
+        coupling = (form.z_curvature(penalty) + a + weight) / 3 or 1.0
+        solver = self.z_solver(form, penalty, a + coupling)
+        return Splitting(solver, coupling, distance or Euclidean(*form.z_box), weight)
+
     def g_prox(self, form: Form) -> Prox:
-        solvers: dict[float, Solver] = {}
+        solvers: dict[float, Step] = {}
 
         def prox(a: float, c: Array) -> Array:
-            if a not in solvers:
-                solvers[a] = self.z_solver(form, 0.0, a)
-            return solvers[a](c)
+            if a not in solvers and form.z_box is None:
+                solver = self.z_solver(form, 0.0, a)
+                solvers[a] = lambda c, _: solver(c)
+            elif a not in solvers:
+                solvers[a] = self.boxed(form, 0.0, a, 0.0, None)
+            return solvers[a](c, 0 * c)
 
         return prox
 
@@ -55,13 +75,12 @@ class SlackSteps(Steps):
 
 @dataclass(frozen=True)
 class OwnSteps(Steps):
-    """For a user's `solver(H, c)`, which returns argmin g(z) + ½<Hz, z> + <c, z>."""
+    """For any g. `solver(H)` gives the function c ↦ argmin g(z) + ½<Hz, z> + <c, z>."""
 
-    solver: Callable[[Array, Array], Array]
+    solver: Callable[[Array], Solver]
 
     def z_solver(self, form: Form, penalty: float, weight: float) -> Solver:
-        H = form.z_hessian(penalty, weight)
-        return lambda c: self.solver(H, c)
+        return self.solver(form.z_hessian(penalty, weight))
 
     def joint_step(self, form: Form, penalty: float, weight: float) -> JointStep:
         """Eliminates x, which leaves g plus a smooth function of z."""

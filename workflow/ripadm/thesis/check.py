@@ -1,6 +1,5 @@
 """The regression check: do the results agree with the reference values?"""
 
-import math
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
@@ -10,23 +9,16 @@ from ripadm.datasets.catalog import BENCHMARKS
 from ripadm.errors import InputError
 from ripadm.experiments import records
 from ripadm.experiments.records import Record
+from ripadm.experiments.tolerances import (
+    CLOSED_FORM_TOLERANCE,
+    OBJECTIVE_TOLERANCE,
+    OPTIMUM_TOLERANCE,
+    allowed_drift,
+)
 from ripadm.thesis import reference
 from ripadm.thesis.results import Results, stored_plan
 
 REPORT = "results/check.txt"
-OPTIMUM_TOLERANCE = 1e-6
-# Two runs that stop within 1e-5 of the optimum differ by up to 2e-5, and the print is rounded.
-OBJECTIVE_TOLERANCE = 2.1e-5
-CLOSED_FORM_TOLERANCE = 1e-5
-
-
-def allowed_drift(expected: int, inner: str = "tuned") -> int:
-    """One iteration, or 1 % of a long run.
-
-    cvxpy's steps are inexact. Where the objective gap moves less in an iteration than their
-    error, they shift the stop by several iterations, so they are allowed 5 %.
-    """
-    return max(1, expected // 100) if inner == "tuned" else max(2, math.ceil(expected / 20))
 
 
 def _cut_short(results: Results, record: Record) -> bool:

@@ -1,0 +1,1 @@
+"""The quadratic form that most problems here have: its scaling, optimality test and solver."""
