@@ -1,11 +1,7 @@
 """How the time for one iteration, and memory, grow with size."""
 
-import resource
-import sys
-from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from itertools import islice
-from multiprocessing import get_context
 from statistics import median
 from time import process_time
 from typing import NamedTuple
@@ -13,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from benchmarks import isolated
 from benchmarks.timing import at_most, best_of, show
 from ripadm import AgentProblem, ConstrainedLasso, Iterate, TwinSvm, solve
 from ripadm.methods.alternating import ripadm
@@ -67,43 +64,44 @@ def _measure(kind: str, factor: int) -> Growth:
                 break
             last, start = point, process_time()
         products = best_of(lambda: [matrix @ last.z for matrix in matrices], 30)[0]
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (
-        1 if sys.platform == "darwin" else 1024
+    return Growth(
+        sum(matrix.size for matrix in matrices),
+        median(settled),
+        products,
+        isolated.peak_megabytes(),
     )
-    return Growth(sum(matrix.size for matrix in matrices), median(settled), products, peak / 1e6)
 
 
 def large() -> None:
     rows: list[list[object]] = []
-    with ProcessPoolExecutor(1, get_context("forkserver"), max_tasks_per_child=1) as pool:
-        for kind, sizes in (("LASSO", "150x400 to 1500x4000"), ("Twin SVM", "700 to 7,000 rows")):
-            small, big = (pool.submit(_measure, kind, factor).result() for factor in (1, 10))
-            name, growth = f"{kind}, {sizes}", big.entries / small.entries
-            rows += [
-                [
-                    name,
-                    "Settled iteration (ms)",
-                    f"{1000 * small.iteration:.3g}",
-                    f"{1000 * big.iteration:.3g}",
-                    at_most(big.iteration / small.iteration, growth),
-                ],
-                [
-                    name,
-                    "Bare matrix-vector products (ms)",
-                    f"{1000 * small.products:.3g}",
-                    f"{1000 * big.products:.3g}",
-                    f"{big.products / small.products:.3g}",
-                ],
-                [
-                    name,
-                    "Peak memory of the process (MB)",
-                    f"{small.megabytes:.0f}",
-                    f"{big.megabytes:.0f}",
-                    at_most(big.megabytes / small.megabytes, growth),
-                ],
-            ]
-            if kind == "LASSO":
-                rows.append([name, "Peak memory (GB)", "", at_most(big.megabytes / 1000, 1.5), ""])
+    for kind, sizes in (("LASSO", "150x400 to 1500x4000"), ("Twin SVM", "700 to 7,000 rows")):
+        small, big = (isolated.call(_measure, kind, factor) for factor in (1, 10))
+        name, growth = f"{kind}, {sizes}", big.entries / small.entries
+        rows += [
+            [
+                name,
+                "Settled iteration (ms)",
+                f"{1000 * small.iteration:.3g}",
+                f"{1000 * big.iteration:.3g}",
+                at_most(big.iteration / small.iteration, growth),
+            ],
+            [
+                name,
+                "Bare matrix-vector products (ms)",
+                f"{1000 * small.products:.3g}",
+                f"{1000 * big.products:.3g}",
+                f"{big.products / small.products:.3g}",
+            ],
+            [
+                name,
+                "Peak memory of the process (MB)",
+                f"{small.megabytes:.0f}",
+                f"{big.megabytes:.0f}",
+                at_most(big.megabytes / small.megabytes, growth),
+            ],
+        ]
+        if kind == "LASSO":
+            rows.append([name, "Peak memory (GB)", "", at_most(big.megabytes / 1000, 1.5), ""])
     show(
         "RIPADM at ten times the size, against the growth in matrix entries",
         ["Problem", "Quantity", "Usual", "Large", "Growth"],

@@ -21,10 +21,10 @@ TOLERANCES = [10.0**-k for k in range(1, 13)]
 
 
 def _ripadm(data: dict[str, Any], **options: Any) -> Array:
-    return solve(ConstrainedLasso(**data), **options).z
+    return solve(ConstrainedLasso(**data), "ripadm", **options).z
 
 
-def _piqp(data: dict[str, Any], tolerance: float | None = None) -> Array:
+def by_piqp(data: dict[str, Any], tolerance: float | None = None) -> Array:
     """PIQP's dense solver on z = z⁺ − z⁻, with its own tolerances unless one is given."""
     D, d, B, b = (data[name] for name in "DdBb")
     gram, slope, n = D.T @ D, D.T @ d, D.shape[1]
@@ -62,14 +62,11 @@ def _lasso_rows(r: int, n: int) -> Iterator[list[object]]:
         return best_of(partial(run, tolerance))
 
     thesis = partial(_ripadm, data, stop="thesis", optimum=optimum)
-    ours, peer = best_of(thesis), best_of(partial(_piqp, data))
+    ours, peer = best_of(thesis), best_of(partial(by_piqp, data))
     yield row("RIPADM", ours)
     yield row("RIPADM, cvxpy inner solver", best_of(partial(thesis, inner="cvxpy")), 100)
     yield row("PIQP", peer, 1)
-    yield row("PIQP, to RIPADM's error", loosest(partial(_piqp, data), error(ours[1])))
-    yield row(
-        "RIPADM, to PIQP's error", loosest(lambda tol: _ripadm(data, tol=tol), error(peer[1]))
-    )
+    yield row("PIQP, to RIPADM's error", loosest(partial(by_piqp, data), error(ours[1])))
 
 
 def _iteration_costs(name: str, problem: ConstrainedLasso | TwinSvm) -> list[object]:

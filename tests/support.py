@@ -26,7 +26,7 @@ from ripadm.report import outputs
 
 ROOT = Path(__file__).parents[1]
 TRACKED = [
-    *("Snakefile", "Makefile", "pyproject.toml", "README.md", "LICENSE"),
+    *("Snakefile", "Makefile", "pyproject.toml", "README.md", "LICENSE", "CITATION.cff"),
     *("benchmarks", "config", "docs", "envs", "profiles", "tests", "workflow"),
 ]
 

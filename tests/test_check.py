@@ -107,3 +107,35 @@ def test_results_of_format_version_1_still_open(ripadm):
     assert "1 of 1 runs converged" in ripadm("check").out
     record = records.load(Run(Instance("ces", "10"), "pdipm"))
     assert (record.iterations, len(record.trace["objective"])) == (16, 16)
+
+
+def test_passes_with_cvxpy_steps_whose_count_drifts(ripadm):
+    build(
+        config(
+            experiment(
+                name="table_4_2",
+                problem="lasso-cost",
+                instances=["30x50"],
+                methods=["pmm"],
+                inner="cvxpy",
+            )
+        )
+    )
+    assert "1 of 1 printed objectives agree" in ripadm("check").out
+
+
+def test_the_other_reading_of_rho_is_run_shown_and_checked(ripadm):
+    table = experiment(name="table_4_5", instances=["70x200"], methods=["adm"], rho=[1.62, 1])
+    build(config({**table, "reading": {"penalty": 1.62, "rho": 1}}))
+    assert "1 of 1 cells printed as ρ=1.62" in ripadm("check").out
+    assert list(read_csv("results/tables/table_4_5.csv")[2].values())[2:5] == ["83", "125", "125"]
+    assert len(read_csv("results/runs.csv")) == 2
+    build(config({**table, "reading": {"penalty": 2, "rho": 1}}))
+    assert "its other reading" in ripadm("check", code=1).out
+
+
+def test_original_shows_its_time_limit_and_passes(ripadm):
+    table = experiment(name="table_4_8", methods=["ripadm-kl"])
+    build(config(table, original={"kl_time_limit": 0.05}), page=True, original=True)
+    assert "0 of 1 runs converged and 1 stopped at the time limit" in ripadm("check").out
+    assert "(time limit)" in Path("results/original/tables/table_4_8.md").read_text()

@@ -1,8 +1,12 @@
 """From the config to a list of runs."""
 
-import pytest
+from pathlib import Path
 
-from ripadm import InputError
+import numpy as np
+import pytest
+from scipy import sparse
+
+from ripadm import InputError, matrices
 from ripadm.experiments.config import validate
 from ripadm.experiments.plan import Plan
 from ripadm.experiments.spec import Instance, Run, slug
@@ -92,3 +96,36 @@ def test_resources_grow_with_the_instance():
         for size in ("10x30", "1500x4000")
     )
     assert small["mem_mb"] < 1000 < 1500 < large["mem_mb"] and small["runtime"] < large["runtime"]
+
+
+def test_numbers_nested_in_config_arguments_are_numbers():
+    settings = {"penalty": ["5", "auto"], "max_iterations": "30", "tol": "1e-3"}
+    plan = plan_of(
+        experiment(seeds=["2"], methods=["adm"]), settings=settings, studies={"rho": "null"}
+    )
+    assert [str(run) for run in plan.runs] == [
+        f"lasso 10x30-seed2 adm penalty={penalty} tol=0.001 max_iterations=30"
+        for penalty in (5, "auto")
+    ]
+
+
+def test_names_of_later_features_stay_free_for_older_configs():
+    Path("auto.py").touch()
+    plan = plan_of(experiment(name="original", methods=["auto"]), methods={"auto": "auto.py"})
+    assert plan.runs[0].settings.penalty == 1
+
+
+def test_memory_follows_the_shapes_and_not_the_size_on_disk():
+    def megabytes(save, **data):
+        save(name := f"{len(list(Path().iterdir()))}.npz", **data, d=[1], b=[1])
+        size = resources.size_of(
+            instance := Instance("lasso", "mine", None), {"mine": {"file": name}}
+        )
+        return resources.for_run(Run(instance, "adm"), size)["mem_mb"]
+
+    eye = {"D": np.eye(2000), "B": np.eye(2000)}
+    packed, thin = (
+        megabytes(np.savez_compressed, **eye),
+        {k: sparse.eye_array(9000).tocsr() for k in eye},
+    )
+    assert packed == megabytes(np.savez, **eye) > 1000 > megabytes(np.savez, **matrices.parts(thin))

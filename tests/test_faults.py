@@ -161,5 +161,6 @@ def test_cut_off_data_file_is_refused_as_bad_input():
     write_config(".", config(experiment(problem="twsvm", instances=["BUPA"])))
     files.write("data/raw/bupa.data", "1,2,3,4,5,6,1\n1,2,3,4,5,7,2\n")
     printed = run([sys.executable, "-m", "ripadm", "run", "--cores", "2"], ".", code=2)
+    assert printed.count("\n") < 12 and "Its log: logs/datasets/BUPA.log" in printed
     assert "data/raw/bupa.data is not the BUPA data set: it has 2 rows" in printed
     assert Path("data/raw/bupa.data").exists() and not Path(RUNS).exists()

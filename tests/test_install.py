@@ -49,7 +49,7 @@ def test_installed_package_runs_the_workflow_in_an_empty_folder(tmp_path, source
     assert str(site) in run(
         [sys.executable, "-c", "from ripadm.files import ROOT; print(ROOT)"], work, env=env
     )
-    assert re.search(r"solve +116\n", run([*command, "--dry-run"], work, env=env))
+    assert re.search(r"solve +122\n", run([*command, "--dry-run"], work, env=env))
     write_config(work, config())
     assert "Check passed" in run([*command, "--config", "data_source=offline"], work, env=env)
     assert [row[-1] for row in numbers(work)] == ["231", "178"] and (

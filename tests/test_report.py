@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from ripadm.experiments import records
+from ripadm.experiments import races, records, store
 from ripadm.pipeline import jobs
 from ripadm.report import plotting
 from support import build, config, experiment, read_csv, run, tool, write_classes
@@ -34,7 +34,10 @@ def titles(monkeypatch):
 def test_single_run_claims_no_more_than_it_shows():
     build(config(experiment(methods=["adm"])), page=True)
     assert "as far as it is compared: 1 of 100 runs" in page()
-    assert {row["verdict"] for row in read_csv("results/claims.csv")} == {"not tested"}
+    assert {row["verdict"] for row in read_csv("results/claims.csv")} == {
+        "not tested",
+        "not comparable",
+    }
 
 
 @pytest.mark.parametrize("others", [["adm"], []])
@@ -60,18 +63,17 @@ def test_substitute_is_marked_everywhere_and_never_compared(ripadm, titles):
     assert "Put australian.dat from UCI data set 143 in data/raw" in ripadm("check").out
 
 
-def test_times_from_different_cpus_are_flagged_and_not_ranked(titles):
+def test_bold_follows_the_paired_ratio_even_across_cpus(titles):
     plan = build(config())
-    records.save(replace(records.load(plan.runs[0]), cpu_model="another"))
+    first, second = plan.runs
+    records.save(replace(records.load(first), cpu_model="another", timings=[9.0]))
+    rounds = [{first.id: 1.0, second.id: 2.0}] * 3
+    store.save_json(races.path("main", first.instance), {"rounds": rounds})
     jobs.figures(["convergence_lasso", "time_by_size", "profiles", "iterations_vs_printed"])
     jobs.table("table_4_1"), jobs.page()
-    times = next(
-        line
-        for line in Path("results/tables/table_4_1.md").read_text().splitlines()
-        if "CPU time" in line
-    )
-    assert times.count("**") == 2  # the thesis's best only
-    assert "Times come from 2 CPU models" in page() and "different CPU models" in titles["profiles"]
+    table = Path("results/tables/table_4_1.md").read_text()
+    assert "| Time ratio | **1** | 1 | 2.00 | 1.17 |" in table and "(s) | **9.00** |" in table
+    assert "times come from 2 CPU models" in page() and "different CPU models" in titles["profiles"]
 
 
 def test_study_of_other_results_is_left_off_the_page():

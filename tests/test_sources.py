@@ -1,17 +1,24 @@
 """Where data sets come from. The real ucimlrepo client talks to a server on loopback."""
 
 import json
+import os
 import socket
+import ssl
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
+from unittest.mock import MagicMock, Mock
 
+import numpy as np
 import pytest
 
 from ripadm import InputError
 from ripadm.datasets import sources
 from ripadm.datasets.catalog import BENCHMARKS
+from ripadm.experiments import store
 from ripadm.experiments.store import fingerprint
+from ripadm.pipeline import startup
+from support import config, experiment, run, tool
 
 BUPA_COLUMNS = ["mcv", "alkphos", "sgpt", "sgot", "gammagt", "drinks", "selector"]
 
@@ -40,6 +47,9 @@ class Repository(BaseHTTPRequestHandler):
         if server.behaviour == "no answer":
             server.closing.wait(20)
             return
+        if server.faults and self.path.startswith(server.faults[0]):
+            server.faults.pop(0)
+            return self.send_error(502)
         body, missing = text_of(server.rows).encode(), 0
         if self.path.startswith("/api"):
             variables = [
@@ -73,6 +83,7 @@ def uci(monkeypatch):
     with ThreadingHTTPServer(("127.0.0.1", 0), Repository) as server:
         server.url, server.closing = f"http://127.0.0.1:{server.server_port}", threading.Event()
         server.behaviour, server.rows = "fine", [BUPA_COLUMNS, *rows_of("BUPA", "1", "2")]
+        server.faults = []
         server.roles = {"drinks": "Target", "selector": "Other"}
         monkeypatch.setenv("RIPADM_UCI_API", f"{server.url}/api")
         monkeypatch.setenv("no_proxy", "127.0.0.1")
@@ -101,13 +112,14 @@ def test_download_drops_the_id_column(uci):
     ("behaviour", "message"),
     [
         ("not found", "not found"),
-        ("no file", "download failed"),
+        ("no file", "HTTP 404"),
         ("no answer", "no answer within 0.5 s"),
         ("cut off", "download failed"),
         ("wrong content", "values differ in feature column 2"),
     ],
 )
-def test_failed_download_moves_on_with_a_warning(uci, behaviour, message):
+def test_failed_download_moves_on_with_a_warning(uci, behaviour, message, monkeypatch):
+    monkeypatch.setattr("ripadm.datasets.uci.PAUSES", [0.01])
     uci.behaviour, timeout = behaviour, 0.5 if behaviour == "no answer" else 20
     if behaviour == "wrong content":
         uci.rows[5][1] = "999"
@@ -166,3 +178,66 @@ def test_keel_copy_does_not_pass_for_the_australian_file():
     Path("australian.dat").write_text(text_of(rows_of("AUS", "1", "0")))
     with pytest.raises(InputError, match="feature column 2, 3, 7"):
         sources.benchmark("AUS", "australian.dat", "offline", 1)
+
+
+def test_only_features_are_features(uci):
+    rows = [[i, i % 2, i / 4, 1 - i % 2, i % 2, "?" if i == 3 else i] for i in range(6)]
+    uci.rows = [["id", "leak", "a", "t1", "t2", "b"], *([*map(str, row)] for row in rows)]
+    uci.roles = {"id": "ID", "leak": "Other", "t1": "Target", "t2": "Target"}
+    with pytest.raises(InputError, match=r"2 targets.*column 4 \(t1\), column 5 \(t2\)"):
+        sources.own({"uci_id": 1}, "auto", 20)
+    with pytest.raises(InputError, match=r"column 6 \(b\): the value is missing. To go on, leave"):
+        sources.own({"uci_id": 1, "label": 5}, "auto", 20)
+    found = sources.own({"uci_id": 1, "label": 5, "ignore": [6]}, "auto", 20)
+    assert found.arrays["D1"].tolist() == [[0.25], [0.75], [1.25]]
+
+
+def test_passing_faults_are_tried_again_and_a_lasting_one_is_named(uci, monkeypatch):
+    monkeypatch.setattr("ripadm.datasets.uci.PAUSES", [0.01, 0.02])
+    uci.faults = ["/api", "/data"]
+    assert sources.benchmark("BUPA", None, "uci", 20).source == "UCI data set 60"
+    uci.faults = ["/api"] * 9
+    with pytest.raises(InputError, match="HTTP 502 Bad Gateway"):
+        sources.benchmark("BUPA", None, "uci", 20)
+    assert len(uci.faults) == 6
+
+
+@pytest.mark.parametrize("fault", [socket.gaierror(-3, "no name"), OSError(101, "no route")])
+def test_a_machine_without_a_network_tries_once(uci, monkeypatch, fault):
+    connect = Mock(side_effect=fault)
+    monkeypatch.setattr(socket, "create_connection", connect)
+    with pytest.raises(InputError, match=fault.strerror):
+        sources.benchmark("BUPA", None, "uci", 20)
+    assert connect.call_count == 1
+
+
+def test_a_sites_certificate_is_trusted_through_ssl_cert_file(uci, monkeypatch):
+    request = "req -x509 -newkey rsa:2048 -nodes -keyout key -out cert -subj /CN=test"
+    run([tool("openssl"), *request.split(), "-addext", "subjectAltName=IP:127.0.0.1"], ".")
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    context.load_cert_chain("cert", "key")
+    uci.socket, uci.url = (
+        context.wrap_socket(uci.socket, server_side=True),
+        uci.url.replace("http", "https"),
+    )
+    monkeypatch.setenv("RIPADM_UCI_API", f"{uci.url}/api")
+    with pytest.raises(InputError, match=r"certificate is not trusted.*SSL_CERT_FILE"):
+        sources.benchmark("BUPA", None, "uci", 20)
+    monkeypatch.setenv("SSL_CERT_FILE", str(Path("cert").resolve()))
+    assert sources.benchmark("BUPA", None, "uci", 20).source == "UCI data set 60"
+
+
+@pytest.mark.filterwarnings("ignore:UCI data set")
+def test_a_substitute_is_replaced_once_its_download_works(uci, monkeypatch):
+    # BUPA's package copy plays the altered one, since the real AUS data are in no package.
+    prepared, uci.behaviour = Path("data/prepared/BUPA.npz"), "not found"
+    store.save_arrays(prepared, {"D1": np.eye(2)}, {"source": "package", "substitute": True})
+    content = config(experiment(problem="twsvm", instances=["BUPA"]), data_source="auto")
+    workflow, before = MagicMock(), prepared.stat().st_mtime_ns
+    workflow.output_settings.dryrun = False
+    monkeypatch.setattr("os.environ", dict(os.environ))
+    startup.start(content, workflow)
+    assert prepared.stat().st_mtime_ns == before
+    uci.behaviour = "fine"
+    startup.start(content, workflow)
+    assert store.load_arrays(prepared)[1]["source"] == "UCI data set 60"

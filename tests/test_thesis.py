@@ -21,6 +21,7 @@ def results(tmp_path_factory):
     folder = tmp_path_factory.mktemp("thesis")
     changes = {
         "repeats": 1,
+        "data_source": "offline",
         "data_dir": str(DATA_DIR),
         "studies": {**small_studies(), "stopping": None},
     }
@@ -64,8 +65,8 @@ def test_check_passes(results, ripadm):
 
 def test_tables_keep_the_thesis_arrangement(results):
     relaxed = (results / "tables/table_4_4.md").read_text()
-    assert "| RIPADM ρ=1.62 (ours) | RIPADM ρ=1.62 (thesis) |" in relaxed
-    assert "|  | Iterations | **99**† | **135** | 148 | 148 |" in relaxed
+    assert "| RIPADM ρ=1.62 (ours) | RIPADM ρ=1.62 (thesis) | ρ=1 λ=1.62 |" in relaxed
+    assert "|  | Iterations | **99**† | **135** | 135 | 148 | 148 |" in relaxed
     assert "outside the proven range" in relaxed
     across = read_csv(results / "tables/table_4_8.csv")
     assert (across[0]["70x200 (thesis)"], across[2]["50x100 (thesis)"]) == ("∞", "2121")
@@ -112,7 +113,7 @@ def test_page_fits_the_window_and_makes_no_request(results, width, media):
         if width > 390:  # on a phone, a wide table scrolls inside its frame
             assert page.locator(".scroll").evaluate_all(SCROLLING) == 0
         assert (
-            page.locator("figure[id^=table_]").count() == 12 and page.locator("img").count() == 15
+            page.locator("figure[id^=table_]").count() == 12 and page.locator("img").count() == 18
         )
         headline = page.locator("#verdict h2")
         assert (

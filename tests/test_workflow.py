@@ -1,8 +1,10 @@
 """Snakemake itself: what runs, what reruns, and what stays."""
 
 import json
+import os
 import re
 import shutil
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +20,7 @@ from support import (
     numbers,
     read_csv,
     record_times,
+    run,
     snakemake,
     write_classes,
     write_config,
@@ -28,11 +31,16 @@ CONFIG = config(experiment(), AGENT, studies={"stopping": {"time_limit": 5}})
 RUNS = "results/runs.csv"
 
 
+def ripadm_run(folder, code=0):
+    env = {**os.environ, "PYTHONPATH": str(folder / "workflow")}
+    return run([sys.executable, "-m", "ripadm", "run", "--cores", "2"], folder, code, env=env)
+
+
 @pytest.fixture(scope="module")
 def built(tmp_path_factory):
     folder = copy_checkout(tmp_path_factory.mktemp("workflow") / "thèse de l'année")
     write_config(folder, CONFIG)
-    assert "Check passed.\n3 of 3 runs converged." in snakemake(folder, root=folder)
+    (folder / "printed").write_text(ripadm_run(folder))
     return folder
 
 
@@ -46,6 +54,14 @@ def planned(checkout, *arguments):
     """The records that Snakemake would make."""
     printed = snakemake(checkout, "--dry-run", *arguments, root=checkout)
     return set(re.findall(r"output: results/records/(\S+)\.json", printed))
+
+
+def test_a_piped_build_prints_little_and_logs_everything(built):
+    printed = (built / "printed").read_text()
+    assert (
+        "jobs done\nCheck passed.\n3 of 3 runs converged." in printed and printed.count("\n") < 20
+    )
+    assert "\r" not in printed and "Rule: solve" in next(built.glob(".snakemake/log/*")).read_text()
 
 
 def test_second_call_does_nothing(checkout):
@@ -94,16 +110,27 @@ def test_runs_removed_from_the_config_leave_the_tables(checkout):
 
 def test_failed_check_leaves_the_tables_and_its_report(checkout):
     write_config(checkout, config(experiment(max_iterations=200)))
-    assert "Check FAILED" in snakemake(checkout, root=checkout, code=1)
+    printed = ripadm_run(checkout, code=1)
+    assert "Check FAILED" in printed and printed.count("Its log: logs/check.log") == 1
+    assert printed.count("\n") < 25 and "RIPADM_PYTHON" not in printed
     assert "iteration_limit" in (checkout / "results/check.txt").read_text()
     assert "Do not cite" in (checkout / "results/report.html").read_text()
     assert "(iteration limit)" in (checkout / "results/tables/table_4_1.tex").read_text()
 
 
-def test_studies_join_the_page_and_the_default_target_stays_done(checkout):
-    snakemake(checkout, "studies", root=checkout)
-    assert "The stopping rule" in (checkout / "results/report.html").read_text()
-    assert "Nothing to be done" in snakemake(checkout, "all", "studies", root=checkout)
+def test_studies_and_original_join_the_page_and_the_default_target_stays_done(checkout):
+    page, claims = checkout / "results/report.html", checkout / "results/claims.csv"
+    assert (
+        "make original" in page.read_text()
+        and read_csv(claims)[0]["original_verdict"] == "not built"
+    )
+    assert "2 of 2 runs converged." in snakemake(checkout, "studies", "original", root=checkout)
+    assert "The stopping rule" in page.read_text() and "make original" not in page.read_text()
+    assert (
+        read_csv(claims)[2]["original_count"] == "0"
+        and read_csv(claims)[0]["original_verdict"] == "undecided"
+    )
+    assert "Nothing to be done" in snakemake(checkout, "all", "studies", "original", root=checkout)
 
 
 def test_snakemake_report_has_the_captions(checkout):

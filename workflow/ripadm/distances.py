@@ -65,7 +65,13 @@ def _positive_root(a: Array | float, b: Array, s: Array | float) -> Array:
 
 
 class LogQuad(Distance):
-    """The logarithmic-quadratic distance (1.38), for ν ≥ μ > 0."""
+    """The logarithmic-quadratic distance (1.38), for ν ≥ μ > 0.
+
+    Parameters
+    ----------
+    mu, nu : float
+        The weights of the logarithmic and the quadratic term.
+    """
 
     def __init__(self, mu: float = 1.0, nu: float = 2.0) -> None:
         self.mu, self.nu = positive("mu", mu), positive("nu", nu)
@@ -81,7 +87,14 @@ class DoubleRegularization(Distance):
     """A double regularisation (1.39) of a box: log-quad towards the bound that x moves to.
 
     The derivative of dᵢ is the lower limit of section 1.3.3 for u < v and the upper limit for
-    u > v. Bounds may be infinite.
+    u > v.
+
+    Parameters
+    ----------
+    lower, upper : number or vector
+        The box. Bounds may be infinite.
+    nu : float, at least 1
+        The weight of the quadratic term.
     """
 
     mu = 1.0
@@ -147,7 +160,12 @@ class KullbackLeibler(Distance):
 
 
 class Power(Distance):
-    """The Bregman distance of h(u) = Σ (αuᵢ − uᵢ^α)/(1 − α), for 0 < α < 1."""
+    """The Bregman distance of h(u) = Σ (αuᵢ − uᵢ^α)/(1 − α), for 0 < α < 1.
+
+    Parameters
+    ----------
+    alpha : float
+    """
 
     def __init__(self, alpha: float = 0.5) -> None:
         self.alpha = positive("alpha", alpha)

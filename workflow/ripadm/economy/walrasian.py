@@ -149,8 +149,20 @@ def equilibrium(
 ) -> Equilibrium:
     """Find prices that clear every market to `tol` of its total endowment.
 
-    `economy` is a YAML or JSON file, or a mapping of the same shape. `demand` is `closed-form`,
-    `agpm` or `pdipm`. With `polish`, Newton's method takes over if the rounds stall above `tol`.
+    The result has `status`, `prices`, `excess_supply`, `allocations`, `iterations`, `imbalance`,
+    `polish_steps` and `trace`.
+
+    Parameters
+    ----------
+    economy : path or mapping
+        A YAML or JSON file, or a mapping of the same shape.
+    demand : "closed-form", "agpm" or "pdipm"
+        How the agents' demands are found.
+    tol : float
+    max_iterations : int
+        Rounds of Phase I and Phase II.
+    polish : bool
+        Let Newton's method take over if the rounds stall above `tol`.
     """
     if demand not in DEMAND_SOURCES:
         raise unknown("demand source", demand, DEMAND_SOURCES)

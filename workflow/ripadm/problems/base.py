@@ -10,8 +10,12 @@ from ripadm.arrays import Array
 class Iterate(NamedTuple):
     """The primal variables x and z and the multiplier y after one iteration.
 
-    `notes` holds further numbers for the trace. Under the key `stop_measure`, it holds what the
-    thesis's rule compares with the tolerance, where that is not the objective gap.
+    Parameters
+    ----------
+    x, z, y : arrays
+    notes : mapping, optional
+        Further numbers for the trace. The key `stop_measure` holds what the thesis's rule compares
+        with the tolerance, where that is not the objective gap.
     """
 
     x: Array

@@ -18,7 +18,16 @@ from ripadm.problems.base import Iterate, Judge, Problem
 class ConvexProgram(Problem):
     """min f(x) over lower ≤ x ≤ upper or, if `start` is a matrix, over x ⪰ 0.
 
-    `start` must lie in the interior.
+    The solution is `result.x`.
+
+    Parameters
+    ----------
+    f, gradient : functions of x
+        A smooth convex function, and its gradient.
+    start : vector or symmetric matrix
+        A point in the interior.
+    lower, upper : number or vector
+        The box of a vector x, by default the orthant.
     """
 
     family = "convex"

@@ -39,7 +39,7 @@ class GeneralJudge:
         proposals = map(probing.with_zeros, point[:3], places, self.seen, [self.tol] * 3)
         for x, z, y in zip(*proposals, strict=True):
             fresh = not np.array_equal(tried, tried := np.concatenate([x, z, y]))
-            if fresh and self._rows_hold(x, z) and self._x_holds(x, y) and self._z_holds(z, y):
+            if fresh and self._rows_hold(x, z) and self._x_holds(x, y) and self._z_holds(x, z, y):
                 return Iterate(x, z, y, point.notes)
         return None
 
@@ -65,9 +65,12 @@ class GeneralJudge:
         room = np.where(gradient > 0, x - problem.lower, problem.upper - x)
         return bool(np.all((np.abs(gradient) <= self.tol * size) | (room <= self.tol * np.abs(x))))
 
-    def _z_holds(self, z: Array, y: Array) -> bool:
+    def _z_holds(self, x: Array, z: Array, y: Array) -> bool:
         """Whether a proximal step, of the length that the terms suggest, barely moves z."""
-        sizes = np.where(z != 0, np.abs(z), 1e-4 * np.where(self.seen[1] > 0, self.seen[1], 1e-20))
+        # An entry at 0 has no size of its own. It gets a small part of what its rows allow.
+        rows = (self.A @ np.abs(x) + self.B @ np.abs(z))[:, None]
+        room = np.where((rows > 0) & (self.B > 0), rows / self.B, np.inf).min(axis=0)
+        sizes = np.where(z != 0, np.abs(z), 1e-4 * np.minimum(room, self.seen[1].max(initial=1)))
         slope, curvature = probing.secants(self.problem.g, z, sizes)
         terms = np.abs(y) @ self.B + np.abs(slope) + curvature * sizes
         total = float(terms @ sizes) or 1e-100

@@ -84,7 +84,9 @@ class ConstrainedLasso(Modelled):
         if self.beta:
             return self
         sizes = abs(self.B) @ np.ones(self.B.shape[1])
-        if not (far := (self.b == np.inf) | ((self.b >= ratio * sizes) & (sizes > 0))).any():
+        if not (
+            far := (self.b == np.inf) | (self.b >= ratio * np.where(sizes > 0, sizes, np.inf))
+        ).any():
             return self
         other, (x, z, y) = copy.copy(self), self.start
         vars(other).pop("model", None)

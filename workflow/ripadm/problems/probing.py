@@ -29,12 +29,18 @@ def with_zeros(
     values: Array, places: list[Array | float], sizes: Array, tol: float
 ) -> Iterator[Array]:
     """`values` with those entries put at one of `places` that have nearly reached it, judged by
-    the `sizes` that they have had: boldly, then cautiously, then not at all.
+    the `sizes` that they have had: from boldly to not at all.
 
     These are only proposals. Whatever passes a test must do so by its own terms.
     """
-    for share in (tol, tol * 1e-5, 0.0):
+    for reach in (
+        tol * sizes.max(initial=1),
+        tol * sizes.max(),
+        tol * sizes,
+        tol * 1e-5 * sizes,
+        0.0,
+    ):
         moved = values
         for place in places:
-            moved = np.where(np.abs(values - place) <= share * sizes, place, moved)
+            moved = np.where(np.abs(values - place) <= reach, place, moved)
         yield moved

@@ -60,7 +60,10 @@ def _hessian(P: Matrix) -> Matrix:
     unit = matrices.scaled(units, P, units)
     if abs(unit - unit.T).max() > 1e-6:
         raise InputError("P must be symmetric. If it is one triangle, add the other.")
-    if not _definite(unit + matrices.diagonal(np.where(diagonal == 0, 1.0, INDEFINITE), P)):
+    flat = (diagonal == 0) & (abs(unit) @ np.ones(len(diagonal)) > 1e-6)
+    if flat.any() or not _definite(
+        unit + matrices.diagonal(np.where(diagonal == 0, 1.0, INDEFINITE), P)
+    ):
         raise InputError("P must be positive semidefinite: only convex problems are solved.")
     return (P + P.T) / 2
 

@@ -48,6 +48,17 @@ class AgentProblem(Problem):
 
     u is the CES utility (Σ aⱼ^(1/b) xⱼ^((b−1)/b))^(b/(b−1)) with weights a and elasticity b.
     Elasticity 1 is the Cobb-Douglas utility Π xⱼ^αⱼ, with α the weights scaled to sum to 1.
+    The bundle is `result.x`, and `result.y` holds the budget's multiplier.
+
+    Parameters
+    ----------
+    prices : vector, positive
+    endowment : vector, nonnegative
+    weights : vector, positive, optional
+        Equal by default.
+    elasticity : float, positive
+    start : vector, optional
+        Where AGPM and GP start, after a projection onto the budget.
     """
 
     family = "utility"

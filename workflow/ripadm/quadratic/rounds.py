@@ -48,15 +48,18 @@ def _balance(solver: Augmented, u: Array, y: Array, last: float) -> float:
     return min(max(pull / size, last / 100), last * 100) if size and pull else last
 
 
-def _local_balance(solver: Augmented, u: Array, y: Array, usual: float) -> tuple[Array, Array]:
+def _local_balance(
+    solver: Augmented, u: Array, y: Array, usual: float, reach: float
+) -> tuple[Array, Array]:
     """The same ratio for each variable, and what it implies for each row.
 
     It repairs an equilibration that has left the solution's entries of very different sizes.
+    A large ratio holds its variable still, so it is at most `reach` times the usual one.
     """
     model = solver.model
     pull = abs(model.P) @ np.abs(u) + np.abs(model.q) + abs(model.CT) @ np.abs(y[: solver.rows])
     ratios = np.where((pull > 0) & (u != 0), (pull + model.gamma) / np.abs(u), usual)
-    columns = ratios.clip(usual * 1e-8, usual * 1e4)
+    columns = ratios.clip(usual * 1e-8, usual * reach)
     squares = matrices.mapped(np.square, model.C) @ (1 / columns)
     return columns, np.append(np.where(squares > 0, 1 / squares, usual), columns[solver.kinks])
 
@@ -97,7 +100,7 @@ def rounds(solver: Augmented, u: Array, y: Array) -> Iterator[Round]:
         if k < LOCAL_FROM[bool(len(solver.kinks))]:
             columns, rows = np.full(len(u), balance), np.full(len(y), balance)
         else:
-            columns, rows = _local_balance(solver, u, y, balance)
+            columns, rows = _local_balance(solver, u, y, balance, 10 ** min(k / 2, 8))
 
 
 def minimizer(model: Model) -> Array:

@@ -54,9 +54,10 @@ def _faults(results: Results, record: Record) -> Iterator[str]:
                 yield f"objective {record.objective:.6f}, but Table {cell.table} needs {target:.6f}"
     expected = known.iterations if known else cells[0].iterations or 0
     drift = allowed_drift(expected, record.run.settings.inner)
-    # Inexact steps can also land on the printed count where exact ones do not.
-    as_printed = record.run.settings.inner == "cvxpy" and matches(record, cells[0])
-    if abs(record.iterations - expected) > drift and not as_printed:
+    # Inexact steps can catch or miss a brief entry into the stopping rule's band.
+    others = cells[0].iterations, reference.inexact_stops().get(record.run.key)
+    accepted = [expected, *(filter(None, others) if record.run.settings.inner == "cvxpy" else ())]
+    if min(abs(record.iterations - count) for count in accepted) > drift:
         yield f"{record.iterations} iterations, but {expected} ± {drift} are expected"
     reading = results.reading(record)
     if reading and known and known.kind == "reading" and not matches(reading, cells[0]):

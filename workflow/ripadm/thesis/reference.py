@@ -61,6 +61,12 @@ def differences() -> dict[Key, Difference]:
 
 
 @cache
+def inexact_stops() -> dict[Key, int]:
+    """Other iteration counts at which a run with cvxpy's steps is known to stop."""
+    return {_key(row): int(row["iterations"]) for row in _rows("inexact_stops.csv")}
+
+
+@cache
 def optima() -> dict[tuple[str, str], float]:
     return {(row["problem"], row["instance"]): float(row["optimum"]) for row in _rows("optima.csv")}
 
