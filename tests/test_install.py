@@ -63,8 +63,8 @@ def test_solve_job_imports_nothing_heavy():
         "import ripadm.experiments.measure, ripadm.experiments.instances\n"
         "from ripadm import ConstrainedLasso, TwinSvm, solve\n"
         "solve(ConstrainedLasso([[1]], [3], [[1]], [1]))\n"
-        "solve(TwinSvm([[1]], [[2]]), 'ripadm-kl')\n"
-        "print(sorted({'cvxpy', 'pandas', 'matplotlib'} & sys.modules.keys()))"
+        "solve(TwinSvm([[1]], [[2]]), 'ripadm-kl', stop='thesis', optimum=1)\n"
+        "print(sorted({'cvxpy', 'pandas', 'matplotlib', 'scipy.sparse'} & sys.modules.keys()))"
     )
     assert run([sys.executable, "-c", script], ".") == "[]\n"
 

@@ -69,7 +69,7 @@ for group, names in jobs.figure_groups().items():
             f"{group}_figures"
         input:
             rules.plan.output,
-            jobs.records(),
+            [run.path for run in jobs.plan.default_runs],
         output:
             [
                 report(f"figures/{name}.png", caption=jobs.caption(name), category="Figures")

@@ -12,7 +12,15 @@ from snakemake_interface_logger_plugins.common import LogEvent
 from tqdm import tqdm
 
 _BAR = "{percentage:3.0f}%|{bar}| {n_fmt}/{total_fmt} jobs, {elapsed} so far, {remaining} left"
-_PREAMBLE = ("Using ", "Assuming ", "host: ", "Building DAG", "Config file ", "Provided ")
+_PREAMBLE = (
+    "Using ",
+    "Assuming ",
+    "host: ",
+    "Building DAG",
+    "Config file ",
+    "Provided ",
+    "Conda environments",
+)
 _SHOWN_FAILURES = 10
 
 

@@ -4,7 +4,7 @@ import math
 import platform
 import warnings
 from dataclasses import asdict
-from importlib.metadata import version
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -42,8 +42,19 @@ def cpu_model() -> str:
     )
 
 
+def _version(package: str) -> str:
+    """From the name of its metadata folder, since parsing that takes longer than most runs."""
+    found = find_spec(package)
+    beside = Path(found.origin).parents[1] if found and found.origin else Path()
+    if len(folders := list(beside.glob(f"{package}-*.dist-info"))) == 1:
+        return folders[0].stem.removeprefix(f"{package}-")
+    from importlib.metadata import version
+
+    return version(package)
+
+
 def versions() -> dict[str, str]:
-    libraries = {name: version(name) for name in ("numpy", "scipy", "daqp", "cvxpy", "clarabel")}
+    libraries = {name: _version(name) for name in ("numpy", "scipy", "daqp", "cvxpy", "clarabel")}
     return {"ripadm": ripadm.__version__, "python": platform.python_version(), **libraries}
 
 

@@ -68,6 +68,9 @@ def race(
     problem = instances.build(instance, store.load_arrays(instance.path)[0])
     shortest = min(min(record.timings) for record in entered.values())
     parts = min(max(1, round(shortest / TURN_SECONDS)), 100)
+    # A round of many turns is safe from a burst. A sample, or a single turn, is not.
+    sampled = any(record.run.settings.inner == "cvxpy" for record in entered.values())
+    fewest = 1 if parts >= 5 and not sampled else ratios.FEWEST_ROUNDS
     # The runs have given their warnings already.
     with threadpool_limits(1), warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
         runners = {
@@ -76,6 +79,8 @@ def race(
         }
         gc.freeze()  # or one runner pays for a sweep over everything that was imported
         try:
-            return ratios.race(contests, lambda name: runners[name].turns(parts), BUDGET_SECONDS)
+            return ratios.race(
+                contests, lambda name: runners[name].turns(parts), BUDGET_SECONDS, fewest
+            )
         finally:
             gc.unfreeze()

@@ -8,6 +8,7 @@ from typing import Generic, NamedTuple, Self, TypeVar
 
 MARGIN = 1.05  # times within this factor of each other are equal
 FEWEST_ROUNDS, ENOUGH_ROUNDS, MOST_ROUNDS = 3, 12, 40
+_DOUBT = (1.5, 1.15, 1.03, 1.02, 1.01)  # after one round, two, and so on
 
 T = TypeVar("T", bound=Hashable)
 
@@ -25,13 +26,13 @@ class Ratio(NamedTuple):
         """The median of paired ratios, with the sign test's 95 % interval.
 
         That test assumes no distribution, so a burst of load spoils one round and no more. It
-        needs six rounds; until then the interval is the range, widened by 2⁻ⁿ/4.
+        needs six rounds; until then the interval is the range, widened by `_DOUBT`.
         """
         ordered, n = sorted(ratios), len(ratios)
         outside = tail = 0
         while (tail := tail + math.comb(n, outside)) <= 0.025 * 2**n:
             outside += 1
-        skip, slack = max(outside - 1, 0), 1 if outside else 1 + 0.25 * 0.5**n
+        skip, slack = max(outside - 1, 0), 1 if outside else _DOUBT[n - 1]
         return cls(median(ordered), ordered[skip] / slack, ordered[-1 - skip] * slack, n)
 
     def times(self, factor: float) -> "Ratio":
@@ -69,7 +70,7 @@ def paired(rounds: Iterable[Mapping[T, float]], first: T, second: T) -> Ratio | 
         for times in rounds
         if first in times and second in times
     ]
-    return Ratio.of(ratios) if len(ratios) >= FEWEST_ROUNDS else None
+    return Ratio.of(ratios) if ratios else None
 
 
 def _round(runners: list[T], turns: Callable[[T], Iterable[float]]) -> dict[T, float]:
@@ -79,7 +80,10 @@ def _round(runners: list[T], turns: Callable[[T], Iterable[float]]) -> dict[T, f
 
 
 def race(
-    contests: Sequence[Contest[T]], turns: Callable[[T], Iterable[float]], budget: float
+    contests: Sequence[Contest[T]],
+    turns: Callable[[T], Iterable[float]],
+    budget: float,
+    fewest: int = FEWEST_ROUNDS,
 ) -> list[dict[T, float]]:
     """The runners' times in each round. `turns(runner)` runs it once, and yields partial times.
 
@@ -89,7 +93,7 @@ def race(
     rounds: list[dict[T, float]] = []
 
     def is_open(contest: Contest[T]) -> bool:
-        if (ratio := paired(rounds, contest.first, contest.second)) is None:
+        if len(rounds) < fewest or not (ratio := paired(rounds, contest.first, contest.second)):
             return True
         ratio = ratio.times(contest.factor)
         if sum(sum(times.values()) for times in rounds) < budget:

@@ -1,5 +1,6 @@
 """What happens when the Snakefile is read, before any job."""
 
+import compileall
 import os
 import sys
 from collections.abc import Iterator
@@ -85,4 +86,6 @@ def start(config: dict[str, Any], workflow: Any) -> Jobs:
                 console.complain(f"warning: {damaged}")
             if not workflow.output_settings.dryrun:
                 _retry_downloads(jobs)
+                # As pip does for an installed package. Otherwise each job may compile it again.
+                compileall.compile_dir(files.PACKAGE, quiet=2)
     return jobs

@@ -1,9 +1,9 @@
 """The exact solve for a dense model with a 1-norm, on the support alone."""
 
 import numpy as np
-from scipy.linalg.lapack import dgesv
 
 from ripadm.arrays import Array
+from ripadm.lapack import lapack
 from ripadm.quadratic.model import Model
 
 
@@ -23,7 +23,7 @@ def finish(model: Model, signs: Array, sides: Array) -> tuple[Array, Array] | No
         K[:size, size:] = K[size:, :size].T
         bounds = np.where(sides > 0, model.upper, model.lower)[active]
         right = np.append(-(model.q + model.gamma * signs)[support], bounds)
-        *_, solution, info = dgesv(K.T, right, overwrite_a=1)
+        *_, solution, info = lapack.dgesv(K.T, right, overwrite_a=1)
         u, y = np.zeros(len(signs)), np.zeros(len(sides))
         u[support], y[active] = solution[:size], solution[size:]
         gradient, values = model.P @ u + model.q + y @ model.C, model.C @ u

@@ -77,10 +77,13 @@ def rounds(solver: Augmented, u: Array, y: Array) -> Iterator[Round]:
         penalties, weights = rows * penalty, columns * weight
         c = solver.model.q - weights * u
         loose = 1e-2 * now * max(_largest(y), _largest(solver.model.q))
+        last = u
         u, new, solved = solver.minimize(
             u, c, y / penalties, penalties, weights, NEWTON_STEPS, loose
         )
-        if not solved:
+        if not solved and _largest(u - last) <= 1e-12 * _largest(u):
+            penalty = np.maximum(penalty / 1000, 1)  # rounding has stalled the steps
+        elif not solved:
             yield Round(u, y, False)
             continue
         residuals, y = np.abs(new - y) / penalties, new

@@ -1,12 +1,11 @@
 """The linear system (P + diag + Cᵀ·diag(curvature)·C)u = right, factorised densely or sparsely."""
 
 import numpy as np
-from scipy.linalg.blas import dsyrk
-from scipy.linalg.lapack import dpotrf, dpotrs
 
 from ripadm import matrices
 from ripadm.arrays import Array
 from ripadm.errors import SubproblemError
+from ripadm.lapack import blas, lapack
 from ripadm.matrices import Matrix
 
 
@@ -17,17 +16,17 @@ class DenseSystem:
     def factorize(self, diagonal: Array, curvature: Array) -> None:
         active = curvature.nonzero()[0]
         rows = self.C[active] * np.sqrt(curvature[active])[:, None]
-        K = dsyrk(1.0, rows.T, 1.0, self.P.T) if len(active) else self.P.T.copy(order="F")
+        K = blas.dsyrk(1.0, rows.T, 1.0, self.P.T) if len(active) else self.P.T.copy(order="F")
         own = K.diagonal() + diagonal
         for shift in (0, 1e-14, 1e-11, 1e-8, 1e-4):  # rounding can cost a small pivot its sign
             np.fill_diagonal(K, own * (1 + shift))
-            self.R, info = dpotrf(K, clean=0)
+            self.R, info = lapack.dpotrf(K, clean=0)
             if not info:
                 return
         raise SubproblemError("a Newton system is not definite")
 
     def solve(self, right: Array) -> Array:
-        return dpotrs(self.R, right)[0]
+        return lapack.dpotrs(self.R, right)[0]
 
 
 class SparseSystem:

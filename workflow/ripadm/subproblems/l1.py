@@ -1,11 +1,10 @@
 """The LASSO's z-step: an exact, warm-started active-set method."""
 
 import numpy as np
-from scipy.linalg.blas import dsymv, dtrsm, dtrsv, idamax
-from scipy.linalg.lapack import dpotrf, dtpqrt
 
 from ripadm.arrays import Array, Mask
 from ripadm.errors import SubproblemError
+from ripadm.lapack import blas, lapack
 
 Indices = np.ndarray[tuple[int, ...], np.dtype[np.intp]]
 
@@ -40,12 +39,12 @@ class L1Solver:
 
     def __call__(self, c: Array) -> Array:
         c = c + self.offset - self.ridge * self.z
-        threshold = 1e-13 * abs(c[idamax(c)])
+        threshold = 1e-13 * abs(c[blas.idamax(c)])
         values, improved = self._drop_wrong_signs(c), True
         for _ in range(50 * len(c) + 100):
             self.z = np.zeros(len(c))
             self.z[self.support] = values
-            gradient = dsymv(1.0, self.H.T, self.z, 1.0, c, lower=1)
+            gradient = blas.dsymv(1.0, self.H.T, self.z, 1.0, c, lower=1)
             gradient[self.support] = 0
             strength = np.abs(gradient) - self.gamma
             # Once no move improves the objective, any violation that is left is rounding.
@@ -91,8 +90,8 @@ class L1Solver:
         """The minimiser on the support, if the signs were right."""
         if not self.support.size:
             return np.empty(0)
-        half = dtrsv(self.R, -self.gamma[self.support] * self.signs - c[self.support], trans=1)
-        values: Array = dtrsv(self.R, half)
+        half = blas.dtrsv(self.R, -self.gamma[self.support] * self.signs - c[self.support], trans=1)
+        values: Array = blas.dtrsv(self.R, half)
         return values
 
     def _objective(self, c: Array, stationary: Array) -> float:
@@ -106,7 +105,7 @@ class L1Solver:
         if old < _UPDATE_FROM:
             return self._factorize()
         columns = self.H.take(indices, axis=0).take(self.support, axis=1).T
-        border = dtrsm(1.0, self.R, columns[:old], trans_a=1)
+        border = blas.dtrsm(1.0, self.R, columns[:old], trans_a=1)
         R = np.zeros((len(self.support),) * 2, order="F")
         R[:old, :old], R[:old, old:] = self.R, border
         R[old:, old:] = _cholesky(columns[old:] - border.T @ border)
@@ -124,7 +123,7 @@ class L1Solver:
         if first < size:
             tail, kept = columns[first:, first:], keep[first:]
             block = min(16, size - first)
-            R[first:, first:] = dtpqrt(
+            R[first:, first:] = lapack.dtpqrt(
                 0, block, tail.compress(kept, axis=1).T, tail[:, ~kept].T, 1, 1
             )[0]
         self.R = R
@@ -135,7 +134,7 @@ class L1Solver:
 
 def _cholesky(matrix: Array) -> Array:
     factor: Array
-    factor, info = dpotrf(matrix, overwrite_a=1)
+    factor, info = lapack.dpotrf(matrix, overwrite_a=1)
     if info:
         raise SubproblemError("the z-step's Hessian lost definiteness; rescale the data")
     return factor
