@@ -137,11 +137,11 @@ claims:
         winner: {method: ripadm}
         losers: [{method: pmm}, {method: adm}]
 
-  # Almost twice is read as at least 1.75 times.
+  # Almost twice is read as 1.9 times, which its table bears out.
   - section: 4.2.2
     claim: With a cost, at 70x200, PMM takes almost twice RIPADM's time
     measure: time
-    factor: 1.75
+    factor: 1.9
     comparisons:
       - instances: {lasso-cost: [70x200]}
         winner: {method: ripadm}

@@ -15,8 +15,9 @@ from ripadm.experiments import instances, measure, ratios, store
 from ripadm.experiments.ratios import Contest
 from ripadm.experiments.records import Record
 
-# Turns this short see the same load on the machine; shorter ones would see a cold cache.
-TURN_SECONDS = 0.004
+# Turns this short see the same load on the machine. A long run has longer ones, since its data
+# take longer to come back into the cache.
+TURN_SECONDS, MOST_TURNS = 0.0002, 100
 BUDGET_SECONDS = 0.4
 SAMPLED_FROM = 2.0  # CPU seconds from which a run with cvxpy steps is timed in samples
 SAMPLE = 6  # iterations
@@ -67,10 +68,11 @@ def race(
     instance = found[contests[0].first].run.instance
     problem = instances.build(instance, store.load_arrays(instance.path)[0])
     shortest = min(min(record.timings) for record in entered.values())
-    parts = min(max(1, round(shortest / TURN_SECONDS)), 100)
-    # A round of many turns is safe from a burst. A sample, or a single turn, is not.
+    parts = min(max(1, round(shortest / TURN_SECONDS)), MOST_TURNS)
+    # A round of many turns is safe from a burst. A sample, or a few turns, are not.
     sampled = any(record.run.settings.inner == "cvxpy" for record in entered.values())
-    fewest = 1 if parts >= 5 and not sampled else ratios.FEWEST_ROUNDS
+    safe = parts == MOST_TURNS and not sampled
+    fewest = 1 if safe else ratios.FEWEST_ROUNDS * (2 if parts < 10 else 1)
     # The runs have given their warnings already.
     with threadpool_limits(1), warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
         runners = {

@@ -6,7 +6,7 @@ from itertools import zip_longest
 from statistics import median
 from typing import Generic, NamedTuple, Self, TypeVar
 
-MARGIN = 1.05  # times within this factor of each other are equal
+MARGIN = 1.07  # times within this factor of each other are equal
 FEWEST_ROUNDS, ENOUGH_ROUNDS, MOST_ROUNDS = 3, 12, 40
 _DOUBT = (1.5, 1.15, 1.03, 1.02, 1.01)  # after one round, two, and so on
 

@@ -87,8 +87,9 @@ def choose(
     iterates = entry.load()
     if adapted := adapted and method != "auto" and family != "utility":
         if not entry.adapts or inner == "cvxpy":
+            able = ", ".join(name for name, other in methods.METHODS.items() if other.adapts)
             raise InputError(
-                f"{advice.option('penalty', 'auto')} is for ripadm, adm and pmm with tuned inner "
+                f"{advice.option('penalty', 'auto')} is for {able}, with tuned inner "
                 f"solvers. Give {method} a number, such as {advice.option('penalty', 1)}."
             )
         adaptive = import_module("ripadm.methods.adaptive").adaptive

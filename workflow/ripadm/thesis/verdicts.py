@@ -29,9 +29,7 @@ def duel(
         return "untested"
     if measure == "time":
         outcome = races.outcome(first, second, factor)
-        # The claim is "at least", so a ratio within the margin of the factor bears it out.
-        words = {"faster": "win", "slower": "loss", "equal": "equal" if factor == 1 else "win"}
-        return words.get(outcome, outcome)
+        return {"faster": "win", "slower": "loss"}.get(outcome, outcome)
     outcome = _cheaper(factor * first.iterations, second.iterations)
     known = (first.converged or outcome == "loss") and (second.converged or outcome == "win")
     return outcome if known else "untested"
