@@ -6,16 +6,19 @@ from threadpoolctl import threadpool_limits
 from benchmarks import memory, paired, real_data, scaling, solvers, wall_time
 from ripadm.experiments.measure import cpu_model, versions
 
-PARTS = (
-    *(
-        "lasso",
-        "twsvm",
-        "goods",
-        "large",
-        "paired",
-    ),
-    *("qp", "regressions", "random", "increasing", "memory", "workflow"),
-)
+PARTS: dict[str, Callable[[str], None]] = {
+    "lasso": lambda _: solvers.lasso(),
+    "twsvm": solvers.twin_svm,
+    "goods": lambda _: scaling.goods(),
+    "large": lambda _: scaling.large(),
+    "paired": lambda _: paired.known_ratios(),
+    "qp": real_data.quadratic_programmes,
+    "regressions": lambda _: real_data.raw_regressions(),
+    "random": lambda _: real_data.random_lassos(),
+    "increasing": lambda _: real_data.increasing_fit(),
+    "memory": lambda _: memory.requests(),
+    "workflow": wall_time.default_target,
+}
 
 
 def main() -> None:
@@ -28,22 +31,9 @@ def main() -> None:
     )
     arguments = parser.parse_args()
     print(cpu_model(), *(f"{name} {version}" for name, version in versions().items()), sep="; ")
-    parts: dict[str, Callable[[], None]] = {
-        "lasso": solvers.lasso,
-        "twsvm": lambda: solvers.twin_svm(arguments.data_dir),
-        "goods": scaling.goods,
-        "large": scaling.large,
-        "paired": paired.known_ratios,
-        "qp": lambda: real_data.quadratic_programmes(arguments.data_dir),
-        "regressions": real_data.raw_regressions,
-        "random": real_data.random_lassos,
-        "increasing": real_data.increasing_fit,
-        "memory": memory.requests,
-        "workflow": lambda: wall_time.default_target(arguments.data_dir),
-    }
     with threadpool_limits(1):
         for name in arguments.only:
-            parts[name]()
+            PARTS[name](arguments.data_dir)
 
 
 if __name__ == "__main__":

@@ -21,6 +21,7 @@ SHORTENED = {
     "make test": "ARGS=--collect-only",
     "make bench": "ARGS='--only goods'",
     "make lint": "--dry-run",
+    "make original": "ARGS=--dry-run",
     "snakemake --profile": "--dry-run",
 }
 
@@ -37,6 +38,7 @@ def environment(folder):
         **{f"PIP_{name}": value for name, value in pip.items()},
         "PATH": f"{BIN}{os.pathsep}{os.environ['PATH']}",
         "MAKEFLAGS": f"BIN={BIN}",
+        "ARGS": "",
     }
 
 

@@ -1,5 +1,7 @@
 """Statuses, the trace, and bad input from Python."""
 
+from pathlib import Path
+
 import cvxpy as cp
 import numpy as np
 import pytest
@@ -13,6 +15,7 @@ from ripadm import (
     QuadraticProgram,
     SeparableProblem,
     TwinSvm,
+    clock,
     methods,
     solve,
 )
@@ -154,3 +157,20 @@ def test_bad_problem_is_named(make, message):
 def test_bad_option_is_named(options, message):
     with pytest.raises(InputError, match=message):
         solve(small_lasso(1), **options)
+
+
+def test_loading_a_library_in_a_run_is_not_timed(monkeypatch):
+    Path("slow_to_load.py").write_text("import builtins\nbuiltins.ticks[0] += 100\n")
+    monkeypatch.syspath_prepend(".")
+    monkeypatch.setattr("builtins.ticks", ticks := [0], raising=False)
+    monkeypatch.setattr(clock, "process_time", lambda: ticks[0])
+    monkeypatch.setattr(clock, "_loading", 0.0)
+
+    def method(problem, options):
+        while True:
+            clock.library("slow_to_load")
+            ticks[0] += 1
+            yield Iterate(*problem.start)
+
+    result = solve(small_lasso(1), method, time_limit=3)
+    assert (result.status, result.iterations, result.cpu_seconds) == ("time_limit", 3, 3)

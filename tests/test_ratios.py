@@ -51,7 +51,7 @@ def test_interval_is_the_sign_tests():
 
 
 def test_runners_rotate_and_leave_once_their_contests_are_settled():
-    order, wobble = [], iter([0.9, 1.1] * 50)
+    order, wobble = [], iter([0.8, 1.2] * 50)
 
     def turns(runner):
         order.append(runner)

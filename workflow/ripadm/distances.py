@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ripadm import clock
 from ripadm.arrays import Array, positive, real_array
 from ripadm.errors import InputError, unknown
 
@@ -140,9 +141,7 @@ class KullbackLeibler(Distance):
     """
 
     def __init__(self) -> None:
-        from scipy.special import wrightomega
-
-        self._omega = wrightomega
+        self._omega = clock.library("scipy.special").wrightomega
 
     def state(self, x: Array) -> Array:
         return np.log(x)

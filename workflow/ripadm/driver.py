@@ -5,12 +5,11 @@ import warnings
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
-from time import process_time
 from typing import Any
 
 import numpy as np
 
-from ripadm import advice, arrays, methods
+from ripadm import advice, arrays, clock, methods
 from ripadm.arrays import Array
 from ripadm.distances import Distance
 from ripadm.errors import InputError, SubproblemError, unknown
@@ -217,12 +216,12 @@ class _Run:
 
     def follow(self) -> Result:
         point, k, next_traced, status, message = None, 0, 1, "", ""
-        origin = process_time()
+        origin = clock.now()
         try:
             for k, point in enumerate(self.course.begin(), 1):
                 if accepted := self.course.accepted(point):
                     point, status = accepted, "converged"
-                now = process_time()
+                now = clock.now()
                 seconds = now - origin
                 if not status and k >= self.max_iterations:
                     status = "iteration_limit"
@@ -234,13 +233,13 @@ class _Run:
                     elif not status and k == FULL_TRACE:
                         status = self.problem.defect(point)
                     next_traced = k + 1 if k < FULL_TRACE else k + k // 50
-                    origin += process_time() - now
+                    origin += clock.now() - now
                 if status:
                     break
             else:
                 raise SubproblemError("the method stopped yielding iterates")
         except (SubproblemError, np.linalg.LinAlgError) as error:
-            status, message, seconds = "failed", str(error), process_time() - origin
+            status, message, seconds = "failed", str(error), clock.now() - origin
         # The thesis's rule ignores feasibility, so even a stop is no proof of it.
         if status != "converged" or self.course.stop == "thesis":
             finite = point is not None and all(np.isfinite(part).all() for part in point[:3])

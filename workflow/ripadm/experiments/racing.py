@@ -4,13 +4,12 @@ import gc
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain, islice, repeat
-from time import process_time
 from typing import Any
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from ripadm import driver
+from ripadm import clock, driver
 from ripadm.experiments import instances, measure, ratios, store
 from ripadm.experiments.ratios import Contest
 from ripadm.experiments.records import Record
@@ -38,12 +37,12 @@ class Runner:
 
     def _timed(self, counts: Any) -> Iterator[float]:
         """The CPU seconds of a run from cold, for each of `counts` iterations in a row."""
-        start, iterates = process_time(), self.course.begin()
+        start, iterates = clock.now(), self.course.begin()
         for count in counts:
             for point in islice(iterates, count):
                 self.course.accepted(point)
-            yield process_time() - start
-            start = process_time()
+            yield clock.now() - start
+            start = clock.now()
 
     def _samples(self) -> Iterator[float]:
         """Each later iteration in turn, as an estimate of the whole run.

@@ -93,13 +93,20 @@ def auto(problem: Separable, options: Options) -> Iterator[Iterate]:
     return _on_model(problem, problem.model.expanded())
 
 
+def _count(number: float, noun: str) -> str:
+    return f"{number:g} {noun}" + "s" * (number != 1)
+
+
 def describe(notes: Mapping[str, float]) -> str:
     if "penalty" in notes:
         return "RIPADM with an adapted penalty"
+    rounds, steps = (
+        _count(notes["pmm_rounds"], "round"),
+        _count(notes["newton_steps"], "Newton step"),
+    )
     parts = [
         f"RIPADM ({notes['ripadm_iterations']:g} iterations)" * bool(notes["ripadm_iterations"]),
-        f"PMM ({notes['pmm_rounds']:g} rounds, {notes['newton_steps']:g} Newton steps)"
-        * bool(notes["pmm_rounds"]),
+        f"PMM ({rounds}, {steps})" * bool(notes["pmm_rounds"]),
         "an exact solve" * bool(notes["exact"]),
     ]
     return ", then ".join(filter(None, parts))

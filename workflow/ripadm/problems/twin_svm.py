@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ripadm import arrays
+from ripadm import arrays, clock
 from ripadm.arrays import Array
 from ripadm.errors import InputError
 from ripadm.problems.base import Iterate, Judge
@@ -73,8 +73,7 @@ class TwinSvm(Modelled):
 
     def to_model(self, point: Iterate, tol: float = 1e-6) -> tuple[Array, Array]:
         """The multipliers of the max norm are fitted, on the rows that attain it."""
-        from scipy.optimize import nnls
-
+        nnls = clock.library("scipy.optimize").nnls
         u, model = self._with_norm(point.z), self.model
         y = np.append(point.y * (point.y > 0), np.zeros(2 * len(self.E)))
         rows = model.C[len(self.b) :]

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ripadm import matrices
+from ripadm import clock, matrices
 from ripadm.arrays import Array
 from ripadm.matrices import Matrix
 from ripadm.quadratic.model import Model
@@ -23,9 +23,7 @@ _OPTIONS = {
 
 
 def _solution(cost: Array, **constraints: Any) -> Array | None:
-    from scipy.optimize import linprog
-
-    result = linprog(cost, **constraints, options=_OPTIONS)
+    result = clock.library("scipy.optimize").linprog(cost, **constraints, options=_OPTIONS)
     return result.x if result.status == 0 else None
 
 

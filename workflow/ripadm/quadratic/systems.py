@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ripadm import matrices
+from ripadm import clock, matrices
 from ripadm.arrays import Array
 from ripadm.errors import SubproblemError
 from ripadm.lapack import blas, lapack
@@ -55,13 +55,11 @@ class SparseSystem:
         self.solver: Matrix = None
 
     def factorize(self, diagonal: Array, curvature: Array) -> None:
-        import qdldl
-
         own = self.own + diagonal + self.single @ curvature[~self.shared]
         self.K.data[self.places] = np.append(own, -1 / np.maximum(curvature[self.shared], 1e-100))
         try:
             if self.solver is None:
-                self.solver = qdldl.Solver(self.K, upper=True)
+                self.solver = clock.library("qdldl").Solver(self.K, upper=True)
             else:
                 self.solver.update(self.K, upper=True)
         except (RuntimeError, ValueError):

@@ -5,13 +5,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from itertools import islice
-from time import process_time
 from typing import Any
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from ripadm import methods
+from ripadm import clock, methods
 from ripadm.arrays import Array
 from ripadm.datasets import matrix_files, regressions
 from ripadm.datasets.catalog import standard_set
@@ -66,9 +65,9 @@ def _regressions(sets: int) -> Iterator[tuple[str, QuadraticProgram]]:
 
 def _seconds(run: rivals.Rival, model: Model, limit: float) -> float:
     """Infinite unless the judge accepts the answer."""
-    start = process_time()
+    start = clock.now()
     answer = run(model, limit)
-    seconds = process_time() - start
+    seconds = clock.now() - start
     return seconds if rivals.error(model, *answer) <= rivals.TOLERANCE else math.inf
 
 

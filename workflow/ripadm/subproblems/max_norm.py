@@ -3,6 +3,7 @@
 import daqp
 import numpy as np
 
+from ripadm import clock
 from ripadm.arrays import Array
 from ripadm.errors import SubproblemError
 
@@ -56,8 +57,7 @@ class MaxNormSolver:
     def _by_least_squares(self, c: Array) -> Array:
         """Slower, but safe under ties. With H = LLᵀ, −Lᵀz is the point of least norm in the convex
         hull of the L⁻¹(c ± Eᵢ), which nonnegative least squares finds."""
-        from scipy.optimize import nnls
-
+        nnls = clock.library("scipy.optimize").nnls
         L = np.linalg.cholesky(self.H[:-1, :-1])
         points = np.linalg.solve(L, (c + self.constraints[:, :-1]).T)
         system = np.vstack([points, np.ones(points.shape[1])])
