@@ -88,7 +88,7 @@ def test_trace_is_thinned_and_ends_at_the_result():
 
 def test_tracing_is_off_the_clock(monkeypatch):
     clock = [0.0]
-    monkeypatch.setattr("ripadm.driver.process_time", lambda: clock[0])
+    monkeypatch.setattr("ripadm.clock.now", lambda: clock[0])
     result = solve(small_lasso(1), progress=lambda *_: clock.append(clock.pop() + 1))
     assert result.cpu_seconds == 0 < clock[0]
 

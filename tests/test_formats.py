@@ -180,3 +180,18 @@ def test_two_trivial_planes_predict_the_larger_class_and_say_so(ripadm):
     for positive in "ab":
         predictions, warned = predicted(ripadm, positive)
         assert predictions == ["b"] * 5 and "every row is predicted as one class, 'b'" in warned
+
+
+@pytest.mark.parametrize(
+    "remark", [lambda i: "checked", lambda i: f"part no. {i}", lambda i: "bent" * (i == 3)]
+)
+def test_remarks_after_the_label_are_skipped_with_a_note(remark):
+    rows = "".join(f"{i},{'yes' if i % 3 else 'no'},{remark(i)}\n" for i in range(12))
+    data = read("size,verdict,remarks\n" + rows)
+    assert data.features.ravel().tolist() == list(range(12))
+    assert data.classes == ("yes", "no") and "which is text, was skipped" in data.notes[0]
+
+
+def test_a_label_of_three_classes_is_not_taken_for_remarks():
+    with pytest.raises(InputError, match=r"third class.*two classes: column 2"):
+        read("".join(f"{i},{'mf'[i % 2]},{'abc'[i % 3]}\n" for i in range(12)))

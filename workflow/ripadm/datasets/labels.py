@@ -1,7 +1,7 @@
 """Finding a table's label column, and reading its two classes."""
 
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 
 from ripadm import advice
 from ripadm.datasets import numerals
@@ -43,8 +43,18 @@ def _listed(table: Layout, columns: Sequence[int]) -> str:
     return ", ".join(map(table.column, columns[:10])) + " and more" * (len(columns) > 10)
 
 
-def choose(table: Layout, skipped: Collection[int], targets: Sequence[int]) -> int:
-    """The declared target or the last column; or, if that cannot be the label, the one that can."""
+def _is_remark(column: Counter[str]) -> bool:
+    """Whether text is always the same, mostly absent or mostly different, as no label is."""
+    filled = Counter({name: n for name, n in column.items() if name not in _NO_LABEL})
+    half = column.total() / 2
+    return len(filled) == 1 or filled.total() < half or len(filled) > max(10, half)
+
+
+def choose(table: Layout, skipped: set[int], targets: Sequence[int]) -> int:
+    """The declared target or the last column; or, if that cannot be the label, the one that can.
+
+    A last column of remarks is then added to `skipped`.
+    """
     targets = [j for j in targets if j not in skipped]
     if len(targets) > 1 or not (targets or table.editable):
         raise InputError(
@@ -55,7 +65,8 @@ def choose(table: Layout, skipped: Collection[int], targets: Sequence[int]) -> i
     if targets or not columns:
         return targets[0] if targets else table.columns[-1]
     last = Counter(_classes(table, columns[-1]))
-    if len(last) == 2 or not all(map(numerals.is_number, last.keys() - _NO_LABEL)):
+    words = not all(map(numerals.is_number, last.keys() - _NO_LABEL))
+    if not _is_remark(last) if words else len(last) == 2:
         return columns[-1]  # text cannot be a feature, so its fault is reported as the label's
     fit = [j for j in _candidates(table) if j in columns]
     text = [j for j in fit if not all(map(numerals.is_number, set(_classes(table, j))))]
@@ -66,8 +77,9 @@ def choose(table: Layout, skipped: Collection[int], targets: Sequence[int]) -> i
         return columns[-1]
     table.notes.append(
         f"the last column does not hold two classes, so {table.column((text or fit)[0])} was "
-        "taken as the label"
+        "taken as the label" + ", and the last column, which is text, was skipped" * words
     )
+    skipped.update(columns[-1:] * words)
     return (text or fit)[0]
 
 
