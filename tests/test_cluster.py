@@ -1,6 +1,7 @@
 """The Slurm profile, on a real one-node cluster. `make test-cluster` runs the marked tests."""
 
 import sys
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -54,11 +55,15 @@ def test_cluster_gives_the_local_numbers_and_retries_with_more(cluster):
     agent = experiment(name="agent", problem="ces", instances=[10], methods=["dies"])
     jobs = submit_and_compare(config(experiment(), svm, agent, methods={"dies": "dies.py"}))
     assert "Check passed" in Path("cluster/results/check.txt").read_text()
-    # Three instances, four runs and one retry; downloads and reports stay on this host.
-    assert sorted(name.split("_")[1] for name, *_ in jobs) == ["instance"] * 3 + ["solve"] * 5
+    # Three instances, one race, four runs and one retry; downloads and reports stay on this host.
+    assert Counter(name.split("_")[1] for name, *_ in jobs) == {
+        "instance": 3,
+        "paired": 1,
+        "solve": 5,
+    }
     assert [needs for name, *needs in jobs if "dies" in name] == [
-        ["400M", "3:00"],
-        ["800M", "6:00"],
+        ["500M", "3:00"],
+        ["1000M", "6:00"],
     ]
 
 
@@ -70,7 +75,8 @@ def test_grouping_submits_short_runs_together(cluster):
     content = config(agent, {**agent, "name": "again", "stop": "kkt"})
     grouping = "--groups", "solve=runs", "--group-components", "runs=25", "--cores", "1"
     jobs = submit_and_compare(content, *grouping, target="results/runs.csv")
-    assert len(numbers("cluster")) == 4 and len(jobs) == 2
+    assert len(numbers("cluster")) == 4
+    assert [name.split("_")[1] for name, *_ in jobs] == ["instance", "runs", "paired"]
 
 
 def test_existing_configuration_is_left_alone():
