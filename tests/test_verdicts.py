@@ -100,7 +100,7 @@ def test_verdict_turns_at_the_claimed_count_and_at_half(losses, verdict):
             costing(20, "adm"),
             raced(1, 0.99, 1.01),
             "0 of 14, 14 equal",
-            "does not hold",
+            "within the margin",
         ),
         (costing(1), costing(5, "adm"), Races(), "14 of 14", "holds"),
         (
@@ -138,6 +138,14 @@ def test_verdict_turns_at_the_claimed_count_and_at_half(losses, verdict):
 def test_races_limits_and_machines(first, second, races, count, verdict):
     tally = verdicts.measured(FASTER, by_method(FASTER, ripadm=first, adm=second), races)
     assert (str(tally), tally.verdict) == (count, verdict)
+
+
+@pytest.mark.parametrize(("losses", "verdict"), [(1, "within the margin"), (2, "does not hold")])
+def test_equal_times_refute_no_claim(losses, verdict):
+    found = by_method(FASTER, ripadm=costing(10), adm=costing(10, "adm"))
+    slow = costing(100, "pmm")
+    found |= {one.winner: slow for one in FASTER.comparisons[:losses]}
+    assert verdicts.measured(FASTER, found, raced(1, 1, 1)).verdict == verdict
 
 
 def test_equal_counts_are_no_win():

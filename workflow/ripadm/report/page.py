@@ -68,6 +68,12 @@ def _claims(results: Results, caption: str, listed: list[Claim]) -> Table:
         "The thesis's claims are about its own set-up, in which CVX solves the inner problems; "
         "here cvxpy does. “Tuned alike” gives every method fast, exact inner solvers, an "
         "experiment that the thesis did not run. Times are those of this machine.",
+        "Two things still differ from the thesis. Our Kullback-Leibler x-step has a "
+        "closed form, where the thesis solves it approximately, so those runs are cheaper here. "
+        "And each cvxpy model is compiled once, so ADM's second call in an iteration may weigh "
+        "less than it did with CVX.",
+        f"Times within {MARGIN - 1:.0%} are equal, which is no win. A claim that only equal times "
+        "keep from its count is “within the margin”.",
         "The claims on AGPM and PDIPM are not comparable: our data are not the thesis's, and our "
         "PDIPM needs about an eighth of the printed iterations. The study “agents” compares the "
         "two on many seeds.",

@@ -40,8 +40,8 @@ def study(evidence: Evidence) -> Section:
             f"a primal residual above {INFEASIBLE_STOP:g}.",
             f"Rerun until the KKT residuals are small, {sum(r.converged for r in found)} of "
             f"{len(found)} runs converge within their limits, and {changed} of {len(tallies)} "
-            "conclusions on chapter 4 change their verdict. This study "
-            " keeps the inner solvers of the default target.",
+            "conclusions on chapter 4 change their verdict. This study keeps the inner solvers "
+            "of the default target.",
         ],
         figure,
         "Iterations under the two stopping rules, for runs that converge under both. The grey "

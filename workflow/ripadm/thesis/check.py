@@ -106,7 +106,7 @@ def summary(results: Results) -> list[str]:
     kinds = Counter(known.values())
     if total := kinds["unfinished"]:
         done = sum(compared[key].converged for key, kind in known.items() if kind == "unfinished")
-        lines.append(f"{done} of {total} runs that the thesis gave up on are finished here.")
+        lines.append(f"{done} of {total} runs printed as ∞ finish with the tuned solvers.")
     if total := kinds["data"]:
         runs = [compared[key] for key, kind in known.items() if kind == "data"]
         close = sum(abs(r.objective - r.optimum) <= CLOSED_FORM_TOLERANCE for r in runs)

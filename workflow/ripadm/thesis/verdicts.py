@@ -58,9 +58,14 @@ class Tally:
             return self.withheld or "not tested"
         if wins >= self.claim.needed:
             return "holds"
-        if wins + self.outcomes["untested"] + self.outcomes["unresolved"] >= self.claim.needed:
+        reach = wins + self.outcomes["untested"] + self.outcomes["unresolved"]
+        if reach >= self.claim.needed:
             return "undecided"
-        return "holds in part" if wins > total / 2 else "does not hold"
+        if wins > total / 2:
+            return "holds in part"
+        # Times within the margin do not bear a claim out, but neither do they refute it.
+        close = self.outcomes["equal"] * ("time" in self.claim.measures)
+        return "within the margin" if reach + close >= self.claim.needed else "does not hold"
 
     def __str__(self) -> str:
         if self.withheld:
