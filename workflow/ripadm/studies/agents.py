@@ -9,6 +9,7 @@ from ripadm.driver import solve
 from ripadm.experiments import instances, ratios
 from ripadm.experiments.ratios import Contest
 from ripadm.experiments.spec import PROBLEMS, Instance
+from ripadm.methods.gradient_projection import PATIENCE
 from ripadm.report import plotting
 from ripadm.report.markup import Table
 from ripadm.studies.section import Evidence, Section
@@ -60,8 +61,9 @@ def study(evidence: Evidence) -> Section:
             f"On {len(everything)} instances from {config['seeds']} seeds, AGPM takes fewer "
             f"iterations than PDIPM on {total['fewer']}; the medians are {agpm:g} and {pdipm:g}. "
             f"It is faster on {total['faster']} and slower on {total['slower']}.",
-            "This compares the two methods as the thesis describes them. It does not test the "
-            "thesis's claims, whose PDIPM takes about 120 iterations.",
+            "This compares the two methods as the thesis describes them, except that AGPM goes on "
+            f"with damped Newton steps if it is stuck or has taken {PATIENCE} iterations. It does "
+            "not test the thesis's claims, whose PDIPM takes about 120 iterations.",
         ],
         figure,
         "Iterations for each seed, under the stopping rules of section 6.2.1.",
