@@ -35,9 +35,9 @@ def outcomes(ratio, budget=np.inf):
     ("ratio", "right", "wrong"),
     [
         (0.5, "faster", "slower"),
-        (0.85, "faster", "slower"),
+        (0.78, "faster", "slower"),
         (1, "equal", None),
-        (1.2, "slower", "faster"),
+        (1.3, "slower", "faster"),
     ],
 )
 def test_races_find_the_truth_through_drift_and_bursts(ratio, right, wrong):
@@ -51,7 +51,7 @@ def test_interval_is_the_sign_tests():
 
 
 def test_runners_rotate_and_leave_once_their_contests_are_settled():
-    order, wobble = [], iter([0.8, 1.2] * 50)
+    order, wobble = [], iter([0.7, 1.3] * 50)
 
     def turns(runner):
         order.append(runner)

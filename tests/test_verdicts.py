@@ -140,11 +140,21 @@ def test_races_limits_and_machines(first, second, races, count, verdict):
     assert (str(tally), tally.verdict) == (count, verdict)
 
 
-@pytest.mark.parametrize(("losses", "verdict"), [(1, "within the margin"), (2, "does not hold")])
-def test_equal_times_refute_no_claim(losses, verdict):
+@pytest.mark.parametrize(
+    ("wins", "losses", "verdict"),
+    [
+        (0, 1, "within the margin"),
+        (12, 1, "within the margin"),
+        (3, 2, "holds in part"),
+        (2, 2, "does not hold"),
+    ],
+)
+def test_equal_times_refute_no_claim(wins, losses, verdict):
     found = by_method(FASTER, ripadm=costing(10), adm=costing(10, "adm"))
-    slow = costing(100, "pmm")
-    found |= {one.winner: slow for one in FASTER.comparisons[:losses]}
+    costs = [1] * wins + [100] * losses
+    found |= {
+        one.winner: costing(c, "pmm") for one, c in zip(FASTER.comparisons, costs, strict=False)
+    }
     assert verdicts.measured(FASTER, found, raced(1, 1, 1)).verdict == verdict
 
 

@@ -6,7 +6,8 @@ from itertools import zip_longest
 from statistics import median
 from typing import Generic, NamedTuple, Self, TypeVar
 
-MARGIN = 1.07  # times within this factor of each other are equal
+# Times within this factor are equal. It is about as far as one ratio moves from build to build.
+MARGIN = 1.15
 FEWEST_ROUNDS, ENOUGH_ROUNDS, MOST_ROUNDS = 3, 12, 40
 _DOUBT = (1.5, 1.15, 1.03, 1.02, 1.01)  # after one round, two, and so on
 

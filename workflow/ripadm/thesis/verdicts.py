@@ -61,11 +61,10 @@ class Tally:
         reach = wins + self.outcomes["untested"] + self.outcomes["unresolved"]
         if reach >= self.claim.needed:
             return "undecided"
-        if wins > total / 2:
-            return "holds in part"
         # Times within the margin do not bear a claim out, but neither do they refute it.
-        close = self.outcomes["equal"] * ("time" in self.claim.measures)
-        return "within the margin" if reach + close >= self.claim.needed else "does not hold"
+        if "time" in self.claim.measures and reach + self.outcomes["equal"] >= self.claim.needed:
+            return "within the margin"
+        return "holds in part" if wins > self.outcomes["loss"] else "does not hold"
 
     def __str__(self) -> str:
         if self.withheld:
