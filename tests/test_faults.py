@@ -48,6 +48,29 @@ def wait_for(condition):
     return value
 
 
+def test_ctrl_c_stops_the_build_and_blames_no_job():
+    write_config(".", config({**AGENT, "methods": ["waiting"]}, methods={"waiting": "waiting.py"}))
+    Path("waiting.py").write_text(WAITING)
+    Path("hold").touch()
+    process = subprocess.Popen(
+        [sys.executable, "-m", "ripadm", "run", RUNS],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+        start_new_session=True,
+        # A test runner in the background ignores this signal, and its children would too.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
+    try:
+        wait_for(Path("pid").exists)
+        os.killpg(process.pid, signal.SIGINT)
+        printed = process.communicate(timeout=60)[0]
+    finally:
+        Path("hold").unlink()
+    assert process.returncode and "Finished runs are kept" in printed
+    assert "failed" not in printed and "Traceback" not in printed
+
+
 @pytest.mark.parametrize("victim", ["job", "snakemake"])
 def test_rerun_after_a_kill_keeps_finished_runs_and_gives_the_same_numbers(victim):
     content = config(

@@ -30,7 +30,7 @@ class LogHandler(LogHandlerBase):  # type: ignore[misc]
 
     def __post_init__(self) -> None:
         self.bar: Any = None
-        self.started = self.finished = False
+        self.started = self.finished = self.interrupted = False
         self.tenths, self.failed = 0, set[str]()
 
     @property
@@ -55,9 +55,10 @@ class LogHandler(LogHandlerBase):  # type: ignore[misc]
                 self._failure(job)
         elif record.levelno >= logging.WARNING:
             # A job has said what went wrong; Snakemake would add its command line and a trace.
-            if "CalledProcessError" not in text and not self.failed:
+            if "CalledProcessError" not in text and not (self.failed or self.interrupted):
                 self._say(text)
         elif text.startswith(("Terminating", "Will exit", "Complete log")):
+            self.interrupted |= text.startswith("Terminating")
             self._say(text)
         elif not (event or self.started or text.startswith(_PREAMBLE)):
             self._say(text)  # such as "Nothing to be done"
@@ -80,7 +81,8 @@ class LogHandler(LogHandlerBase):  # type: ignore[misc]
     def _failure(self, job: dict[str, Any]) -> None:
         log = ", ".join(map(str, job.get("log") or ())) or "none"
         line = f"A job of the rule {job.get('rule_name') or job.get('name')} failed. Its log: {log}"
-        if line not in self.failed:  # Snakemake reports each again at the end
+        # Snakemake reports each again at the end, and counts a job that Ctrl-C ended as failed.
+        if line not in self.failed and not self.interrupted:
             self.failed.add(line)
             if len(self.failed) <= _SHOWN_FAILURES:
                 self._say(line)
