@@ -23,7 +23,7 @@ def other():
 def test_equal_builds_pass_and_an_added_run_is_only_listed(ripadm, other):
     build(config({**MINE, "rho": [1, 0.5]}))
     printed = ripadm("check", "--against", other).out
-    assert "2 runs are in both" in printed and "lasso 4x6 adm rho=0.5: added" in printed
+    assert "in both builds: 2." in printed and "lasso 4x6 adm rho=0.5: added" in printed
 
 
 def test_lost_run_fails(ripadm, other):
@@ -53,7 +53,7 @@ def test_time_and_machine_are_listed_and_never_fail(ripadm, other):
 
 def test_results_of_format_version_1_can_be_the_other_side(ripadm):
     build(config(experiment(name="table_6_1", problem="ces", instances=[10], methods=["pdipm"])))
-    assert "1 runs are in both" in ripadm("check", "--against", ROOT / "tests/stored/version_1").out
+    assert "in both builds: 1." in ripadm("check", "--against", ROOT / "tests/stored/version_1").out
 
 
 def test_what_is_no_build_is_bad_input(ripadm):

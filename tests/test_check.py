@@ -9,8 +9,9 @@ import pytest
 
 from ripadm.distances import LogQuad
 from ripadm.experiments import records
+from ripadm.experiments.races import Races
 from ripadm.experiments.spec import Instance, Run
-from support import ROOT, build, config, experiment, read_csv
+from support import ROOT, build, config, experiment, made_up, read_csv
 
 RECORD = Path("results/records/lasso/10x30/adm.json")
 
@@ -107,6 +108,13 @@ def test_results_of_format_version_1_still_open(ripadm):
     assert "1 of 1 runs converged" in ripadm("check").out
     record = records.load(Run(Instance("ces", "10"), "pdipm"))
     assert (record.iterations, len(record.trace["objective"])) == (16, 16)
+
+
+def test_races_of_format_version_1_still_open():
+    shutil.copytree(ROOT / "tests/stored/races_version_1", "results")
+    first, second = (made_up(Run(Instance("lasso", "30x50"), name)) for name in ("ripadm", "adm"))
+    ratio = Races.load("main", [first]).ratio(first, second)
+    assert (round(ratio.value, 4), ratio.rounds) == (1.1984, 4)
 
 
 def test_passes_with_cvxpy_steps_whose_count_drifts(ripadm):

@@ -147,7 +147,7 @@ def compare(plan: Plan, other: Path) -> tuple[list[str], list[str]]:
         for name in old
         if name in new and (changes := "; ".join(_changes(new[name], old[name])))
     ]
-    remarks = [f"{len(new.keys() & old.keys())} runs are in both builds."]
+    remarks = [f"Runs in both builds: {len(new.keys() & old.keys())}."]
     remarks += [f"{name}: added" for name in new if name not in old]
     remarks += [*_moved_ratios(table.parent), *_surroundings(ours or theirs, theirs, table.parent)]
     return faults, remarks
