@@ -9,6 +9,7 @@ def own_folder(tmp_path, monkeypatch):
     """Each test starts in an empty folder, on one thread, and cannot reach UCI."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("RIPADM_UCI_API", "unreachable:")
+    monkeypatch.setenv("OPENBLAS_NUM_THREADS", "1")
     with threadpool_limits(1):
         yield
 

@@ -120,7 +120,7 @@ def do(job, specification, **wildcards):
     job(**{name: value for name, value in arguments.items() if name not in ("code", "content")})
 
 
-def build(content, page=False, original=False):
+def build(content, page=False, original=False, races=True):
     """Do the workflow's jobs in this process and the current folder, without Snakemake."""
     plan = Plan(content := validate(content))
     jobs.plan(content)
@@ -132,7 +132,7 @@ def build(content, page=False, original=False):
         jobs.instance(asdict(instance))
     for run in runs:
         do(jobs.solve, dag.run_spec, run=run.id)
-    for group, raced in dag.races.items():
+    for group, raced in dag.races.items() if races else ():
         for instance in raced if group != "original" or original else ():
             do(jobs.race, dag.race_spec, group=group, instance=instance.id)
     jobs.summaries()
@@ -210,9 +210,7 @@ def copy_checkout(target):
     (target / "data").mkdir(parents=True)
     for name in [*TRACKED, *(f"data/{p.name}" for p in (ROOT / "data").iterdir() if p.is_file())]:
         if (ROOT / name).is_dir():
-            shutil.copytree(
-                ROOT / name, target / name, ignore=shutil.ignore_patterns("__pycache__")
-            )
+            shutil.copytree(ROOT / name, target / name)
         else:
             shutil.copy(ROOT / name, target / name)
     return target

@@ -6,7 +6,9 @@ config, and uses the environment that is running the tests.
 
 import os
 import re
+import shutil
 import sys
+from itertools import groupby
 from pathlib import Path
 
 import pytest
@@ -19,7 +21,7 @@ BLOCK = re.compile(r"(?:^`([\w.-]+)`:\n\n)?^```(\w*)\n(.*?)^```", re.MULTILINE |
 # Commands that would start the tests again, take minutes, or need a cluster.
 SHORTENED = {
     "make test": "ARGS=--collect-only",
-    "make bench": "ARGS='--only goods'",
+    "make bench": "ARGS='--only paired'",
     "make lint": "--dry-run",
     "make original": "ARGS=--dry-run",
     "snakemake --profile": "--dry-run",
@@ -42,26 +44,40 @@ def environment(folder):
     }
 
 
-@pytest.mark.parametrize(
-    "page", [p for p in PAGES if "```" in p.read_text()], ids=lambda page: page.name
-)
-def test_examples_run(page, tmp_path):
-    checkout = copy_checkout(tmp_path / "checkout")
-    small = config(experiment(methods=["adm"]), studies={"stopping": {}})
-    write_config(checkout, small)
+@pytest.fixture(scope="module")
+def built(tmp_path_factory):
+    """A checkout after `make`. Snakemake remembers its path, so every page gets a copy there."""
+    folder, kept = tmp_path_factory.mktemp("docs"), tmp_path_factory.mktemp("kept")
+    checkout = copy_checkout(folder / "checkout")
+    for place in checkout, folder / "my-run":
+        write_config(place, config(experiment(methods=["adm"]), studies={"stopping": {}}))
     (checkout / ".venv/bin").mkdir(parents=True)
     for name in "bin/activate", ".installed", ".installed-dev":
         (checkout / ".venv" / name).touch()
-    env, python, text = environment(tmp_path), "", page.read_text()
+    run(["make", "studies"], checkout, env=environment(folder))
+    shutil.copytree(folder, kept, dirs_exist_ok=True)
+    return folder, kept
+
+
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if "```" in p.read_text()], ids=lambda page: page.name
+)
+def test_examples_run(page, built):
+    folder, kept = built
+    shutil.rmtree(folder)
+    shutil.copytree(kept, folder)
+    checkout, env, text = folder / "checkout", environment(folder), page.read_text()
     blocks = BLOCK.findall(text)
     assert 2 * len(blocks) == text.count("```")
-    for name, language, code in blocks:
-        if name:
-            (checkout / name).write_text(code)
-        elif language == "python":
-            python += code  # a block may use the names of those before it
-            run([sys.executable, "-c", python], checkout, env=env)
-        else:
+    # A Python block may use the names of those before it.
+    for is_python, group in groupby(blocks, lambda block: block[:2] == ("", "python")):
+        if is_python:
+            run([sys.executable, "-c", "".join(code for *_, code in group)], checkout, env=env)
+            continue
+        for name, language, code in group:
+            if name:
+                (checkout / name).write_text(code)
+                continue
             assert language == "sh", f"nothing runs this block:\n{code}"
             for line in code.splitlines():
                 extra = next((v for start, v in SHORTENED.items() if line.startswith(start)), "")

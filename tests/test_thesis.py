@@ -26,7 +26,7 @@ def results(tmp_path_factory):
         "studies": {**small_studies(), "stopping": None},
     }
     with chdir(folder):
-        build({**thesis_config(), **changes}, page=True)
+        build({**thesis_config(), **changes}, page=True, races=False)
     return folder / "results"
 
 
