@@ -44,7 +44,10 @@ def test_method_reaches_the_lasso_optimum(method, seed, shape, gamma, beta, pena
 @pytest.mark.parametrize(("seed", "c", "plane"), [(1, 1, 1), (2, 0.3, 2)])
 def test_method_reaches_the_twin_svm_optimum(method, seed, c, plane):
     classes = two_classes(seed)
-    reaches(solve(TwinSvm(*classes, c, plane), method), svm_optimum(*classes, c, plane))
+    penalty = 0.3 if method in ("pcpm", "epdm") else None  # they are slow at 1
+    reaches(
+        solve(TwinSvm(*classes, c, plane), method, penalty=penalty), svm_optimum(*classes, c, plane)
+    )
 
 
 @pytest.mark.parametrize("distance", ["log-quad:0.2,0.5", "power:0.5", "power:0.8"])
