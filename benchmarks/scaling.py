@@ -7,7 +7,6 @@ from time import process_time
 from typing import NamedTuple
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from benchmarks import isolated
 from benchmarks.timing import at_most, best_of, show
@@ -53,17 +52,16 @@ def _measure(kind: str, factor: int) -> Growth:
         problem = TwinSvm(draw(0.5, 1, (300 * factor, 14)), draw(-0.5, 1, (400 * factor, 14)))
         matrices = [problem.E, problem.B]
     settled, last = list[float](), Iterate(*problem.start)
-    with threadpool_limits(1):
-        start = process_time()
-        for k, point in enumerate(islice(ripadm(problem, Options()), 1000)):
-            problem.objective(point)
-            elapsed = process_time() - start
-            if k >= 300 and np.array_equal(np.sign(point.z), np.sign(last.z)):
-                settled.append(elapsed)
-            if len(settled) == 60:
-                break
-            last, start = point, process_time()
-        products = best_of(lambda: [matrix @ last.z for matrix in matrices], 30)[0]
+    start = process_time()
+    for k, point in enumerate(islice(ripadm(problem, Options()), 1000)):
+        problem.objective(point)
+        elapsed = process_time() - start
+        if k >= 300 and np.array_equal(np.sign(point.z), np.sign(last.z)):
+            settled.append(elapsed)
+        if len(settled) == 60:
+            break
+        last, start = point, process_time()
+    products = best_of(lambda: [matrix @ last.z for matrix in matrices], 30)[0]
     return Growth(
         sum(matrix.size for matrix in matrices),
         median(settled),

@@ -1,6 +1,6 @@
 """Operations that take dense and sparse matrices alike, and keep a sparse one sparse."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -53,6 +53,11 @@ def parts(named: Mapping[str, Matrix]) -> dict[str, Array]:
     for name in named.keys() - found.keys():
         found |= {f"{name}_{part}": np.asarray(getattr(named[name], part)) for part in PARTS}
     return found
+
+
+def stored_in_parts(keys: Iterable[str]) -> list[str]:
+    """The names of the sparse matrices among the arrays that `parts` gave."""
+    return [key.removesuffix("_indptr") for key in keys if key.endswith("_indptr")]
 
 
 def from_parts(stored: Mapping[str, Any], name: str) -> Matrix:

@@ -46,7 +46,7 @@ class Npz:
                     header = npy.read_array_header_1_0 if old else npy.read_array_header_2_0
                     shape, _, dtype = header(stream)
                 found[member[:-4]] = Entry(shape, None, "" if dtype.kind in "biuf" else str(dtype))
-        for name in [key.removesuffix("_indptr") for key in found if key.endswith("_indptr")]:
+        for name in matrices.stored_in_parts(found):
             parts = [found.get(f"{name}_{part}") for part in matrices.PARTS]
             if all(parts) and found[f"{name}_shape"].shape == (2,):
                 stored = max(part.shape[0] for part in parts[:2] if part)

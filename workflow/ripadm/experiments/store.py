@@ -106,7 +106,7 @@ def load_arrays(path: str | Path) -> tuple[dict[str, "Array"], dict[str, Any]]:
     about = _unseal(sealed, path)
     if about["fingerprint"] != found:
         raise DamagedError(path)
-    for name in [key.removesuffix("_indptr") for key in arrays if key.endswith("_indptr")]:
+    for name in matrices.stored_in_parts(arrays):
         matrix = matrices.from_parts(arrays, name)
         arrays = {k: v for k, v in arrays.items() if not k.startswith(f"{name}_")} | {name: matrix}
     return arrays, about

@@ -100,13 +100,10 @@ def _count(number: float, noun: str) -> str:
 def describe(notes: Mapping[str, float]) -> str:
     if "penalty" in notes:
         return "RIPADM with an adapted penalty"
-    rounds, steps = (
-        _count(notes["pmm_rounds"], "round"),
-        _count(notes["newton_steps"], "Newton step"),
-    )
+    pmm = _count(notes["pmm_rounds"], "round"), _count(notes["newton_steps"], "Newton step")
     parts = [
         f"RIPADM ({notes['ripadm_iterations']:g} iterations)" * bool(notes["ripadm_iterations"]),
-        f"PMM ({rounds}, {steps})" * bool(notes["pmm_rounds"]),
+        f"PMM ({', '.join(pmm)})" * bool(notes["pmm_rounds"]),
         "an exact solve" * bool(notes["exact"]),
     ]
     return ", then ".join(filter(None, parts))

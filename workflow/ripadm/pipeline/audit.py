@@ -1,6 +1,6 @@
 """What is checked before any job starts: the user's files, and files stored by earlier runs."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
 
@@ -30,13 +30,13 @@ def check_inputs(plan: Plan) -> None:
                 raise InputError(f"config, {run.method}: {error}") from None
 
 
-def set_aside_damaged(plan: Plan) -> str:
+def set_aside_damaged(runs: Iterable[spec.Run]) -> str:
     """Rename each cut-off or edited file, so that Snakemake rebuilds it; returns what it did."""
     damaged = []
     readers: dict[str, Callable[[], object]] = {CONFIG_PATH: partial(store.load_json, CONFIG_PATH)}
     for stored in map(str, Path("results/races").rglob("*.json")):
         readers[stored] = partial(store.load_json, stored)
-    for run in [*plan.all_runs, *plan.original().runs]:
+    for run in runs:
         readers[run.path] = partial(records.load, run)
         for path in (run.instance.path, spec.dataset_path(run.instance.name)):
             readers[path] = partial(store.load_arrays, path)
@@ -47,7 +47,7 @@ def set_aside_damaged(plan: Plan) -> str:
         except store.DamagedError:
             Path(path).replace(f"{path}.damaged")
             damaged.append(f"{path} is cut off or edited")
+    if not damaged:
+        return ""
     more = f"; and {len(damaged) - 5} more" * (len(damaged) > 5)
-    return f"{'; '.join(damaged[:5])}{more}. Each is kept as *.damaged, and rebuilt." * bool(
-        damaged
-    )
+    return f"{'; '.join(damaged[:5])}{more}. Each is kept as *.damaged, and rebuilt."

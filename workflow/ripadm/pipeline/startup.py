@@ -82,7 +82,7 @@ def start(config: dict[str, Any], workflow: Any) -> Jobs:
         jobs = Jobs(Plan(validate(config)))
         if workflow.is_main_process:
             audit.check_inputs(jobs.plan)
-            if damaged := audit.set_aside_damaged(jobs.plan):
+            if damaged := audit.set_aside_damaged(jobs.runs.values()):
                 console.complain(f"warning: {damaged}")
             if not workflow.output_settings.dryrun:
                 _retry_downloads(jobs)

@@ -84,16 +84,15 @@ class ConstrainedLasso(Modelled):
         if self.beta:
             return self
         sizes = abs(self.B) @ np.ones(self.B.shape[1])
-        if not (
-            far := (self.b == np.inf) | (self.b >= ratio * np.where(sizes > 0, sizes, np.inf))
-        ).any():
+        far = (self.b == np.inf) | (self.b >= ratio * np.where(sizes > 0, sizes, np.inf))
+        if not far.any():
             return self
         other, (x, z, y) = copy.copy(self), self.start
-        vars(other).pop("model", None)
+        for cached in "model", "_defect":
+            vars(other).pop(cached, None)
         other.B = matrices.scaled(1.0 * ~far, self.B, np.ones(len(z)))
         other.b, other._start = np.where(far, 1.0, self.b), (np.where(far, 1, x), z, y * ~far)
         other._choose_steps()
-        vars(other).pop("_defect", None)
         return other
 
     def completed(self, point: Iterate, near: "Separable") -> Iterate | None:
