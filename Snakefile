@@ -6,7 +6,7 @@ from snakemake.utils import min_version
 min_version("9.27")
 sys.path.insert(0, str(Path(str(workflow.current_basedir), "workflow")))
 
-from ripadm.pipeline import startup as pipeline
+from ripadm.benchmark.pipeline import startup as pipeline
 
 
 configfile: pipeline.config_file(workflow)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from threadpoolctl import threadpool_limits
 
 from benchmarks import memory, paired, real_data, scaling, solvers, wall_time
-from ripadm.experiments.measure import cpu_model, versions
+from ripadm.benchmark.timing.measure import cpu_model, versions
 
 PARTS: dict[str, Callable[[str], None]] = {
     "lasso": lambda _: solvers.lasso(),

@@ -11,9 +11,9 @@ import numpy as np
 from benchmarks import isolated
 from benchmarks.real_data import increasing_data
 from benchmarks.timing import at_least, show
-from ripadm import matrices
-from ripadm.experiments.spec import Instance, Run, Settings
-from ripadm.pipeline import jobs, resources
+from ripadm.benchmark.experiments.spec import Instance, Run, Settings
+from ripadm.benchmark.pipeline import jobs, resources
+from ripadm.linalg import matrices
 
 
 def _peak(folder: str, job: str, *arguments: Any) -> float:

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 from benchmarks.timing import show
 from ripadm import ConstrainedLasso
-from ripadm.experiments import measure, racing, ratios
-from ripadm.experiments.ratios import Contest
-from ripadm.experiments.spec import Instance, Run
+from ripadm.benchmark.experiments.spec import Instance, Run
+from ripadm.benchmark.timing import measure, racing, ratios
+from ripadm.benchmark.timing.ratios import Contest
 from ripadm.problems.lasso import random_lasso
 
 

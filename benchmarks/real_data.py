@@ -14,19 +14,20 @@ from benchmarks import isolated
 from benchmarks.solvers import by_piqp
 from benchmarks.timing import at_least, at_most, best_of, show
 from ripadm import ConstrainedLasso, QuadraticProgram, solve
-from ripadm.arrays import Array
-from ripadm.datasets import matrix_files, regressions
-from ripadm.datasets.catalog import standard_set
+from ripadm.benchmark.report.markup import seconds
+from ripadm.benchmark.studies import rivals
+from ripadm.datasets import regressions
+from ripadm.datasets.matrices import matrix_files
+from ripadm.datasets.thesis_sets import standard_set
+from ripadm.linalg.arrays import Array
 from ripadm.problems.constraints import NAMED
 from ripadm.problems.lasso import random_lasso
-from ripadm.quadratic.model import Model
-from ripadm.report.markup import seconds
-from ripadm.studies import rivals
+from ripadm.quadratic.form import QuadraticForm
 
 LIMIT, SHIFT = 10.0, 0.01
 
 
-def _piqp(model: Model, _: float) -> tuple[Array, Array]:
+def _piqp(model: QuadraticForm, _: float) -> tuple[Array, Array]:
     equal, C = model.lower == model.upper, sparse.csr_array(model.C)
     other = ~equal & (np.isfinite(model.lower) | np.isfinite(model.upper))
     P, A, G = map(sparse.csc_matrix, (model.P, C[equal], C[other]))
@@ -48,7 +49,10 @@ def quadratic_programmes(data_dir: str) -> None:
     times: dict[str, list[float]] = {name: [] for name in ("auto", *solvers)}
     false = 0
     for data in (matrix_files.read(path, "qp") for path in paths):
-        model, (time, result) = QuadraticProgram(**data).model, best_of(partial(_auto, data), 3, 1)
+        model, (time, result) = (
+            QuadraticProgram(**data).quadratic_form,
+            best_of(partial(_auto, data), 3, 1),
+        )
         right = rivals.error(model, result.z, result.y) <= rivals.TOLERANCE
         false += result.status in ("infeasible", "unbounded") or (
             result.status == "converged" and not right
@@ -169,7 +173,9 @@ def increasing_fit() -> None:
         sparse.diags_array(np.append(ones, 0 * ones)),
         np.append(-data["d"], data["gamma"] * ones),
     )
-    theirs = best_of(partial(rivals.clarabel, QuadraticProgram(P, q, A, upper=0).model, 100), 2)[0]
+    theirs = best_of(
+        partial(rivals.clarabel, QuadraticProgram(P, q, A, upper=0).quadratic_form, 100), 2
+    )[0]
     show(
         "An increasing LASSO fit of 50,000 points",
         ["Status", "auto (s)", "Clarabel, called directly (s)", "Ratio", "Peak memory (GB)"],

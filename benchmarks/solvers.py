@@ -10,11 +10,11 @@ import piqp
 
 from benchmarks.timing import at_least, best_of, show
 from ripadm import ConstrainedLasso, TwinSvm, solve
-from ripadm.arrays import Array
+from ripadm.benchmark.report.markup import seconds
 from ripadm.datasets import sources
-from ripadm.datasets.catalog import BENCHMARKS
+from ripadm.datasets.thesis_sets import THESIS_SETS
+from ripadm.linalg.arrays import Array
 from ripadm.problems.lasso import random_lasso
-from ripadm.report.markup import seconds
 
 OTHERS = ("adm", "pmm", "ripadm-kl")
 TOLERANCES = [10.0**-k for k in range(1, 13)]
@@ -93,7 +93,7 @@ def lasso() -> None:
 
 def twin_svm(data_dir: str) -> None:
     rows, costs = [], []
-    for name, entry in BENCHMARKS.items():
+    for name, entry in THESIS_SETS.items():
         path = Path(data_dir, entry.filename)
         data = sources.benchmark(name, str(path) if path.exists() else None, "offline", 0)
         name += " (substitute)" * data.substitute

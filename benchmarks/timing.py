@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from time import process_time
 from typing import TypeVar
 
-from ripadm.report.markup import Table, to_markdown
+from ripadm.benchmark.report.markup import Table, to_markdown
 
 T = TypeVar("T")
 

@@ -7,7 +7,7 @@ from tempfile import TemporaryDirectory
 from time import perf_counter
 
 from benchmarks.timing import at_most, show
-from ripadm.files import ROOT
+from ripadm.inputs.files import ROOT
 
 _IDLE = """
 rule all:

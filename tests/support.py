@@ -16,13 +16,13 @@ import pytest
 import yaml
 
 from ripadm import ConstrainedLasso, TwinSvm
-from ripadm.experiments.config import validate
-from ripadm.experiments.plan import Plan
-from ripadm.experiments.records import Record
-from ripadm.experiments.spec import slug
-from ripadm.pipeline import jobs
-from ripadm.pipeline.dag import Jobs
-from ripadm.report import outputs
+from ripadm.benchmark.experiments.config import validate
+from ripadm.benchmark.experiments.plan import Plan
+from ripadm.benchmark.experiments.records import Record
+from ripadm.benchmark.experiments.spec import slug
+from ripadm.benchmark.pipeline import jobs
+from ripadm.benchmark.pipeline.dag import Jobs
+from ripadm.benchmark.report import outputs
 
 ROOT = Path(__file__).parents[1]
 TRACKED = [

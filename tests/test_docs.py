@@ -20,7 +20,7 @@ PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 BLOCK = re.compile(r"(?:^`([\w.-]+)`:\n\n)?^```(\w*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 # Commands that would start the tests again, take minutes, or need a cluster.
 SHORTENED = {
-    "make test": "ARGS='--collect-only tests/test_cluster.py'",
+    "make test": "ARGS='--collect-only tests/benchmark/pipeline/test_cluster.py'",
     "make bench": "ARGS='--only paired'",
     "make lint": "--dry-run",
     "make original": "ARGS=--dry-run",

@@ -15,8 +15,9 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
 import ripadm
-from ripadm import distances, estimators, matrices
+from ripadm import distances, estimators
 from ripadm.estimators import ConstrainedLassoRegressor, TwinSvmClassifier
+from ripadm.linalg import matrices
 from support import two_classes
 
 X, Y = load_diabetes(scaled=False, return_X_y=True)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from ripadm.driver import Result, solve
     from ripadm.economy.walrasian import equilibrium
-    from ripadm.errors import InputError
+    from ripadm.inputs.errors import InputError
     from ripadm.problems.base import Iterate
     from ripadm.problems.convex import ConvexProgram
     from ripadm.problems.general import SeparableProblem
@@ -36,24 +36,24 @@ __all__ = [
 
 # Loaded on first use: most workflow jobs are shorter than the import of SciPy.
 _HOMES = {
-    "AgentProblem": "problems.utility",
-    "ConstrainedLasso": "problems.lasso",
-    "ConvexProgram": "problems.convex",
-    "InputError": "errors",
-    "Iterate": "problems.base",
-    "QuadraticProgram": "problems.qp",
-    "Result": "driver",
-    "SeparableProblem": "problems.general",
-    "TwinSvm": "problems.twin_svm",
-    "equilibrium": "economy.walrasian",
-    "solve": "driver",
+    "AgentProblem": "ripadm.problems.utility",
+    "ConstrainedLasso": "ripadm.problems.lasso",
+    "ConvexProgram": "ripadm.problems.convex",
+    "InputError": "ripadm.inputs.errors",
+    "Iterate": "ripadm.problems.base",
+    "QuadraticProgram": "ripadm.problems.qp",
+    "Result": "ripadm.driver",
+    "SeparableProblem": "ripadm.problems.general",
+    "TwinSvm": "ripadm.problems.twin_svm",
+    "equilibrium": "ripadm.economy.walrasian",
+    "solve": "ripadm.driver",
 }
 
 
 def __getattr__(name: str) -> object:
     if name not in _HOMES:
         raise AttributeError(f"module 'ripadm' has no attribute {name!r}")
-    return getattr(import_module(f"ripadm.{_HOMES[name]}"), name)
+    return getattr(import_module(_HOMES[name]), name)
 
 
 def __dir__() -> list[str]:

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from ripadm import clock
-from ripadm.arrays import Array, positive, real_array
-from ripadm.errors import InputError, unknown
+from ripadm.inputs.checks import positive, real_array
+from ripadm.inputs.errors import InputError, unknown
+from ripadm.linalg.arrays import Array
 
 __all__ = ["DoubleRegularization", "KullbackLeibler", "LogDet", "LogQuad", "Power", "VonNeumann"]
 

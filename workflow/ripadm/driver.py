@@ -1,4 +1,8 @@
-"""The one loop that runs every method: stopping, limits, timing and the trace."""
+"""The one loop that runs every method: it stops the run, times it and keeps its trace.
+
+`solve` is the entry point. It calls `prepare`, which matches a method, a problem and a stopping
+rule, and then `_Run`, which takes iterates from the method until the run is over.
+"""
 
 import math
 import warnings
@@ -9,20 +13,25 @@ from typing import Any
 
 import numpy as np
 
-from ripadm import advice, arrays, clock, methods
-from ripadm.arrays import Array
+from ripadm import clock
 from ripadm.distances import Distance
-from ripadm.errors import InputError, SubproblemError, unknown
+from ripadm.inputs import advice, checks
+from ripadm.inputs.errors import InputError, SubproblemError, unknown
+from ripadm.linalg.arrays import Array
 from ripadm.methods import DEFAULT_TOLERANCE, GOLDEN_RATIO
-from ripadm.methods.choice import choose
-from ripadm.problems.base import Iterate, Judge, Problem
+from ripadm.methods.choice import Choice, choose
+from ripadm.methods.options import MethodFunction
+from ripadm.problems.base import Iterate, Problem, StoppingRule
 from ripadm.problems.separable import Separable
 
-FULL_TRACE = 200  # iterations traced one by one; after these, the gaps grow by 2 %
+FULL_TRACE = 200  # this many iterations are traced one by one
+TRACE_GAP = 50  # after them, the gap to the next traced one is the iteration divided by this
 FAR = 1e7  # a bound this many times its row's entries is first taken to stand for ∞
+DIVERGED_FROM = 1e100  # a primal residual this large will not come back
 
 Progress = Callable[[int, float, float], None]
-_DEFECTS = {
+_INNER_FAILURES = (SubproblemError, np.linalg.LinAlgError)
+_CERTIFIED_MESSAGES = {
     "infeasible": "no point satisfies the constraints",
     "unbounded": "the objective has no lower bound on the constraints",
 }
@@ -67,7 +76,7 @@ class Result:
 
 def solve(
     problem: Problem,
-    method: str | methods.Iterates | None = None,
+    method: str | MethodFunction | None = None,
     *,
     rho: float | None = None,
     penalty: float | str | None = None,
@@ -124,161 +133,235 @@ def solve(
         if not isinstance(start, Result) or start.status in ("diverged", "infeasible", "unbounded"):
             raise InputError("start must be the Result of a run that converged or hit a limit.")
         problem = problem.starting_at(Iterate(start.x, start.z, start.y))
-    limits = (
-        arrays.count("max_iterations", max_iterations),
-        math.inf if time_limit is None else arrays.positive("time_limit", time_limit),
-    )
-    chosen = {"rho": rho, "penalty": penalty, "inner": inner, "relaxation": relaxation}
-    for far in (FAR, math.inf):  # the second pass is for a far bound that turns out to matter
-        course = Course(
-            problem,
-            method,
-            stop,
-            tol,
-            optimum,
-            far,
-            **chosen,
-            distance=distance,
-            z_distance=z_distance,
-        )
+    max_iterations = checks.count("max_iterations", max_iterations)
+    time_limit = math.inf if time_limit is None else checks.positive("time_limit", time_limit)
+    options = {
+        "rho": rho,
+        "penalty": penalty,
+        "inner": inner,
+        "distance": distance,
+        "relaxation": relaxation,
+        "z_distance": z_distance,
+    }
+
+    # A second run is needed only if a far bound, which the first leaves out, turns out to matter.
+    for far in (FAR, math.inf):
+        setup = prepare(problem, method, stop, tol, optimum, far=far, **options)
         with np.errstate(all="ignore"):  # overflow ends the run as `diverged`
-            result = _Run(course, *limits, progress).follow()
-            if not isinstance(problem, Separable) or not result.iterations:
-                break
-            assert isinstance(course.problem, Separable)
-            if point := problem.completed(Iterate(result.x, result.z, result.y), course.problem):
-                return replace(result, x=point.x, y=point.y)
+            result = _Run(setup, max_iterations, time_limit, progress).result()
+            restored = _with_far_bounds_restored(result, problem, setup.problem)
+        if restored is not None:
+            return restored
     return result
 
 
-class Course:
-    """A method on a problem, with its stopping rule."""
+def _with_far_bounds_restored(result: Result, problem: Problem, solved: Problem) -> Result | None:
+    """Convert a result of `solved` to one of `problem`; None if it violates a far bound."""
+    if not isinstance(problem, Separable) or not result.iterations:
+        return result
+    assert isinstance(solved, Separable)
+    point = problem.with_far_bounds_restored(Iterate(result.x, result.z, result.y), solved)
+    if point is None:
+        return None
+    return replace(result, x=point.x, y=point.y)
 
-    def __init__(
-        self,
-        problem: Problem,
-        method: str | methods.Iterates | None,
-        stop: str,
-        tol: float | None,
-        optimum: float | None = None,
-        far: float = FAR,
-        **chosen: Any,
-    ) -> None:
-        self.choice, self.stop = choose(problem.family, method, stop=stop, **chosen), stop
-        if isinstance(problem, Separable):
-            # Equilibration copes with any finite bound.
-            scaled = self.choice.name == "auto"
-            problem = problem.without_far_bounds(math.inf if scaled else far)
-            if chosen["inner"] == "cvxpy":
-                from ripadm.subproblems import conic
 
-                problem = problem.using(conic.ConicSteps())
-            if (rho := self.choice.options.rho) >= GOLDEN_RATIO:
-                warnings.warn(
-                    f"rho={rho:g} is outside (0, {GOLDEN_RATIO:.3f}), where convergence is proven.",
-                    stacklevel=3,
-                )
-        self.problem, self.accepted = problem, _stopping_rule(problem, stop, tol, optimum)
+@dataclass(frozen=True)
+class Setup:
+    """A method, the problem as that method gets it, and the rule that ends the run."""
 
-    def begin(self) -> Iterator[Iterate]:
+    choice: Choice
+    problem: Problem
+    stop: str  # the name of the rule
+    stopping_rule: StoppingRule
+
+    def iterates(self) -> Iterator[Iterate]:
+        """Start the method from cold."""
         return self.choice.iterates(self.problem, self.choice.options)
 
 
-def _stopping_rule(problem: Problem, stop: str, tol: float | None, optimum: float | None) -> Judge:
+def prepare(
+    problem: Problem,
+    method: str | MethodFunction | None,
+    stop: str,
+    tol: float | None,
+    optimum: float | None = None,
+    far: float = FAR,
+    **options: Any,
+) -> Setup:
+    """Check the arguments of `solve`, and do all that comes before the clock starts."""
+    choice = choose(problem.family, method, stop=stop, **options)
+    if isinstance(problem, Separable):
+        if choice.entry.tunes_itself:
+            far = math.inf  # its scaling copes with any finite bound
+        problem = problem.without_far_bounds(far)
+        if options.get("inner") == "cvxpy":
+            problem = problem.with_cvxpy_steps()
+        rho = choice.options.rho
+        if rho >= GOLDEN_RATIO:
+            warnings.warn(
+                f"rho={rho:g} is outside (0, {GOLDEN_RATIO:.3f}), where convergence is proven.",
+                stacklevel=3,
+            )
+
     if stop not in DEFAULT_TOLERANCE:
         raise unknown("stopping rule", stop, DEFAULT_TOLERANCE)
-    bound = DEFAULT_TOLERANCE[stop] if tol is None else arrays.positive("tol", tol)
+    tol = DEFAULT_TOLERANCE[stop] if tol is None else checks.positive("tol", tol)
     if stop == "kkt":
-        return problem.judge(bound)
-    if optimum is None and problem.family != "utility":
+        return Setup(choice, problem, stop, problem.kkt_rule(tol))
+    return Setup(choice, problem, stop, _thesis_rule(problem, tol, optimum))
+
+
+def _thesis_rule(problem: Problem, tol: float, optimum: float | None) -> StoppingRule:
+    """Make the rule |objective − optimum| < tol. A method's own `stop_measure` replaces it."""
+    if optimum is None and problem.thesis_rule_needs_optimum:
         raise InputError("stop='thesis' needs optimum=, the optimal value. Or use stop='kkt'.")
-    # An infinite optimum is never reached; the run then ends with the proof of it.
-    known = optimum not in (None, math.inf, -math.inf)
-    target = arrays.number("optimum", optimum) if known else math.nan
+    if optimum in (None, math.inf, -math.inf):
+        target = math.nan  # never reached; the run then ends with the proof that it is infinite
+    else:
+        target = checks.number("optimum", optimum)
 
-    def thesis(point: Iterate) -> Iterate | None:
+    def rule(point: Iterate) -> Iterate | None:
         if point.notes and "stop_measure" in point.notes:
-            return point if point.notes["stop_measure"] <= bound else None
-        return point if abs(problem.objective(point) - target) < bound else None
+            is_met = point.notes["stop_measure"] <= tol
+        else:
+            is_met = abs(problem.objective(point) - target) < tol
+        return point if is_met else None
 
-    return thesis
+    return rule
 
 
 class _Run:
-    """One run. The clock covers the method and the stopping test, and nothing else."""
+    """One run. Its clock covers the method and the stopping rule, and nothing else."""
 
     def __init__(
-        self, course: Course, max_iterations: int, time_limit: float, progress: Progress | None
+        self, setup: Setup, max_iterations: int, time_limit: float, progress: Progress | None
     ) -> None:
-        self.course, self.problem, self.progress = course, course.problem, progress
-        self.max_iterations, self.time_limit = max_iterations, time_limit
+        self.setup = setup
+        self.problem = setup.problem
+        self.max_iterations = max_iterations
+        self.time_limit = time_limit
+        self.progress = progress
+        # How far the run has come.
+        self.point = Iterate(np.empty(0), np.empty(0), np.empty(0))
+        self.iterations = 0
+        self.seconds = 0.0
         self.trace: dict[str, list[float]] = defaultdict(list)
 
-    def follow(self) -> Result:
-        point, k, next_traced, status, message = None, 0, 1, "", ""
-        origin = clock.now()
+    def result(self) -> Result:
+        """Carry the run out, and say how it ended."""
+        self.clock_origin = clock.now()
         try:
-            for k, point in enumerate(self.course.begin(), 1):
-                if accepted := self.course.accepted(point):
-                    point, status = accepted, "converged"
-                now = clock.now()
-                seconds = now - origin
-                if not status and k >= self.max_iterations:
-                    status = "iteration_limit"
-                if not status and seconds >= self.time_limit:
-                    status = "time_limit"
-                if status or k == next_traced:
-                    if not self._record(k, seconds, point):
-                        status = "diverged"
-                    elif not status and k == FULL_TRACE:
-                        status = self.problem.defect(point)
-                    next_traced = k + 1 if k < FULL_TRACE else k + k // 50
-                    origin += clock.now() - now
-                if status:
-                    break
+            status = self._iterate()
+            message = self._advice(status)
+        except _INNER_FAILURES as error:
+            self.seconds = clock.now() - self.clock_origin
+            status = "failed"
+            message = str(error)
+
+        # The thesis's rule ignores the constraints, so meeting it does not prove feasibility.
+        if status != "converged" or self.setup.stop == "thesis":
+            status = self.problem.certified_status(self._finite_point()) or status
+        objective, primal_residual, dual_residual = self._final_measures()
+        return Result(
+            status=status,
+            objective=objective,
+            iterations=self.iterations,
+            primal_residual=primal_residual,
+            dual_residual=dual_residual,
+            cpu_seconds=self.seconds,
+            x=self.point.x,
+            z=self.point.z,
+            y=self.point.y,
+            trace=dict(self.trace),
+            message=_CERTIFIED_MESSAGES.get(status, message),
+            method=self.setup.choice.describe(self.point.notes),
+        )
+
+    def _iterate(self) -> str:
+        """Take iterates from the method until one of them ends the run, and return the status."""
+        next_traced = 1
+        for k, point in enumerate(self.setup.iterates(), start=1):
+            self.iterations = k
+            self.point = point
+            solution = self.setup.stopping_rule(point)
+            now = clock.now()
+            self.seconds = now - self.clock_origin
+
+            if solution is not None:
+                self.point = solution
+                status = "converged"
+            elif k >= self.max_iterations:
+                status = "iteration_limit"
+            elif self.seconds >= self.time_limit:
+                status = "time_limit"
             else:
-                raise SubproblemError("the method stopped yielding iterates")
-        except (SubproblemError, np.linalg.LinAlgError) as error:
-            status, message, seconds = "failed", str(error), clock.now() - origin
-        # The thesis's rule ignores feasibility, so even a stop is no proof of it.
-        if status != "converged" or self.course.stop == "thesis":
-            finite = point is not None and all(np.isfinite(part).all() for part in point[:3])
-            status = self.problem.defect(point if finite else None) or status
-        message = _DEFECTS.get(status) or message or self._advice(status, k)
-        point = point or Iterate(np.empty(0), np.empty(0), np.empty(0))
-        objective, primal, dual = self._measure(point) if k else [math.nan] * 3
-        ran, trace = self.course.choice.describe(point.notes), dict(self.trace)
-        return Result(status, objective, k, primal, dual, seconds, *point[:3], trace, message, ran)
+                status = ""
 
-    def _advice(self, status: str, k: int) -> str:
-        choice, option = self.course.choice, advice.option
-        tries = {
-            "iteration_limit": [option("max_iterations", 10 * k)],
-            "time_limit": [option("time_limit", 10.0 * self.time_limit)],
-            "diverged": [option("rho", 1)] * (choice.options.rho >= GOLDEN_RATIO),
-        }.get(status)
-        if tries is not None and choice.name != "auto":
-            tries += [option("method", "auto")]
-        return "try " + ", or ".join(tries) if tries else ""
+            if status or k == next_traced:
+                self._add_to_trace()
+                if self._has_diverged():
+                    status = "diverged"
+                elif not status and k == FULL_TRACE:
+                    # A run this long is worth the cost of asking whether it can end at all.
+                    status = self.problem.certified_status(point)
+                next_traced = k + 1 if k < FULL_TRACE else k + k // TRACE_GAP
+                self.clock_origin += clock.now() - now  # takes all this off the clock
+            if status:
+                return status
+        raise SubproblemError("the method stopped yielding iterates")
 
-    def _record(self, k: int, seconds: float, point: Iterate) -> bool:
-        """Trace the iterate, and say whether it is still of a sensible size."""
-        objective, primal = self.problem.objective(point), self.problem.primal_residual(point)
+    def _add_to_trace(self) -> None:
+        objective = self.problem.objective(self.point)
+        primal_residual = self.problem.primal_residual(self.point)
         row = {
-            "iteration": k,
-            "cpu_seconds": seconds,
+            "iteration": self.iterations,
+            "cpu_seconds": self.seconds,
             "objective": objective,
-            "primal_residual": primal,
+            "primal_residual": primal_residual,
+            **(self.point.notes or {}),
         }
-        for name, value in {**row, **(point.notes or {})}.items():
+        for name, value in row.items():
             self.trace[name].append(value)
         if self.progress:
-            self.progress(k, objective, primal)
-        return math.isfinite(objective) and primal < 1e100
+            self.progress(self.iterations, objective, primal_residual)
 
-    def _measure(self, point: Iterate) -> list[float]:
-        measured = [self.problem.objective(point), self.problem.primal_residual(point)]
+    def _has_diverged(self) -> bool:
+        """Judge by the last row of the trace. NaN counts as divergence."""
+        is_finite = math.isfinite(self.trace["objective"][-1])
+        return not (is_finite and self.trace["primal_residual"][-1] < DIVERGED_FROM)
+
+    def _finite_point(self) -> Iterate | None:
+        x, z, y, _ = self.point
+        if self.iterations and all(np.isfinite(part).all() for part in (x, z, y)):
+            return self.point
+        return None
+
+    def _final_measures(self) -> tuple[float, float, float]:
+        """Return the last point's objective, primal residual and dual residual, or NaN for each."""
+        if not self.iterations:
+            return math.nan, math.nan, math.nan
         try:
-            return [*measured, self.problem.dual_residual(point)]
-        except (SubproblemError, np.linalg.LinAlgError):
-            return [*measured, math.nan]
+            dual_residual = self.problem.dual_residual(self.point)
+        except _INNER_FAILURES:
+            dual_residual = math.nan
+        objective = self.problem.objective(self.point)
+        return objective, self.problem.primal_residual(self.point), dual_residual
+
+    def _advice(self, status: str) -> str:
+        """Suggest what to change after a run that hit a limit or diverged."""
+        choice = self.setup.choice
+        suggestions = []
+        if status == "iteration_limit":
+            suggestions.append(advice.option("max_iterations", 10 * self.iterations))
+        elif status == "time_limit":
+            suggestions.append(advice.option("time_limit", 10.0 * self.time_limit))
+        elif status != "diverged":
+            return ""
+        elif choice.options.rho >= GOLDEN_RATIO:
+            suggestions.append(advice.option("rho", 1))
+        if choice.name != "auto":
+            suggestions.append(advice.option("method", "auto"))
+        if not suggestions:
+            return ""
+        return "try " + ", or ".join(suggestions)

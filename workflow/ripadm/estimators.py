@@ -10,11 +10,12 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.multiclass import check_classification_targets, type_of_target
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from ripadm import arrays, matrices
-from ripadm.arrays import Array
 from ripadm.driver import Result, solve
-from ripadm.errors import InputError, unknown
-from ripadm.matrices import Matrix
+from ripadm.inputs import checks
+from ripadm.inputs.errors import InputError, unknown
+from ripadm.linalg import matrices
+from ripadm.linalg.arrays import Array
+from ripadm.linalg.matrices import Matrix
 from ripadm.problems import constraints, twin_rule
 from ripadm.problems.base import Problem
 from ripadm.problems.lasso import ConstrainedLasso
@@ -24,7 +25,7 @@ __all__ = ["ConstrainedLassoRegressor", "TwinSvmClassifier"]
 
 
 def _solved(estimator: Any, problem: Problem, start: Result | None = None) -> Result:
-    limit = arrays.count("max_iter", estimator.max_iter)
+    limit = checks.count("max_iter", estimator.max_iter)
     result = solve(problem, estimator.method, tol=estimator.tol, max_iterations=limit, start=start)
     if result.status == "infeasible":
         raise InputError("no coefficients satisfy the constraint. Check B and b.")
@@ -85,8 +86,8 @@ class ConstrainedLassoRegressor(RegressorMixin, BaseEstimator):  # type: ignore[
         if self.constraint is None:
             return sparse.csr_array((1, features)), [1.0]
         if isinstance(self.constraint, tuple | list) and len(self.constraint) == 2:
-            B = matrices.checked("B", self.constraint[0])
-            arrays.same_size("columns", X=features, B=B.shape[1])
+            B = checks.dense_or_sparse("B", self.constraint[0])
+            checks.same_size("columns", X=features, B=B.shape[1])
             return B, self.constraint[1]
         if not isinstance(self.constraint, str) or self.constraint not in constraints.NAMED:
             raise unknown("constraint", self.constraint, [*constraints.NAMED, "None", "(B, b)"])
@@ -96,8 +97,8 @@ class ConstrainedLassoRegressor(RegressorMixin, BaseEstimator):  # type: ignore[
     def fit(self, X: Any, y: Any) -> Self:
         """Fit to X, an array, data frame or sparse matrix with one row for each entry of y."""
         X, y = validate_data(self, X, y, accept_sparse="csr", dtype=float, y_numeric=True)
-        X, y, (samples, features) = matrices.checked("X", X), y.astype(float), X.shape
-        gamma = samples * arrays.positive("alpha", self.alpha, or_zero=True)
+        X, y, (samples, features) = checks.dense_or_sparse("X", X), y.astype(float), X.shape
+        gamma = samples * checks.positive("alpha", self.alpha, or_zero=True)
         (B, b), means = self._rows(features), np.zeros(features)
         offset = y.mean() if self.fit_intercept else 0.0
         if self.fit_intercept and sparse.issparse(X):  # centring would fill it in

@@ -5,8 +5,9 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
-from ripadm import advice, console
+from ripadm.benchmark import console
 from ripadm.commands import parser
+from ripadm.inputs import advice
 
 
 def main(argv: Sequence[str] | None = None) -> int:

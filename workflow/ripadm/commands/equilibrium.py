@@ -3,9 +3,9 @@
 import json
 from argparse import Namespace
 
-from ripadm import console
+from ripadm.benchmark import console
+from ripadm.benchmark.experiments.store import plain
 from ripadm.economy.walrasian import Equilibrium, equilibrium
-from ripadm.experiments.store import plain
 
 
 def _table(result: Equilibrium) -> str:

@@ -8,7 +8,8 @@ from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from ripadm import console, files
+from ripadm.benchmark import console
+from ripadm.inputs import files
 
 _PROFILE = "workflow/profiles/slurm/config.yaml"
 

@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 
 from threadpoolctl import threadpool_limits
 
-from ripadm import advice
+from ripadm.benchmark.experiments import catalogue
+from ripadm.benchmark.timing.measure import cpu_model
 from ripadm.driver import Progress, Result, solve
-from ripadm.errors import InputError, SubproblemError
-from ripadm.experiments.measure import cpu_model
-from ripadm.experiments.spec import PROBLEMS
+from ripadm.inputs import advice
+from ripadm.inputs.errors import InputError, SubproblemError
 from ripadm.methods import own
 from ripadm.methods.choice import choose
 
@@ -117,4 +117,4 @@ def solved(
         "message": result.message,
         "ran": result.method,
     }
-    return Solved(result, fields, _summary(f"{PROBLEMS[kind].title} {name}", result, optimum))
+    return Solved(result, fields, _summary(f"{catalogue.kind(kind).title} {name}", result, optimum))

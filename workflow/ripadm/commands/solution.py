@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from ripadm import files
-from ripadm.csv_text import csv_text
-from ripadm.errors import InputError, unknown
-from ripadm.experiments import store
+from ripadm.benchmark.csv_text import csv_text
+from ripadm.benchmark.experiments import store
+from ripadm.inputs import files
+from ripadm.inputs.errors import InputError, unknown
 
 _SUFFIXES = (".json", ".csv", ".npz", ".mat")
 

@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from ripadm import console
-from ripadm.arrays import Array
+from ripadm.benchmark import console
+from ripadm.benchmark.experiments import catalogue, instances, store
+from ripadm.benchmark.experiments.spec import Instance
 from ripadm.commands import solution
 from ripadm.commands.single import Solved, solved
-from ripadm.datasets import matrix_files
-from ripadm.datasets.labelled import Labelled, read_labelled, scaled
-from ripadm.experiments import instances, store
-from ripadm.experiments.spec import PROBLEMS, Instance
+from ripadm.datasets.matrices import matrix_files
+from ripadm.datasets.tables.labelled import Labelled, read_labelled, scaled
+from ripadm.linalg.arrays import Array
 from ripadm.problems import twin_rule
 from ripadm.problems.twin_svm import TwinSvm
 
@@ -32,10 +32,10 @@ def _single(arguments: Namespace) -> _Outcome:
     given = vars(arguments)
     kind = "lasso-cost" if given.get("beta") else arguments.problem
     if path := given.get("data"):
-        data = matrix_files.read(path, PROBLEMS[kind].module)
+        data = matrix_files.read(path, catalogue.kind(kind).module)
         problem = instances.build(Instance.of(kind, path.name, None, given), data)
         return _Outcome(solved(arguments, problem, kind, path.name))
-    size = arguments.goods if PROBLEMS[kind].family == "utility" else arguments.size
+    size = arguments.goods if catalogue.kind(kind).family == "utility" else arguments.size
     instance = Instance.of(kind, size, arguments.seed, given)
     problem = instances.build(instance, instances.generate(instance))
     return _Outcome(solved(arguments, problem, kind, instance.label, arguments.seed))

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ripadm import files
-from ripadm.arrays import Array
-from ripadm.datasets.labelled import Labelled
+from ripadm.datasets.tables.labelled import Labelled
+from ripadm.inputs import files
+from ripadm.linalg.arrays import Array
 
 
 def canonical(data: Labelled) -> Labelled:

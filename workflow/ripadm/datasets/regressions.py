@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ripadm.arrays import Array
+from ripadm.linalg.arrays import Array
 
 
 def raw_sets() -> Iterator[tuple[str, Array, Array]]:

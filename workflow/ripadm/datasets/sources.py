@@ -5,13 +5,14 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ripadm.arrays import Array
-from ripadm.datasets import fingerprint, matrix_files, uci
-from ripadm.datasets.catalog import BENCHMARKS, Benchmark, is_matrix_file
-from ripadm.datasets.labelled import Labelled, parse, read_labelled, scaled
-from ripadm.datasets.rows import read_sheet
-from ripadm.datasets.sheet import Sheet
-from ripadm.errors import InputError
+from ripadm.datasets import fingerprint, uci
+from ripadm.datasets.matrices import matrix_files
+from ripadm.datasets.tables.labelled import Labelled, parse, read_labelled, scaled
+from ripadm.datasets.tables.rows import read_sheet
+from ripadm.datasets.tables.sheet import Sheet
+from ripadm.datasets.thesis_sets import THESIS_SETS, ThesisSet, is_matrix_file
+from ripadm.inputs.errors import InputError
+from ripadm.linalg.arrays import Array
 
 
 class Dataset(NamedTuple):
@@ -37,14 +38,14 @@ def _verified(name: str, data: Labelled, source: str) -> Labelled:
     return data
 
 
-def _from_file(entry: Benchmark, path: Path) -> Labelled:
+def _from_file(entry: ThesisSet, path: Path) -> Labelled:
     sheet, layout = read_sheet(path), dict[str, Any]()
     if sheet.rows and len(sheet.rows[-1].cells) == entry.shape[1] + 2:
         layout = {"label": 2, "ignore": [1]}  # UCI's wdbc.data starts with an ID and the label
     return parse(sheet, str(path), positive=entry.first_class, **layout)
 
 
-def from_package(entry: Benchmark) -> Labelled:
+def from_package(entry: ThesisSet) -> Labelled:
     package, _, inside = entry.package_file.partition("/")
     spec = find_spec(package)  # importing either package would take seconds
     if spec is None or spec.origin is None:
@@ -56,7 +57,7 @@ def from_package(entry: Benchmark) -> Labelled:
 
 def benchmark(name: str, file: str | None, data_source: str, timeout: float) -> Dataset:
     """One of the thesis's sets, from the first source that has it, prepared as in the thesis."""
-    entry = BENCHMARKS[name]
+    entry = THESIS_SETS[name]
 
     def prepared(data: Labelled, source: str, substitute: bool = False) -> Dataset:
         return Dataset(_split(data, entry.scale, entry.decimals), source, substitute)

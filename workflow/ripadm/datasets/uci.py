@@ -11,8 +11,8 @@ from types import SimpleNamespace
 from typing import Any
 from urllib.error import HTTPError, URLError
 
-from ripadm.datasets.sheet import Row, Sheet
-from ripadm.errors import InputError
+from ripadm.datasets.tables.sheet import Row, Sheet
+from ripadm.inputs.errors import InputError
 
 PAUSES = (0.5, 1.0, 2.0, 4.0)  # seconds before each further try
 _BROKEN_OFF = (

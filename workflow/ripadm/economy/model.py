@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ripadm.arrays import Array
 from ripadm.driver import solve
-from ripadm.errors import SubproblemError
+from ripadm.inputs.errors import SubproblemError
+from ripadm.linalg.arrays import Array
 from ripadm.problems.utility import AgentProblem, budget_shares
 
 DEMAND_SOURCES = ("closed-form", "agpm", "pdipm")

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from ripadm import files, limits
-from ripadm.arrays import Array
 from ripadm.economy.model import Economy
-from ripadm.errors import InputError, unknown
+from ripadm.inputs import files, limits
+from ripadm.inputs.errors import InputError, unknown
+from ripadm.linalg.arrays import Array
 
 _KEYS = ("utility", "elasticity", "weights", "endowment")
 _UTILITIES = ("ces", "cobb-douglas")

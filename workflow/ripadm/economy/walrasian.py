@@ -9,12 +9,13 @@ from typing import Any
 import daqp
 import numpy as np
 
-from ripadm import arrays
-from ripadm.arrays import Array
 from ripadm.economy.model import DEMAND_SOURCES, Economy
 from ripadm.economy.reader import read_economy
-from ripadm.errors import unknown
-from ripadm.subproblems.budget import project
+from ripadm.inputs import checks
+from ripadm.inputs.errors import unknown
+from ripadm.linalg import arrays
+from ripadm.linalg.arrays import Array
+from ripadm.steps.budget import project
 
 GROWTH = 3.0  # of r, which starts at 1
 LARGEST_R = 1e12
@@ -166,7 +167,7 @@ def equilibrium(
     """
     if demand not in DEMAND_SOURCES:
         raise unknown("demand source", demand, DEMAND_SOURCES)
-    tol, rounds = arrays.positive("tol", tol), arrays.count("max_iterations", max_iterations)
+    tol, rounds = checks.positive("tol", tol), checks.count("max_iterations", max_iterations)
     if not isinstance(economy, Economy):
         economy = read_economy(economy)
     trace: dict[str, list[Any]] = {"r": [], "prices": [], "excess_supply": [], "imbalance": []}

@@ -1,83 +1,157 @@
-"""The registry of methods. A method is a function (problem, options) that yields iterates."""
+"""The methods, and the table that says what each one accepts and needs.
 
-from collections.abc import Callable, Iterator
+A method is a function `(problem, options)` that yields one iterate after another. It never stops
+by itself and never looks at a clock: `driver.py` does both. Start reading at `alternating.py`,
+which has RIPADM and ADM. The other files are:
+
+- `multipliers.py` and `predictor_corrector.py`: the thesis's other methods for problem (P);
+- `auto.py` and `adaptive.py`: our default, and the adapted penalty;
+- `baselines.py`: general-purpose solvers, for comparison;
+- `gradient_projection.py` and `interior_point.py`: methods for the agent's problem;
+- `interior_proximal.py`: the interior proximal algorithm for a smooth function;
+- `options.py`, `choice.py` and `own.py`: from a caller's arguments to a method that can run.
+
+This file imports no method and no NumPy, because jobs that only write a table need its labels.
+"""
+
+from collections.abc import Callable, Set
 from dataclasses import dataclass
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from pkgutil import resolve_name
+from typing import Any
 
-from ripadm.errors import InputError, unknown
-
-if TYPE_CHECKING:
-    from ripadm.methods.options import Options
-    from ripadm.problems.base import Iterate
-
-Iterates = Callable[[Any, "Options"], Iterator["Iterate"]]
+from ripadm.inputs.errors import InputError, unknown
+from ripadm.problems.family import Family
 
 DEFAULT_TOLERANCE = {"kkt": 1e-6, "thesis": 1e-5}  # of each stopping rule
 GOLDEN_RATIO = (1 + 5**0.5) / 2  # convergence is proven for ρ below it (Theorem 3.1)
 
+# The arguments of `solve` that belong to the method, and not to the stopping rule or the limits.
+OPTIONS = ("distance", "z_distance", "relaxation", "rho", "penalty", "inner")
+_BASIC = frozenset({"rho", "penalty", "inner"})
+_WITH_DISTANCE = _BASIC | {"distance"}
+_WITH_BOTH_DISTANCES = _WITH_DISTANCE | {"z_distance"}
+
 
 @dataclass(frozen=True)
 class Method:
-    label: str
-    module: str
-    function: str
-    family: str = "separable"
-    takes_distance: bool = False
-    distance: str | None = None  # one that is part of the method's name
-    relaxation: float | None = None  # the default β of a method that takes one
-    adapts: bool = False  # whether it takes penalty="auto"
+    """Everything that other code may know about a method."""
 
-    def load(self) -> Iterates:
-        function: Iterates = getattr(import_module(f"{__name__}.{self.module}"), self.function)
-        return function
+    label: str  # its name in tables and messages
+    function: str  # where it is, as "module:function"; it is imported when it is first run
+    accepts: Set[str] = _BASIC  # the options that may be chosen
+    ignores: Set[str] = frozenset()  # options that have no effect, but are not refused
+    family: Family = Family.SEPARABLE
+    distance: str | None = None  # a distance that is part of the method
+    relaxation: float = 1.0  # β, unless it is chosen
+    can_adapt: bool = False  # whether it takes penalty="auto"
+    tunes_itself: bool = False  # whether it scales the problem and sets its penalty by itself
+    has_joint_step: bool = False  # whether it minimises over x and z at once
+    needs_cvxpy: bool = False  # whether it always calls cvxpy, which takes more time and memory
+    describe: str | None = None  # a function that says what ran, given the last iterate's notes
+
+    def load(self) -> Callable[..., Any]:
+        """Import the method's function."""
+        return resolve_name(self.function)
 
 
+# The first method of each family is the thesis's own, which runs if only its options are given.
 METHODS = {
-    "ripadm": Method("RIPADM", "alternating", "ripadm", takes_distance=True, adapts=True),
-    "ripadm-kl": Method("RIPADM-KL", "alternating", "ripadm", distance="kl", adapts=True),
-    "adm": Method("ADM", "alternating", "adm", adapts=True),
-    "pmm": Method("PMM", "multipliers", "pmm", adapts=True),
-    "mm": Method("MM", "multipliers", "mm", adapts=True),
-    "padm": Method("Proximal ADM", "alternating", "proximal_adm", adapts=True),
-    "pcpm": Method("PCPM", "predictor_corrector", "pcpm"),
-    "epdm": Method("EPDM", "predictor_corrector", "epdm", takes_distance=True),
+    "ripadm": Method(
+        "RIPADM",
+        "ripadm.methods.alternating:ripadm",
+        accepts=_WITH_BOTH_DISTANCES,
+        can_adapt=True,
+    ),
+    "ripadm-kl": Method(
+        "RIPADM-KL",
+        "ripadm.methods.alternating:ripadm",
+        accepts=_BASIC | {"z_distance"},
+        distance="kl",
+        can_adapt=True,
+    ),
+    "adm": Method("ADM", "ripadm.methods.alternating:adm", can_adapt=True),
+    "pmm": Method("PMM", "ripadm.methods.multipliers:pmm", can_adapt=True, has_joint_step=True),
+    "mm": Method("MM", "ripadm.methods.multipliers:mm", can_adapt=True, has_joint_step=True),
+    "padm": Method("Proximal ADM", "ripadm.methods.alternating:proximal_adm", can_adapt=True),
+    "pcpm": Method("PCPM", "ripadm.methods.predictor_corrector:pcpm"),
+    "epdm": Method("EPDM", "ripadm.methods.predictor_corrector:epdm", accepts=_WITH_DISTANCE),
     "ripadm-inexact": Method(
-        "Inexact RIPADM", "alternating", "inexact_ripadm", takes_distance=True
+        "Inexact RIPADM",
+        "ripadm.methods.inexact:inexact_ripadm",
+        accepts=_WITH_DISTANCE,
     ),
     "ripadm-linearized": Method(
-        "Linearised RIPADM", "alternating", "linearized_ripadm", takes_distance=True
+        "Linearised RIPADM",
+        "ripadm.methods.linearized:linearized_ripadm",
+        accepts=_WITH_BOTH_DISTANCES,
     ),
     "ripadm-generalized": Method(
         "Generalised RIPADM",
-        "alternating",
-        "ripadm",
-        takes_distance=True,
+        "ripadm.methods.alternating:ripadm",
+        accepts=_WITH_BOTH_DISTANCES | {"relaxation"},
         relaxation=1.5,
-        adapts=True,
+        can_adapt=True,
     ),
-    "clarabel": Method("Clarabel", "baselines", "clarabel"),
-    "osqp": Method("OSQP", "baselines", "osqp"),
-    "agpm": Method("AGPM", "gradient_projection", "agpm", "utility"),
-    "pdipm": Method("PDIPM", "interior_point", "pdipm", "utility"),
-    "gp": Method("GP", "gradient_projection", "gp", "utility"),
-    "ipa": Method("IPA", "interior_proximal", "ipa", "convex", takes_distance=True),
+    "clarabel": Method("Clarabel", "ripadm.methods.baselines:clarabel", needs_cvxpy=True),
+    "osqp": Method("OSQP", "ripadm.methods.baselines:osqp", needs_cvxpy=True),
+    "agpm": Method(
+        "AGPM",
+        "ripadm.methods.gradient_projection:agpm",
+        accepts=frozenset(),
+        ignores=_BASIC,
+        family=Family.UTILITY,
+    ),
+    "pdipm": Method(
+        "PDIPM",
+        "ripadm.methods.interior_point:pdipm",
+        accepts=frozenset(),
+        ignores=_BASIC,
+        family=Family.UTILITY,
+    ),
+    "gp": Method(
+        "GP",
+        "ripadm.methods.gradient_projection:gp",
+        accepts=frozenset(),
+        ignores=_BASIC,
+        family=Family.UTILITY,
+    ),
+    "ipa": Method(
+        "IPA",
+        "ripadm.methods.interior_proximal:ipa",
+        accepts={"penalty", "distance"},
+        ignores={"rho", "inner"},
+        family=Family.CONVEX,
+    ),
 }
 
-
+# What the name `auto` stands for.
 AUTO = {
-    "separable": Method("Auto", "auto", "auto"),
-    "utility": Method("AGPM", "gradient_projection", "agpm", "utility"),
-    "convex": Method("IPA with growing steps", "interior_proximal", "scaled_ipa", "convex"),
+    Family.SEPARABLE: Method(
+        "Auto",
+        "ripadm.methods.auto:auto",
+        accepts=frozenset(),
+        tunes_itself=True,
+        describe="ripadm.methods.auto:describe",
+    ),
+    Family.UTILITY: METHODS["agpm"],
+    Family.CONVEX: Method(
+        "IPA with growing steps",
+        "ripadm.methods.interior_proximal:scaled_ipa",
+        accepts=frozenset(),
+        family=Family.CONVEX,
+        tunes_itself=True,
+    ),
 }
 
 
-def names(family: str) -> list[str]:
-    """The methods for a family of problems. The first is the default if `auto` does not apply."""
-    return [*(name for name, method in METHODS.items() if method.family == family), "auto"]
+def names(family: Family) -> list[str]:
+    """List the methods for a family of problems: the thesis's own first, and `auto` last."""
+    named = [name for name, method in METHODS.items() if method.family == family]
+    return [*named, "auto"]
 
 
-def find(name: str, family: str) -> Method:
+def find(name: str, family: Family) -> Method:
+    """Look up a method, and refuse one that is written for another family of problems."""
     if name == "auto":
         return AUTO[family]
     if not isinstance(name, str) or name not in METHODS:
@@ -90,5 +164,13 @@ def find(name: str, family: str) -> Method:
     return METHODS[name]
 
 
+def options_of(family: Family) -> set[str]:
+    """Collect the options that at least one method of the family accepts."""
+    return {option for name in names(family) for option in find(name, family).accepts}
+
+
 def label(name: str) -> str:
-    return METHODS[name].label if name in METHODS else name
+    """Give the name for tables. A user's own method keeps the name that the user gave it."""
+    if name in METHODS:
+        return METHODS[name].label
+    return name

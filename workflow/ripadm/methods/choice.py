@@ -1,99 +1,139 @@
-"""From a caller's arguments to a method and its validated options."""
+"""From the arguments of `solve` to a method that can run, with its options checked.
+
+Which options a method takes is written in its entry in `methods.METHODS`, and nowhere else.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
-from importlib import import_module
+from pkgutil import resolve_name
+from typing import Any
 
-from ripadm import advice, arrays, distances, methods
+from ripadm import distances, methods
 from ripadm.distances import Distance
-from ripadm.errors import InputError, unknown
-from ripadm.methods.options import Options
+from ripadm.inputs import advice, checks
+from ripadm.inputs.errors import InputError, unknown
+from ripadm.methods import Method
+from ripadm.methods.options import MethodFunction, Options
+from ripadm.problems.family import Family
+
+INNER_SOLVERS = ("tuned", "cvxpy")
+# Asking for one of these changes nothing, so even a method without the option allows it.
+_NEUTRAL = {"rho": 1, "inner": "tuned"}
 
 
 @dataclass(frozen=True)
 class Choice:
+    """A method, ready to be called as `iterates(problem, options)`."""
+
     name: str
-    label: str
-    iterates: methods.Iterates
+    entry: Method
+    iterates: MethodFunction
     options: Options
-    adapted: bool = False
+    adapted: bool = False  # whether a named method runs with penalty="auto"
 
     def describe(self, notes: Mapping[str, float] | None) -> str:
-        """What ran, given the last iterate's notes."""
-        if self.label == methods.AUTO["separable"].label and self.name == "auto" and notes:
-            return import_module("ripadm.methods.auto").describe(notes)
-        return self.label + " with an adapted penalty" * self.adapted
-
-
-def _distance(given: Distance | str | None) -> Distance | None:
-    return given if given is None or isinstance(given, Distance) else distances.parse(str(given))
-
-
-def _refuse(name: str, option: str, instead: str) -> InputError:
-    return InputError(
-        f"{name} takes no choice of {option}. Leave {advice.option(option)} out, or use "
-        f"{advice.option('method', instead)}."
-    )
+        """Say in words what ran, given the notes of the last iterate."""
+        if self.entry.describe and notes:
+            return resolve_name(self.entry.describe)(notes)
+        if self.adapted:
+            return f"{self.entry.label} with an adapted penalty"
+        return self.entry.label
 
 
 def choose(
-    family: str,
-    method: str | methods.Iterates | None,
-    *,
-    rho: float | None = None,
-    penalty: float | str | None = None,
-    stop: str = "kkt",
-    inner: str | None = None,
-    distance: Distance | str | None = None,
-    relaxation: float | None = None,
-    z_distance: Distance | str | None = None,
+    family: Family, method: str | MethodFunction | None, *, stop: str = "kkt", **options: Any
 ) -> Choice:
-    adapted = isinstance(penalty, str) and penalty == "auto"
-    fixed = None if adapted else penalty
-    if inner not in (None, "tuned", "cvxpy"):
-        raise unknown("inner solver", inner, ["tuned", "cvxpy"])
-    if method is None:
-        chosen = (rho, fixed, inner, distance, relaxation, z_distance)
-        free = stop != "thesis" and all(value is None for value in chosen)
-        method = "auto" if free and family != "utility" else methods.names(family)[0]
-    beta = 1.0 if relaxation is None else arrays.positive("relaxation", relaxation)
-    if beta >= 2:
-        raise InputError(f"relaxation must lie in (0, 2), not {beta:g}.")
-    numbers = (
-        1.0 if fixed is None else arrays.positive("penalty (λ)", fixed),
-        1.0 if rho is None else arrays.positive("rho", rho),
-    )
+    """Find the method and check its options, which are named in `methods.OPTIONS`.
+
+    An option that is None counts as not given.
+    """
+    given = {name: value for name, value in options.items() if value is not None}
+    wants_adapted_penalty = isinstance(given.get("penalty"), str) and given["penalty"] == "auto"
+    if wants_adapted_penalty:
+        del given["penalty"]
+    _check_values(given)
+
     if callable(method):
-        if adapted:
-            raise InputError(
-                f"your own method needs a number, such as {advice.option('penalty', 1)}."
-            )
-        name = getattr(method, "__name__", "own")
-        return Choice(
-            name, name, method, Options(*numbers, _distance(distance), beta, _distance(z_distance))
-        )
-    entry, usual = methods.find(method, family), methods.names(family)[0]
-    if distance is not None and not entry.takes_distance:
-        raise _refuse(method, "distance", usual)
-    if z_distance is not None and entry.function not in ("ripadm", "linearized_ripadm"):
-        raise _refuse(method, "z_distance", usual)
-    if relaxation is not None and entry.relaxation is None:
-        raise _refuse(method, "relaxation", "ripadm-generalized")
-    if method == "auto" and family != "utility":
-        given = {"rho": numbers[1] != 1, "penalty": fixed is not None, "inner": inner == "cvxpy"}
-        if any(given.values()):
-            raise _refuse(method, max(given, key=given.__getitem__), usual)
+        return _own_method(method, given, wants_adapted_penalty)
+    name = _default_name(family, stop, given) if method is None else method
+    entry = methods.find(name, family)
+    _refuse_other_options(name, entry, given)
+
     iterates = entry.load()
-    if adapted := adapted and method != "auto" and family != "utility":
-        if not entry.adapts or inner == "cvxpy":
-            able = ", ".join(name for name, other in methods.METHODS.items() if other.adapts)
-            raise InputError(
-                f"{advice.option('penalty', 'auto')} is for {able}, with tuned inner "
-                f"solvers. Give {method} a number, such as {advice.option('penalty', 1)}."
-            )
-        adaptive = import_module("ripadm.methods.adaptive").adaptive
-        iterates = partial(adaptive, iterates, entry.module == "multipliers")
-    beta = beta if relaxation is not None else entry.relaxation or 1.0
-    options = Options(*numbers, _distance(distance or entry.distance), beta, _distance(z_distance))
-    return Choice(method, entry.label, iterates, options, adapted)
+    adapted = wants_adapted_penalty and "penalty" in entry.accepts
+    if adapted:
+        _require_adaptable(name, entry, given)
+        from ripadm.methods.adaptive import with_adapted_penalty  # most runs need none of it
+
+        iterates = partial(with_adapted_penalty, iterates, has_joint_step=entry.has_joint_step)
+    return Choice(name, entry, iterates, _options(entry, given), adapted)
+
+
+def _check_values(given: Mapping[str, Any]) -> None:
+    if given.get("inner", "tuned") not in INNER_SOLVERS:
+        raise unknown("inner solver", given["inner"], INNER_SOLVERS)
+    relaxation = checks.positive("relaxation", given.get("relaxation", 1))
+    if relaxation >= 2:
+        raise InputError(f"relaxation must lie in (0, 2), not {relaxation:g}.")
+    checks.positive("penalty (λ)", given.get("penalty", 1))
+    checks.positive("rho", given.get("rho", 1))
+
+
+def _default_name(family: Family, stop: str, given: Mapping[str, Any]) -> str:
+    """Whoever sets a parameter or the thesis's stopping rule means the thesis's method."""
+    nothing_chosen = not given and stop != "thesis"
+    if nothing_chosen and methods.AUTO[family].tunes_itself:
+        return "auto"
+    return methods.names(family)[0]
+
+
+def _own_method(
+    function: MethodFunction, given: Mapping[str, Any], wants_adapted_penalty: bool
+) -> Choice:
+    """A user's function gets every option, and decides for itself which to read."""
+    if wants_adapted_penalty:
+        raise InputError(f"your own method needs a number, such as {advice.option('penalty', 1)}.")
+    name = getattr(function, "__name__", "own")
+    entry = Method(label=name, function="", accepts=set(methods.OPTIONS))
+    return Choice(name, entry, function, _options(entry, given))
+
+
+def _refuse_other_options(name: str, entry: Method, given: Mapping[str, Any]) -> None:
+    for option in methods.OPTIONS:
+        if option not in given or option in entry.accepts or option in entry.ignores:
+            continue
+        if option in _NEUTRAL and given[option] == _NEUTRAL[option]:
+            continue
+        advised = f"Leave {advice.option(option)} out"
+        for other in methods.names(entry.family):
+            if option in methods.find(other, entry.family).accepts:
+                advised += f", or use {advice.option('method', other)}"
+                break
+        raise InputError(f"{name} takes no choice of {option}. {advised}.")
+
+
+def _require_adaptable(name: str, entry: Method, given: Mapping[str, Any]) -> None:
+    if entry.can_adapt and given.get("inner") != "cvxpy":
+        return
+    able = ", ".join(other for other, method in methods.METHODS.items() if method.can_adapt)
+    raise InputError(
+        f"{advice.option('penalty', 'auto')} is for {able}, with tuned inner "
+        f"solvers. Give {name} a number, such as {advice.option('penalty', 1)}."
+    )
+
+
+def _options(entry: Method, given: Mapping[str, Any]) -> Options:
+    return Options(
+        penalty=float(given.get("penalty", 1)),
+        rho=float(given.get("rho", 1)),
+        distance=_distance(given.get("distance", entry.distance)),
+        relaxation=float(given.get("relaxation", entry.relaxation)),
+        z_distance=_distance(given.get("z_distance")),
+    )
+
+
+def _distance(given: Distance | str | None) -> Distance | None:
+    if given is None or isinstance(given, Distance):
+        return given
+    return distances.parse(str(given))

@@ -6,12 +6,12 @@ from itertools import islice
 
 import numpy as np
 
-from ripadm.arrays import Array
-from ripadm.errors import SubproblemError
+from ripadm.inputs.errors import SubproblemError
+from ripadm.linalg.arrays import Array
 from ripadm.methods.options import Options
 from ripadm.problems.base import Iterate
 from ripadm.problems.utility import AgentProblem, Derivatives
-from ripadm.subproblems.budget import project
+from ripadm.steps.budget import project
 
 ARMIJO = 1e-3  # c₁
 TAU = 2.0  # section 6.2.1 gives τ = 0.5, meaning that the step is halved

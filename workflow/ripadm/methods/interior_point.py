@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ripadm.arrays import norm
+from ripadm.linalg.arrays import norm
 from ripadm.methods.options import Options
 from ripadm.problems.base import Iterate
 from ripadm.problems.utility import AgentProblem

@@ -6,14 +6,15 @@ from itertools import count
 
 import numpy as np
 
-from ripadm import arrays, distances
-from ripadm.arrays import Array, norm
-from ripadm.errors import InputError
+from ripadm import distances
+from ripadm.inputs.errors import InputError
+from ripadm.linalg import arrays
+from ripadm.linalg.arrays import Array, norm
 from ripadm.methods.options import Options
 from ripadm.problems.base import Iterate
 from ripadm.problems.convex import ConvexProgram
-from ripadm.subproblems import accelerated
-from ripadm.subproblems.x_step import DistanceProx
+from ripadm.steps import accelerated
+from ripadm.steps.x_step import DistanceProx
 
 
 def ipa(problem: ConvexProgram, options: Options) -> Iterator[Iterate]:
@@ -76,7 +77,7 @@ def scaled_ipa(problem: ConvexProgram, options: Options) -> Iterator[Iterate]:
         x = units * accelerated.minimize(gradient, prox, start, 1.0, steps=100 + 20 * k)[0]
         x = x if problem.on_matrices else arrays.inside(x, problem.lower, problem.upper, 1e-300)
         yield Iterate(x, none, none)
-        if k == 20 and problem.defect(Iterate(x, none, none)):
+        if k == 20 and problem.certified_status(Iterate(x, none, none)):
             return
 
 

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from ripadm.errors import InputError, SubproblemError
-from ripadm.methods import Iterates
-from ripadm.methods.options import Options
+from ripadm.inputs.errors import InputError, SubproblemError
+from ripadm.methods.options import MethodFunction, Options
 from ripadm.problems.base import Iterate
+from ripadm.problems.separable import Separable
 
 
 def _describe(path: str, error: Exception) -> str:
@@ -18,7 +18,7 @@ def _describe(path: str, error: Exception) -> str:
     return f"{where}: {type(error).__name__}: {error}"
 
 
-def load(path: str) -> Iterates:
+def load(path: str) -> MethodFunction:
     """The file's function `iterate(problem, options)`. An error in it fails that run only."""
     if not Path(path).is_file():
         raise InputError(f"the method file {path} does not exist. Check the path.")
@@ -33,7 +33,7 @@ def load(path: str) -> Iterates:
         try:
             for values in function(problem, options):
                 point = Iterate(*values)
-                if problem.family == "separable":
+                if isinstance(problem, Separable):
                     found, wanted = ([v.shape for v in p[:3]] for p in (point, problem.start))
                     if found != wanted:
                         raise ValueError(f"x, z and y have shapes {found}, not {wanted}")

@@ -1,45 +1,72 @@
-"""Predictor-corrector methods (section 1.2.2), whose x- and z-steps are independent."""
+"""Predictor-corrector methods for problem (P), section 1.2.2.
+
+An iteration predicts the multiplier, takes proximal steps in x and z for that prediction, and then
+corrects the multiplier. The steps have no term ‖Ax + Bz − b‖², so neither depends on the other. The
+price is a step length that must be short beside ‖A‖ and ‖B‖.
+"""
 
 import math
 from collections.abc import Iterator
 
 from ripadm import distances
 from ripadm.distances import DoubleRegularization, LogQuad
-from ripadm.errors import InputError
-from ripadm.matrices import squared_operator_norm
+from ripadm.inputs.errors import InputError
+from ripadm.linalg.matrices import squared_operator_norm
 from ripadm.methods.options import Options
 from ripadm.problems.base import Iterate
 from ripadm.problems.separable import Separable
 
+STEP_SHARE = 0.99  # of the longest step that is safe; the bound is a strict one
 
-def pcpm(
-    problem: Separable, options: Options, distance: LogQuad | DoubleRegularization | None = None
-) -> Iterator[Iterate]:
-    """Chen and Teboulle's method, for any A and B; with a distance, EPDM for θ = (ν + μ)/2.
 
-    The proximal terms dominate the linearised coupling if s²(‖A‖²/κ + ‖B‖²) < 1, where κ is the
-    constant of Definition 1.4. The penalty lengthens the dual step and shortens the primal ones.
+def pcpm(problem: Separable, options: Options) -> Iterator[Iterate]:
+    """Chen and Teboulle's predictor-corrector proximal multiplier method, for any A and B."""
+    return _predict_and_correct(problem, options, distance=None)
+
+
+def epdm(problem: Separable, options: Options) -> Iterator[Iterate]:
+    """Auslender and Teboulle's entropic proximal decomposition method, with θ = (ν + μ)/2.
+
+    It is PCPM with a log-quad distance in the x-step.
     """
-    mu, nu = (distance.mu, distance.nu) if distance else (0.0, 1.0)
-    kappa = (nu - mu) / (nu + mu)
-    A_squared = 1.0 if problem.A is None else squared_operator_norm(problem.A)
-    s = 0.99 / math.sqrt(A_squared / kappa + squared_operator_norm(problem.B) or 1.0)
-    dual_step, weight = options.penalty * s, options.penalty / s
-    x_step = problem.x_step(0.0, weight / (nu + mu), distance)
-    z_step = problem.z_step(0.0, weight)
+    distance = distances.for_box(options.distance, problem.lower, problem.upper)
+    if not isinstance(distance, LogQuad | DoubleRegularization) or distance.nu <= distance.mu:
+        raise InputError("epdm needs a log-quad distance or double regularisation with nu > mu.")
+    return _predict_and_correct(problem, options, distance)
+
+
+def _predict_and_correct(
+    problem: Separable, options: Options, distance: LogQuad | DoubleRegularization | None
+) -> Iterator[Iterate]:
+    if distance is None:
+        mu, nu = 0.0, 1.0  # log-quad with these weights is ½‖x − xᵏ‖²
+    else:
+        mu, nu = distance.mu, distance.nu
+    step_length = _step_length(problem, kappa=(nu - mu) / (nu + mu))
+    # A larger penalty lengthens the dual step and shortens the primal ones, by the same factor.
+    dual_step = options.penalty * step_length
+    proximal_weight = options.penalty / step_length
+    x_step = problem.x_step(0.0, proximal_weight / (nu + mu), distance)
+    z_step = problem.z_step(0.0, proximal_weight)
+
     x, z, y = problem.start
     residual = problem.residual(x, z)
     while True:
-        p = y + dual_step * residual
-        x, z = x_step(p, x), z_step(p, z)
+        predicted_y = y + dual_step * residual
+        x = x_step(predicted_y, x)
+        z = z_step(predicted_y, z)
         residual = problem.residual(x, z)
         y = y + options.rho * dual_step * residual
         yield Iterate(x, z, y)
 
 
-def epdm(problem: Separable, options: Options) -> Iterator[Iterate]:
-    """Auslender and Teboulle's entropic proximal decomposition method."""
-    distance = distances.for_box(options.distance, problem.lower, problem.upper)
-    if not isinstance(distance, LogQuad | DoubleRegularization) or distance.nu <= distance.mu:
-        raise InputError("epdm needs a log-quad distance or double regularisation with nu > mu.")
-    return pcpm(problem, options, distance)
+def _step_length(problem: Separable, kappa: float) -> float:
+    """Return an s with s²(‖A‖²/κ + ‖B‖²) < 1, where κ is the constant of Definition 1.4.
+
+    The proximal terms then outweigh the coupling between x and z that the steps leave out.
+    """
+    A_squared = 1.0 if problem.A is None else squared_operator_norm(problem.A)
+    coupling = A_squared / kappa + squared_operator_norm(problem.B)
+    if coupling == 0:
+        return STEP_SHARE
+    return STEP_SHARE / math.sqrt(coupling)

@@ -1,10 +1,11 @@
-"""What the driver needs from a problem, and what a method yields."""
+"""What a method yields, and what the driver needs from any problem."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from typing import NamedTuple, Self
 
-from ripadm.arrays import Array
+from ripadm.linalg.arrays import Array
+from ripadm.problems.family import Family
 
 
 class Iterate(NamedTuple):
@@ -24,33 +25,52 @@ class Iterate(NamedTuple):
     notes: Mapping[str, float] | None = None
 
 
-# The point that meets a stopping rule, or None.
-Judge = Callable[[Iterate], Iterate | None]
+# Given an iterate, a stopping rule returns None to go on, or else the point that the run reports.
+# That point can differ from the iterate: entries that vanish at the solution may be set to 0.
+StoppingRule = Callable[[Iterate], Iterate | None]
 
 
 class Problem(ABC):
     """A convex minimisation problem. It keeps no factorisation, so every solve starts cold."""
 
-    family: str  # which methods apply
+    family: Family  # which methods apply
+    # The thesis stops when the objective is near the optimum, unless the methods for the problem
+    # supply a `stop_measure` of their own.
+    thesis_rule_needs_optimum = True
+
+    @property
+    @abstractmethod
+    def size(self) -> int:
+        """The number that figures plot a run against: of constraints, goods or variables."""
 
     @abstractmethod
-    def objective(self, point: Iterate) -> float: ...
+    def objective(self, point: Iterate) -> float:
+        """Evaluate the objective at a point, which need not be feasible."""
 
     @abstractmethod
-    def primal_residual(self, point: Iterate) -> float: ...
+    def primal_residual(self, point: Iterate) -> float:
+        """Measure how far a point is from meeting the constraints, in the problem's own units."""
 
     @abstractmethod
     def dual_residual(self, point: Iterate) -> float:
-        """Stationarity in the problem's own units. It is reported, and decides nothing."""
+        """Measure how far a point is from being stationary. This is reported, and stops no run."""
 
     @abstractmethod
-    def judge(self, tol: float) -> Judge:
-        """The KKT rule for one run. It sees only the iterate, and does not depend on units."""
+    def kkt_rule(self, tol: float) -> StoppingRule:
+        """Make the rule that ends one run when the optimality conditions hold to `tol`.
+
+        The rule sees only the iterate, so it judges all methods alike, and it does not depend on
+        the units of the data.
+        """
 
     @abstractmethod
     def starting_at(self, point: Iterate) -> Self:
-        """The same problem, with its start at or next to `point`."""
+        """Return a copy of the problem whose runs start at `point`, or just inside its bounds."""
 
-    def defect(self, point: Iterate | None) -> str:
-        """`infeasible` or `unbounded`, if that is proven. It can take a linear programme."""
+    def certified_status(self, point: Iterate | None) -> str:
+        """Return `infeasible` or `unbounded` if that can be proven, and otherwise the empty string.
+
+        `point` is where a run has got to, which may show a direction of unbounded descent. The
+        proof can take a linear programme, so it is asked for only when a run is in doubt.
+        """
         return ""

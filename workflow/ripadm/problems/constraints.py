@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy import sparse
 
-from ripadm.matrices import Matrix
+from ripadm.linalg.matrices import Matrix
 
 NAMED: dict[str, Callable[[int], Matrix]] = {
     "nonnegative": lambda m: -sparse.eye_array(m, format="csr"),

@@ -8,11 +8,13 @@ from typing import Any, Self
 
 import numpy as np
 
-from ripadm import arrays
-from ripadm.arrays import Array
-from ripadm.errors import InputError
+from ripadm.inputs import checks
+from ripadm.inputs.errors import InputError
+from ripadm.linalg import arrays
+from ripadm.linalg.arrays import Array
 from ripadm.problems import probing
-from ripadm.problems.base import Iterate, Judge, Problem
+from ripadm.problems.base import Iterate, Problem, StoppingRule
+from ripadm.problems.family import Family
 
 
 class ConvexProgram(Problem):
@@ -30,7 +32,7 @@ class ConvexProgram(Problem):
         The box of a vector x, by default the orthant.
     """
 
-    family = "convex"
+    family = Family.CONVEX
 
     def __init__(
         self,
@@ -42,9 +44,9 @@ class ConvexProgram(Problem):
         upper: Any = np.inf,
     ) -> None:
         self.f, self._gradient = f, gradient
-        self.start = x = np.atleast_1d(arrays.real_array("start", start))
+        self.start = x = np.atleast_1d(checks.real_array("start", start))
         self.on_matrices = x.ndim > 1
-        self.lower, self.upper = arrays.box(lower, upper, x.size)
+        self.lower, self.upper = checks.box(lower, upper, x.size)
         if not self.on_matrices:
             if np.any(x <= self.lower) or np.any(x >= self.upper):
                 raise InputError("start must lie strictly between lower and upper.")
@@ -52,10 +54,14 @@ class ConvexProgram(Problem):
             raise InputError("a matrix variable is positive semidefinite; leave out the bounds.")
         elif x.shape != (len(x),) * 2 or not np.allclose(x, x.T) or np.linalg.eigvalsh(x)[0] <= 0:
             raise InputError("a matrix start must be symmetric and positive definite.")
-        if (shape := arrays.real_array("gradient(start)", gradient(x)).shape) != x.shape:
+        if (shape := checks.real_array("gradient(start)", gradient(x)).shape) != x.shape:
             raise InputError(
                 f"gradient(start) has shape {shape} but needs {x.shape}, as start has."
             )
+
+    @property
+    def size(self) -> int:
+        return self.start.size
 
     def gradient(self, x: Array) -> Array:
         slope = np.asarray(self._gradient(x), dtype=float)
@@ -76,7 +82,7 @@ class ConvexProgram(Problem):
     def dual_residual(self, point: Iterate) -> float:
         return arrays.norm(point.x - self._project(point.x - self.gradient(point.x)))
 
-    def judge(self, tol: float) -> Judge:
+    def kkt_rule(self, tol: float) -> StoppingRule:
         seen = np.abs(self.start)
 
         def on_box(point: Iterate) -> Iterate | None:
@@ -126,7 +132,7 @@ class ConvexProgram(Problem):
             other.start = arrays.inside(point.x, self.lower, self.upper, 1e-150)
         return other
 
-    def defect(self, point: Iterate | None) -> str:
+    def certified_status(self, point: Iterate | None) -> str:
         """Unbounded if f falls for ever in the direction that the run has taken."""
         if point is None or not np.isfinite(move := point.x - self.start).all() or not move.any():
             return ""

@@ -4,14 +4,14 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ripadm.arrays import Array
-from ripadm.errors import SubproblemError
+from ripadm.inputs.errors import SubproblemError
+from ripadm.linalg.arrays import Array
 from ripadm.problems import probing
 from ripadm.problems.base import Iterate
 from ripadm.problems.separable import Separable
 
 
-class GeneralJudge:
+class GeneralKktRule:
     """As `quadratic.kkt`, it compares each equation's error with that equation's own terms.
 
     The terms of g's gradient are estimated by secants. `prox(weights, c, z, size)` returns

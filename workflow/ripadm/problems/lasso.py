@@ -1,24 +1,28 @@
-"""The constrained LASSO (4.4), and with a cost on the slack (4.10)."""
+"""The constrained LASSO (4.4), and the same with a cost on the slack (4.10).
 
-import copy
+A least-squares fit with a 1-norm is constrained by Bz ≤ b. The slack x = b − Bz makes this a case
+of problem (P), with f(x) = ½β‖x‖² and g(z) = ½‖Dz − d‖² + γ‖z‖₁.
+"""
+
 from functools import cached_property
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 
-from ripadm import arrays, matrices
-from ripadm.arrays import Array
-from ripadm.errors import InputError
+from ripadm.inputs import checks
+from ripadm.inputs.errors import InputError
+from ripadm.linalg import matrices
+from ripadm.linalg.arrays import Array
+from ripadm.linalg.matrices import Matrix
 from ripadm.problems.base import Iterate
-from ripadm.problems.modelled import Modelled, proven_defect, shrinkage
 from ripadm.problems.separable import Separable
-from ripadm.quadratic.model import Model
-from ripadm.subproblems.accelerated import Prox
-from ripadm.subproblems.l1 import L1Solver
-from ripadm.subproblems.steps import SlackSteps
+from ripadm.quadratic.form import QuadraticForm
+from ripadm.steps.joint import JointSolver
+from ripadm.steps.l1 import L1Solver, shrinkage
+from ripadm.steps.signatures import JointStep, Prox, Solver
 
 
-class ConstrainedLasso(Modelled):
+class ConstrainedLasso(Separable):
     """min ½‖Dz − d‖² + γ‖z‖₁ + ½β‖x‖² subject to x + Bz = b and x ≥ 0, that is, Bz ≤ b.
 
     The coefficients are `result.z`, the slack is `result.x`, and `result.y` holds the multipliers.
@@ -39,67 +43,37 @@ class ConstrainedLasso(Modelled):
     """
 
     def __init__(self, D: Any, d: Any, B: Any, b: Any, gamma: float = 1.0, beta: float = 0.0):
-        self.D, B = matrices.checked("D", D), matrices.checked("B", B)
-        n, m = B.shape
-        arrays.same_size("columns", D=self.D.shape[1], B=m)
-        self.d = arrays.vector("d", d, self.D.shape[0], "row of D")
-        self.gamma: Array | float = arrays.positive("gamma", gamma, or_zero=True)
-        self.beta = arrays.positive("beta", beta, or_zero=True)
-        b = arrays.bounds("b", b, n, "row of B")
+        self.D = checks.dense_or_sparse("D", D)
+        B = checks.dense_or_sparse("B", B)
+        constraints, coefficients = B.shape
+        checks.same_size("columns", D=self.D.shape[1], B=coefficients)
+        self.d = checks.vector("d", d, self.D.shape[0], "row of D")
+        self.gamma: Array | float = checks.positive("gamma", gamma, or_zero=True)
+        self.beta = checks.positive("beta", beta, or_zero=True)
+        b = checks.bounds("b", b, constraints, "row of B")
         if b.min() == -np.inf:
             raise InputError(f"b[{b.argmin()}] is −∞, which no z can meet. For no bound, write ∞.")
         if self.beta and b.max() == np.inf:
             raise InputError(f"b[{b.argmax()}] is ∞, so its slack costs ∞. Remove that row of B.")
-        B = matrices.sparse(B) if matrices.is_sparse(self.D) else B
-        super().__init__(B, b, self.beta, (np.ones(n), np.ones(m), np.full(n, 3.0)))
-        self._choose_steps()
+        if matrices.is_sparse(self.D):
+            B = matrices.sparse(B)  # B's storage decides between the dense and the sparse solvers
+        thesis_start = Iterate(
+            x=np.ones(constraints), z=np.ones(coefficients), y=np.full(constraints, 3.0)
+        )
+        super().__init__(B, b, M=self.beta, start=thesis_start)
 
-    def penalising(self, count: int) -> Self:
-        """Leave all but the first `count` coefficients out of the 1-norm, before any solve."""
-        self.gamma = np.where(np.arange(self.B.shape[1]) < count, self.gamma, 0.0)
-        self._choose_steps()
-        return self
-
-    def _choose_steps(self) -> None:
-        if not matrices.is_sparse(self.B):
-            self.steps = SlackSteps(self.g_solver)
-            return
-        from ripadm.subproblems.newton_steps import NewtonSteps
-
-        self.steps = NewtonSteps(self._fit(self.D, self.d))
-
-    def _fit(self, D: Any, d: Array) -> Model:
-        zeros, free = np.zeros(D.shape[1]), np.full(len(self.b), -np.inf)
-        return Model(D, zeros, zeros + self.gamma, self.B, free, self.b, d)
-
-    def _model(self) -> Model:
-        if not self.beta:
-            return self._fit(self.D, self.d)
-        root = self.beta**0.5
-        return self._fit(matrices.stacked(self.D, root * self.B), np.append(self.d, root * self.b))
-
-    def without_far_bounds(self, ratio: float) -> "ConstrainedLasso":
-        """Such a row becomes 0 ≤ 1, and starts at its solution. As it is, its slack would have to
-        climb to the bound, and rounding in that slack would swamp the other rows."""
-        if self.beta:
-            return self
-        sizes = abs(self.B) @ np.ones(self.B.shape[1])
-        far = (self.b == np.inf) | (self.b >= ratio * np.where(sizes > 0, sizes, np.inf))
-        if not far.any():
-            return self
-        other, (x, z, y) = copy.copy(self), self.start
-        for cached in "model", "_defect":
-            vars(other).pop(cached, None)
-        other.B = matrices.scaled(1.0 * ~far, self.B, np.ones(len(z)))
-        other.b, other._start = np.where(far, 1.0, self.b), (np.where(far, 1, x), z, y * ~far)
-        other._choose_steps()
+    def _rebuilt(self, B: Matrix, b: Array, gamma: Array | float) -> "ConstrainedLasso":
+        """Make a new problem with the same D, d and β. Here γ may differ by coefficient."""
+        other = ConstrainedLasso(self.D, self.d, B, b, beta=self.beta)
+        other.gamma = gamma
         return other
 
-    def completed(self, point: Iterate, near: "Separable") -> Iterate | None:
-        far, slack = near.b != self.b, self.b - self.B @ point.z
-        if (slack[far] < 0).any():
-            return None
-        return point._replace(x=np.where(far, slack, point.x), y=point.y * ~far)
+    def penalising(self, count: int) -> "ConstrainedLasso":
+        """Return the problem with only its first `count` coefficients in the 1-norm."""
+        is_penalised = np.arange(self.B.shape[1]) < count
+        return self._rebuilt(self.B, self.b, np.where(is_penalised, self.gamma, 0.0))
+
+    # ---- The mathematics
 
     def g(self, z: Array) -> float:
         misfit = self.D @ z - self.d
@@ -109,38 +83,124 @@ class ConstrainedLasso(Modelled):
         import cvxpy as cp
 
         z = cp.Variable(self.D.shape[1])
-        return z, cp.sum_squares(self.D @ z - self.d) / 2 + (
-            cp.abs(z) @ self.gamma if np.ndim(self.gamma) else self.gamma * cp.norm1(z)
-        )
+        fit = cp.sum_squares(self.D @ z - self.d) / 2
+        if np.ndim(self.gamma) == 0:
+            return z, fit + self.gamma * cp.norm1(z)
+        return z, fit + cp.abs(z) @ self.gamma
 
-    def g_solver(self, H: Array) -> L1Solver:
-        H += self.D.T @ self.D
-        return L1Solver(H, -self.d @ self.D, self.gamma)
-
-    def g_smooth_gradient(self, z: Array) -> Array:
+    def smooth_gradient(self, z: Array) -> Array:
         return (self.D @ z - self.d) @ self.D
-
-    def g_rough_prox(self) -> Prox:
-        return shrinkage(self.gamma)
 
     def z_curvature(self, penalty: float) -> float:
         return matrices.squared_operator_norm(matrices.stacked(self.D, penalty**0.5 * self.B))
 
+    def nonsmooth_prox(self) -> Prox:
+        return shrinkage(self.gamma)
+
     @cached_property
-    def _defect(self) -> str:
-        if self.b.min() < 0 and not matrices.is_sparse(self.B):
-            # If B has full row rank, this finds a point inside, far sooner than a linear programme.
-            z = np.linalg.lstsq(self.B, np.minimum(self.b, 0) * 2 - 1)[0]
-            if np.all(self.B @ z <= self.b):
-                return ""
-        return proven_defect(self.model)
+    def quadratic_form(self) -> QuadraticForm:
+        if not self.beta:
+            return self._least_squares_form(self.D, self.d)
+        # The cost of the slack, ½β‖Bz − b‖², is further rows of the least-squares term.
+        root = self.beta**0.5
+        D = matrices.stacked(self.D, root * self.B)
+        d = np.append(self.d, root * self.b)
+        return self._least_squares_form(D, d)
+
+    def _least_squares_form(self, D: Matrix, d: Array) -> QuadraticForm:
+        """State min ½‖Dz − d‖² + γ‖z‖₁ subject to Bz ≤ b."""
+        coefficients = D.shape[1]
+        return QuadraticForm(
+            P=D,
+            d=d,
+            q=np.zeros(coefficients),
+            gamma=np.full(coefficients, self.gamma),
+            C=self.B,
+            lower=np.full(len(self.b), -np.inf),
+            upper=self.b,
+        )
+
+    def certified_status(self, point: Iterate | None) -> str:
+        if self._has_an_evident_feasible_point:
+            return ""  # and the objective is at least 0, so it is bounded
+        return super().certified_status(point)
+
+    @cached_property
+    def _has_an_evident_feasible_point(self) -> bool:
+        """If B has full row rank, least squares finds one far sooner than a linear programme."""
+        if self.b.min() >= 0:
+            return True  # z = 0
+        if matrices.is_sparse(self.B):
+            return False
+        well_below_b = 2 * np.minimum(self.b, 0) - 1
+        z = np.linalg.lstsq(self.B, well_below_b)[0]
+        return bool(np.all(self.B @ z <= self.b))
+
+    # ---- The steps: an active-set method for dense data, and Newton steps for sparse data
+
+    def tuned_z_solver(self, penalty: float, weight: float) -> Solver:
+        if not matrices.is_sparse(self.B):
+            return self._active_set_solver(penalty, weight)
+        from ripadm.steps import newton_steps
+
+        return newton_steps.z_solver(self._least_squares_form(self.D, self.d), penalty, weight)
+
+    def tuned_joint_step(self, penalty: float, weight: float) -> JointStep:
+        if not matrices.is_sparse(self.B):
+            solver = self._active_set_solver(penalty, weight)
+            return JointSolver(solver, self.g, self.B, self.b, self.beta, penalty, weight)
+        from ripadm.steps import newton_steps
+
+        g = self._least_squares_form(self.D, self.d)
+        box = self.lower, self.upper
+        return newton_steps.joint_step(g, self.b, box, self.beta, penalty, weight)
+
+    def _active_set_solver(self, penalty: float, weight: float) -> L1Solver:
+        hessian = self.z_hessian(penalty, weight)
+        hessian += self.D.T @ self.D
+        return L1Solver(hessian, -self.d @ self.D, self.gamma)
+
+    # ---- Bounds that stand for ∞
+
+    def without_far_bounds(self, ratio: float) -> "ConstrainedLasso":
+        """Replace each row with a far bound by 0 ≤ 1, and start that row at its solution.
+
+        Otherwise its slack would have to climb to the bound, and rounding in so large a slack
+        would swamp the other rows.
+        """
+        if self.beta:
+            return self  # a slack with a cost matters however large it is
+        ones = np.ones(self.B.shape[1])
+        row_sizes = abs(self.B) @ ones
+        far_from = ratio * np.where(row_sizes > 0, row_sizes, np.inf)
+        is_far = self.b >= far_from
+        if not is_far.any():
+            return self
+        B = matrices.scaled(np.where(is_far, 0.0, 1.0), self.B, ones)
+        relaxed = self._rebuilt(B, np.where(is_far, 1.0, self.b), self.gamma)
+        x, z, y = self.start
+        relaxed._start = Iterate(np.where(is_far, 1.0, x), z, np.where(is_far, 0.0, y))
+        relaxed.warm_start = self.warm_start
+        return relaxed
+
+    def with_far_bounds_restored(self, point: Iterate, relaxed: Separable) -> Iterate | None:
+        is_far = relaxed.b != self.b
+        slack = self.b - self.B @ point.z
+        if np.any(slack[is_far] < 0):
+            return None
+        x = np.where(is_far, slack, point.x)
+        y = np.where(is_far, 0.0, point.y)
+        return point._replace(x=x, y=y)
 
 
 def random_lasso(r: int, n: int, seed: int = 1) -> dict[str, Any]:
-    """The thesis's instance with r observations and n coefficients and constraints.
+    """Draw the thesis's instance with r observations, and n coefficients and constraints.
 
-    MATLAB fills matrices column by column. The thesis lists the draws as D, B, d, b, but its
-    tables come from the order D, d, B, b.
+    The thesis lists the draws as D, B, d, b, but its tables come from the order D, d, B, b.
     """
-    draw = arrays.seeded_stream(seed).random_sample
-    return {"D": draw((n, r)).T, "d": draw(r), "B": draw((n, n)).T, "b": draw(n)}
+    draw = checks.seeded_stream(seed).random_sample
+    D = draw((n, r)).T  # MATLAB fills a matrix column by column
+    d = draw(r)
+    B = draw((n, n)).T
+    b = draw(n)
+    return {"D": D, "d": d, "B": B, "b": b}

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from ripadm.arrays import Array
+from ripadm.linalg.arrays import Array
 
 
 def secants(g: Callable[[Array], float], z: Array, sizes: Array) -> tuple[Array, Array]:

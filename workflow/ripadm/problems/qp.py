@@ -1,20 +1,24 @@
-"""Convex quadratic programmes."""
+"""Convex quadratic programmes, as users state them, with the checks that their data need."""
 
 from typing import Any
 
 import numpy as np
 
-from ripadm import arrays, matrices
-from ripadm.errors import InputError
-from ripadm.matrices import Matrix
-from ripadm.problems.modelled import ModelProblem
-from ripadm.quadratic.model import Model
+from ripadm.inputs import checks
+from ripadm.inputs.errors import InputError
+from ripadm.linalg import matrices
+from ripadm.linalg.arrays import Array
+from ripadm.linalg.matrices import Matrix
+from ripadm.problems.l1_qp import L1QuadraticProgram
+from ripadm.quadratic.form import QuadraticForm
 
-# With its diagonal scaled to 1, P may have an eigenvalue this far below 0, as rounded data do.
-INDEFINITE = 1e-4
+# Files hold rounded data, so P is allowed these faults once its diagonal is scaled to 1.
+NEGATIVE_EIGENVALUE = 1e-4
+ASYMMETRY = 1e-6
+STRAY_ENTRIES = 1e-6  # the sum of a row whose diagonal entry is 0, and which should be all 0
 
 
-class QuadraticProgram(ModelProblem):
+class QuadraticProgram(L1QuadraticProgram):
     """min ½<Pz, z> + <q, z> + r subject to lower ≤ Az ≤ upper.
 
     The solution is `result.z`, and `result.y` holds the multipliers: Pz + q + Aᵀy = 0. As a case
@@ -35,45 +39,58 @@ class QuadraticProgram(ModelProblem):
     def __init__(
         self, P: Any, q: Any, A: Any, lower: Any = -np.inf, upper: Any = np.inf, r: float = 0.0
     ) -> None:
-        P, A = _hessian(matrices.checked("P", P)), matrices.checked("A", A)
-        arrays.same_size("columns", P=P.shape[1], A=A.shape[1])
-        q = arrays.vector("q", q, P.shape[1], "column of P")
-        low, high = arrays.interval(lower, upper, A.shape[0], "row of A")
-        if (empty := np.flatnonzero((low > high) | (low == np.inf) | (high == -np.inf))).size:
-            i = empty[0]
-            raise InputError(
-                f"no number lies between lower[{i}] = {low[i]:g} and upper[{i}] = {high[i]:g}. "
-                "Correct these bounds."
-            )
+        P = _checked_hessian(checks.dense_or_sparse("P", P))
+        A = checks.dense_or_sparse("A", A)
+        rows, variables = A.shape
+        checks.same_size("columns", P=P.shape[1], A=variables)
+        q = checks.vector("q", q, variables, "column of P")
+        lower, upper = checks.interval(lower, upper, rows, "row of A")
+        _require_a_value_between(lower, upper)
+        constant = float(checks.vector("r", r, 1, "problem")[0])  # MATLAB saves it as a matrix
         if matrices.is_sparse(P):
             A = matrices.sparse(A)
-        super().__init__(
-            Model(P, q, 0 * q, A, low, high, r=float(arrays.vector("r", r, 1, "problem")[0]))
+        no_1_norm = np.zeros(variables)
+        super().__init__(QuadraticForm(P, q, no_1_norm, A, lower, upper, r=constant))
+
+
+def _require_a_value_between(lower: Array, upper: Array) -> None:
+    is_empty = (lower > upper) | (lower == np.inf) | (upper == -np.inf)
+    if is_empty.any():
+        i = is_empty.argmax()
+        raise InputError(
+            f"no number lies between lower[{i}] = {lower[i]:g} and upper[{i}] = {upper[i]:g}. "
+            "Correct these bounds."
         )
 
 
-def _hessian(P: Matrix) -> Matrix:
+def _checked_hessian(P: Matrix) -> Matrix:
+    """Return P, made exactly symmetric, if it is symmetric and semidefinite up to rounding."""
     if P.shape[0] != P.shape[1]:
         raise InputError(f"P must be square, but has shape {P.shape}.")
+    # With the diagonal scaled to 1, the tests below do not depend on the variables' units.
     diagonal = P.diagonal()
-    units = 1 / np.sqrt(np.where(diagonal > 0, diagonal, 1e-16 * abs(P).max() or 1.0))
-    unit = matrices.scaled(units, P, units)
-    if abs(unit - unit.T).max() > 1e-6:
+    rounding = 1e-16 * abs(P).max() or 1.0
+    units = 1 / np.sqrt(np.where(diagonal > 0, diagonal, rounding))
+    scaled = matrices.scaled(units, P, units)
+    if abs(scaled - scaled.T).max() > ASYMMETRY:
         raise InputError("P must be symmetric. If it is one triangle, add the other.")
-    flat = (diagonal == 0) & (abs(unit) @ np.ones(len(diagonal)) > 1e-6)
-    if flat.any() or not _definite(
-        unit + matrices.diagonal(np.where(diagonal == 0, 1.0, INDEFINITE), P)
-    ):
+
+    is_flat = diagonal == 0
+    row_sums = abs(scaled) @ np.ones(len(diagonal))
+    has_stray_entries = np.any(row_sums[is_flat] > STRAY_ENTRIES)
+    shift = np.where(is_flat, 1.0, NEGATIVE_EIGENVALUE)
+    if has_stray_entries or not _is_positive_definite(scaled + matrices.diagonal(shift, like=P)):
         raise InputError("P must be positive semidefinite: only convex problems are solved.")
     return (P + P.T) / 2
 
 
-def _definite(matrix: Matrix) -> bool:
+def _is_positive_definite(matrix: Matrix) -> bool:
     try:
         if matrices.is_sparse(matrix):
             import qdldl
 
-            return bool(qdldl.Solver(matrix.tocsc()).factors()[1].min() > 0)
+            _, pivots, _ = qdldl.Solver(matrix.tocsc()).factors()
+            return bool(pivots.min() > 0)
         np.linalg.cholesky(matrix)
     except (np.linalg.LinAlgError, RuntimeError, ValueError):
         return False

@@ -1,110 +1,79 @@
-"""The form (P) that the methods of Part I work on, and the steps they are built from."""
+"""The thesis's problem (P), and the steps that the methods of its Part I are built from.
+
+    minimise    f(x) + g(z)
+    subject to  Ax + Bz = b  and  lower ≤ x ≤ upper.
+
+Here f(x) = ½<Mx, x> + <q, x>, g is any convex function, and y is the multiplier of the linear
+constraint. If z has a box as well, the problem is the thesis's (P′).
+"""
 
 import copy
 import math
 from abc import abstractmethod
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any, Self
+from functools import cache, cached_property
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
-from ripadm import arrays, matrices
-from ripadm.arrays import Array, norm
-from ripadm.distances import Distance
-from ripadm.errors import SubproblemError
-from ripadm.matrices import Matrix, squared_operator_norm
-from ripadm.problems.base import Iterate, Problem
-from ripadm.quadratic.model import Model
-from ripadm.subproblems.accelerated import Prox
-from ripadm.subproblems.form import JointStep, Step
-from ripadm.subproblems.steps import Steps
+from ripadm.distances import Distance, Euclidean
+from ripadm.inputs import checks
+from ripadm.inputs.errors import SubproblemError
+from ripadm.linalg import matrices
+from ripadm.linalg.arrays import HAIR, Array, inside, norm
+from ripadm.linalg.matrices import Matrix
+from ripadm.problems.base import Iterate, Problem, StoppingRule
+from ripadm.problems.family import Family
+from ripadm.quadratic.form import QuadraticForm
+from ripadm.quadratic.kkt import KktTest
+from ripadm.steps.signatures import JointStep, Prox, Solver, Step
+from ripadm.steps.splitting import Splitting
+from ripadm.steps.x_step import XSolver
+
+if TYPE_CHECKING:  # importing cvxpy takes longer than most runs, so only its users do it
+    from ripadm.steps.conic import Block
+
+OPTIMUM_TOLERANCE = 1e-9  # of the KKT rule, when the optimal value is computed
+_INFINITE_OPTIMA = {"infeasible": math.inf, "unbounded": -math.inf}
 
 
 class Separable(Problem):
-    """min f(x) + g(z) subject to Ax + Bz = b and lower ≤ x ≤ upper, f(x) = ½<Mx, x> + <q, x>.
+    """Problem (P). A subclass supplies the data, g and, if it has one, its quadratic form.
 
-    The defaults describe a slack variable: A = I (stored as None) and x ≥ 0. M is a matrix, or a
-    number that multiplies the identity.
+    By default x is a slack variable: A is the identity, which is stored as None, and x ≥ 0. M is
+    a matrix, or a number that multiplies the identity. Steps that involve g go to cvxpy, unless
+    the subclass overrides `tuned_z_solver` and `tuned_joint_step` with something faster.
     """
 
-    family = "separable"
-    steps: Steps
+    family = Family.SEPARABLE
     A: Array | None = None
     lower: Array | float = 0.0
     upper: Array | float = np.inf
     z_box: tuple[Array, Array] | None = None  # the set K of (P′)
-    warm: Iterate | None = None  # an earlier result to start from
+    warm_start: Iterate | None = None  # set if the start comes from an earlier result
+    steps_by_cvxpy = False  # set by inner="cvxpy"
 
-    def __init__(self, B: Matrix, b: Array, M: Array | float, start: tuple[Array, Array, Array]):
-        self.B, self.b, self.M, self._start = B, b, M, start
-        self.q: Array = np.zeros(len(start[0]))
+    def __init__(self, B: Matrix, b: Array, M: Array | float, start: Iterate) -> None:
+        self.B = B
+        self.b = b
+        self.M = M
+        self.q: Array = np.zeros(len(start.x))
+        self._start = start
 
-    @property
-    def start(self) -> tuple[Array, Array, Array]:
-        """The starting x, z and y, as copies that a method may change."""
-        x, z, y = self._start
-        return x.copy(), z.copy(), y.copy()
-
-    def starting_at(self, point: Iterate) -> Self:
-        x, z, y = (
-            arrays.vector(f"start.{name}", given, len(own), "entry here", infinite=True)
-            for name, given, own in zip("xzy", point, self._start, strict=False)
-        )
-        other = copy.copy(self)
-        x = arrays.inside(np.where(np.isfinite(x), x, 1.0), self.lower, self.upper, 1e-150)
-        z = arrays.inside(z, *self.z_box, 1e-150) if self.z_box else z
-        other._start, other.warm = (x, z, y), Iterate(x, z, y)
-        return other
-
-    def without_far_bounds(self, ratio: float) -> "Separable":
-        """The same problem with each row left idle whose bound is `ratio` times its entries."""
-        return self
-
-    def completed(self, point: Iterate, near: "Separable") -> Iterate | None:
-        """A point of `near`, with the far bounds put back; None if it breaks one."""
-        return point
-
-    @property
-    def model(self) -> Model | None:
-        """The problem as a quadratic model, if it has that form."""
-        return None
-
-    def to_model(self, point: Iterate) -> tuple[Array, Array]:
-        """The variables and multipliers of `model`."""
-        raise NotImplementedError
-
-    def from_model(self, u: Array, y: Array) -> Iterate:
-        raise NotImplementedError
+    # ---- The mathematics
 
     @abstractmethod
-    def equilibrated(self) -> tuple["Separable", Callable[[Iterate], Iterate]]:
-        """An equivalent problem in good units, and the map from its points to this problem's."""
-
-    @abstractmethod
-    def g(self, z: Array) -> float: ...
+    def g(self, z: Array) -> float:
+        """Evaluate the part of the objective that depends on z."""
 
     @abstractmethod
     def g_expression(self) -> tuple[Any, Any]:
-        """A cvxpy variable z, and g(z) as an expression in it."""
+        """Return a cvxpy variable z, and g(z) as an expression in it."""
 
-    def g_smooth_gradient(self, z: Array) -> Array | float:
-        """The gradient of the quadratic part of g, which linearised steps treat explicitly."""
-        return 0.0
-
-    def g_rough_prox(self) -> Prox:
-        """(a, c) ↦ argmin ½a‖z‖² + <c, z> + the rest of g."""
-        return self.steps.g_prox(self)
-
-    def z_curvature(self, penalty: float) -> float:
-        """The largest curvature of the quadratic part of g plus ½·penalty·‖Bz‖²."""
-        return penalty * squared_operator_norm(self.B)
-
-    def using(self, steps: Steps) -> Self:
-        """The same problem with other inner solvers."""
-        other = copy.copy(self)
-        other.steps = steps
-        return other
+    @property
+    def size(self) -> int:
+        return len(self.b)
 
     def Ax(self, x: Array) -> Array:
         return x if self.A is None else self.A @ x
@@ -118,66 +87,282 @@ class Separable(Problem):
     def residual(self, x: Array, z: Array) -> Array:
         return self.Ax(x) + self.B @ z - self.b
 
-    def x_hessian(self, penalty: float) -> Array | float:
-        """M + penalty·AᵀA, as a number or a vector if it is diagonal."""
-        if self.A is None:
-            return self.M + penalty
-        Q = penalty * self.A.T @ self.A + self.Mx(np.eye(len(self.q)))
-        return Q if np.any(Q - np.diag(Q.diagonal())) else Q.diagonal()
-
-    def x_step(self, penalty: float, weight: float = 0.0, distance: Distance | None = None) -> Step:
-        """(v, xᵏ) ↦ argmin f(x) + <v, Ax> + ½·penalty·‖Ax‖² + weight·d(x, xᵏ) over the box.
-
-        Without a distance, d is ½‖x − xᵏ‖².
-        """
-        return self.steps.x_step(self, penalty, weight, distance)
-
-    def z_step(self, penalty: float, weight: float = 0.0, distance: Distance | None = None) -> Step:
-        """(v, zᵏ) ↦ argmin g(z) + <v, Bz> + ½·penalty·‖Bz‖² + weight·d(z, zᵏ), on z's box."""
-        return self.steps.z_step(self, penalty, weight, distance)
-
-    def joint_step(self, penalty: float, weight: float = 0.0) -> JointStep:
-        """(xᵏ, zᵏ, y) ↦ argmin of the augmented Lagrangian + ½·weight·‖(x, z) − (xᵏ, zᵏ)‖²."""
-        return self.steps.joint_step(self, penalty, weight)
-
-    def z_hessian(self, penalty: float, weight: Array | float) -> Array:
-        """penalty·BᵀB + diag(weight), dense."""
-        size = self.B.shape[1]
-        H = matrices.dense(self.B.T @ self.B) if penalty else np.zeros((size, size))
-        H *= penalty
-        H.flat[:: size + 1] += weight
-        return H
-
     def objective(self, point: Iterate) -> float:
-        return float(point.x @ (self.Mx(point.x) / 2 + self.q)) + self.g(point.z)
+        f = float(point.x @ (self.Mx(point.x) / 2 + self.q))
+        return f + self.g(point.z)
 
     def primal_residual(self, point: Iterate) -> float:
         return norm(self.residual(point.x, point.z))
 
     def dual_residual(self, point: Iterate) -> float:
-        """How far one proximal gradient step on the Lagrangian moves (x, z)."""
-        x, z, y = point[:3]
+        """Measure how far one unit proximal gradient step on the Lagrangian moves (x, z)."""
+        x, z, y, _ = point
         x_moved = np.clip(x - self.Mx(x) - self.q - self.ATy(y), self.lower, self.upper)
-        z_moved = self.g_rough_prox()(1.0, self.g_smooth_gradient(z) + y @ self.B - z)
+        z_gradient = self.smooth_gradient(z) + y @ self.B
+        z_moved = self.nonsmooth_prox()(1.0, z_gradient - z)
         return math.hypot(norm(x - x_moved), norm(z - z_moved))
 
-    def optimum(self) -> float:
-        """The optimal value: +∞ if the problem is proven infeasible, and −∞ if unbounded.
+    # ---- Where a run starts
 
-        It comes from `solve` at a tolerance of 1e-9, or from cvxpy if that does not converge.
+    @property
+    def start(self) -> tuple[Array, Array, Array]:
+        """The starting x, z and y, as copies that a method may change."""
+        x, z, y, _ = self._start
+        return x.copy(), z.copy(), y.copy()
+
+    def starting_at(self, point: Iterate) -> Self:
+        usual = self._start
+        x = checks.vector("start.x", point.x, len(usual.x), "entry here", infinite=True)
+        z = checks.vector("start.z", point.z, len(usual.z), "entry here", infinite=True)
+        y = checks.vector("start.y", point.y, len(usual.y), "entry here", infinite=True)
+        x = np.where(np.isfinite(x), x, 1.0)  # the slack of a row with no bound is ∞
+        x = inside(x, self.lower, self.upper, HAIR)
+        if self.z_box is not None:
+            z = inside(z, *self.z_box, HAIR)
+        other = copy.copy(self)
+        other._start = other.warm_start = Iterate(x, z, y)
+        return other
+
+    # ---- The three steps that a method can ask for
+
+    def x_step(self, penalty: float, weight: float = 0.0, distance: Distance | None = None) -> Step:
+        """Make the function (v, xᵏ) ↦ argmin f(x) + <v, Ax> + ½·penalty·‖Ax‖² + weight·d(x, xᵏ).
+
+        The minimum is over the box of x. Without a distance, d is ½‖x − xᵏ‖².
         """
-        from ripadm.driver import solve  # a convenience that reaches up to its own caller
+        if distance is None and self.steps_by_cvxpy:
+            from ripadm.steps import conic
 
-        if self.model is not None:
-            result = solve(self, tol=1e-9)
-            ends = {"converged": result.objective, "infeasible": np.inf, "unbounded": -np.inf}
-            if result.status in ends:
-                return ends[result.status]
-        elif defect := self.defect(None):
-            return np.inf if defect == "infeasible" else -np.inf
-        from ripadm.subproblems import conic
+            return conic.x_step(self.x_block(), penalty, weight)
+        if distance is None:
+            distance = Euclidean(self.lower, self.upper)
+        solver = XSolver(self.x_hessian(penalty), distance, weight)
+        return lambda v, x: solver(self.q + self.ATy(v), x)
+
+    def z_step(self, penalty: float, weight: float = 0.0, distance: Distance | None = None) -> Step:
+        """Make the function (v, zᵏ) ↦ argmin g(z) + <v, Bz> + ½·penalty·‖Bz‖² + weight·d(z, zᵏ).
+
+        The minimum is over the box of z, if it has one. Without a distance, d is ½‖z − zᵏ‖².
+        """
+        if distance is None and self.z_box is None:
+            solver = self.z_solver(penalty, weight)
+            return lambda v, z: solver(v @ self.B - weight * z)
+        step_on_box = self.boxed_z_solver(penalty, 0.0, weight, distance)
+        return lambda v, z: step_on_box(v @ self.B, z)
+
+    def joint_step(self, penalty: float, weight: float = 0.0) -> JointStep:
+        """Make the function (xᵏ, zᵏ, y) ↦ the (x, z) that minimises the augmented Lagrangian.
+
+        The proximal term ½·weight·‖(x, z) − (xᵏ, zᵏ)‖² is added to it.
+        """
+        if self.steps_by_cvxpy:
+            return self._cvxpy_joint_step(penalty, weight)
+        return self.tuned_joint_step(penalty, weight)
+
+    def with_cvxpy_steps(self) -> Self:
+        """Return a copy of the problem that hands its steps to cvxpy."""
+        from ripadm.steps import conic  # noqa: F401  (imported now, so that no run's clock has it)
+
+        other = copy.copy(self)
+        other.steps_by_cvxpy = True
+        return other
+
+    # ---- The solvers behind those steps
+
+    def z_solver(self, penalty: float, weight: float) -> Solver:
+        """Make the function c ↦ argmin g(z) + <c, z> + ½·penalty·‖Bz‖² + ½·weight·‖z‖²."""
+        if self.steps_by_cvxpy:
+            return self._cvxpy_z_solver(penalty, weight)
+        return self.tuned_z_solver(penalty, weight)
+
+    def tuned_z_solver(self, penalty: float, weight: float) -> Solver:
+        """Make `z_solver` in the fastest way that is known for this g."""
+        return self._cvxpy_z_solver(penalty, weight)
+
+    def tuned_joint_step(self, penalty: float, weight: float) -> JointStep:
+        """Make `joint_step` in the fastest way that is known for this problem."""
+        return self._cvxpy_joint_step(penalty, weight)
+
+    def boxed_z_solver(
+        self, penalty: float, curvature: float, weight: float, distance: Distance | None
+    ) -> Step:
+        """Make the function (c, zᵏ) ↦ the minimiser, over the box of z, of
+
+        g(z) + <c, z> + ½·penalty·‖Bz‖² + ½·curvature·‖z‖² + weight·d(z, zᵏ).
+        """
+        assert self.z_box is not None
+        if distance is None:
+            distance = Euclidean(*self.z_box)
+        # The splitting converges for any coupling, and fastest for one near the terms' curvatures.
+        mean_curvature = (self.z_curvature(penalty) + curvature + weight) / 3
+        coupling = mean_curvature or 1.0
+        return Splitting(self.z_solver(penalty, curvature + coupling), coupling, distance, weight)
+
+    def x_hessian(self, penalty: float) -> Array | float:
+        """Compute M + penalty·AᵀA. A diagonal one comes back as a number or a vector."""
+        if self.A is None:
+            return self.M + penalty
+        hessian = penalty * self.A.T @ self.A + self.Mx(np.eye(len(self.q)))
+        off_diagonal = hessian - np.diag(hessian.diagonal())
+        return hessian if off_diagonal.any() else hessian.diagonal()
+
+    def z_hessian(self, penalty: float, weight: float) -> Array:
+        """Compute penalty·BᵀB + weight·I, as a new dense matrix."""
+        order = self.B.shape[1]
+        if penalty:
+            hessian = matrices.dense(self.B.T @ self.B)
+            hessian *= penalty
+        else:
+            hessian = np.zeros((order, order))
+        hessian.flat[:: order + 1] += weight
+        return hessian
+
+    def x_block(self) -> "Block":
+        """State x, f and the bounds of x in cvxpy."""
+        from ripadm.steps import conic
+
+        return conic.x_block(self.A, self.M, self.q, self.lower, self.upper)
+
+    def z_block(self) -> "Block":
+        """State z, g and the bounds of z in cvxpy."""
+        from ripadm.steps import conic
+
+        z, g = self.g_expression()
+        return conic.z_block(self.B, z, g, self.z_box)
+
+    def _cvxpy_z_solver(self, penalty: float, weight: float) -> Solver:
+        from ripadm.steps import conic
+
+        z, g = self.g_expression()
+        return conic.g_solver(z, g, self.z_hessian(penalty, weight))
+
+    def _cvxpy_joint_step(self, penalty: float, weight: float) -> JointStep:
+        from ripadm.steps import conic
+
+        return conic.joint_step(self.x_block(), self.z_block(), self.b, penalty, weight)
+
+    # ---- g as a smooth part plus a nonsmooth part, for methods that take gradient steps
+    # By default the smooth part is 0, and all of g counts as nonsmooth.
+
+    def smooth_gradient(self, z: Array) -> Array | float:
+        """Compute the gradient of the smooth part of g."""
+        return 0.0
+
+    def z_curvature(self, penalty: float) -> float:
+        """Bound the curvature of the smooth part of g plus ½·penalty·‖Bz‖² from above."""
+        return penalty * matrices.squared_operator_norm(self.B)
+
+    def nonsmooth_prox(self) -> Prox:
+        """Make the function (a, c) ↦ argmin ½a‖z‖² + <c, z> + the nonsmooth part of g."""
+
+        @cache  # a solver is set up for one curvature, and its caller seldom changes that
+        def solver_for(curvature: float) -> Solver:
+            if self.z_box is None:
+                return self.z_solver(0.0, curvature)
+            on_box = self.boxed_z_solver(0.0, curvature, 0.0, None)
+            return lambda c: on_box(c, np.zeros_like(c))
+
+        return lambda curvature, c: solver_for(curvature)(c)
+
+    # ---- The quadratic form, and what it gives: the KKT rule, certificates and the optimum
+
+    @cached_property
+    def quadratic_form(self) -> QuadraticForm | None:
+        """The problem as a quadratic programme with a 1-norm, or None if it is not one.
+
+        The defaults below take the form's variables to begin with z, and its rows with Bz. A
+        subclass without a form must override `kkt_rule`.
+        """
+        return None
+
+    def to_form(self, point: Iterate) -> tuple[Array, Array]:
+        """Convert a point to the form's variables u and multipliers y, or to their first ones."""
+        return point.z, point.y + self.Mx(point.x)
+
+    def from_form(self, u: Array, y: Array) -> Iterate:
+        """Convert the form's variables and multipliers to a point, with the slack that fits z."""
+        z = u[: self.B.shape[1]]
+        x = np.clip(self.b - self.B @ z, self.lower, self.upper)
+        return Iterate(x, z, y[: len(x)] - self.Mx(x))
+
+    def kkt_rule(self, tol: float) -> StoppingRule:
+        assert self.quadratic_form is not None
+        test = KktTest(self.quadratic_form, tol)
+
+        def rule(point: Iterate) -> Iterate | None:
+            solution = test(*self.to_form(point))
+            if solution is None:
+                return None
+            return self._point_to_report(point, self.from_form(*solution), tol)
+
+        return rule
+
+    def _point_to_report(self, iterate: Iterate, solution: Iterate, tol: float) -> Iterate:
+        """Return the solution, but keep each entry of the iterate's x that agrees with it to `tol`.
+
+        The form knows only z, so the solution's x is b − Bz clipped to its bounds. An interior
+        method's own x lies strictly inside them, and its user expects to get that.
+        """
+        agrees = np.abs(iterate.x - solution.x) <= tol * (np.abs(solution.x) + np.abs(self.b))
+        x = np.where(agrees, iterate.x, solution.x)
+        return Iterate(x, solution.z, solution.y, iterate.notes)
+
+    def certified_status(self, point: Iterate | None) -> str:
+        return self._status_of_the_data
+
+    @cached_property
+    def _status_of_the_data(self) -> str:
+        """What can be proven without a point. It is kept, because a run may ask twice."""
+        from ripadm.quadratic import certificates
+
+        if self.quadratic_form is None:
+            return ""
+        return certificates.status(self.quadratic_form)
+
+    def optimum(self) -> float:
+        """Compute the optimal value: +∞ if the problem is proven infeasible, −∞ if unbounded.
+
+        The value comes from the solver of the quadratic form, at a tolerance of 1e-9. If there is
+        no such form, or that solver does not converge, it comes from cvxpy.
+        """
+        problem = self.without_far_bounds(math.inf)
+        with np.errstate(all="ignore"), suppress(SubproblemError, np.linalg.LinAlgError):
+            if solution := problem._solution_of_the_form():
+                return problem.objective(solution)
+        if status := problem.certified_status(None):
+            return _INFINITE_OPTIMA[status]
+        from ripadm.steps import conic
 
         with suppress(SubproblemError):
-            if math.isfinite(value := conic.optimum(self.without_far_bounds(np.inf))):
-                return value
+            return conic.optimum(problem.x_block(), problem.z_block(), problem.b)
         raise SubproblemError("the optimum could not be computed, nor proven infinite")
+
+    def _solution_of_the_form(self) -> Iterate | None:
+        from ripadm.quadratic import pmm
+
+        if self.quadratic_form is None:
+            return None
+        rule = self.kkt_rule(OPTIMUM_TOLERANCE)
+        for number, (u, y) in enumerate(pmm.from_zero(self.quadratic_form), start=1):
+            if solution := rule(self.from_form(u, y)):
+                return solution
+            if number == pmm.DOUBT_AFTER and self.certified_status(None):
+                break
+        return None
+
+    # ---- Other units and far bounds; the defaults change nothing
+
+    def rescaled(self) -> tuple["Separable", Callable[[Iterate], Iterate]]:
+        """Return an equivalent problem in better units, and the map from its points to ours.
+
+        This is asked only of a problem without a quadratic form; see `equilibration.py`.
+        """
+        return self, lambda point: point
+
+    def without_far_bounds(self, ratio: float) -> "Separable":
+        """Return the problem without each bound that is `ratio` times the entries of its row."""
+        return self
+
+    def with_far_bounds_restored(self, point: Iterate, relaxed: "Separable") -> Iterate | None:
+        """Convert a point of `relaxed`, which lacks the far bounds; None if it violates one."""
+        return point

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ripadm.arrays import Array, Mask
+from ripadm.linalg.arrays import Array, Mask
 
 TIE = 1e-5
 

@@ -1,22 +1,36 @@
-"""The norm-mixed twin support vector machine, (4.13) and (4.14)."""
+"""The norm-mixed twin support vector machine, (4.13) and (4.14).
+
+It fits one plane to each of two classes. Give each row a last entry 1, and let E hold the rows of
+the plane's own class and ±B those of the other. Then either plane is a case of problem (P):
+
+    minimise ‖Ez‖∞ + ½c‖z‖²  subject to  x + Bz = −1  and  x ≥ 0.
+"""
 
 from contextlib import suppress
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from ripadm import arrays, clock
-from ripadm.arrays import Array
-from ripadm.errors import InputError
-from ripadm.problems.base import Iterate, Judge
-from ripadm.problems.modelled import Modelled
-from ripadm.quadratic import kkt
-from ripadm.quadratic.model import Model
-from ripadm.subproblems.max_norm import MaxNormSolver
-from ripadm.subproblems.steps import SlackSteps
+from ripadm import clock
+from ripadm.inputs import checks
+from ripadm.inputs.errors import InputError
+from ripadm.linalg.arrays import Array
+from ripadm.problems.base import Iterate, StoppingRule
+from ripadm.problems.separable import Separable
+from ripadm.quadratic.form import QuadraticForm
+from ripadm.quadratic.kkt import KktTest
+from ripadm.steps.joint import JointSolver
+from ripadm.steps.max_norm import MaxNormSolver
+from ripadm.steps.signatures import JointStep
+
+# A row attains the max norm if it is within this share of the KKT tolerance of it, or within
+# rounding. The share leaves the rest of the tolerance to the other errors.
+TIE_SHARE = 1 / 4
+ROUNDING = 1e-14
 
 
-class TwinSvm(Modelled):
+class TwinSvm(Separable):
     """One plane z = (w, t), close to one class and at least 1 away from the other.
 
     Plane 1 is (4.13): min ‖D₁w + t‖∞ + ½c‖z‖² subject to D₂w + t ≤ −1.
@@ -33,16 +47,23 @@ class TwinSvm(Modelled):
     """
 
     def __init__(self, D1: Any, D2: Any, c: float = 1.0, plane: int = 1) -> None:
-        D1, D2 = arrays.matrix("D1", D1), arrays.matrix("D2", D2)
-        arrays.same_size("columns", D1=D1.shape[1], D2=D2.shape[1])
+        D1 = checks.matrix("D1", D1)
+        D2 = checks.matrix("D2", D2)
+        checks.same_size("columns", D1=D1.shape[1], D2=D2.shape[1])
         if plane not in (1, 2):
             raise InputError(f"plane must be 1 or 2, not {plane!r}.")
-        self.c = arrays.positive("c", c)
-        first, second = (np.column_stack([D, np.ones(len(D))]) for D in (D1, D2))
-        self.E, B = (first, second) if plane == 1 else (second, -first)
-        n, m = B.shape
-        self.steps = SlackSteps(self.g_solver)
-        super().__init__(B, -np.ones(n), 0.0, (np.full(n, 0.1), np.zeros(m), np.zeros(n)))
+        self.c = checks.positive("c", c)
+        first = np.column_stack([D1, np.ones(len(D1))])
+        second = np.column_stack([D2, np.ones(len(D2))])
+        if plane == 1:
+            self.E = first
+            B = second
+        else:
+            self.E = second
+            B = -first
+        rows, variables = B.shape
+        thesis_start = Iterate(x=np.full(rows, 0.1), z=np.zeros(variables), y=np.zeros(rows))
+        super().__init__(B, b=-np.ones(rows), M=0.0, start=thesis_start)
 
     def g(self, z: Array) -> float:
         return float(np.abs(self.E @ z).max() + self.c / 2 * (z @ z))
@@ -53,51 +74,80 @@ class TwinSvm(Modelled):
         z = cp.Variable(self.E.shape[1])
         return z, cp.norm_inf(self.E @ z) + self.c / 2 * cp.sum_squares(z)
 
-    def g_solver(self, H: Array) -> MaxNormSolver:
-        return MaxNormSolver(H + self.c * np.eye(len(H)), self.E)
+    def tuned_z_solver(self, penalty: float, weight: float) -> MaxNormSolver:
+        hessian = self.z_hessian(penalty, weight)
+        return MaxNormSolver(hessian + self.c * np.eye(len(hessian)), self.E)
 
-    def defect(self, point: Iterate | None) -> str:
-        return ""  # w = 0 and t = ∓1 is feasible
+    def tuned_joint_step(self, penalty: float, weight: float) -> JointStep:
+        solver = self.tuned_z_solver(penalty, weight)
+        return JointSolver(solver, self.g, self.B, self.b, 0.0, penalty, weight)
 
-    def _model(self) -> Model:
-        """In (z, s), with ±Ez ≤ s."""
-        size, zeros = self.E.shape[1], np.zeros(2 * len(self.E))
-        C = np.column_stack(
-            [np.vstack([self.B, self.E, -self.E]), np.append(0 * self.b, zeros - 1)]
+    def certified_status(self, point: Iterate | None) -> str:
+        return ""  # w = 0 with t = ∓1 is feasible, and the objective is at least 0
+
+    @cached_property
+    def quadratic_form(self) -> QuadraticForm:
+        """The epigraph form in u = (z, s): min s + ½c‖z‖² subject to Bz ≤ b and ±Ez − s ≤ 0."""
+        variables = self.E.shape[1]
+        norm_rows = 2 * len(self.E)
+        z_columns = np.vstack([self.B, self.E, -self.E])
+        s_column = np.append(np.zeros(len(self.b)), -np.ones(norm_rows))
+        return QuadraticForm(
+            P=np.diag(np.append(np.full(variables, self.c), 0)),
+            q=np.append(np.zeros(variables), 1),
+            gamma=np.zeros(variables + 1),
+            C=np.column_stack([z_columns, s_column]),
+            lower=np.full(len(s_column), -np.inf),
+            upper=np.append(self.b, np.zeros(norm_rows)),
         )
-        P, q = np.diag(np.append(np.full(size, self.c), 0)), np.eye(size + 1)[-1]
-        return Model(P, q, 0 * q, C, np.full(len(C), -np.inf), np.append(self.b, zeros))
 
-    def _with_norm(self, z: Array) -> Array:
+    def _with_max_norm(self, z: Array) -> Array:
+        """Extend z to the form's variables (z, s), with the least feasible s."""
         return np.append(z, np.abs(self.E @ z).max())
 
-    def to_model(self, point: Iterate, tol: float = 1e-6) -> tuple[Array, Array]:
-        """The multipliers of the max norm are fitted, on the rows that attain it."""
-        nnls = clock.library("scipy.optimize").nnls
-        u, model = self._with_norm(point.z), self.model
-        y = np.append(point.y * (point.y > 0), np.zeros(2 * len(self.E)))
-        rows = model.C[len(self.b) :]
-        tied = len(self.b) + np.flatnonzero(
-            -rows @ u <= tol / 4 * u[-1] + 1e-14 * abs(rows) @ abs(u)
-        )
-        gradient, columns = model.smooth(u)[1] + y @ model.C, model.C[tied].T
+    def to_form(self, point: Iterate, tol: float = 1e-6) -> tuple[Array, Array]:
+        """Convert a point, and supply the multipliers of the rows ±Ez ≤ s, which it lacks.
+
+        Only rows that attain the max norm can have one. They get the nonnegative values that come
+        nearest to making the point stationary.
+        """
+        form = self.quadratic_form
+        u = self._with_max_norm(point.z)
+        y = np.append(np.maximum(point.y, 0), np.zeros(2 * len(self.E)))
+
+        norm_rows = form.C[len(self.b) :]
+        slacks = -norm_rows @ u
+        allowed = TIE_SHARE * tol * u[-1] + ROUNDING * abs(norm_rows) @ abs(u)
+        attaining = len(self.b) + np.flatnonzero(slacks <= allowed)
+
+        gradient = self._lagrangian_gradient(u, y)
+        columns = form.C[attaining].T
+        # Each variable's equation is divided by the size of its terms, so that all count alike.
         sizes = np.abs(gradient) + np.abs(columns).max(axis=1, initial=1e-300)
-        with suppress(RuntimeError, ValueError):  # without them, the point does not pass
-            y[tied] = nnls(columns / sizes[:, None], -gradient / sizes)[0]
+        nnls = clock.library("scipy.optimize").nnls
+        with suppress(RuntimeError, ValueError):  # they then stay 0, and the KKT test fails
+            y[attaining], _ = nnls(columns / sizes[:, None], -gradient / sizes)
         return u, y
 
-    def judge(self, tol: float) -> Judge:
-        test = kkt.Judge(self.model, tol)
+    def _lagrangian_gradient(self, u: Array, y: Array) -> Array:
+        _, gradient = self.quadratic_form.smooth(u)
+        return gradient + y @ self.quadratic_form.C
 
-        def passed(point: Iterate) -> Iterate | None:
-            if not test.could_pass(self._with_norm(point.z)):
-                return None
-            if (found := test(*self.to_model(point, tol))) is None:
-                return None
-            # Features with a large common offset make every term large. The objective is strongly
-            # convex, so the error of the gradient bounds that of the value whatever the terms.
-            error = (self.model.smooth(found[0])[1] + found[1] @ self.model.C)[:-1]
-            close = error @ error / (2 * self.c) <= tol * self.g(point.z)
-            return self._passed(point, found, tol) if close else None
+    def kkt_rule(self, tol: float) -> StoppingRule:
+        test = KktTest(self.quadratic_form, tol)
 
-        return passed
+        def rule(point: Iterate) -> Iterate | None:
+            if not test.could_pass(self._with_max_norm(point.z)):
+                return None  # which saves fitting the multipliers
+            solution = test(*self.to_form(point, tol))
+            if solution is None:
+                return None
+            # Features with a large common offset make every term of the KKT test large, and the
+            # test loose. By strong convexity, the gradient bounds the objective's error anyway.
+            z_gradient = self._lagrangian_gradient(*solution)[:-1]
+            objective_error = z_gradient @ z_gradient / (2 * self.c)
+            if objective_error <= tol * self.g(point.z):
+                return self._point_to_report(point, self.from_form(*solution), tol)
+            return None
+
+        return rule

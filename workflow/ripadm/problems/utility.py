@@ -5,10 +5,11 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from ripadm import arrays
-from ripadm.arrays import Array
-from ripadm.errors import InputError
-from ripadm.problems.base import Iterate, Judge, Problem
+from ripadm.inputs import checks
+from ripadm.inputs.errors import InputError
+from ripadm.linalg.arrays import Array
+from ripadm.problems.base import Iterate, Problem, StoppingRule
+from ripadm.problems.family import Family
 
 
 class Derivatives(NamedTuple):
@@ -61,7 +62,8 @@ class AgentProblem(Problem):
         Where AGPM and GP start, after a projection onto the budget.
     """
 
-    family = "utility"
+    family = Family.UTILITY
+    thesis_rule_needs_optimum = False
 
     def __init__(
         self,
@@ -72,12 +74,12 @@ class AgentProblem(Problem):
         *,
         start: Any = None,
     ) -> None:
-        self.prices = arrays.vector("prices", prices)
+        self.prices = checks.vector("prices", prices)
         goods, ones = len(self.prices), np.ones(len(self.prices))
-        endowment = arrays.vector("endowment", endowment, goods, "good")
-        self.weights = ones if weights is None else arrays.vector("weights", weights, goods, "good")
-        self.start = ones if start is None else arrays.vector("start", start, goods, "good")
-        self.elasticity = arrays.positive("elasticity", elasticity)
+        endowment = checks.vector("endowment", endowment, goods, "good")
+        self.weights = ones if weights is None else checks.vector("weights", weights, goods, "good")
+        self.start = ones if start is None else checks.vector("start", start, goods, "good")
+        self.elasticity = checks.positive("elasticity", elasticity)
         if self.prices.min() <= 0 or self.weights.min() <= 0:
             raise InputError("prices and weights must be positive, or there is no best bundle.")
         self.wealth = float(self.prices @ endowment)
@@ -86,6 +88,10 @@ class AgentProblem(Problem):
         self._power = 1 - 1 / self.elasticity
         self._log_weights = np.log(self.weights) / self.elasticity
         self._alpha = self.weights / self.weights.sum()
+
+    @property
+    def size(self) -> int:
+        return len(self.prices)
 
     def f(self, x: Array) -> float:
         if self._power == 0:
@@ -111,7 +117,7 @@ class AgentProblem(Problem):
         gradient = self.derivatives(point.x).gradient
         return abs(float(gradient @ point.x - self.wealth * (gradient / self.prices).min()))
 
-    def judge(self, tol: float) -> Judge:
+    def kkt_rule(self, tol: float) -> StoppingRule:
         """A gap in ln u is a relative error in u, so it has no units."""
         return lambda point: (
             point
@@ -121,7 +127,7 @@ class AgentProblem(Problem):
 
     def starting_at(self, point: Iterate) -> Self:
         other = copy.copy(self)
-        other.start = arrays.vector("start.x", point.x, len(self.prices), "good")
+        other.start = checks.vector("start.x", point.x, len(self.prices), "good")
         return other
 
     def demand(self) -> Array:
@@ -136,5 +142,5 @@ class AgentProblem(Problem):
 
 def random_market(goods: int, seed: int = 1) -> dict[str, Array]:
     """Prices, endowment and starting point, drawn as section 6.2.1 states."""
-    draw = arrays.seeded_stream(seed).random_sample
+    draw = checks.seeded_stream(seed).random_sample
     return {"prices": draw(goods), "endowment": draw(goods), "start": draw(goods)}

@@ -8,10 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from ripadm import clock, matrices
-from ripadm.arrays import Array
-from ripadm.matrices import Matrix
-from ripadm.quadratic.model import Model
+from ripadm import clock
+from ripadm.linalg import matrices
+from ripadm.linalg.arrays import Array
+from ripadm.linalg.matrices import Matrix
+from ripadm.quadratic.form import QuadraticForm
 from ripadm.quadratic.scaling import typical
 
 ROUNDING, MARGIN = 1e-12, 1e-9
@@ -27,7 +28,7 @@ def _solution(cost: Array, **constraints: Any) -> Array | None:
     return result.x if result.status == 0 else None
 
 
-def _inequalities(model: Model) -> tuple[Matrix, Array]:
+def _inequalities(model: QuadraticForm) -> tuple[Matrix, Array]:
     """The rows of a scaled model as Gu ≤ h, with h of size 1."""
     G = matrices.stacked(matrices.sparse(model.C), -matrices.sparse(model.C))
     h = np.concatenate([model.upper, -model.lower])
@@ -41,7 +42,7 @@ def _at_most_zero(matrix: Matrix, v: Array) -> bool:
     return bool(np.all(matrix @ v <= ROUNDING * (abs(matrix) @ np.abs(v))))
 
 
-def infeasible(model: Model) -> bool:
+def infeasible(model: QuadraticForm) -> bool:
     """Farkas's lemma: some y ≥ 0 has Gᵀy = 0 and <h, y> < 0."""
     if np.all(model.lower <= 0) and np.all(model.upper >= 0):
         return False
@@ -53,7 +54,7 @@ def infeasible(model: Model) -> bool:
     return _at_most_zero(matrices.stacked(G.T, -G.T), y) and bool(h @ y < -MARGIN * (np.abs(h) @ y))
 
 
-def ray(model: Model) -> Array | None:
+def ray(model: QuadraticForm) -> Array | None:
     """A direction in which the objective falls for ever from a feasible point, or None."""
     if model.d is not None or np.all(np.abs(model.q) <= model.gamma):
         return None
@@ -70,3 +71,12 @@ def ray(model: Model) -> Array | None:
         return None
     has_point = not len(h) or _solution(0 * q, A_ub=G, b_ub=h, bounds=(None, None)) is not None
     return d * model.units.columns if has_point and not infeasible(model) else None
+
+
+def status(form: QuadraticForm) -> str:
+    """Return `infeasible` or `unbounded` if that can be proven, and otherwise the empty string."""
+    if infeasible(form):
+        return "infeasible"
+    if ray(form) is not None:
+        return "unbounded"
+    return ""

@@ -11,10 +11,10 @@ from functools import cached_property
 
 import numpy as np
 
-from ripadm import matrices
-from ripadm.arrays import Array, Mask
-from ripadm.matrices import Matrix
-from ripadm.quadratic.model import Model
+from ripadm.linalg import matrices
+from ripadm.linalg.arrays import Array, Mask
+from ripadm.linalg.matrices import Matrix
+from ripadm.quadratic.form import QuadraticForm
 
 ROUNDING = 2e-14
 # Where terms cancel, as in a perfect fit or at an optimum of 0, their size still counts this much.
@@ -24,14 +24,14 @@ CANCELLED = 1e-4
 NOISE = 1e-13
 
 
-class Judge:
-    def __init__(self, model: Model, tol: float) -> None:
-        self.model, self.tol, self.C = model, tol, abs(model.C)
+class KktTest:
+    def __init__(self, model: QuadraticForm, tol: float) -> None:
+        self.form, self.tol, self.C = model, tol, abs(model.C)
 
     @cached_property
     def _sizes(self) -> tuple[Matrix, Matrix, Matrix, Array]:
         """|Cᵀ|, |P|, |Pᵀ|, and the constant terms of each variable's equation."""
-        model, P = self.model, abs(self.model.P)
+        model, P = self.form, abs(self.form.P)
         PT = matrices.transposed(P)
         constant = np.abs(model.q) + model.gamma + (0 if model.d is None else PT @ np.abs(model.d))
         return matrices.transposed(self.C), P, PT, constant
@@ -40,11 +40,11 @@ class Judge:
     def _bounded(self) -> bool:
         from ripadm.quadratic import certificates
 
-        return certificates.ray(self.model) is None
+        return certificates.ray(self.form) is None
 
     def _off(self, u: Array, values: Array, bounds: Array) -> tuple[Mask, Mask]:
         """The rows that are off `bounds`, and those whose bound is not 0."""
-        columns, rows, _ = self.model.units
+        columns, rows, _ = self.form.units
         size, bound, noise = self.C @ np.abs(u), np.abs(bounds), NOISE * np.abs(u / columns).max()
         allowed = self.tol * (size + bound)
         # Large terms that cancel must not swamp the bound.
@@ -55,13 +55,13 @@ class Judge:
 
     def could_pass(self, u: Array) -> bool:
         """False if u violates a row that no setting to 0 can mend."""
-        values = self.model.C @ u
-        off, anchored = self._off(u, values, values.clip(self.model.lower, self.model.upper))
+        values = self.form.C @ u
+        off, anchored = self._off(u, values, values.clip(self.form.lower, self.form.upper))
         return not (off & anchored).any()
 
     def __call__(self, u: Array, y: Array) -> tuple[Array, Array] | None:
         """The point, with what vanishes set to 0, if it passes."""
-        model, (_, rows, objective) = self.model, self.model.units
+        model, (_, rows, objective) = self.form, self.form.units
         for _ in range(50):
             values = model.C @ u
             nearest = values.clip(model.lower, model.upper)
@@ -92,8 +92,8 @@ class Judge:
     ) -> tuple[Array, Array] | None:
         """The same point if it passes, one with more zeros to try, or None."""
         model, (columns, _, objective), (CT, P, PT, constant) = (
-            self.model,
-            self.model.units,
+            self.form,
+            self.form.units,
             self._sizes,
         )
         value, gradient = model.smooth(u)

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from ripadm.arrays import Array, Mask
-from ripadm.quadratic.model import Model
+from ripadm.linalg.arrays import Array, Mask
+from ripadm.quadratic.form import QuadraticForm
 from ripadm.quadratic.systems import system_of
 
 
-class Augmented:
+class AugmentedLagrangian:
     """Minimises ½<Pu, u> + <c, u> + ½Σ weightⱼuⱼ² + Σ φᵢ(Gᵢu + offsetᵢ) for a model without `d`.
 
     G has the rows of C, for which φ is ½·penalty·dist(·, [lower, upper])². Below them it has a unit
@@ -15,12 +15,12 @@ class Augmented:
     offset = y/penalty, φ′ is the next multiplier. `soft` adds ½Σ softᵢ(Cᵢu)².
     """
 
-    def __init__(self, model: Model, soft: Array | float = 0.0) -> None:
-        self.model, self.system, self.soft = model, system_of(model.P, model.C), soft
-        self.rows, self.kinks = len(model.lower), model.gamma.nonzero()[0]
-        zeros = np.zeros(len(self.kinks))
+    def __init__(self, model: QuadraticForm, soft: Array | float = 0.0) -> None:
+        self.form, self.system, self.soft = model, system_of(model.P, model.C), soft
+        self.rows, self.l1_indices = len(model.lower), model.gamma.nonzero()[0]
+        zeros = np.zeros(len(self.l1_indices))
         self.lower, self.upper = np.append(model.lower, zeros), np.append(model.upper, zeros)
-        self.cap = np.append(np.full(self.rows, np.inf), model.gamma[self.kinks])
+        self.cap = np.append(np.full(self.rows, np.inf), model.gamma[self.l1_indices])
         # φ″ changes where a row's value crosses `below` or `above`. It is positive outside them
         # for a row of C, and between them for a term of the 1-norm.
         self.outside = np.arange(len(self.cap)) < self.rows
@@ -30,20 +30,20 @@ class Augmented:
 
     def G(self, u: Array) -> Array:
         return (
-            np.concatenate([self.model.C @ u, u[self.kinks]])
-            if len(self.kinks)
-            else self.model.C @ u
+            np.concatenate([self.form.C @ u, u[self.l1_indices]])
+            if len(self.l1_indices)
+            else self.form.C @ u
         )
 
     def GT(self, y: Array) -> Array:
-        total: Array = self.model.CT @ y[: self.rows]
-        if len(self.kinks):
-            total[self.kinks] += y[self.rows :]
+        total: Array = self.form.CT @ y[: self.rows]
+        if len(self.l1_indices):
+            total[self.l1_indices] += y[self.rows :]
         return total
 
     def multipliers(self, values: Array, penalty: Array) -> Array:
         y = penalty * (values - np.minimum(np.maximum(values, self.lower), self.upper))
-        return np.minimum(np.maximum(y, -self.cap), self.cap) if len(self.kinks) else y
+        return np.minimum(np.maximum(y, -self.cap), self.cap) if len(self.l1_indices) else y
 
     def active(self, y: Array) -> Mask:
         """The rows of C that are at a bound, and the terms of the 1-norm that are at 0."""
@@ -53,7 +53,7 @@ class Augmented:
         last = self.factorized
         if last is None or (curvature != last[1]).any() or (weight != last[0]).any():
             diagonal = weight.copy()
-            diagonal[self.kinks] += curvature[self.rows :]
+            diagonal[self.l1_indices] += curvature[self.rows :]
             self.system.factorize(diagonal, curvature[: self.rows] + self.soft)
             self.factorized = weight, curvature
 
@@ -71,13 +71,13 @@ class Augmented:
 
         It also stops once no entry of the gradient exceeds `loose`.
         """
-        P, C, soft = self.model.P, self.model.C, self.soft
+        P, C, soft = self.form.P, self.form.C, self.soft
         softened, reach = bool(np.any(soft)), self.cap / penalty
         below = np.where(self.equal, np.inf, np.where(self.outside, self.lower, -reach))
         above = np.where(self.equal, np.inf, np.where(self.outside, self.upper, reach))
         values, smooth = self.G(u) + offset, P @ u + weight * u + c
         if softened:
-            smooth += self.model.CT @ (soft * (C @ u))
+            smooth += self.form.CT @ (soft * (C @ u))
         for step in range(most):
             y = self.multipliers(values, penalty)
             gradient = smooth + self.GT(y)
@@ -90,7 +90,7 @@ class Augmented:
             move = -self.system.solve(gradient)
             change, bend = self.G(move), P @ move + weight * move
             if softened:
-                bend += self.model.CT @ (soft * change[: self.rows])
+                bend += self.form.CT @ (soft * change[: self.rows])
             slope, rise = gradient @ move, bend @ move + (curvature * change) @ change
             if not slope < 0:  # the factorisation is too inexact to go on
                 return u, y, True
@@ -112,7 +112,7 @@ class Augmented:
         That is a linear system, which may be singular. It is regularised, and the error that this
         makes is removed by iterative refinement.
         """
-        model, active = self.model, self.active(y)
+        model, active = self.form, self.active(y)
         bounds = np.where(active, np.where(y > 0, self.upper, self.lower), 0.0)
         curvature, last = penalty * active, np.inf
         self.factorize(weight, curvature)
@@ -126,7 +126,7 @@ class Augmented:
             if not 1e-28 * (weight @ u**2) < length < 0.8 * last:
                 break
             last = length
-        u[self.kinks[active[self.rows :]]] = 0
+        u[self.l1_indices[active[self.rows :]]] = 0
         u[np.abs(u) < 1e-16 * np.abs(u).max()] = 0
         return u, y
 

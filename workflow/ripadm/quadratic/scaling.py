@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ripadm import matrices
-from ripadm.arrays import Array, Mask
-from ripadm.matrices import Matrix
-from ripadm.quadratic.model import Model, Units
+from ripadm.linalg import matrices
+from ripadm.linalg.arrays import Array, Mask
+from ripadm.linalg.matrices import Matrix
+from ripadm.quadratic.form import QuadraticForm, Units
 
 
 def _inverse_root(squares: Array) -> Array:
@@ -37,7 +37,7 @@ def _geometric(C: Matrix) -> tuple[Array, Mask]:
     return np.exp(columns), in_column > 0
 
 
-def equilibrate(model: Model) -> Units:
+def equilibrate(model: QuadraticForm) -> Units:
     """Units in which the Hessian and the rows are of size 1, and u and y of like size."""
     squares, curvatures = matrices.mapped(np.square, model.C), model.curvatures
     if model.d is not None:  # least squares: every column that matters has a curvature

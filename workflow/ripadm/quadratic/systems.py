@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from ripadm import clock, matrices
-from ripadm.arrays import Array
-from ripadm.errors import SubproblemError
-from ripadm.lapack import blas, lapack
-from ripadm.matrices import Matrix
+from ripadm import clock
+from ripadm.inputs.errors import SubproblemError
+from ripadm.linalg import matrices
+from ripadm.linalg.arrays import Array
+from ripadm.linalg.lapack import blas, lapack
+from ripadm.linalg.matrices import Matrix
 
 
 class DenseSystem:
