@@ -19,7 +19,7 @@ def known_ratios() -> None:
     def turns(name: str) -> Iterator[float]:
         return map(sum, zip(*(runner.turns(5) for _ in range(copies[name])), strict=True))
 
-    rounds = ratios.race([Contest("itself", "once"), Contest("twice", "once")], turns, 2.0)
+    rounds = ratios.run_rounds([Contest("itself", "once"), Contest("twice", "once")], turns, 2.0)
     rows = [
         [
             name,

@@ -26,7 +26,7 @@ def machine(seed, costs):
 def outcomes(ratio, budget=np.inf):
     found = Counter()
     for seed in range(100):
-        rounds = ratios.race([Contest("a", "b")], machine(seed, {"a": ratio, "b": 1}), budget)
+        rounds = ratios.run_rounds([Contest("a", "b")], machine(seed, {"a": ratio, "b": 1}), budget)
         found[ratios.paired(rounds, "a", "b").outcome] += 1
     return found
 
@@ -57,7 +57,7 @@ def test_runners_rotate_and_leave_once_their_contests_are_settled():
         order.append(runner)
         return [{"a": 1, "slow": 2}.get(runner) or next(wobble)]
 
-    rounds = ratios.race([Contest("a", "slow"), Contest("a", "close")], turns, np.inf)
+    rounds = ratios.run_rounds([Contest("a", "slow"), Contest("a", "close")], turns, np.inf)
     assert order[:9] == ["a", "slow", "close", "slow", "close", "a", "close", "a", "slow"]
     assert (order.count("slow"), len(rounds)) == (3, ratios.MOST_ROUNDS)
     assert ratios.paired(rounds, "close", "a").outcome == "unresolved"

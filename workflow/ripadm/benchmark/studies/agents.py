@@ -23,7 +23,7 @@ def _compare(instance: Instance) -> tuple[list[float], str]:
     problem = instances.build(instance, instances.generate(instance))
     results = [solve(problem, method, stop="thesis") for method in _METHODS]
     counts = [r.iterations if r.status == "converged" else float("inf") for r in results]
-    rounds = ratios.race(
+    rounds = ratios.run_rounds(
         [Contest(*_METHODS)], lambda m: [solve(problem, m, stop="thesis").cpu_seconds], 0.02
     )
     ratio = ratios.paired(rounds, *_METHODS)

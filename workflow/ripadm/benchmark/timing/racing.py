@@ -81,7 +81,7 @@ def race(
         }
         gc.freeze()  # or one runner pays for a sweep over everything that was imported
         try:
-            return ratios.race(
+            return ratios.run_rounds(
                 contests, lambda name: runners[name].turns(parts), BUDGET_SECONDS, fewest
             )
         finally:

@@ -80,7 +80,7 @@ def _round(runners: list[T], turns: Callable[[T], Iterable[float]]) -> dict[T, f
     return dict(zip(runners, map(sum, columns), strict=True))
 
 
-def race(
+def run_rounds(
     contests: Sequence[Contest[T]],
     turns: Callable[[T], Iterable[float]],
     budget: float,
