@@ -177,7 +177,8 @@ class Jobs:
 
     def study_spec(self, wildcards: Any) -> str:
         # Some studies solve problems themselves, by methods that are loaded by name.
-        modules = "benchmark.studies.build", studies.home(wildcards.study)[0]
+        module = studies.STUDIES[wildcards.study].module.removeprefix("ripadm.")
+        modules = "benchmark.studies.build", module
         digest = code.digest(*modules, data=(*_REFERENCE, "methods/*.py", "quadratic/*.py"))
         return _json(study=wildcards.study, code=digest)
 
