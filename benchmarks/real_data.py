@@ -48,7 +48,7 @@ def quadratic_programmes(data_dir: str) -> None:
     solvers = {"OSQP": rivals.osqp, "PIQP": _piqp, "Clarabel": rivals.clarabel}
     times: dict[str, list[float]] = {name: [] for name in ("auto", *solvers)}
     false = 0
-    for data in (matrix_files.read(path, "qp") for path in paths):
+    for data in (matrix_files.read(path, matrix_files.QP) for path in paths):
         model, (time, result) = (
             QuadraticProgram(**data).quadratic_form,
             best_of(partial(_auto, data), 3, 1),

@@ -32,7 +32,7 @@ def _single(arguments: Namespace) -> _Outcome:
     given = vars(arguments)
     kind = "lasso-cost" if given.get("beta") else arguments.problem
     if path := given.get("data"):
-        data = matrix_files.read(path, catalogue.kind(kind).module)
+        data = matrix_files.read(path, matrix_files.QP if kind == "qp" else matrix_files.LASSO)
         problem = instances.build(Instance.of(kind, path.name, None, given), data)
         return _Outcome(solved(arguments, problem, kind, path.name))
     size = arguments.goods if catalogue.kind(kind).family == "utility" else arguments.size

@@ -77,7 +77,9 @@ def _seconds(run: rivals.Rival, model: QuadraticForm, limit: float) -> float:
 def study(evidence: Evidence) -> Section:
     config = evidence.results.plan.config
     limit, paths = config["studies"]["real_data"]["time_limit"], standard_set(config["data_dir"])
-    problems = {path.stem: QuadraticProgram(**matrix_files.read(path, "qp")) for path in paths}
+    problems = {
+        path.stem: QuadraticProgram(**matrix_files.read(path, matrix_files.QP)) for path in paths
+    }
     problems = problems or dict(_regressions(config["studies"]["real_data"]["regressions"]))
     solvers = _solvers()
     with threadpool_limits(1), np.errstate(all="ignore"):

@@ -1,4 +1,8 @@
-"""Problem data from NumPy .npz and MATLAB .mat files. Sizes are checked before data are read."""
+"""Reading a problem's arrays from a NumPy .npz or MATLAB .mat file.
+
+A small compressed file can hold a huge array, so each array's size is checked against
+`inputs/limits.py` before any is loaded.
+"""
 
 import math
 import zipfile
@@ -8,27 +12,50 @@ from pathlib import Path
 from typing import Any
 
 from ripadm.datasets.matrices.containers import Container, Entry, Matlab, Matlab73, Npz
+from ripadm.datasets.matrices.layouts import LASSO, QP, Layout
 from ripadm.inputs import checks, files, limits
 from ripadm.inputs.errors import InputError
 
-# For each problem, the arrays in a file, and the arguments that they become.
-NAMES = {
-    "lasso": {"D": "D", "d": "d", "B": "B", "b": "b"},
-    "qp": {"P": "P", "q": "q", "A": "A", "l": "lower", "u": "upper", "r": "r"},
-}
-_OPTIONAL, _MATRICES = {"r"}, set("DBPA")
+__all__ = ["LASSO", "QP", "Layout", "read", "sizes"]
+
+# D1 and D2 are the two classes of a prepared classification data set.
+_KNOWN_MATRICES = LASSO.matrices | QP.matrices | {"D1", "D2"}
+_MATLAB_HEADER_BYTES = 128
+
+
+def read(path: Path, layout: Layout | None = None) -> dict[str, Any]:
+    """Return the file's arrays, checked, as keyword arguments for the problem's class.
+
+    Without a `layout`, a file that has P and no D is a quadratic programme, and any other a LASSO.
+    """
+    with _opened(path) as container:
+        entries = container.entries()
+        if layout is None:
+            layout = _guess_layout(entries)
+        _require_arrays(entries, layout)
+        present = [name for name in layout.arguments if name in entries]
+        for name in present:
+            _require_numbers(name, entries[name])
+            _require_within_limits(name, entries[name], is_matrix=name in layout.matrices)
+        return {layout.arguments[name]: _load(container, name, layout) for name in present}
+
+
+def sizes(path: Path) -> list[Entry]:
+    """Return the shape and nonzeros of each matrix in the file, to estimate a job's memory."""
+    with _opened(path) as container:
+        return [
+            entry
+            for name, entry in container.entries().items()
+            if name in _KNOWN_MATRICES and len(entry.shape) == 2
+        ]
 
 
 @contextmanager
 def _opened(path: Path) -> Iterator[Container]:
+    """Yield the file's container. A fault inside the block becomes an error that names the file."""
     files.require_file(path, limits.MAX_MATRIX_BYTES)
     try:
-        with path.open("rb") as stream:
-            head = stream.read(128)
-        if head.startswith(b"MATLAB"):
-            yield Matlab73(path) if head.startswith(b"MATLAB 7.3") else Matlab(path)
-        else:
-            yield Npz(path) if head.startswith(b"PK") or zipfile.is_zipfile(path) else Matlab(path)
+        yield _container(path)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     except MemoryError:
@@ -40,18 +67,36 @@ def _opened(path: Path) -> Iterator[Container]:
         ) from None
 
 
-def _wanted(entries: dict[str, Entry], problem: str | None) -> dict[str, str]:
-    names = NAMES[problem or ("qp" if "P" in entries and "D" not in entries else "lasso")]
-    needed = [name for name in names if name not in _OPTIONAL]
-    if missing := [name for name in needed if name not in entries]:
+def _container(path: Path) -> Container:
+    """Choose the reader by the file's first bytes, whatever its name ends in."""
+    with path.open("rb") as stream:
+        header = stream.read(_MATLAB_HEADER_BYTES)
+    if header.startswith(b"MATLAB 7.3"):
+        return Matlab73(path)
+    if header.startswith(b"MATLAB"):
+        return Matlab(path)
+    if header.startswith(b"PK") or zipfile.is_zipfile(path):
+        return Npz(path)
+    return Matlab(path)  # a file of version 4 does not begin with "MATLAB"
+
+
+def _guess_layout(entries: dict[str, Entry]) -> Layout:
+    if "P" in entries and "D" not in entries:
+        return QP
+    return LASSO
+
+
+def _require_arrays(entries: dict[str, Entry], layout: Layout) -> None:
+    needed = [name for name in layout.arguments if name not in layout.optional]
+    missing = [name for name in needed if name not in entries]
+    if missing:
         raise InputError(
             f"the array {missing[0]!r} is missing. The file has {', '.join(entries) or 'none'}, "
             f"and needs {', '.join(needed[:-1])} and {needed[-1]}."
         )
-    return {name: argument for name, argument in names.items() if name in entries}
 
 
-def _check(name: str, entry: Entry) -> None:
+def _require_numbers(name: str, entry: Entry) -> None:
     if entry.fault:
         raise InputError(
             f"{name} holds {entry.fault}, not real numbers. Save it as a numeric array; "
@@ -59,37 +104,24 @@ def _check(name: str, entry: Entry) -> None:
         )
     if len(entry.shape) > 2:
         raise InputError(f"{name} has shape {entry.shape}, but must be a matrix or a vector.")
+
+
+def _require_within_limits(name: str, entry: Entry, is_matrix: bool) -> None:
     if entry.nonzeros is not None:
         limits.require_within(f"a side of {name}", max(entry.shape), limits.MAX_SPARSE_SIDE)
         limits.require_within(
             f"the number of nonzeros in {name}", entry.nonzeros, limits.MAX_NONZEROS
         )
-    elif name in _MATRICES and entry.shape:
-        limits.require_within(
-            f"the width of the dense {name}", entry.shape[-1], limits.MAX_DIMENSION
-        )
-    if entry.nonzeros is None or name not in _MATRICES:
-        limits.require_within(f"the size of {name}", math.prod(entry.shape), limits.MAX_ENTRIES)
+        if is_matrix:
+            return  # it stays sparse, unlike a vector, so its zeros take no memory
+    elif is_matrix and entry.shape:
+        width = entry.shape[-1]
+        limits.require_within(f"the width of the dense {name}", width, limits.MAX_DIMENSION)
+    limits.require_within(f"the size of {name}", math.prod(entry.shape), limits.MAX_ENTRIES)
 
 
-def sizes(path: Path) -> list[Entry]:
-    """The shapes and nonzeros of the file's matrices."""
-    with _opened(path) as container:
-        entries = container.entries()
-        known = [entry for name, entry in entries.items() if name in _MATRICES | {"D1", "D2"}]
-        return [entry for entry in known if len(entry.shape) == 2]
-
-
-def read(path: Path, problem: str | None = None) -> dict[str, Any]:
-    """The arguments of the `lasso` or `qp` in the file; by default, of whichever it holds."""
-    with _opened(path) as container:
-        entries = container.entries()
-        wanted = _wanted(entries, problem)
-        for name in wanted:
-            _check(name, entries[name])
-        return {
-            argument: checks.dense_or_sparse(name, container.load(name))
-            if name in _MATRICES
-            else checks.real_array(name, container.load(name), infinite=name in "blu")
-            for name, argument in wanted.items()
-        }
+def _load(container: Container, name: str, layout: Layout) -> Any:
+    value = container.load(name)
+    if name in layout.matrices:
+        return checks.dense_or_sparse(name, value)
+    return checks.real_array(name, value, infinite=name in layout.bounds)
