@@ -37,6 +37,7 @@ SEPARABLE_METHODS = [
     "ripadm-linearized",
     "ripadm-generalized",
     "adm",
+    "gadm",
     "padm",
     "mm",
     "pmm",
@@ -46,7 +47,7 @@ SEPARABLE_METHODS = [
     "osqp",
     "auto",
 ]
-ADAPTING_METHODS = ["ripadm", "ripadm-kl", "ripadm-generalized", "adm", "padm", "mm", "pmm"]
+ADAPTING_METHODS = ["ripadm", "ripadm-kl", "ripadm-generalized", "adm", "gadm", "padm", "mm", "pmm"]
 
 
 def normal_draws(seed):

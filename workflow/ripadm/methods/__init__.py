@@ -92,6 +92,13 @@ METHODS = {
         relaxation=1.5,
         can_adapt=True,
     ),
+    "gadm": Method(
+        "GADM",
+        "ripadm.methods.alternating:adm",
+        accepts=_BASIC | {"relaxation"},
+        relaxation=1.5,
+        can_adapt=True,
+    ),
     "clarabel": Method("Clarabel", "ripadm.methods.baselines:clarabel", needs_cvxpy=True),
     "osqp": Method("OSQP", "ripadm.methods.baselines:osqp", needs_cvxpy=True),
     "agpm": Method(

@@ -41,7 +41,10 @@ def ripadm(problem: Separable, options: Options) -> Iterator[Iterate]:
 
 
 def adm(problem: Separable, options: Options) -> Iterator[Iterate]:
-    """The alternating direction method of multipliers, (3.2)-(3.4), with no proximal term."""
+    """The alternating direction method of multipliers, (3.2)-(3.4), with no proximal term.
+
+    With β ≠ 1 this is the generalised method GADM, (6.28)-(6.30).
+    """
     x_step = problem.x_step(options.penalty)
     z_step = problem.z_step(options.penalty)
     return alternate(problem, options, x_step, z_step)
@@ -71,7 +74,7 @@ def alternate(
         x = x_step(y + penalty * (Bz - b), x)  # (3.5)
         Ax = problem.Ax(x)
         if beta != 1:
-            Ax = beta * Ax + (1 - beta) * (b - Bz)  # the over-relaxation of (6.32)-(6.33)
+            Ax = beta * Ax + (1 - beta) * (b - Bz)  # the over-relaxation of (6.29) and (6.32)
         z = z_step(y + penalty * (Ax - b), z)  # (3.6)
         Bz = problem.B @ z
         y = y + options.rho * penalty * (Ax + Bz - b)  # (3.7)
