@@ -1,7 +1,6 @@
-"""A plan together with its records, which is what every report is computed from."""
+"""A plan together with its records. The check, the verdicts and the report all start from this."""
 
 from collections.abc import Iterable
-from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 from typing import Self
@@ -15,67 +14,97 @@ from ripadm.benchmark.thesis.reference import Printed
 from ripadm.benchmark.timing.races import Races
 from ripadm.inputs.errors import InputError
 
+# Holds the `Results.stamp` of the results beside which the target `original` was built.
 ORIGINAL_STAMP = "results/original/stamp.json"
-INFEASIBLE_STOP = 1e-3  # a run that stops with a larger primal residual is flagged
+# The thesis's stopping rule looks at the objective alone, so it can accept an infeasible iterate.
+# The report flags a run that stops with a larger primal residual than this.
+INFEASIBLE_STOP = 1e-3
 
 
 def is_infeasible_stop(record: Record) -> bool:
+    """Whether the run met its stopping rule at a point that is clearly infeasible."""
     return record.converged and record.primal_residual > INFEASIBLE_STOP
 
 
 def stored_plan() -> Plan:
+    """Return the plan that the stored results were built from, whatever the config says since."""
     if not Path(CONFIG_PATH).exists():
         raise InputError(f"{CONFIG_PATH} is missing. Build the results first: make, or ripadm run.")
     return Plan(store.load_json(CONFIG_PATH)["config"])
 
 
 class Results:
-    """`answers` has, for each kind of inner solver, the records that stand for printed runs."""
+    """The records of a plan, and which of them correspond to runs that the thesis prints.
+
+    Attributes:
+        loaded: every record given, by run. This includes the runs that `reading` returns.
+        records: those of the experiments' own runs, in the plan's order.
+        answers: for each kind of inner solver, the record to compare with each printed run.
+        compared: one such record for each printed run: the tuned one, if there are both.
+    """
 
     def __init__(self, plan: Plan, found: Iterable[Record]) -> None:
         self.plan = plan
         self.loaded = {record.run: record for record in found}
         self.records = {run: self.loaded[run] for run in plan.runs if run in self.loaded}
-        self.answers: dict[str, dict[Key, Record]] = {
-            inner: {
-                key: self.records[run]
-                for key, run in reference.counterparts(plan, inner).items()
-                if run in self.records and not self.records[run].substitute
-            }
-            for inner in reference.INNER
-        }
+        self.answers = {inner: self._counterparts(inner) for inner in reference.INNER}
         self.compared = self.answers["cvxpy"] | self.answers["tuned"]
+
+    def _counterparts(self, inner: str) -> dict[Key, Record]:
+        """A run on a substitute for the thesis's data set is left out, as its numbers differ."""
+        found = {}
+        for key, run in reference.counterparts(self.plan, inner).items():
+            if run in self.records and not self.records[run].substitute:
+                found[key] = self.records[run]
+        return found
 
     @classmethod
     def load(cls, plan: Plan | None = None) -> Self:
-        plan = plan or stored_plan()
-        return cls(plan, map(records.load, plan.default_runs))
+        """Read the records of `plan`, or of the stored plan. A missing one is an error."""
+        if plan is None:
+            plan = stored_plan()
+        return cls(plan, [records.load(run) for run in plan.default_runs])
 
     @cached_property
     def races(self) -> Races:
+        """The paired timing of these runs."""
         return Races.load(self.plan.group, self.records.values())
 
     @cached_property
     def original(self) -> "Results | None":
-        """The results of the target `original`, if it was built beside these very results."""
-        with suppress(store.DamagedError):
-            if store.load_json(ORIGINAL_STAMP)["stamp"] == self.stamp():
-                return Results.load(self.plan.original())
-        return None
+        """The results in the thesis's set-up, if the target `original` was built beside these."""
+        try:
+            if store.load_json(ORIGINAL_STAMP)["stamp"] != self.stamp():
+                return None
+            return Results.load(self.plan.original())
+        except store.DamagedError:
+            return None
 
     def printed(self, record: Record) -> list[Printed]:
-        """The thesis's cells for this run; none if the run is not to be compared."""
-        key, answers = record.run.key, self.answers[record.run.settings.inner]
-        return reference.printed()[key] if answers.get(key) is record else []
+        """Return the thesis's cells for this run, or none if the run is not to be compared."""
+        answers = self.answers[record.run.settings.inner]
+        if answers.get(record.run.key) is not record:
+            return []
+        return reference.printed()[record.run.key]
 
     def reading(self, record: Record) -> Record | None:
-        """The same cell under the other reading that its table has, if any."""
+        """Return the same run under its experiment's `reading`, if it has one.
+
+        A reading is another set of settings that the thesis may have used for a cell, such as
+        λ=1.62 with ρ=1 where it prints ρ=1.62.
+        """
         run = self.plan.readings.get(record.run)
-        return self.loaded.get(run) if run else None
+        if run is None:
+            return None
+        return self.loaded.get(run)
 
     def stopped_infeasible(self) -> list[Record]:
-        return list(filter(is_infeasible_stop, self.records.values()))
+        return [record for record in self.records.values() if is_infeasible_stop(record)]
 
     def stamp(self) -> str:
-        """Changes whenever the config changes or a run is redone."""
-        return store.digest([self.plan.config, [r.timings for r in self.records.values()]])
+        """Return a digest that changes whenever the config changes or a run is redone.
+
+        An optional target stores it, so that the report can tell when that target is out of date.
+        """
+        timings = [record.timings for record in self.records.values()]
+        return store.digest([self.plan.config, timings])

@@ -1,4 +1,12 @@
-"""From comparisons between runs to each claim's verdict."""
+"""The verdict on each claim of the thesis, reached in three steps.
+
+1. A *duel* sets one run against another in one measure, time or iterations. For the first run it
+   is a `win`, a `loss` or `equal`. It is `unresolved` if the timing cannot tell, and `untested` if
+   a run is absent or failed, or a limit hides the answer.
+2. A claim's *comparison* on one instance is a duel with each rival in each measure. Its outcome is
+   the worst of theirs.
+3. A `Tally` counts those outcomes, and holds the wins against the number that the thesis states.
+"""
 
 import math
 from collections import Counter
@@ -9,133 +17,196 @@ from typing import Any, NamedTuple
 from ripadm.benchmark.experiments.records import Record
 from ripadm.benchmark.experiments.spec import Key
 from ripadm.benchmark.thesis import claims, reference
-from ripadm.benchmark.thesis.claims import Claim
+from ripadm.benchmark.thesis.claims import Claim, Comparison
 from ripadm.benchmark.thesis.results import Results
-from ripadm.benchmark.timing.races import Races
+from ripadm.benchmark.timing.races import Races, stands_despite_limits
 
-# The first of these among the duels of a comparison is its outcome.
-_OUTCOMES = ("loss", "equal", "untested", "unresolved", "win")
+_WORST_FIRST = ("loss", "equal", "untested", "unresolved", "win")
+_NEITHER_WON_NOR_LOST = ("equal", "untested", "unresolved")
+# A contest's outcome as a duel's. The other outcomes have the same name in both.
+_FROM_CONTEST = {"faster": "win", "slower": "loss"}
+# The outcome where the thesis denies that the first run is cheaper. What is unknown stays so.
+_IF_DENIED = {"win": "loss", "loss": "win", "equal": "win"}
 
-
-def _cheaper(first: float, second: float) -> str:
-    return "win" if first < second else "equal" if first == second else "loss"
+# Gives the outcome of the duel between two runs in a measure.
+_Referee = Callable[[Key, Key, str], str]
 
 
 def duel(
     first: Record | None, second: Record | None, measure: str, races: Races, factor: float = 1.0
 ) -> str:
-    """`win` if the first is cheaper by `factor`. A run that hit a limit can only lose."""
-    if first is None or second is None or not (first.has_cost and second.has_cost):
+    """Return the outcome for `first`, which wins if it is cheaper by more than `factor`."""
+    if first is None or second is None:
+        return "untested"
+    if not (first.has_cost and second.has_cost):
         return "untested"
     if measure == "time":
         outcome = races.outcome(first, second, factor)
-        return {"faster": "win", "slower": "loss"}.get(outcome, outcome)
-    outcome = _cheaper(factor * first.iterations, second.iterations)
-    known = (first.converged or outcome == "loss") and (second.converged or outcome == "win")
-    return outcome if known else "untested"
+        return _FROM_CONTEST.get(outcome, outcome)
+    outcome = _by_cost(factor * first.iterations, second.iterations)
+    if stands_despite_limits(first, second, won=outcome == "win", lost=outcome == "loss"):
+        return outcome
+    return "untested"
+
+
+def _by_cost(first: float, second: float) -> str:
+    """Decide a duel between two costs that are known exactly."""
+    if first < second:
+        return "win"
+    if first == second:
+        return "equal"
+    return "loss"
 
 
 def paired(
     first: Iterable[Record], second: Iterable[Record], measure: str, races: Races
 ) -> Counter[str]:
-    """The outcomes of each run of `first` against the run of `second` on the same instance."""
+    """Count the outcomes of each run of `first` against the run of `second` on its instance."""
     rivals = {record.run.instance: record for record in second}
-    return Counter(duel(r, rivals.get(r.run.instance), measure, races) for r in first)
+    outcomes = Counter[str]()
+    for record in first:
+        rival = rivals.get(record.run.instance)
+        outcomes[duel(record, rival, measure, races)] += 1
+    return outcomes
 
 
 @dataclass(frozen=True)
 class Tally:
-    """`withheld` is the verdict where none can be given."""
+    """How many of a claim's comparisons had each outcome."""
 
     claim: Claim
     outcomes: Counter[str]
-    withheld: str = ""
+    withheld: str = ""  # why no verdict can be given, if so: "not built" or "not comparable"
 
     @property
     def verdict(self) -> str:
-        wins, total = self.outcomes["win"], len(self.claim.comparisons)
-        if self.withheld or self.outcomes["untested"] == total:
-            return self.withheld or "not tested"
+        """The verdict, in the words of the report."""
+        if self.withheld:
+            return self.withheld
+        if self.outcomes["untested"] == len(self.claim.comparisons):
+            return "not tested"
+
+        wins = self.outcomes["win"]
         if wins >= self.claim.needed:
             return "holds"
-        reach = wins + self.outcomes["untested"] + self.outcomes["unresolved"]
-        if reach >= self.claim.needed:
+        possible_wins = wins + self.outcomes["untested"] + self.outcomes["unresolved"]
+        if possible_wins >= self.claim.needed:
             return "undecided"
-        # Times within the margin do not bear a claim out, but neither do they refute it.
-        if "time" in self.claim.measures and reach + self.outcomes["equal"] >= self.claim.needed:
+        # Equal times do not bear a claim out, but neither do they refute it, since one of them may
+        # be a little shorter. Equal iteration counts are exact, and do refute it.
+        is_about_time = "time" in self.claim.measures
+        if is_about_time and possible_wins + self.outcomes["equal"] >= self.claim.needed:
             return "within the margin"
-        return "holds in part" if wins > self.outcomes["loss"] else "does not hold"
+        if wins > self.outcomes["loss"]:
+            return "holds in part"
+        return "does not hold"
 
     def __str__(self) -> str:
+        """Give the count, such as "9 of 14, 2 equal", or nothing if the verdict is withheld."""
         if self.withheld:
             return ""
-        extras = [f"{n} {name}" for name in _OUTCOMES[1:-1] if (n := self.outcomes[name])]
-        return ", ".join([f"{self.outcomes['win']} of {len(self.claim.comparisons)}", *extras])
+        parts = [f"{self.outcomes['win']} of {len(self.claim.comparisons)}"]
+        for outcome in _NEITHER_WON_NOR_LOST:
+            if self.outcomes[outcome]:
+                parts.append(f"{self.outcomes[outcome]} {outcome}")
+        return ", ".join(parts)
 
 
-def _outcomes(claim: Claim, decide: Callable[[Key, Key, str], str]) -> Counter[str]:
-    outcomes = Counter[str]()
-    for winner, losers, denied in claim.comparisons:
-        duels = {decide(winner, loser, measure) for loser in losers for measure in claim.measures}
-        duels = {"win" if name == "equal" and claim.shared else name for name in duels}
-        worst = next(name for name in _OUTCOMES if name in duels)
-        turned = {"win": "loss", "loss": "win", "equal": "win"} if denied else {}
-        outcomes[turned.get(worst, worst)] += 1
-    return outcomes
+def _outcome(claim: Claim, comparison: Comparison, referee: _Referee) -> str:
+    """Return the outcome of one comparison, where `win` means that it bears the claim out."""
+    duels = []
+    for loser in comparison.losers:
+        for measure in claim.measures:
+            outcome = referee(comparison.winner, loser, measure)
+            if outcome == "equal" and claim.shared:
+                outcome = "win"
+            duels.append(outcome)
+    worst = min(duels, key=_WORST_FIRST.index)
+    if comparison.denied:
+        return _IF_DENIED.get(worst, worst)
+    return worst
+
+
+def _outcomes(claim: Claim, referee: _Referee) -> Counter[str]:
+    return Counter(_outcome(claim, comparison, referee) for comparison in claim.comparisons)
 
 
 def measured(claim: Claim, found: Mapping[Key, Record], races: Races) -> Tally:
-    outcomes = _outcomes(
-        claim, lambda a, b, measure: duel(found.get(a), found.get(b), measure, races, claim.factor)
-    )
-    return Tally(claim, outcomes, "" if claim.comparable else "not comparable")
+    """Count the claim on our records."""
+
+    def referee(first: Key, second: Key, measure: str) -> str:
+        return duel(found.get(first), found.get(second), measure, races, claim.factor)
+
+    withheld = "" if claim.comparable else "not comparable"
+    return Tally(claim, _outcomes(claim, referee), withheld)
 
 
 def as_printed(claim: Claim) -> Tally:
-    """The claim against the thesis's own tables, where an unfinished run loses."""
+    """Count the claim on the thesis's own tables, whose times are taken as exact."""
 
-    def cost(key: Key, measure: str) -> float:
-        cell = reference.printed()[key][0]
-        return cell.cpu_seconds if measure == "time" else cell.iterations or math.inf
+    def referee(first: Key, second: Key, measure: str) -> str:
+        first_cost = claim.factor * _printed_cost(first, measure)
+        return _by_cost(first_cost, _printed_cost(second, measure))
 
-    return Tally(
-        claim, _outcomes(claim, lambda a, b, m: _cheaper(claim.factor * cost(a, m), cost(b, m)))
-    )
+    return Tally(claim, _outcomes(claim, referee))
+
+
+def _printed_cost(key: Key, measure: str) -> float:
+    """A run that did not finish costs infinitely much, in either measure."""
+    cell = reference.printed()[key][0]
+    if measure == "time":
+        return cell.cpu_seconds
+    if cell.iterations is None:
+        return math.inf
+    return cell.iterations
 
 
 class Judgement(NamedTuple):
-    printed: Tally
-    original: Tally  # in the thesis's set-up
-    tuned: Tally
+    """One claim, counted on three sets of numbers."""
+
+    printed: Tally  # the thesis's tables
+    original: Tally  # our runs in the thesis's set-up, where cvxpy solves the inner problems
+    tuned: Tally  # our runs with fast inner solvers for every method
 
 
 def judge(claim: Claim, results: Results) -> Judgement:
-    source = results.original or results  # a config can also ask for `inner: cvxpy` itself
-    original = measured(claim, source.answers["cvxpy"], source.races)
-    if claim.comparable and not results.original and original.verdict == "not tested":
-        original = Tally(claim, Counter(), "not built")
-    tuned = measured(claim, results.answers["tuned"], results.races)
-    return Judgement(as_printed(claim), original, tuned)
+    """Count the claim as printed, and in each of our two set-ups."""
+    return Judgement(
+        printed=as_printed(claim),
+        original=_in_the_original_set_up(claim, results),
+        tuned=measured(claim, results.answers["tuned"], results.races),
+    )
+
+
+def _in_the_original_set_up(claim: Claim, results: Results) -> Tally:
+    if results.original is not None:
+        return measured(claim, results.original.answers["cvxpy"], results.original.races)
+    # Without that target, the config may still ask for `inner: cvxpy` itself.
+    tally = measured(claim, results.answers["cvxpy"], results.races)
+    if tally.verdict == "not tested":
+        return Tally(claim, Counter(), withheld="not built")
+    return tally
 
 
 def rows(results: Results) -> list[dict[str, Any]]:
-    """The rows of claims.csv."""
-    return [
-        {
-            "section": claim.section,
-            "claim": claim.text,
-            "measure": claim.measure,
-            "comparisons": len(claim.comparisons),
-            "thesis_count": claim.count if claim.vague else claim.needed,
-            "printed_count": printed.outcomes["win"],
-            "our_count": ours.outcomes["win"],
-            "ties": ours.outcomes["equal"] + ours.outcomes["unresolved"],
-            "untested": ours.outcomes["untested"],
-            "printed_verdict": printed.verdict,
-            "verdict": ours.verdict,
-            "original_count": None if original.withheld else original.outcomes["win"],
-            "original_verdict": original.verdict,
-        }
-        for claim in claims.load()
-        for printed, original, ours in [judge(claim, results)]
-    ]
+    """Return the rows of claims.csv."""
+    return [_row(claim, judge(claim, results)) for claim in claims.load()]
+
+
+def _row(claim: Claim, judgement: Judgement) -> dict[str, Any]:
+    printed, original, tuned = judgement
+    return {
+        "section": claim.section,
+        "claim": claim.text,
+        "measure": claim.measure,
+        "comparisons": len(claim.comparisons),
+        "thesis_count": claim.count if claim.vague else claim.needed,
+        "printed_count": printed.outcomes["win"],
+        "our_count": tuned.outcomes["win"],
+        "ties": tuned.outcomes["equal"] + tuned.outcomes["unresolved"],
+        "untested": tuned.outcomes["untested"],
+        "printed_verdict": printed.verdict,
+        "verdict": tuned.verdict,
+        "original_count": None if original.withheld else original.outcomes["win"],
+        "original_verdict": original.verdict,
+    }

@@ -1,4 +1,8 @@
-"""Stored races, and the comparison of two runs by them."""
+"""The stored races, and the comparison of two records' times by them.
+
+A race is a JSON file whose `rounds` each hold the CPU seconds by run id. It has rounds only for
+close contests. A lopsided one is decided by the times in the two records, which costs nothing.
+"""
 
 from collections.abc import Iterable
 from pathlib import Path
@@ -9,50 +13,70 @@ from ripadm.benchmark.experiments.spec import Instance
 from ripadm.benchmark.timing import ratios
 from ripadm.benchmark.timing.ratios import Ratio
 
-# How far the ratio of times from separate jobs is trusted, on one CPU model and across two.
-SAME_CPU, OTHER_CPU = 3.0, 8.0
+# The factor by which a ratio of times from separate jobs may be wrong. Runs that differ by more
+# need no rounds. Both are tuned.
+SAME_CPU = 3.0  # if the jobs ran on one model of CPU
+OTHER_CPU = 8.0  # if they ran on two, as they may on a cluster
 
 
 def path(group: str, instance: Instance) -> str:
-    """`group` is `main`, `original` or a study."""
+    """Return where an instance's race is stored. `group` is `main`, `original` or a study."""
     return f"results/races/{group}/{instance.id}.json"
 
 
 def can_race(first: Record, second: Record) -> bool:
-    """A run that hit a limit can still lose. One that failed has no time to compare."""
+    """Whether timing could rank the two runs: one converged, and the other did or hit a limit."""
     return first.has_cost and second.has_cost and (first.converged or second.converged)
 
 
+def stands_despite_limits(first: Record, second: Record, *, won: bool, lost: bool) -> bool:
+    """Whether an outcome stands, given that a run at a limit can only lose.
+
+    `won` and `lost` say how `first` fared, in time or in iterations. A run that was stopped at a
+    limit would have cost more to finish, so its loss is certain, and a win or a tie shows nothing.
+    """
+    return (first.converged or lost) and (second.converged or won)
+
+
 def unpaired(first: Record, second: Record) -> Ratio:
-    """From the runs' own jobs. Its interval is wide, so it decides lopsided contests only."""
-    value = max(min(first.timings), 1e-9) / max(min(second.timings), 1e-9)
+    """Return the ratio of the records' best times, with an interval too wide for close contests."""
+    value = ratios.quotient(min(first.timings), min(second.timings))
     doubt = SAME_CPU if first.cpu_model == second.cpu_model else OTHER_CPU
-    return Ratio(value, value / doubt, value * doubt)
+    return Ratio(value, low=value / doubt, high=value * doubt)
 
 
 class Races:
-    """The rounds run on each instance, as seconds by run id."""
+    """The races of one group of runs. `rounds` has those of each instance, as seconds by run id."""
 
     def __init__(self, rounds: dict[Instance, list[dict[str, float]]] | None = None) -> None:
         self.rounds = rounds or {}
 
     @classmethod
     def load(cls, group: str, found: Iterable[Record]) -> "Races":
-        paths = {record.run.instance: path(group, record.run.instance) for record in found}
-        return cls({i: store.load_json(p)["rounds"] for i, p in paths.items() if Path(p).exists()})
+        """Read the race of each instance among the records. An instance need not have one."""
+        rounds = {}
+        for instance in dict.fromkeys(record.run.instance for record in found):
+            file = path(group, instance)
+            if Path(file).exists():
+                rounds[instance] = store.load_json(file)["rounds"]
+        return cls(rounds)
 
     def ratio(self, first: Record, second: Record) -> Ratio | None:
+        """Return the first run's time over the second's, or None if they cannot be ranked."""
         if not can_race(first, second):
             return None
         rounds = self.rounds.get(first.run.instance, [])
-        return ratios.paired(rounds, first.run.id, second.run.id) or unpaired(first, second)
+        paired = ratios.paired(rounds, first.run.id, second.run.id)
+        if paired is None:
+            return unpaired(first, second)
+        return paired
 
     def outcome(self, first: Record, second: Record, factor: float = 1.0) -> str:
-        """As `Ratio.outcome`, or `untested`. At a limit, a run's time is a lower bound."""
-        if (ratio := self.ratio(first, second)) is None:
+        """Decide a contest. Return a `Ratio.outcome`, or `untested` if the runs allow none."""
+        ratio = self.ratio(first, second)
+        if ratio is None:
             return "untested"
         outcome = ratio.times(factor).outcome
-        known = (first.converged or outcome == "slower") and (
-            second.converged or outcome == "faster"
-        )
-        return outcome if known else "untested"
+        if stands_despite_limits(first, second, won=outcome == "faster", lost=outcome == "slower"):
+            return outcome
+        return "untested"

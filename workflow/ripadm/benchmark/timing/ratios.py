@@ -1,4 +1,15 @@
-"""The ratio of two runs' CPU times, its interval, and what it decides."""
+"""The statistics of paired timing: the ratio of two runs' CPU times, and what it decides.
+
+Each round gives one ratio, the first run's time over the second's. The estimate is their median,
+and its interval is that of the sign test. The test assumes no distribution, so a burst of load on
+the machine spoils one round and no more. The outcome of a contest is then
+
+    faster, slower   if the median is beyond the margin, and the interval excludes 1;
+    equal            if the median is within the margin, and the interval within the margin squared;
+    unresolved       otherwise.
+
+Nothing here reads a clock: the caller of `run_rounds` says how to run and time a contestant.
+"""
 
 import math
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
@@ -6,16 +17,38 @@ from itertools import zip_longest
 from statistics import median
 from typing import Generic, NamedTuple, Self, TypeVar
 
-# Times within this factor are equal. It is about as far as one ratio moves from build to build.
+# Times within this factor are equal. It is about as far as one ratio moves from build to build,
+# which an interval from a single process does not show.
 MARGIN = 1.15
-FEWEST_ROUNDS, ENOUGH_ROUNDS, MOST_ROUNDS = 3, 12, 40
-_DOUBT = (1.5, 1.15, 1.03, 1.02, 1.01)  # after one round, two, and so on
+# The chance that the true median lies beyond one given end of the interval, for a 95 % interval.
+TAIL_PROBABILITY = 0.025
+# The sign test needs six rounds for such an interval. Until then, the range of the ratios stands in
+# for it, widened by these tuned factors.
+WIDENING_BY_ROUNDS = {1: 1.5, 2: 1.15, 3: 1.03, 4: 1.02, 5: 1.01}
 
-T = TypeVar("T", bound=Hashable)
+FEWEST_ROUNDS = 3  # with three, the median can ignore one spoilt round
+ENOUGH_ROUNDS = 12  # for an unresolved contest, once the budget is spent
+MOST_ROUNDS = 40  # for any contest
+
+# A coarse clock can read zero, so no time counts as shorter than this.
+SHORTEST_SECONDS = 1e-9
+
+T = TypeVar("T", bound=Hashable)  # whatever names a contestant: a run, its id, or a method
+
+
+class Contest(NamedTuple, Generic[T]):
+    """The question whether `first` is faster than `second`, by more than `factor`."""
+
+    first: T
+    second: T
+    factor: float = 1.0
 
 
 class Ratio(NamedTuple):
-    """One run's time over another's. With no rounds, it comes from the two runs' own jobs."""
+    """One run's time over another's, with an interval from `low` to `high`.
+
+    A ratio with no rounds comes from the two runs' own jobs; see `races.unpaired`.
+    """
 
     value: float
     low: float
@@ -24,60 +57,71 @@ class Ratio(NamedTuple):
 
     @classmethod
     def of(cls, ratios: Sequence[float]) -> Self:
-        """The median of paired ratios, with the sign test's 95 % interval.
-
-        That test assumes no distribution, so a burst of load spoils one round and no more. It
-        needs six rounds; until then the interval is the range, widened by `_DOUBT`.
-        """
-        ordered, n = sorted(ratios), len(ratios)
-        outside = tail = 0
-        while (tail := tail + math.comb(n, outside)) <= 0.025 * 2**n:
-            outside += 1
-        skip, slack = max(outside - 1, 0), 1 if outside else _DOUBT[n - 1]
-        return cls(median(ordered), ordered[skip] / slack, ordered[-1 - skip] * slack, n)
+        """Estimate the ratio from its value in each round."""
+        ordered = sorted(ratios)
+        rounds = len(ordered)
+        if rounds in WIDENING_BY_ROUNDS:
+            low = ordered[0] / WIDENING_BY_ROUNDS[rounds]
+            high = ordered[-1] * WIDENING_BY_ROUNDS[rounds]
+        else:
+            rank = _sign_test_rank(rounds)
+            low = ordered[rank - 1]
+            high = ordered[-rank]
+        return cls(median(ordered), low, high, rounds)
 
     def times(self, factor: float) -> "Ratio":
+        """Multiply the ratio and its interval, to ask whether a run is `factor` times faster."""
         return Ratio(self.value * factor, self.low * factor, self.high * factor, self.rounds)
 
     @property
     def outcome(self) -> str:
-        """`faster`, `slower`, `equal` or `unresolved`."""
-        if self.high < 1 and self.value < 1 / MARGIN:
+        """What the first run is: `faster`, `slower`, `equal` or `unresolved`."""
+        if self.value < 1 / MARGIN and self.high < 1:
             return "faster"
-        if self.low > 1 and self.value > MARGIN:
+        if self.value > MARGIN and self.low > 1:
             return "slower"
-        close = 1 / MARGIN <= self.value <= MARGIN
-        return (
-            "equal" if close and self.low > MARGIN**-2 and self.high < MARGIN**2 else "unresolved"
-        )
+        is_close = 1 / MARGIN <= self.value <= MARGIN
+        is_precise = self.low > MARGIN**-2 and self.high < MARGIN**2
+        if is_close and is_precise:
+            return "equal"
+        return "unresolved"
 
     @property
     def settled(self) -> bool:
-        """Whether the interval is clear of both edges of the margin."""
+        """Whether the interval is clear of both edges of the margin, so that rounds may stop."""
         return not any(self.low <= edge <= self.high for edge in (1 / MARGIN, MARGIN))
 
 
-class Contest(NamedTuple, Generic[T]):
-    """Is `first` faster than `second`, by more than `factor`?"""
+def _sign_test_rank(count: int) -> int:
+    """Return the largest k for which the kth smallest and kth largest values bound the median.
 
-    first: T
-    second: T
-    factor: float = 1.0
+    The number of values below the true median is binomial, with `count` trials and p = 1/2. The
+    kth smallest value is too high if that number is less than k.
+    """
+    allowed_ways = TAIL_PROBABILITY * 2**count
+    ways = 0
+    rank = 0
+    while ways + math.comb(count, rank) <= allowed_ways:
+        ways += math.comb(count, rank)
+        rank += 1
+    return rank
+
+
+def quotient(first_seconds: float, second_seconds: float) -> float:
+    """Divide one time by another, either of which may be zero."""
+    return max(first_seconds, SHORTEST_SECONDS) / max(second_seconds, SHORTEST_SECONDS)
 
 
 def paired(rounds: Iterable[Mapping[T, float]], first: T, second: T) -> Ratio | None:
+    """Return the ratio of `first` to `second` over the rounds that have both, or None."""
     ratios = [
-        max(times[first], 1e-9) / max(times[second], 1e-9)
-        for times in rounds
-        if first in times and second in times
+        quotient(seconds[first], seconds[second])
+        for seconds in rounds
+        if first in seconds and second in seconds
     ]
-    return Ratio.of(ratios) if ratios else None
-
-
-def _round(runners: list[T], turns: Callable[[T], Iterable[float]]) -> dict[T, float]:
-    """The runners alternate, one turn at a time, until each has had all of its turns."""
-    columns = zip(*zip_longest(*map(turns, runners), fillvalue=0.0), strict=True)
-    return dict(zip(runners, map(sum, columns), strict=True))
+    if not ratios:
+        return None
+    return Ratio.of(ratios)
 
 
 def run_rounds(
@@ -86,23 +130,51 @@ def run_rounds(
     budget: float,
     fewest: int = FEWEST_ROUNDS,
 ) -> list[dict[T, float]]:
-    """The runners' times in each round. `turns(runner)` runs it once, and yields partial times.
+    """Run rounds until no contest needs another, and return each round's seconds by contestant.
 
-    A contest goes on until it is settled. Once the rounds add up to `budget` seconds, any outcome
-    will do, and an unresolved contest ends after `ENOUGH_ROUNDS`.
+    `turns(contestant)` runs it once, in parts, and yields the seconds of each part. Every contest
+    gets `fewest` rounds, and then more until it is settled. Once the rounds add up to `budget`
+    seconds, any outcome will do, and an unresolved contest ends after `ENOUGH_ROUNDS`. A contestant
+    drops out when all of its contests have ended.
     """
     rounds: list[dict[T, float]] = []
-
-    def is_open(contest: Contest[T]) -> bool:
-        if len(rounds) < fewest or not (ratio := paired(rounds, contest.first, contest.second)):
-            return True
-        ratio = ratio.times(contest.factor)
-        if sum(sum(times.values()) for times in rounds) < budget:
-            return not ratio.settled
-        return ratio.outcome == "unresolved" and len(rounds) < ENOUGH_ROUNDS
-
-    while (contests := list(filter(is_open, contests))) and len(rounds) < MOST_ROUNDS:
-        runners = list(dict.fromkeys(runner for contest in contests for runner in contest[:2]))
-        shift = len(rounds) % len(runners)
-        rounds.append(_round(runners[shift:] + runners[:shift], turns))
+    while len(rounds) < MOST_ROUNDS:
+        if len(rounds) >= fewest:
+            contests = [c for c in contests if _needs_another_round(c, rounds, budget)]
+        if not contests:
+            break
+        contestants = _contestants(contests)
+        # The order rotates, so that no contestant always goes first.
+        shift = len(rounds) % len(contestants)
+        order = contestants[shift:] + contestants[:shift]
+        rounds.append(_run_round(order, turns))
     return rounds
+
+
+def _needs_another_round(contest: Contest[T], rounds: list[dict[T, float]], budget: float) -> bool:
+    ratio = paired(rounds, contest.first, contest.second)
+    if ratio is None:
+        return True
+    ratio = ratio.times(contest.factor)
+    spent = sum(sum(seconds.values()) for seconds in rounds)
+    if spent < budget:
+        return not ratio.settled
+    return ratio.outcome == "unresolved" and len(rounds) < ENOUGH_ROUNDS
+
+
+def _contestants(contests: Iterable[Contest[T]]) -> list[T]:
+    """List each contestant once, in order of first appearance."""
+    named = []
+    for contest in contests:
+        named += [contest.first, contest.second]
+    return list(dict.fromkeys(named))
+
+
+def _run_round(order: list[T], turns: Callable[[T], Iterable[float]]) -> dict[T, float]:
+    """Give each contestant one turn at a time until all are done, and return their seconds."""
+    running = [turns(contestant) for contestant in order]
+    totals = dict.fromkeys(order, 0.0)
+    for one_turn_each in zip_longest(*running, fillvalue=0.0):
+        for contestant, seconds in zip(order, one_turn_each, strict=True):
+            totals[contestant] += seconds
+    return totals

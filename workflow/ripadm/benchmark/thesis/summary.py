@@ -1,0 +1,129 @@
+"""How much of the thesis the results reproduce, in the sentences that the check and report show.
+
+Each part yields its sentence only if the config has runs that it applies to.
+"""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from ripadm.benchmark.experiments.records import Record
+from ripadm.benchmark.experiments.tolerances import CLOSED_FORM_TOLERANCE, OBJECTIVE_TOLERANCE
+from ripadm.benchmark.thesis import faults, reference
+from ripadm.benchmark.thesis.results import Results
+from ripadm.datasets.thesis_sets import THESIS_SETS
+
+
+def summary(results: Results) -> list[str]:
+    """Return sentences that say what matched the thesis, what did not, and what was left out."""
+    converged = sum(record.converged for record in results.records.values())
+    return [
+        f"{converged} of {len(results.plan.runs)} runs converged.",
+        *_chapter_4(results),
+        *_other_readings(results),
+        *_unfinished_in_the_thesis(results),
+        *_chapter_6(results),
+        *_left_out(results),
+        *_substitutes(results),
+        *_cpu_models(results),
+    ]
+
+
+def original_summary(original: Results) -> str:
+    """Return one sentence on the results of the target `original`."""
+    found = original.records.values()
+    converged = sum(record.converged for record in found)
+    stopped = sum(record.status == "time_limit" for record in found)
+    sentence = f"In the thesis's set-up, {converged} of {len(found)} runs converged"
+    if stopped:
+        sentence += f" and {stopped} stopped at the time limit"
+    return sentence + "."
+
+
+def _differing(results: Results, kind: str) -> list[Record]:
+    """Return the compared records that have a known difference of this kind."""
+    return [
+        results.compared[key]
+        for key, known in reference.differences().items()
+        if known.kind == kind and key in results.compared
+    ]
+
+
+def _chapter_4(results: Results) -> Iterator[str]:
+    # What remains without these are the runs of chapter 4 for which the thesis prints numbers.
+    set_aside = [*_differing(results, "unfinished"), *_differing(results, "data")]
+    keys_set_aside = {record.run.key for record in set_aside}
+    found = [record for key, record in results.compared.items() if key not in keys_set_aside]
+    if not found:
+        return
+    agreeing = 0
+    iteration_gaps = []
+    for record in found:
+        cell = results.printed(record)[0]
+        if faults.has_printed_objective(record, cell):
+            agreeing += 1
+        if record.converged and cell.iterations is not None:
+            iteration_gaps.append(abs(record.iterations - cell.iterations))
+    identical = iteration_gaps.count(0)
+    within_one = identical + iteration_gaps.count(1)
+    yield (
+        f"Chapter 4: {agreeing} of {len(found)} printed objectives agree within "
+        f"{OBJECTIVE_TOLERANCE:g}; {identical} iteration counts are identical and "
+        f"{within_one} are within one."
+    )
+
+
+def _other_readings(results: Results) -> Iterator[str]:
+    matched = []
+    for record in _differing(results, "reading"):
+        reading = results.reading(record)
+        if reading is not None:
+            matched.append(faults.matches(reading, results.printed(record)[0]))
+    if matched:
+        yield (
+            f"{sum(matched)} of {len(matched)} cells printed as ρ=1.62 that differ are matched by "
+            "λ=1.62 with ρ=1."
+        )
+
+
+def _unfinished_in_the_thesis(results: Results) -> Iterator[str]:
+    found = _differing(results, "unfinished")
+    if found:
+        finished = sum(record.converged for record in found)
+        yield f"{finished} of {len(found)} runs printed as ∞ finish with the tuned solvers."
+
+
+def _chapter_6(results: Results) -> Iterator[str]:
+    found = _differing(results, "data")
+    if found:
+        close = sum(faults.has_closed_form_objective(record) for record in found)
+        yield (
+            "Chapter 6: the printed values are not reproduced, as the stated random stream gives "
+            f"other data; {close} of {len(found)} runs are within {CLOSED_FORM_TOLERANCE:g} of the "
+            "closed form."
+        )
+
+
+def _left_out(results: Results) -> Iterator[str]:
+    total = len(reference.printed())
+    absent = total - len(reference.counterparts(results.plan))
+    if absent:
+        yield f"{absent} of the thesis's {total} runs are not in this config."
+
+
+def _substitutes(results: Results) -> Iterator[str]:
+    """Only a data set of the thesis can have a substitute, whichever problem uses it."""
+    found = results.records.values()
+    runs_by_dataset = Counter(record.run.instance.name for record in found if record.substitute)
+    for name, count in runs_by_dataset.items():
+        dataset = THESIS_SETS[name]
+        yield (
+            f"{name} is a SUBSTITUTE (KEEL's altered copy), so its {count} runs are not compared "
+            f"with the thesis. Put {dataset.filename} from UCI data set {dataset.uci_id} in "
+            f"{results.plan.config['data_dir']} and run again."
+        )
+
+
+def _cpu_models(results: Results) -> Iterator[str]:
+    models = {record.cpu_model for record in results.records.values()}
+    if len(models) > 1:
+        yield f"Mean times come from {len(models)} CPU models; each paired ratio comes from one."
