@@ -1,8 +1,9 @@
-"""Walras equilibria."""
+"""Walras equilibria, against closed forms and Scarf's economy, and the command that prints them."""
 
 import json
 from pathlib import Path
 
+import daqp
 import numpy as np
 import pytest
 import yaml
@@ -28,98 +29,131 @@ SCARF_PRICES = [
 
 
 def textbook_demand(economy, prices):
-    intensity = economy.weights / prices ** economy.elasticities[:, None]
-    return intensity * (economy.endowments @ prices / (intensity @ prices))[:, None]
+    """Return each agent's CES demand, which is proportional to aⱼ/pⱼ^b and costs its wealth."""
+    proportions = economy.weights / prices ** economy.elasticities[:, None]
+    wealth = economy.endowments @ prices
+    cost = proportions @ prices
+    return proportions * (wealth / cost)[:, None]
 
 
-def pair(**changes):
+def total_demand(economy, prices):
+    return textbook_demand(economy, prices).sum(axis=0)
+
+
+def two_agents(**changes):
+    """Return a valid economy with `changes` made to its second agent. None removes a key."""
     first = {"utility": "cobb-douglas", "weights": [1, 3], "endowment": [1, 0]}
     second = {"utility": "ces", "elasticity": 2, "weights": [1, 1], "endowment": [0, 2], **changes}
-    return {"agents": [first, {key: value for key, value in second.items() if value is not None}]}
+    second = {key: value for key, value in second.items() if value is not None}
+    return {"agents": [first, second]}
 
 
 @pytest.mark.parametrize("demand", DEMAND_SOURCES)
-def test_scarf_prices_without_the_polish(demand):
+def test_the_rounds_alone_find_scarfs_prices(demand):
     result = equilibrium(SCARF, demand=demand, polish=False)
-    assert (result.status, result.polish_steps) == ("converged", 0)
+    assert result.status == "converged"
+    assert result.polish_steps == 0
     np.testing.assert_allclose(result.prices, SCARF_PRICES, atol=1e-6)
 
 
-def test_error_falls_as_one_over_r():
+def test_imbalance_falls_as_one_over_r():
     trace = equilibrium(SCARF).trace
-    scaled = np.multiply(trace["imbalance"], trace["r"])
-    assert trace["r"][-1] > 1e7 and scaled.max() < 10 * scaled.min()
+    imbalance_times_r = np.multiply(trace["imbalance"], trace["r"])
+    assert trace["r"][-1] > 1e7
+    assert imbalance_times_r.max() < 10 * imbalance_times_r.min()
 
 
 @pytest.mark.parametrize("seed", range(5))
 def test_cobb_douglas_prices_solve_the_linear_system(seed):
-    weights, endowments = np.random.default_rng(seed).random((2, 4, 3 + 4 * seed))
-    shares = weights / weights.sum(axis=1, keepdims=True)
-    prices = null_space(shares.T @ endowments - np.diag(endowments.sum(axis=0)), rcond=1e-12)[:, 0]
+    goods = 3 + 4 * seed
+    weights, endowments = np.random.default_rng(seed).random((2, 4, goods))
     agents = [
-        {"utility": "cobb-douglas", "weights": w, "endowment": e}
-        for w, e in zip(weights, endowments, strict=True)
+        {"utility": "cobb-douglas", "weights": own_weights, "endowment": endowment}
+        for own_weights, endowment in zip(weights, endowments, strict=True)
     ]
-    np.testing.assert_allclose(
-        equilibrium({"agents": agents}).prices, prices / prices.sum(), atol=1e-7
-    )
+    # Budget shares are fixed, so spending on a good and its value are both linear in the prices.
+    shares = weights / weights.sum(axis=1, keepdims=True)
+    spending_less_value = shares.T @ endowments - np.diag(endowments.sum(axis=0))
+    prices = null_space(spending_less_value, rcond=1e-12)[:, 0]
+
+    result = equilibrium({"agents": agents})
+    np.testing.assert_allclose(result.prices, prices / prices.sum(), atol=1e-7)
 
 
 @pytest.mark.parametrize("skewed", [False, True])
 @pytest.mark.parametrize("seed", range(4))
-@pytest.mark.parametrize("size", [(1, 1), (2, 2), (10, 2), (50, 20)])
-def test_mixed_economy_clears(size, seed, skewed):
-    economy = random_economy(*size, seed)
+@pytest.mark.parametrize(("goods", "agents"), [(1, 1), (2, 2), (10, 2), (50, 20)])
+def test_mixed_economy_clears(goods, agents, seed, skewed):
+    economy = random_economy(goods, agents, seed)
     if skewed:
         economy = Economy(economy.weights**3, economy.elasticities, economy.endowments**4)
-    result, total = equilibrium(economy), economy.endowments.sum(axis=0)
-    assert result.status == "converged" and result.prices.sum() == pytest.approx(1)
-    np.testing.assert_allclose(
-        textbook_demand(economy, result.prices).sum(axis=0), total, rtol=1e-6
-    )
+    result = equilibrium(economy)
+    assert result.status == "converged"
+    assert result.prices.sum() == pytest.approx(1)
+    supply = economy.endowments.sum(axis=0)
+    np.testing.assert_allclose(total_demand(economy, result.prices), supply, rtol=1e-6)
 
 
 @pytest.mark.parametrize("source", DEMAND_SOURCES)
 def test_every_demand_source_gives_the_textbook_demand(source):
-    economy, prices = random_economy(20, 9, 1), np.random.default_rng(1).uniform(0.2, 1, 20)
-    np.testing.assert_allclose(
-        economy.demands(prices, source), textbook_demand(economy, prices), rtol=1e-7
-    )
+    economy = random_economy(goods=20, agents=9, seed=1)
+    prices = np.random.default_rng(1).uniform(0.2, 1, 20)
+    expected = textbook_demand(economy, prices)
+    np.testing.assert_allclose(economy.demands(prices, source), expected, rtol=1e-7)
 
 
 def test_jacobian_agrees_with_finite_differences():
-    economy, prices = random_economy(5, 4, 2), np.random.default_rng(2).uniform(0.2, 1, 5)
-    columns = [
-        (textbook_demand(economy, prices / step) - textbook_demand(economy, prices * step)).sum(
-            axis=0
-        )
-        / 2e-6
-        for step in np.exp(1e-6 * np.eye(5))
-    ]
-    np.testing.assert_allclose(
-        economy.supply_jacobian(prices, economy.demands(prices)), np.transpose(columns), atol=1e-6
+    economy = random_economy(goods=5, agents=4, seed=2)
+    prices = np.random.default_rng(2).uniform(0.2, 1, 5)
+    step = 1e-6  # in one log price at a time
+    columns = []
+    for factors in np.exp(step * np.eye(5)):
+        when_cheaper = total_demand(economy, prices / factors)
+        when_dearer = total_demand(economy, prices * factors)
+        columns.append((when_cheaper - when_dearer) / (2 * step))
+
+    jacobian = economy.supply_jacobian(prices, economy.demands(prices))
+    np.testing.assert_allclose(jacobian, np.column_stack(columns), atol=1e-6)
+
+
+def test_polish_clears_the_markets_when_the_rounds_stall():
+    # The second good is nearly free, so it hardly shows in the augmented Walrasian.
+    economy = Economy(
+        weights=np.ones((2, 2)),
+        elasticities=np.array([0.1, 0.15]),
+        endowments=np.array([[1.0, 50], [1, 100]]),
     )
-
-
-def test_polish_is_counted_apart_when_the_rounds_stall():
-    # A nearly free good hardly shows in the augmented Walrasian.
-    economy = Economy(np.ones((2, 2)), np.array([0.1, 0.15]), np.array([[1.0, 50], [1, 100]]))
     polished = equilibrium(economy)
-    assert polished.status == "converged" and polished.polish_steps > 0
+    assert polished.status == "converged"
+    assert polished.polish_steps > 0
     assert equilibrium(economy, polish=False).status == "not_cleared"
 
 
+def test_a_round_goes_on_whatever_a_failed_step_leaves_behind(monkeypatch):
+    undisturbed = equilibrium(SCARF, max_iterations=1)
+    working_solve = daqp.solve
+
+    def fail_once(H, c, *arguments, **settings):
+        monkeypatch.setattr(daqp, "solve", working_solve)
+        return np.zeros(len(c)), 0.0, -1, {}  # as a step, these zeros would mean "finished"
+
+    monkeypatch.setattr(daqp, "solve", fail_once)
+    disturbed = equilibrium(SCARF, max_iterations=1)
+    np.testing.assert_allclose(disturbed.prices, undisturbed.prices, rtol=0.05)
+
+
 def test_ces_with_elasticity_1_is_cobb_douglas():
-    ces, cobb = pair(elasticity=1), pair(utility="cobb-douglas", elasticity=None)
-    np.testing.assert_array_equal(equilibrium(ces).prices, equilibrium(cobb).prices)
+    ces = equilibrium(two_agents(elasticity=1))
+    cobb_douglas = equilibrium(two_agents(utility="cobb-douglas", elasticity=None))
+    np.testing.assert_array_equal(ces.prices, cobb_douglas.prices)
 
 
 def test_a_good_that_nobody_wants_is_free():
-    result = equilibrium(
-        {"agents": [{"utility": "ces", "elasticity": 2, "weights": [1, 0], "endowment": [1, 5]}]}
-    )
+    agent = {"utility": "ces", "elasticity": 2, "weights": [1, 0], "endowment": [1, 5]}
+    result = equilibrium({"agents": [agent]})
     assert result.status == "converged"
-    np.testing.assert_allclose([result.prices, result.excess_supply], [[1, 0], [0, 5]])
+    np.testing.assert_allclose(result.prices, [1, 0])
+    np.testing.assert_allclose(result.excess_supply, [0, 5])
 
 
 @pytest.mark.parametrize(
@@ -139,7 +173,7 @@ def test_a_good_that_nobody_wants_is_free():
     ],
 )
 def test_bad_economy_names_the_agent_and_field(ripadm, changes, message):
-    Path("economy.yaml").write_text(yaml.safe_dump(pair(**changes)))
+    Path("economy.yaml").write_text(yaml.safe_dump(two_agents(**changes)))
     assert message in ripadm("equilibrium", "economy.yaml", code=2).err
 
 
@@ -147,15 +181,22 @@ def test_file_is_read_as_written(ripadm):
     # YAML 1.1 would take 010 for 8 and 1e1 for text.
     text = "agents:\r\n- {Utility: Cobb Douglas, weights: [1, 1], endowment: [010, 1e1]}\r\n"
     Path("economy.yaml").write_text(text, encoding="utf-16")
-    assert json.loads(ripadm("equilibrium", "economy.yaml", "--json").out)[
-        "prices"
-    ] == pytest.approx([0.5, 0.5])
+    printed = json.loads(ripadm("equilibrium", "economy.yaml", "--json").out)
+    assert printed["prices"] == pytest.approx([0.5, 0.5])
+
+
+def test_repeated_key_is_named_with_its_line(ripadm):
     Path("economy.yaml").write_text("agents:\n- weights: [1]\n  weights: [2]\n")
     assert "line 3: 'weights' appears twice" in ripadm("equilibrium", "economy.yaml", code=2).err
 
 
-def test_command_prints_a_table_or_json(ripadm):
-    assert "0.187263" in ripadm("equilibrium", SCARF).out.splitlines()[3]
+def test_command_prints_a_table(ripadm):
+    lines = ripadm("equilibrium", SCARF).out.splitlines()
+    first_good = lines[3]  # after the summary, an empty line and the headings
+    assert "0.187263" in first_good
+
+
+def test_command_prints_json(ripadm):
     printed = json.loads(ripadm("equilibrium", SCARF, "--json").out)
     assert {"status", "prices", "excess_supply", "allocations", "iterations"} <= printed.keys()
     assert np.shape(printed["allocations"]) == (5, 10)
@@ -163,4 +204,5 @@ def test_command_prints_a_table_or_json(ripadm):
 
 def test_uncleared_markets_exit_1(ripadm):
     printed = ripadm("equilibrium", SCARF, "--max-iterations", 2, code=1)
-    assert printed.out.startswith("not_cleared") and "did not clear" in printed.err
+    assert printed.out.startswith("not_cleared")
+    assert "did not clear" in printed.err

@@ -1,4 +1,13 @@
-"""An exchange economy: its agents, their demands, and the derivative of excess supply."""
+"""An exchange economy: what its agents demand at given prices, and how that changes with them.
+
+Agent i owns the endowment eᵢ, so at the prices p its wealth is <p, eᵢ>. Its demand cᵢ(p) is the
+bundle of greatest utility that costs no more than that, (5.1). The excess supply is what is left
+over, s(p) = Σ (eᵢ − cᵢ(p)), (5.2).
+
+Every utility has a constant elasticity of substitution (CES). With the weights a and the elasticity
+b, the agent spends on good j a share of its wealth that is proportional to aⱼ·pⱼ^(1−b). The case
+b = 1 is the Cobb-Douglas utility.
+"""
 
 from dataclasses import dataclass
 
@@ -9,55 +18,105 @@ from ripadm.inputs.errors import SubproblemError
 from ripadm.linalg.arrays import Array
 from ripadm.problems.utility import AgentProblem, budget_shares
 
+# A demand comes from its formula, or from one of chapter 6's methods for the agent's problem.
 DEMAND_SOURCES = ("closed-form", "agpm", "pdipm")
+
+# A method aims at a gap near rounding error. If it stops short, a larger gap is still accepted.
+WANTED_GAP = 1e-13
+ACCEPTED_GAP = 1e-9
+MOST_AGENT_ITERATIONS = 1000
+LOWEST_LOG_WEIGHT = -300  # keeps a weight from underflowing to 0, which `AgentProblem` refuses
 
 
 @dataclass(frozen=True)
 class Economy:
-    """One row per agent and one column per good. Elasticity 1 is Cobb-Douglas."""
+    """The agents' utilities and endowments. Matrices have a row per agent and a column per good."""
 
     weights: Array
-    elasticities: Array
+    elasticities: Array  # one per agent
     endowments: Array
+
+    @property
+    def supply(self) -> Array:
+        """The total endowment of each good."""
+        return self.endowments.sum(axis=0)
 
     def demands(
         self, prices: Array, source: str = "closed-form", near: Array | None = None
     ) -> Array:
-        """Each agent's bundle (5.1). AGPM starts from the bundles `near`."""
+        """Return the bundle that each agent demands, found by one of `DEMAND_SOURCES`.
+
+        `near` holds the bundles at nearby prices, if they are known, for AGPM to start from.
+        """
         bundles = np.zeros_like(self.endowments)
-        for i, wealth in enumerate(self.endowments @ prices):
+        if near is None:
+            near = np.ones_like(self.endowments)
+
+        for agent, wealth in enumerate(self.endowments @ prices):
             if wealth == 0:
                 continue
-            wanted, elasticity = self.weights[i] > 0, self.elasticities[i]
-            p, weights = prices[wanted], self.weights[i, wanted]
+            wanted = self.weights[agent] > 0
+            weights = self.weights[agent, wanted]
+            elasticity = self.elasticities[agent]
+            p = prices[wanted]
             if source == "closed-form":
                 shares = budget_shares(weights, elasticity, p)
             else:
-                # In units of the wealth, every price is 1 and the bundle is the budget shares.
-                logs = np.log(weights) + (1 - elasticity) * np.log(p)
-                start = p * (1.0 if near is None else near[i, wanted])
-                ones, scaled = np.ones(len(p)), np.exp(np.maximum(logs - logs.max(), -300))
-                agent = AgentProblem(
-                    ones, ones / len(p), scaled, elasticity, start=start / start.sum()
+                problem = _problem_in_shares(weights, elasticity, p, near[agent, wanted])
+                result = solve(
+                    problem, source, tol=WANTED_GAP, max_iterations=MOST_AGENT_ITERATIONS
                 )
-                result = solve(agent, source, tol=1e-13, max_iterations=1000)
-                if not result.dual_residual < 1e-9:
-                    raise SubproblemError(f"{source} did not find the demand of agent {i + 1}")
+                if not result.dual_residual < ACCEPTED_GAP:  # a NaN fails too
+                    raise SubproblemError(f"{source} did not find the demand of agent {agent + 1}")
                 shares = result.x
-            bundles[i, wanted] = shares * wealth / p
+            bundles[agent, wanted] = shares * wealth / p
         return bundles
 
     def supply_jacobian(self, prices: Array, bundles: Array) -> Array:
-        """∂sⱼ/∂log pₖ, from the agents' optimality conditions at their `bundles`."""
+        """Return the matrix of ∂sⱼ/∂log pₖ, given the `bundles` that are demanded at `prices`.
+
+        An agent with the endowment e, the wealth w and the elasticity b changes its bundle c by
+
+            ∂cⱼ/∂log pₖ = cⱼ·pₖ·(eₖ − (1 − b)·cₖ)/w − b·cⱼ·δⱼₖ,
+
+        as its optimality conditions imply. So no further demand has to be computed.
+        """
         wealth = np.maximum(self.endowments @ prices, 1e-300)[:, None]
-        income = prices * (self.endowments - (1 - self.elasticities[:, None]) * bundles) / wealth
-        return np.diag(self.elasticities @ bundles) - bundles.T @ income
+        elasticities = self.elasticities[:, None]
+        common_growth = prices * (self.endowments - (1 - elasticities) * bundles) / wealth
+        own_price_effect = np.diag(self.elasticities @ bundles)
+        return own_price_effect - bundles.T @ common_growth
+
+
+def _problem_in_shares(
+    weights: Array, elasticity: float, prices: Array, start_bundle: Array
+) -> AgentProblem:
+    """Return the agent's problem in units in which its solution is the budget shares.
+
+    The unit of a good is the amount that the whole wealth would buy. Every price is then 1, and so
+    is the wealth, however widely the market's prices differ.
+    """
+    log_weights = np.log(weights) + (1 - elasticity) * np.log(prices)
+    log_weights = np.maximum(log_weights - log_weights.max(), LOWEST_LOG_WEIGHT)
+    spending = prices * start_bundle
+    ones = np.ones(len(prices))
+    return AgentProblem(
+        prices=ones,
+        endowment=ones / len(prices),
+        weights=np.exp(log_weights),
+        elasticity=elasticity,
+        start=spending / spending.sum(),
+    )
 
 
 def random_economy(goods: int, agents: int, seed: int) -> Economy:
-    """Uniform weights and endowments; every third agent is Cobb-Douglas, the others are CES with
-    elasticities log-uniform between 0.2 and 5."""
-    draw = np.random.RandomState(seed).uniform
-    elasticities = np.exp(draw(np.log(0.2), np.log(5), agents))
+    """Return an economy with uniformly drawn weights and endowments.
+
+    Every third agent is Cobb-Douglas. The others' elasticities are log-uniform between 0.2 and 5.
+    """
+    uniform = np.random.RandomState(seed).uniform
+    elasticities = np.exp(uniform(np.log(0.2), np.log(5), agents))
     elasticities[::3] = 1
-    return Economy(draw(0.1, 1, (agents, goods)), elasticities, draw(0, 10, (agents, goods)))
+    weights = uniform(0.1, 1, (agents, goods))
+    endowments = uniform(0, 10, (agents, goods))
+    return Economy(weights, elasticities, endowments)

@@ -1,4 +1,16 @@
-"""The augmented Walrasian method (section 5.2), and a Newton polish of its answer."""
+"""Equilibrium prices by the augmented Walrasian method (section 5.2, after the thesis's [56]).
+
+The problem is to find prices p on the unit simplex Δ at which the excess supply s(p) has no
+negative entry. Such prices maximise the least value, over q in Δ, of the Walrasian <q, s(p)>. The
+method works with a smoothed form of it, the augmented Walrasian
+
+    W(p, q) = min over z in Δ of <z, s(p)> + ‖z − q‖²/(2r).
+
+A round minimises W over q (Phase I), maximises it over p (Phase II), and then raises r. The excess
+supply falls about as 1/r. The thesis states the two phases but not how to solve them, so the steps
+of Phase II and the schedule of r are this package's own. So is the polish: a nearly free good
+hardly shows in W, and where that stalls the rounds, Newton's method finishes.
+"""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
@@ -13,17 +25,47 @@ from ripadm.economy.model import DEMAND_SOURCES, Economy
 from ripadm.economy.reader import read_economy
 from ripadm.inputs import checks
 from ripadm.inputs.errors import unknown
-from ripadm.linalg import arrays
-from ripadm.linalg.arrays import Array
+from ripadm.linalg.arrays import Array, norm
 from ripadm.steps.budget import project
 
-GROWTH = 3.0  # of r, which starts at 1
+LOWEST_PRICE = 1e-100  # keeps a wanted good's price from underflowing to 0
+
+# The schedule of r. This and the next three groups are tuned.
+FIRST_R = 1.0
+R_GROWTH = 3.0
 LARGEST_R = 1e12
+
+# Once r is large, the rounds have stalled if the last few left most of the imbalance.
+STALL_FROM_R = 1e4
+STALL_ROUNDS = 3
+STALL_SHARE = 0.9
+
+# Phase II. Its steps are measured by the largest change in a log price.
+MOST_PHASE_TWO_STEPS = 100
+STEP_TOLERANCE = 1e-3  # over r, since the accuracy of a round is of the order 1/r
+SHORTEST_STEP = 1e-12
+LONGEST_STEP = 1.0
+DAMPING_FALL = 4  # after a step that raises W
+DAMPING_RISE = 8  # after one that does not
+LEAST_DAMPING = 1e-8
+MOST_DAMPING = 1e6
+
+# The polish.
+MOST_NEWTON_STEPS = 100
+LONGEST_NEWTON_STEP = 2.0
+MOST_HALVINGS = 20
+
+# Scaling all prices changes no demand, so the Jacobian is singular. Singular values below this
+# share of the largest count as 0.
+RANK_TOLERANCE = 1e-12
+
+_DAQP_INFINITY = 1e30
+_DAQP_EQUALITY = 5  # the `sense` of a row that must hold with equality
 
 
 @dataclass(frozen=True)
 class Equilibrium:
-    """Prices on the simplex, with the excess supply and allocations (one row per agent) at them.
+    """Prices that sum to 1, with the excess supply and allocations (one row per agent) at them.
 
     `status` is `converged` or `not_cleared`. `imbalance` is the largest excess supply or demand as
     a fraction of the good's total endowment. `iterations` counts rounds of Phase I and II, and
@@ -41,105 +83,6 @@ class Equilibrium:
     trace: dict[str, list[Any]] = field(repr=False)
 
 
-class _Market:
-    """The economy at given prices. Only goods that somebody wants are priced.
-
-    Each good is measured in units of its total endowment, so `s` is relative excess supply.
-    """
-
-    def __init__(self, economy: Economy, source: str, prices: Array, near: Array | None = None):
-        self.economy, self.source, self.prices = economy, source, prices / prices.sum()
-        self.priced, total = prices > 0, economy.endowments.sum(axis=0)
-        self.total = total[self.priced]
-        self.bundles = economy.demands(self.prices, source, near)
-        self.excess_supply = total - self.bundles.sum(axis=0)
-        self.s = self.excess_supply[self.priced] / self.total
-        self.imbalance = float(np.abs(self.s).max())
-
-    def jacobian(self) -> Array:
-        full = self.economy.supply_jacobian(self.prices, self.bundles)
-        return full[np.ix_(self.priced, self.priced)] / self.total[:, None]
-
-    def value_shares(self) -> Array:
-        values = self.prices[self.priced] * self.total
-        return values / values.sum()
-
-    def moved(self, step: Array) -> "_Market":
-        """The market after a step in log prices, which keeps them inside the simplex."""
-        prices = self.prices.copy()
-        prices[self.priced] = np.maximum(prices[self.priced] * np.exp(step), 1e-100)
-        return _Market(self.economy, self.source, prices, self.bundles)
-
-
-def _augmented(s: Array, q: Array, r: float) -> float:
-    """The augmented Walrasian: min over z in the simplex of <z, s> + ‖z − q‖²/(2r)."""
-    z = project(q - r * (s - s.min()), np.ones(len(s)), 1.0)
-    return float(z @ s + (z - q) @ (z - q) / (2 * r))
-
-
-def _phase_one(market: _Market) -> Array:
-    """argmin over q of the augmented Walrasian: the vertex of the good in shortest supply."""
-    return np.eye(len(market.s))[market.s.argmin()]
-
-
-def _phase_two(market: _Market, q: Array, r: float) -> _Market:
-    """argmax over p of the augmented Walrasian, by Levenberg-Marquardt steps in log prices.
-
-    Each step maximises it with s linearised, less a damping term. The dual of that step is a
-    quadratic programme in z on the simplex.
-    """
-    goods, damping, value = len(q), 1.0, _augmented(market.s, q, r)
-    upper, lower = np.append(np.full(goods, 1e30), 1.0), np.append(np.zeros(goods), 1.0)
-    sense = np.append(np.zeros(goods), 5).astype(np.intc)  # the last row is an equality
-    for _ in range(100):
-        J = market.jacobian()
-        response = J.T / (damping * market.value_shares()[:, None])
-        H = J @ response + np.eye(goods) / r
-        H += H.diagonal().min()  # constant on the simplex, and keeps H well conditioned
-        z, _, flag, _ = daqp.solve(
-            H, market.s - q / r, np.ones((1, goods)), upper, lower, sense, primal_tol=1e-13
-        )
-        step = response @ z
-        length = np.abs(step).max()
-        if flag > 0 and length < 1e-3 / r:
-            break
-        trial = market.moved(step / max(1.0, length)) if flag > 0 else market
-        if (new_value := _augmented(trial.s, q, r)) > value:
-            market, value, damping = trial, new_value, max(damping / 4, 1e-8)
-        elif (damping := damping * 8) > 1e6 or length < 1e-12:
-            break
-    return market
-
-
-def _rounds(market: _Market) -> Iterator[tuple[float, _Market]]:
-    r = 1.0
-    while r <= LARGEST_R:
-        market = _phase_two(market, _phase_one(market), r)
-        yield r, market
-        r *= GROWTH
-
-
-def _polish(market: _Market, tol: float) -> tuple[_Market, int]:
-    """Damped Newton steps on log(demand/supply) = 0, which weighs cheap and dear goods alike."""
-
-    def misfit(market: _Market) -> Array:
-        return np.log(np.maximum(1 - market.s, 1e-300))
-
-    steps = 0
-    while market.imbalance > tol and steps < 100:
-        slope = market.jacobian() / np.maximum(1 - market.s, 1e-300)[:, None]
-        step = np.linalg.lstsq(slope, misfit(market), rcond=1e-12)[0]
-        step /= max(1.0, np.abs(step).max() / 2)
-        trials = (market.moved(step / 2**halvings) for halvings in range(20))
-        better = next(
-            (t for t in trials if arrays.norm(misfit(t)) < arrays.norm(misfit(market))), None
-        )
-        if better is None:
-            break
-        market, steps = better, steps + 1
-    return market, steps
-
-
 def equilibrium(
     economy: str | PathLike[str] | Mapping[str, Any] | Economy,
     *,
@@ -148,7 +91,7 @@ def equilibrium(
     max_iterations: int = 100,
     polish: bool = True,
 ) -> Equilibrium:
-    """Find prices that clear every market to `tol` of its total endowment.
+    """Find prices at which the demand for every wanted good matches its supply.
 
     The result has `status`, `prices`, `excess_supply`, `allocations`, `iterations`, `imbalance`,
     `polish_steps` and `trace`.
@@ -160,36 +103,218 @@ def equilibrium(
     demand : "closed-form", "agpm" or "pdipm"
         How the agents' demands are found.
     tol : float
+        The excess supply or demand allowed, as a fraction of a good's total endowment.
     max_iterations : int
-        Rounds of Phase I and Phase II.
+        The most rounds of Phase I and Phase II.
     polish : bool
         Let Newton's method take over if the rounds stall above `tol`.
     """
     if demand not in DEMAND_SOURCES:
         raise unknown("demand source", demand, DEMAND_SOURCES)
-    tol, rounds = checks.positive("tol", tol), checks.count("max_iterations", max_iterations)
+    tol = checks.positive("tol", tol)
+    max_iterations = checks.count("max_iterations", max_iterations)
     if not isinstance(economy, Economy):
         economy = read_economy(economy)
+
     trace: dict[str, list[Any]] = {"r": [], "prices": [], "excess_supply": [], "imbalance": []}
     polish_steps = 0
-    with np.errstate(all="ignore"):
-        wanted = economy.weights[economy.endowments.any(axis=1)].any(axis=0)
-        start = _Market(economy, demand, wanted / economy.endowments.sum(axis=0))
-        for r, market in islice(_rounds(start), rounds):
-            for name, values in trace.items():
-                values.append(r if name == "r" else getattr(market, name))
-            history = trace["imbalance"]
-            if market.imbalance <= tol or (r > 1e4 and history[-1] > 0.9 * history[-4]):
+    with np.errstate(all="ignore"):  # a trial step may overflow, and is then rejected
+        start = _Market(economy, demand, _first_prices(economy))
+        for r, market in islice(_rounds(start), max_iterations):
+            trace["r"].append(r)
+            trace["prices"].append(market.prices)
+            trace["excess_supply"].append(market.excess_supply)
+            trace["imbalance"].append(market.imbalance)
+            if market.imbalance <= tol or _has_stalled(r, trace["imbalance"]):
                 break
-        if polish and len(trace["r"]) < rounds:
+        iterations = len(trace["r"])
+        if polish and iterations < max_iterations:
             market, polish_steps = _polish(market, tol)
+
     return Equilibrium(
-        "converged" if market.imbalance <= tol else "not_cleared",
-        market.prices,
-        market.excess_supply,
-        market.bundles,
-        len(trace["r"]),
-        market.imbalance,
-        polish_steps,
-        trace,
+        status="converged" if market.imbalance <= tol else "not_cleared",
+        prices=market.prices,
+        excess_supply=market.excess_supply,
+        allocations=market.bundles,
+        iterations=iterations,
+        imbalance=market.imbalance,
+        polish_steps=polish_steps,
+        trace=trace,
     )
+
+
+def _first_prices(economy: Economy) -> Array:
+    """Return prices at which the supply of every wanted good is worth the same.
+
+    A good is free if nobody wants it, or only agents who have nothing to pay with.
+    """
+    owns_something = economy.endowments.any(axis=1)
+    is_wanted = economy.weights[owns_something].any(axis=0)
+    return is_wanted / economy.supply
+
+
+def _has_stalled(r: float, imbalances: list[float]) -> bool:
+    if r <= STALL_FROM_R:
+        return False
+    return imbalances[-1] > STALL_SHARE * imbalances[-1 - STALL_ROUNDS]
+
+
+class _Market:
+    """The economy at given prices, with its demands computed once.
+
+    A good with the price 0 stays free, and the method leaves it out. `s` is the excess supply of
+    the other goods, each as a fraction of its supply, so that the user's units make no difference.
+    """
+
+    def __init__(
+        self, economy: Economy, source: str, prices: Array, near: Array | None = None
+    ) -> None:
+        self.economy = economy
+        self.source = source
+        self.prices = prices / prices.sum()
+        self.bundles = economy.demands(self.prices, source, near)
+        self.excess_supply = economy.supply - self.bundles.sum(axis=0)
+
+        self.is_priced = prices > 0
+        self.priced_supply = economy.supply[self.is_priced]
+        self.s = self.excess_supply[self.is_priced] / self.priced_supply
+        self.imbalance = float(np.abs(self.s).max())
+
+    def jacobian(self) -> Array:
+        """Return the derivative of `s` with respect to the log prices."""
+        of_all_goods = self.economy.supply_jacobian(self.prices, self.bundles)
+        of_priced_goods = of_all_goods[np.ix_(self.is_priced, self.is_priced)]
+        return of_priced_goods / self.priced_supply[:, None]
+
+    def value_shares(self) -> Array:
+        """Return each priced good's share in the value of all goods."""
+        values = self.prices[self.is_priced] * self.priced_supply
+        return values / values.sum()
+
+    def demand_over_supply(self) -> Array:
+        """Return that ratio for each priced good, kept positive so that it has a logarithm."""
+        return np.maximum(1 - self.s, 1e-300)
+
+    def moved(self, step: Array) -> "_Market":
+        """Return the market after a step in the log prices, which keeps the prices positive."""
+        prices = self.prices.copy()
+        prices[self.is_priced] = np.maximum(prices[self.is_priced] * np.exp(step), LOWEST_PRICE)
+        return _Market(self.economy, self.source, prices, near=self.bundles)
+
+
+def _rounds(market: _Market) -> Iterator[tuple[float, _Market]]:
+    """Yield r and the market after each round."""
+    r = FIRST_R
+    while r <= LARGEST_R:
+        q = _phase_one(market)
+        market = _phase_two(market, q, r)
+        yield r, market
+        r *= R_GROWTH
+
+
+def _augmented_walrasian(s: Array, q: Array, r: float) -> float:
+    """Return W(p, q) from s = s(p). The minimising z is the projection of q − r·s onto Δ."""
+    # A shift of s leaves the projection as it is. Without it, a large r·s would swamp q.
+    z = project(q - r * (s - s.min()), np.ones(len(s)), 1.0)
+    return float(z @ s + (z - q) @ (z - q) / (2 * r))
+
+
+def _phase_one(market: _Market) -> Array:
+    """Return the q that minimises W: the vertex of Δ for the good in shortest supply."""
+    q = np.zeros(len(market.s))
+    q[market.s.argmin()] = 1
+    return q
+
+
+def _phase_two(market: _Market, q: Array, r: float) -> _Market:
+    """Return the market at the prices that maximise W, found by Levenberg-Marquardt steps.
+
+    A step is kept only if it raises W. Otherwise it is tried again with more damping.
+    """
+    value = _augmented_walrasian(market.s, q, r)
+    damping = 1.0
+    for _ in range(MOST_PHASE_TWO_STEPS):
+        step = _damped_step(market, q, r, damping)
+        if step is not None:
+            length = np.abs(step).max()
+            if length < STEP_TOLERANCE / r:
+                break
+            trial = market.moved(_shortened(step, LONGEST_STEP))
+            trial_value = _augmented_walrasian(trial.s, q, r)
+            if trial_value > value:
+                market = trial
+                value = trial_value
+                damping = max(damping / DAMPING_FALL, LEAST_DAMPING)
+                continue
+            if length < SHORTEST_STEP:
+                break
+        damping *= DAMPING_RISE
+        if damping > MOST_DAMPING:
+            break
+    return market
+
+
+def _damped_step(market: _Market, q: Array, r: float, damping: float) -> Array | None:
+    """Return a step d in the log prices, or None if its quadratic programme was not solved.
+
+    With the Jacobian J and the value shares v, d maximises W at the linearised excess supply
+    s + Jd, less damping·Σ vⱼdⱼ²/2. For a fixed z the best step is d = Jᵀz/(damping·v). Putting
+    that in leaves a quadratic programme for z on Δ.
+    """
+    J = market.jacobian()
+    step_per_z = J.T / (damping * market.value_shares()[:, None])
+    H = J @ step_per_z + np.eye(len(q)) / r
+    H += H.diagonal().min()  # adds a constant on Δ, and keeps H well conditioned
+    z = _minimise_on_simplex(H, market.s - q / r)
+    if z is None:
+        return None
+    return step_per_z @ z
+
+
+def _minimise_on_simplex(H: Array, c: Array) -> Array | None:
+    """Return the z in Δ that minimises <z, Hz>/2 + <c, z>, or None if DAQP fails."""
+    # DAQP takes the bounds on the variables first, and then those on the one row, Σz = 1.
+    size = len(c)
+    row = np.ones((1, size))
+    lower = np.append(np.zeros(size), 1.0)
+    upper = np.append(np.full(size, _DAQP_INFINITY), 1.0)
+    sense = np.append(np.zeros(size), _DAQP_EQUALITY).astype(np.intc)
+    z, _, exit_flag, _ = daqp.solve(H, c, row, upper, lower, sense, primal_tol=1e-13)
+    if exit_flag <= 0:  # z may then be uninitialised memory
+        return None
+    return z
+
+
+def _shortened(step: Array, longest: float) -> Array:
+    """Return the step, scaled down if need be so that no entry is larger than `longest`."""
+    return step / max(1.0, np.abs(step).max() / longest)
+
+
+def _polish(market: _Market, tol: float) -> tuple[_Market, int]:
+    """Return the market after Newton's method on log(demand/supply) = 0, and the number of steps.
+
+    Unlike W, this equation weighs cheap and dear goods alike.
+    """
+    steps = 0
+    while market.imbalance > tol and steps < MOST_NEWTON_STEPS:
+        better = _newton_step(market)
+        if better is None:
+            break
+        market = better
+        steps += 1
+    return market, steps
+
+
+def _newton_step(market: _Market) -> _Market | None:
+    """Return the market after one step, halved until it lowers the residual; None if none does."""
+    ratios = market.demand_over_supply()
+    residual = np.log(ratios)
+    minus_derivative = market.jacobian() / ratios[:, None]
+    full_step = np.linalg.lstsq(minus_derivative, residual, rcond=RANK_TOLERANCE)[0]
+    step = _shortened(np.asarray(full_step), LONGEST_NEWTON_STEP)
+    for halvings in range(MOST_HALVINGS):
+        trial = market.moved(step / 2**halvings)
+        trial_residual = np.log(trial.demand_over_supply())
+        if norm(trial_residual) < norm(residual):
+            return trial
+    return None
