@@ -13,30 +13,32 @@ CONFIGURATION = Path("/etc/slurm/slurm.conf")
 
 
 def _free_ports(count):
+    """Return unused ports. All are held until the last is found, so that they differ."""
+    ports = []
     with ExitStack() as stack:
-        return [
-            stack.enter_context(socket.create_server(("127.0.0.1", 0))).getsockname()[1]
-            for _ in range(count)
-        ]
+        for _ in range(count):
+            server = stack.enter_context(socket.create_server(("127.0.0.1", 0)))
+            ports.append(server.getsockname()[1])
+    return ports
 
 
 def _settings(state):
-    controller, node = _free_ports(2)
+    """Return the text of a slurm.conf that keeps all of Slurm's files in the folder `state`."""
+    controller_port, node_port = _free_ports(2)
     settings = {
         "ClusterName": "test",
         "SlurmctldHost": "localhost(127.0.0.1)",
-        "SlurmctldPort": controller,
-        "SlurmdPort": node,
+        "SlurmctldPort": controller_port,
+        "SlurmdPort": node_port,
         "CommunicationParameters": "NoCtldInAddrAny,NoInAddrAny",
         "SlurmUser": "root",
         "AuthInfo": f"socket={state}/munge.socket",
         "StateSaveLocation": state / "controller",
         "SlurmdSpoolDir": state / "node",
-        **{f"{daemon}PidFile": state / f"{daemon}.pid" for daemon in ("Slurmctld", "Slurmd")},
-        **{
-            kind: f"{plugin}/none"
-            for kind, plugin in [("TaskPlugin", "task"), ("JobAcctGatherType", "jobacct_gather")]
-        },
+        "SlurmctldPidFile": state / "Slurmctld.pid",
+        "SlurmdPidFile": state / "Slurmd.pid",
+        "TaskPlugin": "task/none",
+        "JobAcctGatherType": "jobacct_gather/none",
         "ProctrackType": "proctrack/linuxproc",
         "SelectType": "select/cons_tres",
         "SelectTypeParameters": "CR_Core",
@@ -50,10 +52,19 @@ def _settings(state):
 
 
 def ask(*command):
+    """Run one of Slurm's commands, and return what it printed."""
     return subprocess.run(command, capture_output=True, text=True, timeout=60).stdout
 
 
-def _wait(ready, log):
+def _node_is_idle():
+    return ask("sinfo", "--noheader", "--format=%T").strip() == "idle"
+
+
+def _queue_is_empty():
+    return not ask("squeue", "--noheader")
+
+
+def _wait_until(ready, log):
     deadline = time.monotonic() + 60
     while not ready():
         if time.monotonic() > deadline:
@@ -70,38 +81,52 @@ def _stop(process):
         process.wait()
 
 
+def _prepare_munge(state):
+    """Write a key for MUNGE, which authenticates Slurm's messages. Return its daemon's command."""
+    key = state / "munge.key"
+    key.write_bytes(os.urandom(128))
+    key.chmod(0o600)
+    return [
+        "munged",
+        "--foreground",
+        "--force",
+        f"--key-file={key}",
+        f"--socket={state}/munge.socket",
+        f"--pid-file={state}/munge.pid",
+        f"--seed-file={state}/munge.seed",
+    ]
+
+
 @contextmanager
 def one_node(configuration=CONFIGURATION):
-    if os.path.lexists(configuration) or {"SLURM_CONF", "SLURM_CONF_SERVER"} & os.environ.keys():
+    """Run the cluster and leave nothing behind. Refuse if the machine has a Slurm of its own."""
+    is_set_in_environment = "SLURM_CONF" in os.environ or "SLURM_CONF_SERVER" in os.environ
+    if os.path.lexists(configuration) or is_set_in_environment:
         raise RuntimeError(
             f"Slurm is already configured ({configuration} or SLURM_CONF); refusing to touch it."
         )
-    if os.geteuid():
+    if os.geteuid() != 0:
         raise RuntimeError("Starting Slurm needs root. Run: sudo make test-cluster")
-    with ExitStack() as stack:
-        state = Path(stack.enter_context(tempfile.TemporaryDirectory()))
-        log = state / "log"
-        output = stack.enter_context(log.open("w"))
 
-        def start(*command):
-            stack.callback(_stop, subprocess.Popen(command, stdout=output, stderr=output))
+    with ExitStack() as cleanup:
+        state = Path(cleanup.enter_context(tempfile.TemporaryDirectory()))
+        log = state / "log"
+        output = cleanup.enter_context(log.open("w"))
+
+        def start_daemon(command):
+            daemon = subprocess.Popen(command, stdout=output, stderr=output)
+            cleanup.callback(_stop, daemon)
 
         with configuration.open("x") as stream:
-            stack.callback(configuration.unlink)
+            cleanup.callback(configuration.unlink)
             stream.write(_settings(state))
-        (state / "munge.key").write_bytes(os.urandom(128))
-        (state / "munge.key").chmod(0o600)
-        places = (
-            f"--{option}={state}/munge.{option.split('-')[0]}"
-            for option in ("key-file", "socket", "pid-file", "seed-file")
-        )
-        start("munged", "--foreground", "--force", *places)
-        _wait((state / "munge.socket").exists, log)
-        start("slurmctld", "-D")
-        start("slurmd", "-D", "-N", "localhost")
-        _wait(lambda: ask("sinfo", "--noheader", "--format=%T").strip() == "idle", log)
+        start_daemon(_prepare_munge(state))
+        _wait_until((state / "munge.socket").exists, log)
+        start_daemon(["slurmctld", "-D"])
+        start_daemon(["slurmd", "-D", "-N", "localhost"])
+        _wait_until(_node_is_idle, log)
         try:
             yield
         finally:
             ask("scancel", "--partition=main")
-            _wait(lambda: not ask("squeue", "--noheader"), log)
+            _wait_until(_queue_is_empty, log)

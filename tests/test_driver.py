@@ -1,6 +1,7 @@
-"""Statuses, the trace, and bad input from Python."""
+"""`solve`: the status that a run ends with, its trace, its clock, and bad input from Python."""
 
 from pathlib import Path
+from types import SimpleNamespace
 
 import cvxpy as cp
 import numpy as np
@@ -22,10 +23,12 @@ from ripadm import (
 from ripadm.distances import LogDet
 from support import small_lasso
 
-I2, ONES = np.eye(2), np.ones(2)
+I2 = np.eye(2)
+ONES = np.ones(2)
 
 
 def infeasible(gap=1.0):
+    """Return a LASSO that asks for z₁ ≤ −gap and z₁ ≥ 0."""
     return ConstrainedLasso(I2, ONES, [[1, 0], [-1, 0]], [-gap, 0])
 
 
@@ -33,7 +36,8 @@ def infeasible(gap=1.0):
 @pytest.mark.parametrize("gap", [1, 1e-3])
 def test_infeasible_problem_is_reported_early(method, gap):
     result = solve(infeasible(gap), method)
-    assert result.status == "infeasible" and result.iterations < 20_000
+    assert result.status == "infeasible"
+    assert result.iterations < 20_000
 
 
 def test_one_huge_bound_does_not_hide_an_infeasible_pair():
@@ -52,10 +56,14 @@ def test_infeasible_general_form_is_reported():
     assert solve(problem).status == "infeasible"
 
 
-def test_limits_end_a_run_with_their_own_status():
-    stopped = solve(small_lasso(1), "ripadm", max_iterations=3)
-    assert (stopped.status, stopped.iterations) == ("iteration_limit", 3)
-    assert stopped.message == "try max_iterations=30, or method='auto'"
+def test_iteration_limit_ends_a_run_with_advice():
+    result = solve(small_lasso(1), "ripadm", max_iterations=3)
+    assert result.status == "iteration_limit"
+    assert result.iterations == 3
+    assert result.message == "try max_iterations=30, or method='auto'"
+
+
+def test_time_limit_ends_a_run():
     assert solve(small_lasso(1), "ripadm", time_limit=1e-9).status == "time_limit"
 
 
@@ -69,28 +77,65 @@ def test_rho_outside_the_proven_range_warns_and_may_diverge():
 def test_a_method_cannot_claim_convergence_for_itself():
     def stuck(problem, options):
         z = np.linalg.lstsq(problem.B, problem.b)[0]  # feasible, but not optimal
+        zeros = np.zeros_like(problem.b)
         while True:
-            yield Iterate(0 * problem.b, z, 0 * problem.b)
+            yield Iterate(zeros, z, zeros)
 
     result = solve(small_lasso(1), stuck, max_iterations=20)
-    assert (
-        result.status == "iteration_limit" and result.primal_residual < 1e-9 < result.dual_residual
-    )
+    assert result.status == "iteration_limit"
+    assert result.primal_residual < 1e-9
+    assert result.dual_residual > 1e-9
 
 
 def test_trace_is_thinned_and_ends_at_the_result():
+    # The objective is never negative, so the run cannot stop before its limit.
     result = solve(small_lasso(1), stop="thesis", optimum=-1, max_iterations=5001)
-    steps = result.trace["iteration"]
-    assert steps[:200] == list(range(1, 201)) and steps[-1] == 5001 and len(steps) < 400
+    traced = result.trace["iteration"]
+    assert traced[:200] == list(range(1, 201))
+    assert traced[-1] == 5001
+    assert len(traced) < 400
     assert result.trace["objective"][-1] == result.objective
     assert result.trace["cpu_seconds"][-1] == result.cpu_seconds
 
 
-def test_tracing_is_off_the_clock(monkeypatch):
-    clock = [0.0]
-    monkeypatch.setattr("ripadm.clock.now", lambda: clock[0])
-    result = solve(small_lasso(1), progress=lambda *_: clock.append(clock.pop() + 1))
-    assert result.cpu_seconds == 0 < clock[0]
+@pytest.fixture
+def cpu(monkeypatch):
+    """Stands in for the process's CPU time, which then moves only when a test adds to `seconds`."""
+    cpu = SimpleNamespace(seconds=0.0)
+    monkeypatch.setattr(clock, "process_time", lambda: cpu.seconds)
+    monkeypatch.setattr(clock, "_loading_seconds", 0.0)
+    return cpu
+
+
+def test_tracing_is_off_the_clock(cpu):
+    def slow_progress(*_):
+        cpu.seconds += 1
+
+    result = solve(small_lasso(1), progress=slow_progress)
+    assert cpu.seconds > 0
+    assert result.cpu_seconds == 0
+
+
+def test_loading_a_library_in_a_run_is_not_timed(cpu, monkeypatch):
+    Path("slow_to_load.py").write_text("import builtins\nbuiltins.cpu.seconds += 100\n")
+    monkeypatch.syspath_prepend(".")
+    monkeypatch.setattr("builtins.cpu", cpu, raising=False)  # where that module can reach it
+
+    def one_second_an_iteration(problem, options):
+        while True:
+            clock.library("slow_to_load")
+            cpu.seconds += 1
+            yield Iterate(*problem.start)
+
+    result = solve(small_lasso(1), one_second_an_iteration, time_limit=3)
+    assert result.status == "time_limit"
+    assert result.iterations == 3
+    assert result.cpu_seconds == 3
+
+
+def solve_with_a_distance_that_does_not_fit_the_box():
+    problem = SeparableProblem(I2, I2, ONES, cp.norm1(cp.Variable(2)), upper=1)
+    solve(problem, "ripadm-kl")
 
 
 @pytest.mark.parametrize(
@@ -119,12 +164,7 @@ def test_tracing_is_off_the_clock(monkeypatch):
         (lambda: SeparableProblem(I2, I2, ONES, sum, M=-I2), "semidefinite"),
         (lambda: SeparableProblem(I2, I2, ONES, sum, lower=1, upper=1), "below upper"),
         (lambda: ConvexProgram(sum, np.ones_like, [0, 1]), "strictly between"),
-        (
-            lambda: solve(
-                SeparableProblem(I2, I2, ONES, cp.norm1(cp.Variable(2)), upper=1), "ripadm-kl"
-            ),
-            "domain",
-        ),
+        (solve_with_a_distance_that_does_not_fit_the_box, "domain"),
     ],
 )
 def test_bad_problem_is_named(make, message):
@@ -157,20 +197,3 @@ def test_bad_problem_is_named(make, message):
 def test_bad_option_is_named(options, message):
     with pytest.raises(InputError, match=message):
         solve(small_lasso(1), **options)
-
-
-def test_loading_a_library_in_a_run_is_not_timed(monkeypatch):
-    Path("slow_to_load.py").write_text("import builtins\nbuiltins.ticks[0] += 100\n")
-    monkeypatch.syspath_prepend(".")
-    monkeypatch.setattr("builtins.ticks", ticks := [0], raising=False)
-    monkeypatch.setattr(clock, "process_time", lambda: ticks[0])
-    monkeypatch.setattr(clock, "_loading", 0.0)
-
-    def method(problem, options):
-        while True:
-            clock.library("slow_to_load")
-            ticks[0] += 1
-            yield Iterate(*problem.start)
-
-    result = solve(small_lasso(1), method, time_limit=3)
-    assert (result.status, result.iterations, result.cpu_seconds) == ("time_limit", 3, 3)

@@ -1,4 +1,4 @@
-"""The scikit-learn estimators."""
+"""The scikit-learn estimators, against that library's own checks and its `Lasso`."""
 
 import inspect
 
@@ -17,7 +17,7 @@ from sklearn.utils.estimator_checks import parametrize_with_checks
 import ripadm
 from ripadm import distances, estimators
 from ripadm.estimators import ConstrainedLassoRegressor, TwinSvmClassifier
-from ripadm.linalg import matrices
+from ripadm.inputs import checks
 from support import two_classes
 
 X, Y = load_diabetes(scaled=False, return_X_y=True)
@@ -25,7 +25,7 @@ pytestmark = pytest.mark.filterwarnings("ignore:Every training row")
 
 
 @parametrize_with_checks([ConstrainedLassoRegressor(), TwinSvmClassifier()])
-def test_scikit_learns_checks(estimator, check):
+def test_estimators_pass_scikit_learns_checks(estimator, check):
     check(estimator)
 
 
@@ -33,51 +33,75 @@ def test_scikit_learns_checks(estimator, check):
 @pytest.mark.parametrize("intercept", [True, False])
 @pytest.mark.parametrize("form", [np.asarray, sparse.csc_matrix, pd.DataFrame])
 def test_regressor_agrees_with_lasso(constraint, intercept, form, monkeypatch):
-    monkeypatch.setattr(matrices, "ALWAYS_DENSE", 0)
-    theirs = Lasso(3, fit_intercept=intercept, positive=bool(constraint), tol=1e-14, max_iter=10**6)
-    ours = ConstrainedLassoRegressor(3, constraint, fit_intercept=intercept).fit(form(X), Y)
-    np.testing.assert_allclose(ours.coef_, theirs.fit(X, Y).coef_, atol=1e-7)
+    monkeypatch.setattr(checks, "ALWAYS_DENSE", 0)  # or so small a sparse X would be made dense
+    positive = constraint == "nonnegative"
+    theirs = Lasso(alpha=3, fit_intercept=intercept, positive=positive, tol=1e-14, max_iter=10**6)
+    theirs.fit(X, Y)
+    ours = ConstrainedLassoRegressor(alpha=3, constraint=constraint, fit_intercept=intercept)
+    ours.fit(form(X), Y)
+    np.testing.assert_allclose(ours.coef_, theirs.coef_, atol=1e-7)
     np.testing.assert_allclose(ours.predict(form(X)), theirs.predict(X), atol=1e-5)
 
 
-def test_constraints_hold():
-    def coefficients(constraint):
-        return ConstrainedLassoRegressor(0.1, constraint).fit(X, Y).coef_
+def coefficients_under(constraint):
+    return ConstrainedLassoRegressor(0.1, constraint).fit(X, Y).coef_
 
-    assert coefficients("sum-to-zero").sum() == pytest.approx(0, abs=1e-9)
-    assert (
-        np.diff(coefficients("increasing")).min() >= -1e-12 and coefficients("increasing")[-1] > 0
-    )
-    assert coefficients((np.eye(10), np.full(10, 2.0))).max() == pytest.approx(2)
+
+def test_coefficients_can_be_made_to_sum_to_zero():
+    assert coefficients_under("sum-to-zero").sum() == pytest.approx(0, abs=1e-9)
+
+
+def test_coefficients_can_be_made_to_increase():
+    coefficients = coefficients_under("increasing")
+    assert np.diff(coefficients).min() >= -1e-12
+    assert coefficients[-1] > 0
+
+
+def test_coefficients_obey_the_users_inequalities():
+    at_most_2 = (np.eye(10), np.full(10, 2.0))
+    assert coefficients_under(at_most_2).max() == pytest.approx(2)
+
+
+def test_misspelt_constraint_gets_a_suggestion():
     with pytest.raises(ValueError, match="Did you mean 'nonnegative'"):
-        coefficients("non-negative")
+        coefficients_under("non-negative")
 
 
-def test_warm_start_and_convergence_warning():
+def test_warm_start_saves_iterations():
     model = ConstrainedLassoRegressor(1, "sum-to-zero", warm_start=True)
-    assert model.fit(X, Y).n_iter_ > model.fit(X, Y).n_iter_
+    from_cold = model.fit(X, Y).n_iter_
+    from_warm = model.fit(X, Y).n_iter_
+    assert from_warm < from_cold
+
+
+def test_early_stop_warns_in_scikit_learns_terms():
+    model = ConstrainedLassoRegressor(method="adm", constraint="increasing", max_iter=2)
     with pytest.warns(ConvergenceWarning, match="max_iter=20"):
-        ConstrainedLassoRegressor(method="adm", constraint="increasing", max_iter=2).fit(X, Y)
+        model.fit(X, Y)
 
 
-def test_both_work_in_a_grid_search_over_a_pipeline():
+def test_regressor_works_in_a_grid_search_over_a_pipeline():
     pipeline = make_pipeline(StandardScaler(), ConstrainedLassoRegressor(constraint="nonnegative"))
-    search = GridSearchCV(pipeline, {"constrainedlassoregressor__alpha": [0.1, 100]}).fit(X, Y)
+    search = GridSearchCV(pipeline, {"constrainedlassoregressor__alpha": [0.1, 100]})
+    search.fit(X, Y)
     assert search.best_params_ == {"constrainedlassoregressor__alpha": 0.1}
-    frame, labels = (
-        pd.DataFrame(np.vstack(two_classes(0)), columns=[*"abc"]),
-        ["p"] * 14 + ["q"] * 17,
-    )
+
+
+def test_classifier_works_in_a_grid_search_over_a_pipeline():
+    D1, D2 = two_classes(0)
+    frame = pd.DataFrame(np.vstack([D1, D2]), columns=["a", "b", "c"])
+    labels = ["p"] * len(D1) + ["q"] * len(D2)
     pipeline = make_pipeline(StandardScaler(), TwinSvmClassifier())
-    assert (
-        GridSearchCV(pipeline, {"twinsvmclassifier__c": [0.1, 1]}).fit(frame, labels).best_score_
-        > 0.9
-    )
+    search = GridSearchCV(pipeline, {"twinsvmclassifier__c": [0.1, 1]})
+    search.fit(frame, labels)
+    assert search.best_score_ > 0.9
 
 
 @pytest.mark.parametrize("module", [ripadm, distances, estimators])
 def test_help_names_every_parameter(module):
-    for item in (getattr(module, name) for name in module.__all__):
-        parameters = () if item is ripadm.InputError else inspect.signature(item).parameters
+    for name in module.__all__:
+        item = getattr(module, name)
         words = set(inspect.getdoc(item).replace(",", " ").split())
-        assert words and not set(parameters) - words, item
+        assert words, name
+        if item is not ripadm.InputError:  # an exception has no signature
+            assert set(inspect.signature(item).parameters) <= words, name

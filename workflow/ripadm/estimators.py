@@ -1,4 +1,7 @@
-"""scikit-learn estimators over `ripadm.solve`."""
+"""The thesis's two applications as scikit-learn estimators, for pipelines and grid searches.
+
+Each `fit` checks its input as scikit-learn expects, builds the problem, and calls `ripadm.solve`.
+"""
 
 import warnings
 from typing import Any, Self
@@ -24,17 +27,40 @@ from ripadm.problems.twin_svm import TwinSvm
 __all__ = ["ConstrainedLassoRegressor", "TwinSvmClassifier"]
 
 
-def _solved(estimator: Any, problem: Problem, start: Result | None = None) -> Result:
-    limit = checks.count("max_iter", estimator.max_iter)
-    result = solve(problem, estimator.method, tol=estimator.tol, max_iterations=limit, start=start)
+def _solve_or_warn(estimator: Any, problem: Problem, start: Result | None = None) -> Result:
+    """Solve with the estimator's settings, and report a bad status in scikit-learn's way.
+
+    A run that stopped early gives a warning. One that left no usable point gives an error.
+    """
+    max_iterations = checks.count("max_iter", estimator.max_iter)
+    result = solve(
+        problem, estimator.method, tol=estimator.tol, max_iterations=max_iterations, start=start
+    )
     if result.status == "infeasible":
         raise InputError("no coefficients satisfy the constraint. Check B and b.")
-    if not result.iterations:
+    if result.iterations == 0:
         raise InputError(f"the method {estimator.method!r} failed: {result.message}.")
     if result.status != "converged":
-        message = result.message.replace("max_iterations", "max_iter")
-        warnings.warn(f"The solver ended with {result.status}: {message}.", ConvergenceWarning, 3)
+        advice = result.message.replace("max_iterations", "max_iter")
+        message = f"The solver ended with {result.status}: {advice}."
+        warnings.warn(message, ConvergenceWarning, stacklevel=3)
     return result
+
+
+def _column_means(X: Array) -> Array:
+    """Return the means, exact for a constant column.
+
+    Its computed mean is rounded, and the remainder after centring would act as a feature.
+    """
+    varies = np.ptp(X, axis=0) > 0
+    return np.where(varies, X.mean(axis=0), X[0])
+
+
+def _with_intercept_column(X: Matrix, B: Matrix) -> tuple[Matrix, Matrix]:
+    """Return sparse X and B for one more coefficient, the intercept, which B leaves free."""
+    ones = np.ones((X.shape[0], 1))
+    zeros = sparse.csr_array((B.shape[0], 1))
+    return sparse.hstack([X, ones]), sparse.hstack([matrices.sparse(B), zeros])
 
 
 class ConstrainedLassoRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
@@ -73,8 +99,13 @@ class ConstrainedLassoRegressor(RegressorMixin, BaseEstimator):  # type: ignore[
         tol: float = 1e-6,
         max_iter: int = 100_000,
     ) -> None:
-        self.alpha, self.constraint, self.fit_intercept = alpha, constraint, fit_intercept
-        self.warm_start, self.method, self.tol, self.max_iter = warm_start, method, tol, max_iter
+        self.alpha = alpha
+        self.constraint = constraint
+        self.fit_intercept = fit_intercept
+        self.warm_start = warm_start
+        self.method = method
+        self.tol = tol
+        self.max_iter = max_iter
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
@@ -82,53 +113,76 @@ class ConstrainedLassoRegressor(RegressorMixin, BaseEstimator):  # type: ignore[
         tags.regressor_tags.poor_score = self.constraint is not None
         return tags
 
-    def _rows(self, features: int) -> tuple[Matrix, Any]:
-        if self.constraint is None:
-            return sparse.csr_array((1, features)), [1.0]
-        if isinstance(self.constraint, tuple | list) and len(self.constraint) == 2:
-            B = checks.dense_or_sparse("B", self.constraint[0])
-            checks.same_size("columns", X=features, B=B.shape[1])
-            return B, self.constraint[1]
-        if not isinstance(self.constraint, str) or self.constraint not in constraints.NAMED:
-            raise unknown("constraint", self.constraint, [*constraints.NAMED, "None", "(B, b)"])
-        B = constraints.NAMED[self.constraint](features)
-        return B, np.zeros(B.shape[0])
-
     def fit(self, X: Any, y: Any) -> Self:
         """Fit to X, an array, data frame or sparse matrix with one row for each entry of y."""
         X, y = validate_data(self, X, y, accept_sparse="csr", dtype=float, y_numeric=True)
-        X, y, (samples, features) = checks.dense_or_sparse("X", X), y.astype(float), X.shape
+        samples, features = X.shape
+        X = checks.dense_or_sparse("X", X)
+        y = y.astype(float)
+        # `ConstrainedLasso` does not divide the squared error by the number of samples.
         gamma = samples * checks.positive("alpha", self.alpha, or_zero=True)
-        (B, b), means = self._rows(features), np.zeros(features)
-        offset = y.mean() if self.fit_intercept else 0.0
-        if self.fit_intercept and sparse.issparse(X):  # centring would fill it in
-            X = sparse.hstack([X, np.ones((samples, 1))])
-            B = sparse.hstack([matrices.sparse(B), sparse.csr_array((B.shape[0], 1))])
-        elif self.fit_intercept:
-            # The mean of a constant column is rounded, and its remainder must not become a feature.
-            means = np.where(np.ptp(X, axis=0) > 0, X.mean(axis=0), X[0])
-            X = X - means
-        problem = ConstrainedLasso(X, y - offset, B, b, gamma).penalising(features)
-        last = getattr(self, "_result", None) if self.warm_start else None
-        usable = last and last.status != "diverged" and (len(last.y), len(last.z)) == B.shape
-        self._result = result = _solved(self, problem, last if usable else None)
-        self.coef_, self.n_iter_ = result.z[:features].copy(), result.iterations
-        self.intercept_ = float(offset - means @ self.coef_ + result.z[features:].sum())
+        B, b = self._inequalities(features)
+
+        # Centring the data removes the intercept from the problem, but would fill a sparse X in.
+        X_offset = np.zeros(features)
+        y_offset = 0.0
+        if self.fit_intercept:
+            y_offset = y.mean()
+            if sparse.issparse(X):
+                X, B = _with_intercept_column(X, B)
+            else:
+                X_offset = _column_means(X)
+                X = X - X_offset
+
+        problem = ConstrainedLasso(X, y - y_offset, B, b, gamma).penalising(features)
+        result = _solve_or_warn(self, problem, self._start_for(B))
+        self._result = result
+        self.coef_ = result.z[:features].copy()
+        solved_intercept = result.z[features:].sum()  # 0 unless X was given a column for it
+        self.intercept_ = float(y_offset - X_offset @ self.coef_ + solved_intercept)
+        self.n_iter_ = result.iterations
         return self
 
     def predict(self, X: Any) -> Array:
-        """Xw + intercept, for each row of X."""
+        """Return Xw + intercept, with one entry for each row of X."""
         check_is_fitted(self)
-        return (
-            validate_data(self, X, accept_sparse="csr", reset=False) @ self.coef_ + self.intercept_
-        )
+        X = validate_data(self, X, accept_sparse="csr", reset=False)
+        return X @ self.coef_ + self.intercept_
+
+    def _inequalities(self, features: int) -> tuple[Matrix, Any]:
+        """Return the B and b that state the constraint as Bw ≤ b."""
+        constraint = self.constraint
+        if constraint is None:  # the problem needs a row, so it gets 0 ≤ 1
+            return sparse.csr_array((1, features)), [1.0]
+        if isinstance(constraint, tuple | list) and len(constraint) == 2:
+            B, b = constraint
+            B = checks.dense_or_sparse("B", B)
+            checks.same_size("columns", X=features, B=B.shape[1])
+            return B, b
+        if isinstance(constraint, str) and constraint in constraints.NAMED:
+            B = constraints.NAMED[constraint](features)
+            return B, np.zeros(B.shape[0])
+        raise unknown("constraint", constraint, [*constraints.NAMED, "None", "(B, b)"])
+
+    def _start_for(self, B: Matrix) -> Result | None:
+        """Return the last fit's result if a warm start is wanted, and that result can serve."""
+        last: Result | None = getattr(self, "_result", None)
+        if not self.warm_start or last is None or last.status == "diverged":
+            return None
+        rows, columns = B.shape
+        if len(last.y) != rows or len(last.z) != columns:
+            return None
+        return last
 
 
 class TwinSvmClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
     """The thesis's norm-mixed twin support vector machine, (4.13) and (4.14), for two classes.
 
-    Its constraints are hard. Where the classes overlap, both planes are often trivial, and it then
-    predicts the larger class, with a warning.
+    It fits one plane to each class: close to that class, and with every row of the other class on
+    one side, at |<w, x> + t| ≥ 1. A new row goes to the plane that is nearer in that measure.
+
+    That constraint allows no exceptions. Where the classes overlap, both planes often have w = 0,
+    and the classifier then predicts the larger class, with a warning.
 
     Parameters
     ----------
@@ -149,11 +203,15 @@ class TwinSvmClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
     def __init__(
         self, c: float = 1.0, *, method: str = "auto", tol: float = 1e-6, max_iter: int = 100_000
     ) -> None:
-        self.c, self.method, self.tol, self.max_iter = c, method, tol, max_iter
+        self.c = c
+        self.method = method
+        self.tol = tol
+        self.max_iter = max_iter
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
-        tags.classifier_tags.multi_class, tags.classifier_tags.poor_score = False, True
+        tags.classifier_tags.multi_class = False
+        tags.classifier_tags.poor_score = True
         return tags
 
     def fit(self, X: Any, y: Any) -> Self:
@@ -162,26 +220,32 @@ class TwinSvmClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         check_classification_targets(y)
         self.classes_ = np.unique(y)
         if len(self.classes_) != 2:
-            raise InputError(
-                "Only binary classification is supported. y has one class, but needs two."
-                if type_of_target(y) == "binary"
-                else "Only binary classification is supported. Wrap this in OneVsRestClassifier."
-            )
-        first = y == self.classes_[0]
-        results = [_solved(self, TwinSvm(X[first], X[~first], self.c, plane)) for plane in (1, 2)]
+            if type_of_target(y) == "binary":
+                advice = "y has one class, but needs two."
+            else:
+                advice = "Wrap this in OneVsRestClassifier."
+            raise InputError(f"Only binary classification is supported. {advice}")
+
+        is_first = y == self.classes_[0]
+        D1 = X[is_first]
+        D2 = X[~is_first]
+        results = [_solve_or_warn(self, TwinSvm(D1, D2, self.c, plane)) for plane in (1, 2)]
         self.planes_ = np.array([result.z for result in results])
         self.n_iter_ = max(result.iterations for result in results)
-        self._rule = twin_rule.Rule(list(self.planes_), X, first, by_name=True)
-        if np.ptp(np.sign(self._rule.scores(X))) == 0:
+
+        self._rule = twin_rule.Rule(list(self.planes_), X, is_first, by_name=True)
+        sides = np.sign(self._rule.scores(X))
+        if sides.min() == sides.max():
             warnings.warn("Every training row is predicted as one class.", stacklevel=2)
         return self
 
     def decision_function(self, X: Any) -> Array:
-        """A score for each row of X, which is positive for `classes_[1]`."""
+        """Return a score for each row of X, which is positive for `classes_[1]`."""
         check_is_fitted(self)
-        return -self._rule.scores(validate_data(self, X, dtype=float, reset=False))
+        X = validate_data(self, X, dtype=float, reset=False)
+        return -self._rule.scores(X)  # the rule's scores are positive for the first class
 
     def predict(self, X: Any) -> Any:
-        """The class of each row of X."""
-        second = self.decision_function(X) > 0
-        return self.classes_[second.astype(int)]
+        """Return the class of each row of X."""
+        is_second = self.decision_function(X) > 0
+        return self.classes_[is_second.astype(int)]

@@ -3,6 +3,7 @@
 import sys
 from collections import Counter
 from pathlib import Path
+from typing import NamedTuple
 
 import pytest
 
@@ -32,39 +33,47 @@ def cluster():
         yield
 
 
-def submitted():
-    """Each job that the cluster has seen, as (rule or group, megabytes, time limit)."""
-    lines = slurm.ask("squeue", "--noheader", "--states=all", "--sort=i", "--format=%k|%m|%l")
-    return [line.split("|") for line in lines.splitlines()]
+class SlurmJob(NamedTuple):
+    comment: str  # from Snakemake: rule_<name> or group_<name>, and then the wildcards
+    memory: str
+    time_limit: str
+
+    @property
+    def kind(self):
+        """The first word in the name of the job's rule or group."""
+        return self.comment.split("_")[1]
+
+
+def submitted_jobs():
+    """Return every job that the cluster has seen, oldest first."""
+    listing = slurm.ask("squeue", "--noheader", "--states=all", "--sort=i", "--format=%k|%m|%l")
+    return [SlurmJob(*line.split("|")) for line in listing.splitlines()]
 
 
 def submit_and_compare(content, *arguments, target="all"):
-    before = len(submitted())
-    for folder in "local", "cluster":
+    """Build locally and on the cluster, require the same numbers, and return the cluster's jobs."""
+    earlier_jobs = len(submitted_jobs())
+    for folder in ("local", "cluster"):
         write_config(folder, content)
         Path(folder, "dies.py").write_text(DIES_ONCE)
     snakemake("local", "results/runs.csv")
     run([*SUBMIT, target, *arguments], "cluster")
     assert numbers("cluster") == numbers("local")
-    return submitted()[before:]
+    return submitted_jobs()[earlier_jobs:]
 
 
 @pytest.mark.cluster
 def test_cluster_gives_the_local_numbers_and_retries_with_more(cluster):
     svm = experiment(name="table_4_3", problem="twsvm", instances=["DIA"], methods=["pmm"])
     agent = experiment(name="agent", problem="ces", instances=[10], methods=["dies"])
-    jobs = submit_and_compare(config(experiment(), svm, agent, methods={"dies": "dies.py"}))
+    content = config(experiment(), svm, agent, methods={"dies": "dies.py"})
+    jobs = submit_and_compare(content)
     assert "Check passed" in Path("cluster/results/check.txt").read_text()
+
     # Three instances, one race, four runs and one retry; downloads and reports stay on this host.
-    assert Counter(name.split("_")[1] for name, *_ in jobs) == {
-        "instance": 3,
-        "paired": 1,
-        "solve": 5,
-    }
-    assert [needs for name, *needs in jobs if "dies" in name] == [
-        ["500M", "3:00"],
-        ["1000M", "6:00"],
-    ]
+    assert Counter(job.kind for job in jobs) == {"instance": 3, "paired": 1, "solve": 5}
+    attempts = [(job.memory, job.time_limit) for job in jobs if "dies" in job.comment]
+    assert attempts == [("500M", "3:00"), ("1000M", "6:00")]
 
 
 @pytest.mark.cluster
@@ -72,15 +81,16 @@ def test_grouping_submits_short_runs_together(cluster):
     agent = experiment(
         name="agent", problem="ces", instances=[10], methods=["pdipm", "agpm"], tol=1e-6
     )
-    content = config(agent, {**agent, "name": "again", "stop": "kkt"})
-    grouping = "--groups", "solve=runs", "--group-components", "runs=25", "--cores", "1"
-    jobs = submit_and_compare(content, *grouping, target="results/runs.csv")
+    again = {**agent, "name": "again", "stop": "kkt"}
+    grouping = ["--groups", "solve=runs", "--group-components", "runs=25", "--cores", "1"]
+    jobs = submit_and_compare(config(agent, again), *grouping, target="results/runs.csv")
     assert len(numbers("cluster")) == 4
-    assert [name.split("_")[1] for name, *_ in jobs] == ["instance", "runs", "paired"]
+    assert [job.kind for job in jobs] == ["instance", "runs", "paired"]
 
 
 def test_existing_configuration_is_left_alone():
-    Path("slurm.conf").write_text("theirs")
-    with pytest.raises(RuntimeError, match="refusing to touch"), slurm.one_node(Path("slurm.conf")):
+    configuration = Path("slurm.conf")
+    configuration.write_text("theirs")
+    with pytest.raises(RuntimeError, match="refusing to touch"), slurm.one_node(configuration):
         pass
-    assert Path("slurm.conf").read_text() == "theirs"
+    assert configuration.read_text() == "theirs"

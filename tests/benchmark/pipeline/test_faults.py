@@ -1,5 +1,6 @@
 """Killed processes, full disks, damaged files and bad configs."""
 
+import errno
 import os
 import signal
 import subprocess
@@ -18,6 +19,7 @@ from support import (
     config,
     experiment,
     numbers,
+    read_csv,
     record_times,
     run,
     snakemake,
@@ -39,20 +41,52 @@ def iterate(problem, options):
             time.sleep(0.5)
         yield point
 """
+# PDIPM, but while the file `full` exists, the record's temporary file is a link to /dev/full, where
+# every write finds no space.
+FILLS_THE_DISK = """
+import os
+from ripadm.methods.interior_point import pdipm as iterate
+
+if os.path.exists("full"):
+    os.symlink("/dev/full", f"results/records/ces/10/.full.json.{os.getpid()}.tmp")
+"""
 
 
-def wait_for(condition):
+def wait_until(condition):
     deadline = time.monotonic() + 120
-    while not (value := condition()):
+    while not condition():
         assert time.monotonic() < deadline
         time.sleep(0.05)
-    return value
+
+
+def set_up_a_waiting_run(other_methods=()):
+    """Write and return a config whose last run waits until the file `hold` is removed."""
+    agent = {**AGENT, "methods": [*other_methods, "waiting"]}
+    content = config(agent, methods={"waiting": "waiting.py"})
+    write_config(".", content)
+    Path("waiting.py").write_text(WAITING)
+    Path("hold").touch()
+    return content
+
+
+def pid_of_the_waiting_job():
+    """Return the process id, once that run has begun to wait."""
+    pid_file = Path("pid")
+    wait_until(pid_file.exists)
+    wait_until(pid_file.read_text)
+    return int(pid_file.read_text())
+
+
+def kill_with_descendants(process):
+    with suppress(psutil.NoSuchProcess):
+        parent = psutil.Process(process.pid)
+        for member in [parent, *parent.children(recursive=True)]:
+            member.kill()
+    process.wait()
 
 
 def test_ctrl_c_stops_the_build_and_blames_no_job():
-    write_config(".", config({**AGENT, "methods": ["waiting"]}, methods={"waiting": "waiting.py"}))
-    Path("waiting.py").write_text(WAITING)
-    Path("hold").touch()
+    set_up_a_waiting_run()
     process = subprocess.Popen(
         [sys.executable, "-m", "ripadm", "run", RUNS],
         stdout=subprocess.PIPE,
@@ -63,104 +97,101 @@ def test_ctrl_c_stops_the_build_and_blames_no_job():
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     )
     try:
-        wait_for(Path("pid").exists)
+        wait_until(Path("pid").exists)
         os.killpg(process.pid, signal.SIGINT)
-        printed = process.communicate(timeout=60)[0]
+        printed, _ = process.communicate(timeout=60)
     finally:
         Path("hold").unlink()
-    assert process.returncode and "Finished runs are kept" in printed
-    assert "failed" not in printed and "Traceback" not in printed
+    assert process.returncode != 0
+    assert "Finished runs are kept" in printed
+    assert "failed" not in printed
+    assert "Traceback" not in printed
 
 
 @pytest.mark.parametrize("victim", ["job", "snakemake"])
 def test_rerun_after_a_kill_keeps_finished_runs_and_gives_the_same_numbers(victim):
-    content = config(
-        {**AGENT, "methods": ["pdipm", "agpm", "waiting"]}, methods={"waiting": "waiting.py"}
-    )
-    write_config(".", content)
-    Path("waiting.py").write_text(WAITING)
-    Path("hold").touch()
-    with Path("log").open("w") as log:
-        process = subprocess.Popen(snakemake_command(RUNS), stdout=log, stderr=log)
+    content = set_up_a_waiting_run(other_methods=["pdipm", "agpm"])
+    log = Path("log")
+    with log.open("w") as output:
+        process = subprocess.Popen(snakemake_command(RUNS), stdout=output, stderr=output)
     try:
-        wait_for(lambda: Path("log").read_text().count("(Rule: solve)") == 2)
-        job = int(wait_for(lambda: Path("pid").exists() and Path("pid").read_text()))
+        wait_until(lambda: log.read_text().count("(Rule: solve)") == 2)  # two runs have finished
+        job = pid_of_the_waiting_job()
         if victim == "job":
             os.kill(job, signal.SIGKILL)
             assert process.wait(60) == 1
     finally:
-        with suppress(psutil.NoSuchProcess):
-            for member in [parent := psutil.Process(process.pid), *parent.children(recursive=True)]:
-                member.kill()
-        process.wait()
+        kill_with_descendants(process)
     finished = record_times(".")
-    assert len(finished) == 2 and not Path(RUNS).exists()
+    assert len(finished) == 2
+    assert not Path(RUNS).exists()
+
     Path("hold").unlink()
     if victim == "snakemake":
         snakemake(".", "--unlock")
     snakemake(".", RUNS)
-    assert finished.items() < record_times(".").items()
+    assert finished.items() < record_times(".").items()  # untouched, and joined by the third
+
     resumed = numbers(".")
     build(content)
     assert resumed == numbers(".")
 
 
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs /dev/full")
 def test_full_disk_is_named_and_leaves_no_record():
-    # The record's temporary file is made a link to /dev/full, where every write finds no space.
-    Path("full.py").write_text(
-        "import os\nfrom ripadm.methods.interior_point import pdipm as iterate\n"
-        "if os.path.exists('full'):\n"
-        "    os.symlink('/dev/full', f'results/records/ces/10/.full.json.{os.getpid()}.tmp')\n"
-    )
-    if not Path("/dev/full").exists():
-        pytest.skip("needs /dev/full")
     write_config(".", config({**AGENT, "methods": ["full"]}, methods={"full": "full.py"}))
+    Path("full.py").write_text(FILLS_THE_DISK)
     Path("full").touch()
     printed = snakemake(".", RUNS, code=1)
     assert "cannot write results/records/ces/10/full.json: No space left on device" in printed
-    assert not [*Path("results").rglob("*full*")] and not Path(RUNS).exists()
+    assert list(Path("results").rglob("*full*")) == []
+    assert not Path(RUNS).exists()
+
     Path("full").unlink()
     snakemake(".", RUNS)
-    assert numbers(".")[0][4] == "converged"
+    assert read_csv(RUNS)[0]["status"] == "converged"
 
 
 def test_failed_write_keeps_the_old_file(monkeypatch):
-    def full(_):
-        raise OSError(28, "No space left on device")
+    def fsync_on_a_full_disk(descriptor):
+        raise OSError(errno.ENOSPC, "No space left on device")
 
     files.write("table.csv", "old")
-    monkeypatch.setattr(os, "fsync", full)
+    monkeypatch.setattr(os, "fsync", fsync_on_a_full_disk)
     with pytest.raises(InputError, match="No space left"):
         files.write("table.csv", "new")
     assert [path.read_text() for path in Path().iterdir()] == ["old"]
 
 
+def damage(path, change):
+    """Apply `change` to the file's bytes but keep its date, so that Snakemake sees nothing."""
+    before = path.stat()
+    path.write_bytes(change(path.read_bytes()))
+    os.utime(path, ns=(before.st_atime_ns, before.st_mtime_ns))
+
+
 def test_damaged_files_are_named_and_rebuilt():
-    write_config(
-        ".", config(AGENT, experiment(problem="twsvm", instances=["DIA"], methods=["adm"]))
-    )
+    svm = experiment(problem="twsvm", instances=["DIA"], methods=["adm"])
+    write_config(".", config(AGENT, svm))
     snakemake(".", RUNS)
-    before = numbers(".")
-    for spoils in [
-        {
-            "results/records/ces/10/pdipm.json": lambda content: content[:300],
-            "results/records/ces/10/agpm.json": lambda content: content.replace(b"2.9", b"2.8", 1),
-            "data/instances/twsvm/DIA.npz": lambda content: (
-                content[:5000] + b"edit" + content[5004:]
-            ),
-        },
-        {
-            "data/prepared/DIA.npz": lambda content: content[:-100],
-            "results/records/twsvm/DIA/adm.json": lambda content: b"",
-        },
-    ]:
-        for name, spoil in spoils.items():
-            stat = Path(name).stat()
-            Path(name).write_bytes(spoil(Path(name).read_bytes()))
-            os.utime(name, ns=(stat.st_atime_ns, stat.st_mtime_ns))  # the date gives nothing away
+    undamaged = numbers(".")
+
+    first_changes = {
+        "results/records/ces/10/pdipm.json": lambda content: content[:300],
+        "results/records/ces/10/agpm.json": lambda content: content.replace(b"2.9", b"2.8", 1),
+        "data/instances/twsvm/DIA.npz": lambda content: content[:5000] + b"edit" + content[5004:],
+    }
+    second_changes = {
+        "data/prepared/DIA.npz": lambda content: content[:-100],
+        "results/records/twsvm/DIA/adm.json": lambda content: b"",
+    }
+    for changes in (first_changes, second_changes):
+        for name, change in changes.items():
+            damage(Path(name), change)
         printed = snakemake(".", RUNS)
-        assert all(f"{name} is cut off or edited" in printed for name in spoils)
-        assert numbers(".") == before
+        for name in changes:
+            assert f"{name} is cut off or edited" in printed
+        assert numbers(".") == undamaged
 
 
 @pytest.mark.parametrize(
@@ -173,7 +204,8 @@ def test_damaged_files_are_named_and_rebuilt():
 def test_bad_config_is_named_before_any_job_starts(setting, message):
     write_config(".", config(AGENT))
     assert message in snakemake(".", "--config", setting, code=2)
-    assert not Path("results").exists() and not Path("data").exists()
+    assert not Path("results").exists()
+    assert not Path("data").exists()
 
 
 def test_repeated_config_key_is_named_with_its_line():
@@ -185,6 +217,8 @@ def test_cut_off_data_file_is_refused_as_bad_input():
     write_config(".", config(experiment(problem="twsvm", instances=["BUPA"])))
     files.write("data/raw/bupa.data", "1,2,3,4,5,6,1\n1,2,3,4,5,7,2\n")
     printed = run([sys.executable, "-m", "ripadm", "run", "--cores", "2"], ".", code=2)
-    assert printed.count("\n") < 12 and "Its log: logs/datasets/BUPA.log" in printed
+    assert printed.count("\n") < 12
+    assert "Its log: logs/datasets/BUPA.log" in printed
     assert "data/raw/bupa.data is not the BUPA data set: it has 2 rows" in printed
-    assert Path("data/raw/bupa.data").exists() and not Path(RUNS).exists()
+    assert Path("data/raw/bupa.data").exists()
+    assert not Path(RUNS).exists()

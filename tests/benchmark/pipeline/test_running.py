@@ -8,26 +8,11 @@ import sysconfig
 import venv
 from pathlib import Path
 
-from support import ROOT, config, experiment, numbers, run, snakemake, write_config
+from support import ROOT, config, experiment, read_csv, run, snakemake, write_config
 
 AGENT = experiment(name="agent", problem="ces", instances=[10], methods=["pdipm"])
 RUN = [sys.executable, "-m", "ripadm", "run"]
-
-
-def test_the_config_that_is_written_is_the_one_that_is_read():
-    printed = run([*RUN, "--directory", "out", "--dry-run", "table_6_1"], ".")
-    assert "Wrote out/config/config.yaml" in printed and re.search(r"solve +8\n", printed)
-    write_config("out", config(AGENT))
-    run([*RUN, "-d", "out", "agent", "--config", "settings={max_iterations: 7}"], ".")
-    assert (
-        json.loads(Path("out/results/records/ces/10/pdipm-max_iterations7.json").read_text())[
-            "iterations"
-        ]
-        == 7
-        and not Path("config").exists()
-    )
-
-
+# A stand-in for conda. It answers what Snakemake asks, and creates an environment by copying one.
 CONDA = """#!/bin/sh
 case "$1" in
 info) echo '{{"conda_prefix": "{base}", "platform": "linux-64"}}' ;;
@@ -36,33 +21,60 @@ config) echo '{{"get": {{"channel_priority": "strict"}}}}' ;;
 env) while [ "$1" != --prefix ]; do shift; done; cp -R "{base}/made" "$2" ;;
 esac
 """
+SNAKEFILE_WITH_A_MODULE = f"""
+configfile: "config/config.yaml"
+
+module thesis:
+    snakefile: "{ROOT}/Snakefile"
+    config: config["thesis"]
+
+use rule * from thesis as thesis_*
+"""
 
 
-def test_jobs_run_in_a_conda_environment_that_lacks_the_package(tmp_path):
-    """The stand-in's environments have the dependencies, through a path file, and no ripadm."""
-    base = tmp_path / "conda"
+def assert_the_agents_problem_was_solved():
+    first_run = read_csv("results/runs.csv")[0]
+    assert first_run["iterations"] == "16"
+
+
+def test_the_config_that_is_written_is_the_one_that_is_read():
+    printed = run([*RUN, "--directory", "out", "--dry-run", "table_6_1"], ".")
+    assert "Wrote out/config/config.yaml" in printed
+    assert re.search(r"solve +8\n", printed)  # in Snakemake's count of the jobs
+
+    write_config("out", config(AGENT))
+    run([*RUN, "-d", "out", "agent", "--config", "settings={max_iterations: 7}"], ".")
+    record = Path("out/results/records/ces/10/pdipm-max_iterations7.json")
+    assert json.loads(record.read_text())["iterations"] == 7
+    assert not Path("config").exists()
+
+
+def install_stand_in_conda(base):
+    """Its environments have the dependencies, through a path file, but not ripadm."""
     venv.create(base / "made", symlinks=True)
-    next(base.glob("made/lib/*/site-packages")).joinpath("all.pth").write_text(
-        sysconfig.get_path("purelib")
-    )
+    site_packages = next(base.glob("made/lib/*/site-packages"))
+    (site_packages / "all.pth").write_text(sysconfig.get_path("purelib"))
     (base / "bin").mkdir()
     (base / "bin/conda").write_text(CONDA.format(base=base))
     (base / "bin/conda").chmod(0o755)
     (base / "bin/activate").write_text('export PATH="$1/bin:$PATH"; touch activated\n')
-    lacking = run([base / "made/bin/python", "-I", "-m", "ripadm"], ".", code=1)
+
+
+def test_jobs_run_in_a_conda_environment_that_lacks_the_package(tmp_path):
+    base = tmp_path / "conda"
+    install_stand_in_conda(base)
+    printed = run([base / "made/bin/python", "-I", "-m", "ripadm"], ".", code=1)
+    assert "No module named ripadm" in printed
+
     write_config(".", config(AGENT))
     path = f"{base / 'bin'}{os.pathsep}{os.environ['PATH']}"
     snakemake(".", "results/runs.csv", "--sdm", "conda", env={**os.environ, "PATH": path})
-    assert "No module named ripadm" in lacking and Path("activated").exists()
-    assert numbers(".")[0][-1] == "16"
+    assert Path("activated").exists()
+    assert_the_agents_problem_was_solved()
 
 
 def test_the_workflow_can_be_a_module():
     write_config(".", {"unrelated": 1, "thesis": config(AGENT)})
-    Path("Snakefile").write_text(
-        'configfile: "config/config.yaml"\n'
-        f'module thesis:\n    snakefile: "{ROOT}/Snakefile"\n    config: config["thesis"]\n'
-        "use rule * from thesis as thesis_*\n"
-    )
+    Path("Snakefile").write_text(SNAKEFILE_WITH_A_MODULE)
     run([sys.executable, "-m", "snakemake", "--cores", "2", "results/runs.csv"], ".")
-    assert numbers(".")[0][-1] == "16"
+    assert_the_agents_problem_was_solved()
