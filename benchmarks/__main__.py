@@ -1,11 +1,14 @@
+"""`python -m benchmarks`: run all the parts, or those that `--only` names."""
+
 import argparse
 from collections.abc import Callable
 
 from threadpoolctl import threadpool_limits
 
-from benchmarks import memory, paired, real_data, scaling, solvers, wall_time
+from benchmarks import job_start, memory, paired, real_data, scaling, solvers, wall_time
 from ripadm.benchmark.timing.measure import cpu_model, versions
 
+# Each part is called with the folder of the data, which most have no use for.
 PARTS: dict[str, Callable[[str], None]] = {
     "lasso": lambda _: solvers.lasso(),
     "twsvm": solvers.twin_svm,
@@ -17,6 +20,7 @@ PARTS: dict[str, Callable[[str], None]] = {
     "random": lambda _: real_data.random_lassos(),
     "increasing": lambda _: real_data.increasing_fit(),
     "memory": lambda _: memory.requests(),
+    "start": lambda _: job_start.solve_job(),
     "workflow": wall_time.default_target,
 }
 
@@ -30,7 +34,9 @@ def main() -> None:
         help="where australian.dat and maros_meszaros/ are, if anywhere",
     )
     arguments = parser.parse_args()
-    print(cpu_model(), *(f"{name} {version}" for name, version in versions().items()), sep="; ")
+
+    software = [f"{name} {version}" for name, version in versions().items()]
+    print("; ".join([cpu_model(), *software]))
     with threadpool_limits(1):
         for name in arguments.only:
             PARTS[name](arguments.data_dir)

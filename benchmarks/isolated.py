@@ -1,4 +1,4 @@
-"""Running a measurement in a process of its own, so that its peak memory is its own."""
+"""Running a measurement in a fresh process, since a process's peak memory can never fall again."""
 
 import resource
 import sys
@@ -12,9 +12,11 @@ from threadpoolctl import threadpool_limits
 T = TypeVar("T")
 
 
-def peak_megabytes() -> float:
-    unit = 1 if sys.platform == "darwin" else 1024
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e6
+def call(function: Callable[..., T], *arguments: Any) -> T:
+    """Return `function(*arguments)`, computed on one thread in a process of its own."""
+    # A plain fork would start with this process's memory.
+    with ProcessPoolExecutor(max_workers=1, mp_context=get_context("forkserver")) as pool:
+        return pool.submit(_on_one_thread, function, *arguments).result()
 
 
 def _on_one_thread(function: Callable[..., T], *arguments: Any) -> T:
@@ -22,6 +24,7 @@ def _on_one_thread(function: Callable[..., T], *arguments: Any) -> T:
         return function(*arguments)
 
 
-def call(function: Callable[..., T], *arguments: Any) -> T:
-    with ProcessPoolExecutor(1, get_context("forkserver")) as pool:
-        return pool.submit(_on_one_thread, function, *arguments).result()
+def peak_megabytes() -> float:
+    """Return the most memory that the calling process has held so far."""
+    bytes_per_unit = 1 if sys.platform == "darwin" else 1024
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * bytes_per_unit / 1e6

@@ -1,84 +1,113 @@
-"""The memory that jobs ask Slurm for, against their measured peaks."""
+"""The memory that jobs on a user's file ask Slurm for, against their measured peaks.
 
+Slurm ends a job that outgrows its request, so every request must cover the peak.
+"""
+
+from collections.abc import Callable, Iterator
 from contextlib import chdir, redirect_stdout
 from dataclasses import asdict
 from io import StringIO
 from tempfile import TemporaryDirectory
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from benchmarks import isolated
 from benchmarks.real_data import increasing_data
-from benchmarks.timing import at_least, show
+from benchmarks.tables import Row, at_least, show
 from ripadm.benchmark.experiments.spec import Instance, Run, Settings
 from ripadm.benchmark.pipeline import jobs, resources
 from ripadm.linalg import matrices
 
+COMPRESSED_SIZE = 2500
+DENSE_SIZE = (400, 1200)
+SPARSE_POINTS = 50_000
+TABLE_ROWS = 40_000
+TABLE_FEATURES = 20
 
-def _peak(folder: str, job: str, *arguments: Any) -> float:
-    with chdir(folder), redirect_stdout(StringIO()):
-        getattr(jobs, job)(*arguments)
-    return isolated.peak_megabytes()
+METHODS = ("ripadm", "pmm")
+SHORT_RUN = Settings(stop="kkt", max_iterations=2, time_limit=2)
 
 
-def _write_files() -> dict[str, tuple[str, str]]:
-    """Each case's problem and file."""
-    rng, n = np.random.default_rng(1), 2500
-    ordered = np.eye(n - 1, n) - np.eye(n - 1, n, 1)
-    np.savez_compressed("a.npz", D=np.eye(n), d=rng.normal(size=n), B=ordered, b=np.zeros(n - 1))
-    np.savez(
-        "b.npz",
-        D=rng.random((400, 1200)),
-        d=rng.random(400),
-        B=rng.random((1200, 1200)),
-        b=rng.random(1200),
-    )
-    thin = increasing_data()
-    np.savez("c.npz", **matrices.parts({name: thin[name] for name in "DdBb"}))  # type: ignore[arg-type]
-    labels = rng.integers(0, 2, (40_000, 1))
-    np.savetxt(
-        "d.csv", np.hstack([rng.normal(size=(40_000, 20)) + 3 * labels, labels]), "%.3f", ","
-    )
-    return {
-        "Compressed, 2500x2500": ("lasso", "a.npz"),
-        "Dense, 400x1200": ("lasso", "b.npz"),
-        "Sparse, 50,000": ("lasso", "c.npz"),
-        "Twin SVM, 40,000 rows": ("twsvm", "d.csv"),
-    }
+class Case(NamedTuple):
+    title: str
+    problem: str
+    file: str
 
 
 def requests() -> None:
-    rows = []
+    """Print the request and the peak of each job, on each of four kinds of file."""
+    rng = np.random.default_rng(1)
+    rows: list[Row] = []
     with TemporaryDirectory() as folder:
         with chdir(folder):
-            cases = _write_files()
-        for title, (problem, file) in cases.items():
-            instance, entry = Instance(problem, file, None), {"file": file}
-            isolated.call(_peak, folder, "dataset", file, entry, None, "offline", 1)
-            with chdir(folder):
-                size = resources.size_of(instance, {file: entry})
-            peak = isolated.call(_peak, folder, "instance", asdict(instance))
-            measured = [("optimum", resources.for_instance(instance, size), peak)]
-            for method in "ripadm", "pmm":
-                run = Run(instance, method, Settings(stop="kkt", max_iterations=2, time_limit=2))
-                peak = isolated.call(_peak, folder, "solve", asdict(run), 1, None)
-                measured.append((method, resources.for_run(run, size), peak))
-            rows += [
-                [
-                    title,
-                    job,
-                    need["mem_mb"],
-                    f"{peak:.0f}",
-                    at_least(need["mem_mb"] / (peak + resources.EXECUTOR_MB), 1),
-                ]
-                for job, need, peak in measured
-            ]
-    headings = [
-        "Data",
-        "Job",
-        "Request (MB)",
-        "Peak (MB)",
-        f"Request over peak + {resources.EXECUTOR_MB}",
-    ]
-    show("Memory of a job on a user's file", headings, rows, 2)
+            cases = [_write_compressed(rng), _write_dense(rng), _write_sparse(), _write_table(rng)]
+        for case in cases:
+            rows += _rows(case, folder)
+    margin = f"Request over peak + {resources.EXECUTOR_MB}"
+    headings = ["Data", "Job", "Request (MB)", "Peak (MB)", margin]
+    show("Memory of a job on a user's file", headings, rows, labels=2)
+
+
+def _rows(case: Case, folder: str) -> Iterator[Row]:
+    """Run the workflow's jobs on one file, and yield a row for the optimum and for each method."""
+
+    def peak_of(job: Callable[..., object], *arguments: Any) -> float:
+        return isolated.call(_peak_megabytes, folder, job, *arguments)
+
+    def row(job: str, needs: dict[str, int], peak: float) -> Row:
+        request = needs["mem_mb"]
+        margin = request / (peak + resources.EXECUTOR_MB)
+        return [case.title, job, request, f"{peak:.0f}", at_least(margin, target=1)]
+
+    instance = Instance(case.problem, case.file, None)
+    entry = {"file": case.file}
+    peak_of(jobs.dataset, case.file, entry, None, "offline", 1)  # only to prepare the data
+    with chdir(folder):
+        size = resources.size_of(instance, {case.file: entry})
+
+    peak = peak_of(jobs.instance, asdict(instance))
+    yield row("optimum", resources.for_instance(instance, size), peak)
+    for method in METHODS:
+        run = Run(instance, method, SHORT_RUN)
+        peak = peak_of(jobs.solve, asdict(run), 1, None)
+        yield row(method, resources.for_run(run, size), peak)
+
+
+def _peak_megabytes(folder: str, job: Callable[..., object], *arguments: Any) -> float:
+    with chdir(folder), redirect_stdout(StringIO()):
+        job(*arguments)
+    return isolated.peak_megabytes()
+
+
+def _write_compressed(rng: np.random.Generator) -> Case:
+    """Write dense matrices that are mostly zeros, so that the file is far smaller than they are."""
+    n = COMPRESSED_SIZE
+    increasing = np.eye(n - 1, n) - np.eye(n - 1, n, 1)
+    file = "compressed.npz"
+    np.savez_compressed(file, D=np.eye(n), d=rng.normal(size=n), B=increasing, b=np.zeros(n - 1))
+    return Case(f"Compressed, {n}x{n}", "lasso", file)
+
+
+def _write_dense(rng: np.random.Generator) -> Case:
+    r, n = DENSE_SIZE
+    file = "dense.npz"
+    np.savez(file, D=rng.random((r, n)), d=rng.random(r), B=rng.random((n, n)), b=rng.random(n))
+    return Case(f"Dense, {r}x{n}", "lasso", file)
+
+
+def _write_sparse() -> Case:
+    data = increasing_data(SPARSE_POINTS)
+    arrays: dict[str, Any] = matrices.parts({name: data[name] for name in ("D", "d", "B", "b")})
+    file = "sparse.npz"
+    np.savez(file, **arrays)
+    return Case(f"Sparse, {SPARSE_POINTS:,}", "lasso", file)
+
+
+def _write_table(rng: np.random.Generator) -> Case:
+    """Write two well separated classes, with the label in the last column."""
+    labels = rng.integers(0, 2, (TABLE_ROWS, 1))
+    features = rng.normal(size=(TABLE_ROWS, TABLE_FEATURES)) + 3 * labels
+    file = "table.csv"
+    np.savetxt(file, np.hstack([features, labels]), fmt="%.3f", delimiter=",")
+    return Case(f"Twin SVM, {TABLE_ROWS:,} rows", "twsvm", file)

@@ -1,39 +1,55 @@
-"""Paired timing, on contests whose answer is known."""
+"""A check of the workflow's paired timing, on two comparisons whose answer is known.
+
+A run should take as long as itself, and the same run done twice should take twice as long.
+"""
 
 from collections.abc import Iterator
 
-from benchmarks.timing import show
+from benchmarks.tables import Row, show
 from ripadm import ConstrainedLasso
 from ripadm.benchmark.experiments.spec import Instance, Run
 from ripadm.benchmark.timing import measure, racing, ratios
 from ripadm.benchmark.timing.ratios import Contest
 from ripadm.problems.lasso import random_lasso
 
+SIZE = (70, 200)
+TURNS = 5  # the pieces into which a run is cut, to alternate with the other runners' pieces
+BUDGET_SECONDS = 2.0
+BASELINE = "once"
+COPIES = {BASELINE: 1, "itself": 1, "twice": 2}  # how many times each runner does the run
+
 
 def known_ratios() -> None:
-    problem = ConstrainedLasso(**random_lasso(70, 200))
-    about = {"optimum": problem.optimum(), "source": "", "substitute": False, "fingerprint": ""}
-    record = measure.measure(Run(Instance("lasso", "70x200"), "ripadm"), problem, about, 1)
-    runner, copies = racing.Runner(record, problem, None), {"once": 1, "itself": 1, "twice": 2}
+    """Print the measured ratios and their intervals beside the true ones."""
+    size = "{}x{}".format(*SIZE)
+    runner = _ripadm_runner(size)
 
     def turns(name: str) -> Iterator[float]:
-        return map(sum, zip(*(runner.turns(5) for _ in range(copies[name])), strict=True))
+        copies = [runner.turns(TURNS) for _ in range(COPIES[name])]
+        for seconds_of_each_copy in zip(*copies, strict=True):
+            yield sum(seconds_of_each_copy)
 
-    rounds = ratios.run_rounds([Contest("itself", "once"), Contest("twice", "once")], turns, 2.0)
-    rows = [
-        [
-            name,
-            copies[name],
-            f"{ratio.value:.3f}",
-            f"{ratio.low:.3f}–{ratio.high:.3f}",
-            ratio.rounds,
-            ratio.outcome,
-        ]
-        for name in ("itself", "twice")
-        if (ratio := ratios.paired(rounds, name, "once"))
-    ]
+    contests = [Contest("itself", BASELINE), Contest("twice", BASELINE)]
+    rounds = ratios.run_rounds(contests, turns, BUDGET_SECONDS)
+
+    rows: list[Row] = []
+    for contest in contests:
+        name = contest.first
+        ratio = ratios.paired(rounds, name, BASELINE)
+        if ratio is not None:
+            value = f"{ratio.value:.3f}"
+            interval = f"{ratio.low:.3f}–{ratio.high:.3f}"
+            rows.append([name, COPIES[name], value, interval, ratio.rounds, ratio.outcome])
     show(
-        "RIPADM on the LASSO 70x200, against one run of itself",
+        f"RIPADM on the LASSO {size}, against one run of itself",
         ["Runner", "True ratio", "Ratio", "Interval", "Rounds", "Outcome"],
         rows,
     )
+
+
+def _ripadm_runner(size: str) -> racing.Runner:
+    """Solve the LASSO once, and return what repeats that run piece by piece."""
+    problem = ConstrainedLasso(**random_lasso(*SIZE))
+    about = {"optimum": problem.optimum(), "source": "", "substitute": False, "fingerprint": ""}
+    record = measure.measure(Run(Instance("lasso", size), "ripadm"), problem, about, 1)
+    return racing.Runner(record, problem, None)

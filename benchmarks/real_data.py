@@ -1,191 +1,201 @@
-"""`auto` against general-purpose solvers, on data that the thesis never used."""
+"""The default method, `auto`, against general-purpose solvers, mostly on data not in the thesis.
+
+The times of `auto` include building the problem. No solver's own word is taken for its accuracy.
+"""
 
 import math
-import warnings
 from functools import partial
-from statistics import geometric_mean
+from statistics import geometric_mean, median
 from typing import Any
 
 import numpy as np
-import piqp
 from scipy import sparse
 
-from benchmarks import isolated
-from benchmarks.solvers import by_piqp
-from benchmarks.timing import at_least, at_most, best_of, show
-from ripadm import ConstrainedLasso, QuadraticProgram, solve
+from benchmarks import isolated, peers
+from benchmarks.peers import LassoData
+from benchmarks.tables import Row, at_least, at_most, show
+from benchmarks.timing import best_of
+from ripadm import ConstrainedLasso, QuadraticProgram, Result, solve
 from ripadm.benchmark.report.markup import seconds
 from ripadm.benchmark.studies import rivals
 from ripadm.datasets import regressions
 from ripadm.datasets.matrices import matrix_files
 from ripadm.datasets.thesis_sets import standard_set
-from ripadm.linalg.arrays import Array
 from ripadm.problems.constraints import NAMED
 from ripadm.problems.lasso import random_lasso
 from ripadm.quadratic.form import QuadraticForm
 
-LIMIT, SHIFT = 10.0, 0.01
+QP_SOLVERS = {"OSQP": rivals.osqp, "PIQP": peers.qp_by_piqp, "Clarabel": rivals.clarabel}
+QP_TIME_LIMIT = 10.0
+SHIFT_SECONDS = 0.01  # keeps the fastest solves from dominating a geometric mean
+
+RANDOM_SIZES = ((100, 300), (150, 400))
+RANDOM_SEEDS = 10
+INCREASING_POINTS = 50_000
 
 
-def _piqp(model: QuadraticForm, _: float) -> tuple[Array, Array]:
-    equal, C = model.lower == model.upper, sparse.csr_array(model.C)
-    other = ~equal & (np.isfinite(model.lower) | np.isfinite(model.upper))
-    P, A, G = map(sparse.csc_matrix, (model.P, C[equal], C[other]))
-    solver, y = piqp.SparseSolver(), np.zeros(len(equal))
-    solver.setup(P, model.q, A, model.upper[equal], G, model.lower[other], model.upper[other])
-    solver.solve()
-    y[equal], y[other] = solver.result.y, solver.result.z_u - solver.result.z_l
-    return np.array(solver.result.x), y
+def _qp_by_auto(data: dict[str, Any]) -> Result:
+    return solve(QuadraticProgram(**data), time_limit=QP_TIME_LIMIT)
 
 
-def _auto(data: dict[str, Any]) -> Any:
-    return solve(QuadraticProgram(**data), time_limit=LIMIT)
+def _lasso_by_auto(data: LassoData) -> Result:
+    return solve(ConstrainedLasso(**data))
 
 
 def quadratic_programmes(data_dir: str) -> None:
-    if not (paths := standard_set(data_dir)):
-        return print(f"\nNo folder maros_meszaros in {data_dir}, so its benchmark is left out.")
-    solvers = {"OSQP": rivals.osqp, "PIQP": _piqp, "Clarabel": rivals.clarabel}
-    times: dict[str, list[float]] = {name: [] for name in ("auto", *solvers)}
-    false = 0
-    for data in (matrix_files.read(path, matrix_files.QP) for path in paths):
-        model, (time, result) = (
-            QuadraticProgram(**data).quadratic_form,
-            best_of(partial(_auto, data), 3, 1),
-        )
-        right = rivals.error(model, result.z, result.y) <= rivals.TOLERANCE
-        false += result.status in ("infeasible", "unbounded") or (
-            result.status == "converged" and not right
-        )
-        times["auto"].append(time if right and result.status == "converged" else math.inf)
-        for name, run in solvers.items():
-            time, answer = best_of(partial(run, model, LIMIT), 3, 1)
-            times[name].append(
-                time if rivals.error(model, *answer) <= rivals.TOLERANCE else math.inf
-            )
-    means = {
-        n: geometric_mean(min(t, LIMIT) + SHIFT for t in own) - SHIFT for n, own in times.items()
-    }
-    rows = [[n, sum(t < math.inf for t in own), seconds(means[n]), ""] for n, own in times.items()]
-    rows[0][-1] = at_most(means["auto"] / means["OSQP"], 1 / 3)
+    """Print how many of the Maros-Mészáros problems each solver solves, and how fast."""
+    paths = standard_set(data_dir)
+    if not paths:
+        print(f"\nNo folder maros_meszaros in {data_dir}, so its benchmark is left out.")
+        return
+
+    # An unsolved problem has an infinite time.
+    times: dict[str, list[float]] = {name: [] for name in ("auto", *QP_SOLVERS)}
+    false_statuses = 0
+    for path in paths:
+        data = matrix_files.read(path, matrix_files.QP)
+        model = QuadraticProgram(**data).quadratic_form
+        time, has_false_status = _judge_auto(data, model)
+        times["auto"].append(time)
+        if has_false_status:
+            false_statuses += 1
+        for name, solver in QP_SOLVERS.items():
+            times[name].append(_judge_rival(solver, model))
+
+    means = {name: _shifted_geometric_mean(own_times) for name, own_times in times.items()}
+    rows: list[Row] = []
+    for name, own_times in times.items():
+        solved = sum(math.isfinite(time) for time in own_times)
+        over_osqp = at_most(means[name] / means["OSQP"], target=1 / 3) if name == "auto" else ""
+        rows.append([name, solved, seconds(means[name]), over_osqp])
     show(
-        f"{len(paths)} quadratic programmes; auto gave {false} false statuses",
+        f"{len(paths)} quadratic programmes; auto gave {false_statuses} false statuses",
         ["Solver", "Solved", "Shifted geometric mean (s)", "Over OSQP's"],
         rows,
     )
 
 
-def _cvxpy(D: Any, d: Array, B: Any, b: Array, gamma: Any, **tolerances: float) -> float:
-    import cvxpy as cp
-
-    z = cp.Variable(D.shape[1])
-    fit = cp.sum_squares(D @ z - d) / 2 + cp.norm1(cp.multiply(gamma, z))
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            return cp.Problem(cp.Minimize(fit), [B @ z <= b]).solve(
-                "CLARABEL", max_threads=1, **tolerances
-            )
-    except cp.SolverError:
-        return math.nan
+def _judge_auto(data: dict[str, Any], model: QuadraticForm) -> tuple[float, bool]:
+    """Return the time, which is infinite unless solved, and whether the status is false."""
+    time, result = best_of(partial(_qp_by_auto, data), repeats=3, budget=1)
+    if result.status != "converged":
+        # Every problem of the set has a solution.
+        return math.inf, result.status in ("infeasible", "unbounded")
+    if rivals.error(model, result.z, result.y) <= rivals.TOLERANCE:
+        return time, False
+    return math.inf, True
 
 
-def _reference(D: Array, d: Array, B: Array, b: Array, gamma: float) -> float:
-    """Clarabel's optimum with columns, rows and response of length 1, for b = 0."""
-    lengths, size = np.linalg.norm(D, axis=0), float(np.linalg.norm(d))
-    lengths[lengths == 0] = 1
-    rows = B / lengths / np.linalg.norm(B / lengths, axis=1, keepdims=True)
-    tight = dict.fromkeys(("tol_gap_abs", "tol_gap_rel", "tol_feas"), 1e-11)
-    return size**2 * _cvxpy(D / lengths, d / size, rows, b, gamma / lengths / size, **tight)
+def _judge_rival(solver: rivals.Rival, model: QuadraticForm) -> float:
+    """Return the time, which is infinite unless the answer is accurate."""
+    time, (z, y) = best_of(partial(solver, model, QP_TIME_LIMIT), repeats=3, budget=1)
+    return time if rivals.error(model, z, y) <= rivals.TOLERANCE else math.inf
 
 
-def _lasso(data: dict[str, Any]) -> Any:
-    return solve(ConstrainedLasso(**data))
+def _shifted_geometric_mean(times: list[float]) -> float:
+    """Return the usual summary of a solver's times. A failure counts as the time limit."""
+    shifted = [min(time, QP_TIME_LIMIT) + SHIFT_SECONDS for time in times]
+    return geometric_mean(shifted) - SHIFT_SECONDS
 
 
 def raw_regressions() -> None:
-    times, solved = [], [0, 0]
-    for _, data in (case for raw in regressions.raw_sets() for case in regressions.lassos(*raw)):
-        (ours, result), (theirs, value) = (
-            best_of(partial(_lasso, data), 3),
-            best_of(partial(_cvxpy, **data), 3, 0.3),
-        )
-        best = _reference(**data)
-        solved[0] += result.status == "converged" and abs(result.objective / best - 1) <= 1e-5
-        solved[1] += abs(value / best - 1) <= 1e-5
-        times.append((ours, theirs))
-    ours, theirs = map(geometric_mean, zip(*times, strict=True))
+    """Print how `auto` and cvxpy do on constrained LASSO fits to unscaled real data."""
+    our_times = []
+    their_times = []
+    we_solved = 0
+    they_solved = 0
+    for name, D, d in regressions.raw_sets():
+        for _, data in regressions.lassos(name, D, d):
+            ours = best_of(partial(_lasso_by_auto, data), repeats=3)
+            theirs = best_of(partial(peers.lasso_by_cvxpy, data), repeats=3, budget=0.3)
+            our_times.append(ours.seconds)
+            their_times.append(theirs.seconds)
+
+            optimum = peers.lasso_reference(data)
+            if ours.result.status == "converged" and _is_optimal(ours.result.objective, optimum):
+                we_solved += 1
+            if _is_optimal(theirs.result, optimum):
+                they_solved += 1
+
+    our_mean = geometric_mean(our_times)
+    their_mean = geometric_mean(their_times)
     show(
-        f"{len(times)} regressions on raw data",
+        f"{len(our_times)} regressions on raw data",
         ["Solver", "Solved to 1e-5", "Geometric mean (s)", "Over cvxpy's"],
         [
-            ["auto", solved[0], seconds(ours), at_most(ours / theirs, 1)],
-            ["cvxpy with Clarabel", solved[1], seconds(theirs), ""],
+            ["auto", we_solved, seconds(our_mean), at_most(our_mean / their_mean, target=1)],
+            ["cvxpy with Clarabel", they_solved, seconds(their_mean), ""],
         ],
     )
 
 
+def _is_optimal(objective: float, optimum: float) -> bool:
+    return abs(objective / optimum - 1) <= 1e-5
+
+
 def random_lassos() -> None:
-    rows = []
-    for size in (100, 300), (150, 400):
-        ratios, errors = [], []
-        for data in (random_lasso(*size, seed) for seed in range(1, 11)):
-            ours, result = best_of(partial(_lasso, data), 3)
-            ratios.append(best_of(partial(by_piqp, data), 3)[0] / ours)
-            gap = result.objective - ConstrainedLasso(**data).g(by_piqp(data, 1e-11))
-            errors.append(max(abs(gap), float((data["B"] @ result.z - data["b"]).max())))
-        rows.append(
-            [
-                "{}x{}".format(*size),
-                at_most(max(errors), 1e-8),
-                at_least(min(ratios), 3),
-                f"{np.median(ratios):.3g}",
-            ]
-        )
+    """Print the error of `auto`, and its speed beside PIQP's, on several random LASSO problems."""
+    rows: list[Row] = []
+    for r, n in RANDOM_SIZES:
+        speed_ups = []
+        errors = []
+        for seed in range(1, RANDOM_SEEDS + 1):
+            data = random_lasso(r, n, seed)
+            ours = best_of(partial(_lasso_by_auto, data), repeats=3)
+            theirs = best_of(partial(peers.lasso_by_piqp, data), repeats=3)
+            speed_ups.append(theirs.seconds / ours.seconds)
+
+            problem = ConstrainedLasso(**data)
+            optimum = problem.g(peers.lasso_by_piqp(data, tolerance=1e-11))
+            errors.append(peers.lasso_error(problem, ours.result.z, optimum))
+        largest_error = at_most(max(errors), target=1e-8)
+        least_speed_up = at_least(min(speed_ups), target=3)
+        rows.append([f"{r}x{n}", largest_error, least_speed_up, f"{median(speed_ups):.3g}"])
     show(
-        "auto on the random LASSO, seeds 1 to 10",
+        f"auto on the random LASSO, seeds 1 to {RANDOM_SEEDS}",
         ["Size", "Largest error", "Least of PIQP's time over ours", "Median"],
         rows,
     )
 
 
-def increasing_data(n: int = 50_000) -> dict[str, Any]:
-    d = np.linspace(-1, 3, n) + np.random.default_rng(1).normal(size=n)
-    B = NAMED["increasing"](n)
+def increasing_data(points: int) -> LassoData:
+    """Return a large sparse problem: fitting an increasing sequence to a noisy straight line."""
+    noise = np.random.default_rng(1).normal(size=points)
     return {
-        "D": sparse.eye_array(n, format="csr"),
-        "d": d,
-        "B": B,
-        "b": np.zeros(n - 1),
+        "D": sparse.eye_array(points, format="csr"),
+        "d": np.linspace(-1, 3, points) + noise,
+        "B": NAMED["increasing"](points),
+        "b": np.zeros(points - 1),
         "gamma": 0.1,
     }
 
 
-def _increasing_fit() -> tuple[float, str, float]:
-    time, result = best_of(partial(_lasso, increasing_data()), 2)
+def increasing_fit() -> None:
+    """Print the time and memory of `auto` on that problem, beside Clarabel's time."""
+    ours, status, megabytes = isolated.call(_increasing_fit_by_auto, INCREASING_POINTS)
+    model = _increasing_fit_as_qp(INCREASING_POINTS).quadratic_form
+    time_limit = 100
+    theirs = best_of(partial(rivals.clarabel, model, time_limit), repeats=2).seconds
+    ratio = at_most(ours / theirs, target=10)
+    gigabytes = at_most(megabytes / 1000, target=1)
+    show(
+        f"An increasing LASSO fit of {INCREASING_POINTS:,} points",
+        ["Status", "auto (s)", "Clarabel, called directly (s)", "Ratio", "Peak memory (GB)"],
+        [[status, seconds(ours), seconds(theirs), ratio, gigabytes]],
+    )
+
+
+def _increasing_fit_by_auto(points: int) -> tuple[float, str, float]:
+    """Return the CPU seconds, the status and the process's peak memory in megabytes."""
+    time, result = best_of(partial(_lasso_by_auto, increasing_data(points)), repeats=2)
     return time, result.status, isolated.peak_megabytes()
 
 
-def increasing_fit() -> None:
-    data, (ours, status, megabytes) = increasing_data(), isolated.call(_increasing_fit)
-    identity, ones = data["D"], np.ones(len(data["d"]))
+def _increasing_fit_as_qp(points: int) -> QuadraticProgram:
+    """Return the problem in the variables (z, t), where −t ≤ z ≤ t and Σt is the 1-norm."""
+    data = increasing_data(points)
+    identity = sparse.eye_array(points, format="csr")
+    P = sparse.diags_array(np.append(np.ones(points), np.zeros(points)))
+    q = np.append(-data["d"], np.full(points, data["gamma"]))
     A = sparse.block_array([[data["B"], None], [identity, -identity], [-identity, -identity]])
-    P, q = (
-        sparse.diags_array(np.append(ones, 0 * ones)),
-        np.append(-data["d"], data["gamma"] * ones),
-    )
-    theirs = best_of(
-        partial(rivals.clarabel, QuadraticProgram(P, q, A, upper=0).quadratic_form, 100), 2
-    )[0]
-    show(
-        "An increasing LASSO fit of 50,000 points",
-        ["Status", "auto (s)", "Clarabel, called directly (s)", "Ratio", "Peak memory (GB)"],
-        [
-            [
-                status,
-                seconds(ours),
-                seconds(theirs),
-                at_most(ours / theirs, 10),
-                at_most(megabytes / 1000, 1),
-            ]
-        ],
-    )
+    return QuadraticProgram(P, q, A, upper=0)

@@ -1,14 +1,17 @@
-"""The tuned inner solvers against cvxpy's, and against PIQP on the whole problem."""
+"""RIPADM on the thesis's problems, against slower ways to take its steps and against PIQP.
 
-from collections.abc import Callable, Iterator
+Each step of RIPADM is a small optimisation problem. The package's tuned inner solvers exploit its
+structure, and `inner="cvxpy"` hands it to a general solver. PIQP takes the whole problem at once.
+"""
+
+from collections.abc import Iterator, Mapping
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-import piqp
-
-from benchmarks.timing import at_least, best_of, show
+from benchmarks.peers import LassoData, lasso_by_piqp, lasso_error
+from benchmarks.tables import Row, at_least, show
+from benchmarks.timing import Timed, best_of
 from ripadm import ConstrainedLasso, TwinSvm, solve
 from ripadm.benchmark.report.markup import seconds
 from ripadm.datasets import sources
@@ -16,91 +19,96 @@ from ripadm.datasets.thesis_sets import THESIS_SETS
 from ripadm.linalg.arrays import Array
 from ripadm.problems.lasso import random_lasso
 
-OTHERS = ("adm", "pmm", "ripadm-kl")
-TOLERANCES = [10.0**-k for k in range(1, 13)]
+LASSO_SIZES = ((100, 300), (150, 400))
+PIQP_TOLERANCES = [10.0**-k for k in range(1, 13)]  # loosest first
 
-
-def _ripadm(data: dict[str, Any], **options: Any) -> Array:
-    return solve(ConstrainedLasso(**data), "ripadm", **options).z
-
-
-def by_piqp(data: dict[str, Any], tolerance: float | None = None) -> Array:
-    """PIQP's dense solver on z = z⁺ − z⁻, with its own tolerances unless one is given."""
-    D, d, B, b = (data[name] for name in "DdBb")
-    gram, slope, n = D.T @ D, D.T @ d, D.shape[1]
-    solver = piqp.DenseSolver()
-    if tolerance:
-        for name in ("eps_abs", "eps_rel", "eps_duality_gap_abs", "eps_duality_gap_rel"):
-            setattr(solver.settings, name, tolerance)
-    P, G = np.block([[gram, -gram], [-gram, gram]]), np.hstack([B, -B])
-    cost = np.concatenate([1 - slope, 1 + slope])
-    solver.setup(np.asfortranarray(P), cost, G=np.asfortranarray(G), h_u=b, x_l=np.zeros(2 * n))
-    solver.solve()
-    return np.array(solver.result.x[:n] - solver.result.x[n:])
-
-
-def _lasso_rows(r: int, n: int) -> Iterator[list[object]]:
-    data = random_lasso(r, n)
-    problem = ConstrainedLasso(**data)
-    optimum = problem.optimum()
-
-    def error(z: Array) -> float:
-        return max(abs(problem.g(z) - optimum), float((problem.B @ z - problem.b).max()))
-
-    def row(name: str, timed: tuple[float, Array], target: float | None = None) -> list[object]:
-        ratio = timed[0] / ours[0]
-        return [
-            f"{r}x{n}",
-            name,
-            seconds(timed[0]),
-            f"{error(timed[1]):.0e}",
-            at_least(ratio, target) if target else f"{ratio:.3g}",
-        ]
-
-    def loosest(run: Callable[[float], Array], wanted: float) -> tuple[float, Array]:
-        tolerance = next((t for t in TOLERANCES if error(run(t)) <= wanted), TOLERANCES[-1])
-        return best_of(partial(run, tolerance))
-
-    thesis = partial(_ripadm, data, stop="thesis", optimum=optimum)
-    ours, peer = best_of(thesis), best_of(partial(by_piqp, data))
-    yield row("RIPADM", ours)
-    yield row("RIPADM, cvxpy inner solver", best_of(partial(thesis, inner="cvxpy")), 100)
-    yield row("PIQP", peer, 1)
-    yield row("PIQP, to RIPADM's error", loosest(partial(by_piqp, data), error(ours[1])))
-
-
-def _iteration_costs(name: str, problem: ConstrainedLasso | TwinSvm) -> list[object]:
-    """Microseconds per iteration over the first 2,000; no run can stop at the optimum −1."""
-    runs = (
-        partial(solve, problem, method, stop="thesis", optimum=-1.0, max_iterations=2000)
-        for method in ("ripadm", *OTHERS)
-    )
-    return [name, *(f"{best_of(run, 3)[0] / 2000 * 1e6:.0f}" for run in runs)]
+# The cost of an iteration is compared among these methods, over this many iterations.
+METHODS = ("ripadm", "adm", "pmm", "ripadm-kl")
+ITERATIONS = 2000
 
 
 def lasso() -> None:
-    sizes = (100, 300), (150, 400)
-    headings = ["Size", "Solver", "CPU seconds", "Error", "Time over RIPADM's"]
+    """Print each solver's time and error on the random LASSO, and the cost of an iteration."""
+    rows: list[Row] = []
+    for r, n in LASSO_SIZES:
+        rows += _lasso_rows(r, n)
     show(
         "LASSO, set-up included; error is the larger of objective gap and violation of Bz ≤ b",
-        headings,
-        [row for size in sizes for row in _lasso_rows(*size)],
-        2,
+        ["Size", "Solver", "CPU seconds", "Error", "Time over RIPADM's"],
+        rows,
+        labels=2,
     )
-    costs = [_iteration_costs(f"{r}x{n}", ConstrainedLasso(**random_lasso(r, n))) for r, n in sizes]
-    show("Microseconds per iteration, over 2,000 iterations", ["Size", "ripadm", *OTHERS], costs)
+    problems = {f"{r}x{n}": ConstrainedLasso(**random_lasso(r, n)) for r, n in LASSO_SIZES}
+    _show_iteration_costs("Size", problems)
+
+
+def _lasso_rows(r: int, n: int) -> Iterator[Row]:
+    data = random_lasso(r, n)
+    problem = ConstrainedLasso(**data)
+    optimum = problem.optimum()
+    error = partial(lasso_error, problem, optimum=optimum)
+
+    by_ripadm = partial(_lasso_by_ripadm, data, stop="thesis", optimum=optimum)
+    ours = best_of(by_ripadm)
+    piqp = best_of(partial(lasso_by_piqp, data))
+
+    def row(solver: str, timed: Timed[Array], target: float | None = None) -> Row:
+        ratio = timed.seconds / ours.seconds
+        shown = f"{ratio:.3g}" if target is None else at_least(ratio, target)
+        return [f"{r}x{n}", solver, seconds(timed.seconds), f"{error(timed.result):.0e}", shown]
+
+    yield row("RIPADM", ours)
+    yield row("RIPADM, cvxpy inner solver", best_of(partial(by_ripadm, inner="cvxpy")), target=100)
+    yield row("PIQP", piqp, target=1)
+
+    # PIQP is far more accurate by default, so it is also timed at the loosest tolerance that makes
+    # it as accurate as RIPADM. If none does, the loop ends at the tightest.
+    for tolerance in PIQP_TOLERANCES:
+        if error(lasso_by_piqp(data, tolerance)) <= error(ours.result):
+            break
+    yield row("PIQP, to RIPADM's error", best_of(partial(lasso_by_piqp, data, tolerance)))
+
+
+def _lasso_by_ripadm(data: LassoData, **options: Any) -> Array:
+    """Return z. The problem is built here, so that a timing includes the set-up."""
+    return solve(ConstrainedLasso(**data), "ripadm", **options).z
 
 
 def twin_svm(data_dir: str) -> None:
-    rows, costs = [], []
+    """Print the times with both inner solvers on the thesis's data, and an iteration's cost."""
+    problems = _twin_svms(data_dir)
+    rows: list[Row] = []
+    for name, problem in problems.items():
+        run = partial(solve, problem, stop="thesis", optimum=problem.optimum())
+        tuned = best_of(run).seconds
+        by_cvxpy = best_of(partial(run, inner="cvxpy")).seconds
+        ratio = at_least(by_cvxpy / tuned, target=20)
+        rows.append([name, seconds(tuned), seconds(by_cvxpy), ratio])
+    show("Twin SVM by RIPADM, CPU seconds", ["Data", "Tuned", "cvxpy inner solver", "Ratio"], rows)
+    _show_iteration_costs("Data", problems)
+
+
+def _twin_svms(data_dir: str) -> dict[str, TwinSvm]:
+    """Return the problem on each of the thesis's data sets, without downloading any."""
+    problems = {}
     for name, entry in THESIS_SETS.items():
         path = Path(data_dir, entry.filename)
-        data = sources.benchmark(name, str(path) if path.exists() else None, "offline", 0)
-        name += " (substitute)" * data.substitute
-        problem = TwinSvm(data.arrays["D1"], data.arrays["D2"])
-        run = partial(solve, problem, stop="thesis", optimum=problem.optimum())
-        tuned, modelled = best_of(run)[0], best_of(partial(run, inner="cvxpy"))[0]
-        rows.append([name, seconds(tuned), seconds(modelled), at_least(modelled / tuned, 20)])
-        costs.append(_iteration_costs(name, problem))
-    show("Twin SVM by RIPADM, CPU seconds", ["Data", "Tuned", "cvxpy inner solver", "Ratio"], rows)
-    show("Microseconds per iteration, over 2,000 iterations", ["Data", "ripadm", *OTHERS], costs)
+        file = str(path) if path.exists() else None
+        data = sources.benchmark(name, file, "offline", 0)
+        label = f"{name} (substitute)" if data.substitute else name
+        problems[label] = TwinSvm(data.arrays["D1"], data.arrays["D2"])
+    return problems
+
+
+def _show_iteration_costs(heading: str, problems: Mapping[str, ConstrainedLasso | TwinSvm]) -> None:
+    rows: list[Row] = []
+    for name, problem in problems.items():
+        costs = [_iteration_microseconds(problem, method) for method in METHODS]
+        rows.append([name, *(f"{cost:.0f}" for cost in costs)])
+    show(f"Microseconds per iteration, over {ITERATIONS:,} iterations", [heading, *METHODS], rows)
+
+
+def _iteration_microseconds(problem: ConstrainedLasso | TwinSvm, method: str) -> float:
+    # The objective is never negative, so no run can stop before its limit.
+    run = partial(solve, problem, method, stop="thesis", optimum=-1.0, max_iterations=ITERATIONS)
+    return best_of(run, repeats=3).seconds / ITERATIONS * 1e6

@@ -1,33 +1,36 @@
-"""Timing calls, and printing the results as Markdown tables."""
+"""Timing a call in CPU seconds, and a command in wall seconds."""
 
-from collections.abc import Callable, Iterable, Sequence
-from time import process_time
-from typing import TypeVar
-
-from ripadm.benchmark.report.markup import Table, to_markdown
+import subprocess
+from collections.abc import Callable, Mapping, Sequence
+from time import perf_counter, process_time
+from typing import Generic, NamedTuple, TypeVar
 
 T = TypeVar("T")
 
 
-def best_of(call: Callable[[], T], repeats: int = 7, budget: float = 3.0) -> tuple[float, T]:
-    """The least CPU time of up to `repeats` calls, and the call's result."""
+class Timed(NamedTuple, Generic[T]):
+    seconds: float
+    result: T
+
+
+def best_of(call: Callable[[], T], repeats: int = 7, budget: float = 3.0) -> Timed[T]:
+    """Return the least CPU time of up to `repeats` calls, with what the last call returned.
+
+    Other work on the machine only ever adds time, so the least is the steadiest measure. No further
+    call starts once `budget` seconds have been spent.
+    """
     times: list[float] = []
     while len(times) < repeats and sum(times) < budget:
         start = process_time()
         result = call()
         times.append(process_time() - start)
-    return min(times), result
+    return Timed(min(times), result)
 
 
-def at_least(ratio: float, target: float) -> str:
-    return f"{ratio:.3g} ({'meets' if ratio >= target else 'MISSES'} ≥ {target:.3g})"
-
-
-def at_most(ratio: float, target: float) -> str:
-    return f"{ratio:.3g} ({'meets' if ratio <= target else 'MISSES'} ≤ {target:.3g})"
-
-
-def show(
-    title: str, headings: Sequence[str], rows: Iterable[Sequence[object]], labels: int = 1
-) -> None:
-    print("\n" + to_markdown(Table.of(title, headings, rows, labels)), end="", flush=True)
+def wall_seconds(
+    command: Sequence[str], folder: str, environment: Mapping[str, str] | None = None
+) -> float:
+    """Run a command in `folder`, require it to succeed, and return how long it took."""
+    start = perf_counter()
+    subprocess.run(command, cwd=folder, env=environment, check=True, capture_output=True)
+    return perf_counter() - start

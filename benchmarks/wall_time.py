@@ -1,17 +1,23 @@
-"""The default target from clean, against a workflow whose jobs only start Python."""
+"""The wall time of the default build, against that of a workflow whose jobs only start Python.
 
-import subprocess
+The second is what Snakemake and the imports cost, whatever the jobs go on to do.
+"""
+
 import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from time import perf_counter
 
-from benchmarks.timing import at_most, show
+from benchmarks.tables import at_most, show
+from benchmarks.timing import wall_seconds
 from ripadm.inputs.files import ROOT
 
-_IDLE = """
+SNAKEMAKE = [sys.executable, "-m", "snakemake", "--cores", "2"]
+IDLE_JOBS = 116
+IDLE_SNAKEFILE = """
+import sys
+
 rule all:
-    input: expand("done/{job}", job=range(116))
+    input: expand("done/{job}", job=range(config["jobs"]))
 
 rule job:
     output: touch("done/{job}")
@@ -20,24 +26,28 @@ rule job:
 """
 
 
-def _wall_seconds(folder: str, *arguments: str) -> float:
-    start = perf_counter()
-    command = [sys.executable, "-m", "snakemake", "--cores", "2", *arguments]
-    subprocess.run(command, cwd=folder, check=True, capture_output=True)
-    return perf_counter() - start
-
-
 def default_target(data_dir: str) -> None:
-    with TemporaryDirectory() as idle, TemporaryDirectory() as real:
-        Path(idle, "Snakefile").write_text("import sys\n" + _IDLE)
-        # Both get the same scheduler settings.
-        base = _wall_seconds(idle, "--workflow-profile", str(ROOT / "profiles/default"))
-        config = "data_source=offline", f"data_dir={Path(data_dir).resolve()}"
-        ours = _wall_seconds(real, "--snakefile", str(ROOT / "Snakefile"), "--config", *config)
-    row = [f"{ours:.1f}", f"{base:.1f}", at_most(ours / base, 2.5)]
+    """Print the two wall times, each from an empty folder, and their ratio."""
+    idle = _idle_seconds()
+    build = _build_seconds(data_dir)
     show(
         "Wall seconds on two cores",
-        ["Default target", "116 jobs that only import", "Ratio"],
-        [row],
-        0,
+        ["Default target", f"{IDLE_JOBS} jobs that only import", "Ratio"],
+        [[f"{build:.1f}", f"{idle:.1f}", at_most(build / idle, target=2.5)]],
+        labels=0,
     )
+
+
+def _idle_seconds() -> float:
+    profile = str(ROOT / "profiles/default")  # the scheduler settings that the real build gets
+    command = [*SNAKEMAKE, "--workflow-profile", profile, "--config", f"jobs={IDLE_JOBS}"]
+    with TemporaryDirectory() as folder:
+        Path(folder, "Snakefile").write_text(IDLE_SNAKEFILE)
+        return wall_seconds(command, folder)
+
+
+def _build_seconds(data_dir: str) -> float:
+    config = ["data_source=offline", f"data_dir={Path(data_dir).resolve()}"]
+    command = [*SNAKEMAKE, "--snakefile", str(ROOT / "Snakefile"), "--config", *config]
+    with TemporaryDirectory() as folder:
+        return wall_seconds(command, folder)
