@@ -1,16 +1,25 @@
 """The claims say what the thesis says, and each verdict turns when the data turn."""
 
+from collections import Counter
 from dataclasses import replace
 
 import pytest
 
+from ripadm.benchmark.experiments.config import validate
+from ripadm.benchmark.experiments.plan import Plan
 from ripadm.benchmark.experiments.spec import Instance, Run
 from ripadm.benchmark.studies.all_methods import proposal
 from ripadm.benchmark.thesis import claims, verdicts
+from ripadm.benchmark.thesis.claims import Claim, Comparison
+from ripadm.benchmark.thesis.results import Results
 from ripadm.benchmark.timing.races import Races
-from support import made_up
+from support import config, experiment, made_up
 
-RUN = Run(Instance("lasso", "10x30"), "ripadm")
+RIPADM = Run(Instance("lasso", "10x30"), "ripadm")
+ADM = replace(RIPADM, method="adm")
+PMM = replace(RIPADM, method="pmm")
+KL = replace(RIPADM, method="ripadm-kl")
+
 BY_TEXT = {claim.text: claim for claim in claims.load()}
 FASTER = BY_TEXT["RIPADM takes less CPU time than ADM"]
 FEWER = BY_TEXT["RIPADM takes fewer iterations than ADM"]
@@ -57,26 +66,121 @@ THESIS = [
 ]
 
 
-def test_claims_give_the_counts_of_the_printed_tables():
-    for claim, (section, start, stated, wins, total) in zip(claims.load(), THESIS, strict=True):
-        assert claim.section == section and claim.text.startswith(start)
-        counted = claim.needed, verdicts.as_printed(claim).outcomes["win"], len(claim.comparisons)
-        assert counted == (stated, wins, total), claim.text
-        assert claim.comparable == ("AGPM" not in start)
-
-
-def costing(cost, name="ripadm", **changes):
-    return made_up(replace(RUN, method=name), iterations=cost, timings=[cost], **changes)
+def costing(cost, run=RIPADM, **changes):
+    """A record that took `cost` seconds and `cost` iterations."""
+    return made_up(run, iterations=cost, timings=[cost], **changes)
 
 
 def by_method(claim, **records):
-    keys = (key for winner, losers, _ in claim.comparisons for key in (winner, *losers))
-    return {key: records[key[2].replace("-", "_")] for key in keys}
+    """Give every run that the claim compares the record of its method."""
+    found = {}
+    for comparison in claim.comparisons:
+        for key in (comparison.winner, *comparison.losers):
+            _, _, method, _ = key
+            found[key] = records[method.replace("-", "_")]
+    return found
 
 
-def raced(*ratios):
-    first, second = (replace(RUN, method=name).id for name in ("ripadm", "adm"))
-    return Races({RUN.instance: [{first: ratio, second: 1.0} for ratio in ratios]})
+def race(*ratios, first=RIPADM, second=ADM):
+    """A race with one round for each ratio of the first run's time to the second's."""
+    return Races({first.instance: [{first.id: ratio, second.id: 1.0} for ratio in ratios]})
+
+
+def ripadm_beats(*losers, measure, denied=False, **fields):
+    """A claim with a single comparison."""
+    comparison = Comparison(RIPADM.key, tuple(run.key for run in losers), denied)
+    return Claim("0", "RIPADM is cheaper", measure, [comparison], **fields)
+
+
+def outcome_of(claim, *records):
+    found = {record.run.key: record for record in records}
+    [outcome] = verdicts.measured(claim, found, Races()).outcomes.elements()
+    return outcome
+
+
+def results_with(costs, **settings):
+    """Results of RIPADM and ADM on the first LASSO instance, with a cost for each method."""
+    plan = Plan(validate(config(experiment(**settings))))
+    return Results(plan, [costing(costs[run.method], run) for run in plan.runs])
+
+
+def test_claims_give_the_counts_of_the_printed_tables():
+    for claim, (section, start, stated, wins, total) in zip(claims.load(), THESIS, strict=True):
+        assert claim.section == section
+        assert claim.text.startswith(start)
+        assert claim.needed == stated, claim.text
+        assert verdicts.as_printed(claim).outcomes["win"] == wins, claim.text
+        assert len(claim.comparisons) == total, claim.text
+        assert claim.comparable == ("AGPM" not in start)
+
+
+@pytest.mark.parametrize(("factor", "outcome"), [(1.1, "win"), (1.2, "loss")])
+def test_a_factor_applies_to_the_printed_tables(factor, outcome):
+    # Table 4.1 prints 192.29 s for RIPADM and 225.80 s for ADM, which is 1.17 times as long.
+    claim = ripadm_beats(ADM, measure="time", factor=factor)
+    assert verdicts.as_printed(claim).outcomes == {outcome: 1}
+
+
+@pytest.mark.parametrize("measure", ["time", "iterations"])
+@pytest.mark.parametrize(("factor", "outcome"), [(2, "win"), (50, "loss")])
+def test_a_factor_applies_to_our_runs(measure, factor, outcome):
+    claim = ripadm_beats(ADM, measure=measure, factor=factor)
+    assert outcome_of(claim, costing(1), costing(10, ADM)) == outcome
+
+
+@pytest.mark.parametrize("measure", ["time", "iterations"])
+@pytest.mark.parametrize(
+    ("first", "second", "outcome"),
+    [
+        (costing(9, status="iteration_limit"), costing(1, ADM), "loss"),
+        (costing(5, status="iteration_limit"), costing(5, ADM), "untested"),
+        (costing(1, status="iteration_limit"), costing(9, ADM), "untested"),
+        (costing(1), costing(9, ADM, status="time_limit"), "win"),
+        (costing(5), costing(5, ADM, status="time_limit"), "untested"),
+        (costing(9), costing(1, ADM, status="time_limit"), "untested"),
+        (costing(1, status="time_limit"), costing(9, ADM, status="time_limit"), "untested"),
+        (costing(9, status="failed"), costing(1, ADM), "untested"),
+        (costing(1), costing(9, ADM, status="failed"), "untested"),
+    ],
+)
+def test_a_run_at_a_limit_can_only_lose_and_a_failed_one_not_even_that(
+    measure, first, second, outcome
+):
+    assert verdicts.duel(first, second, measure, Races()) == outcome
+
+
+@pytest.mark.parametrize(
+    ("rivals", "outcome"),
+    [
+        ([costing(100, ADM), costing(100, PMM)], "win"),
+        ([costing(100, ADM), costing(11, PMM)], "unresolved"),
+        ([costing(100, ADM), costing(1, PMM)], "loss"),
+        ([costing(100, ADM)], "untested"),
+        ([costing(1, ADM)], "loss"),
+    ],
+)
+def test_a_comparison_has_the_outcome_of_its_worst_duel(rivals, outcome):
+    claim = ripadm_beats(ADM, PMM, measure="time")
+    assert outcome_of(claim, costing(10), *rivals) == outcome
+
+
+@pytest.mark.parametrize(("rivals_cost", "outcome"), [(4, "win"), (5, "win"), (6, "loss")])
+def test_a_denial_is_borne_out_by_a_loss_or_a_tie(rivals_cost, outcome):
+    claim = ripadm_beats(ADM, measure="iterations", denied=True)
+    assert outcome_of(claim, costing(5), costing(rivals_cost, ADM)) == outcome
+
+
+def test_paired_duels_are_between_runs_on_the_same_instance():
+    def on_seeds(run, costs):
+        return [
+            costing(cost, replace(run, instance=replace(run.instance, seed=seed)))
+            for seed, cost in costs.items()
+        ]
+
+    first = on_seeds(RIPADM, {1: 10, 2: 100, 3: 10})
+    second = on_seeds(ADM, {2: 200, 1: 5})
+    outcomes = verdicts.paired(first, second, "iterations", Races())
+    assert outcomes == {"loss": 1, "win": 1, "untested": 1}
 
 
 @pytest.mark.parametrize(
@@ -84,60 +188,45 @@ def raced(*ratios):
     [(1, "holds"), (2, "holds in part"), (6, "holds in part"), (7, "does not hold")],
 )
 def test_verdict_turns_at_the_claimed_count_and_at_half(losses, verdict):
-    found = by_method(FASTER, ripadm=costing(1), adm=costing(10, "adm"))
-    found |= {one.winner: costing(100) for one in FASTER.comparisons[:losses]}
+    found = by_method(FASTER, ripadm=costing(1), adm=costing(10, ADM))
+    for comparison in FASTER.comparisons[:losses]:
+        found[comparison.winner] = costing(100)
     assert verdicts.measured(FASTER, found, Races()).verdict == verdict
+
+
+def test_a_claim_with_no_runs_is_not_tested():
     assert verdicts.measured(FASTER, {}, Races()).verdict == "not tested"
 
 
+def test_a_claim_is_undecided_while_untested_comparisons_could_bear_it_out():
+    tally = verdicts.Tally(FASTER, Counter(win=1, loss=1, untested=12))
+    assert tally.verdict == "undecided"
+
+
+ALL_WON = ("14 of 14", "holds")
+ALL_EQUAL = ("0 of 14, 14 equal", "within the margin")
+ALL_UNRESOLVED = ("0 of 14, 14 unresolved", "undecided")
+ALL_UNTESTED = ("0 of 14, 14 untested", "not tested")
+
+
 @pytest.mark.parametrize(
-    ("first", "second", "races", "count", "verdict"),
+    ("first", "second", "races", "expected"),
     [
-        (costing(10), costing(20, "adm"), Races(), "0 of 14, 14 unresolved", "undecided"),
-        (costing(20), costing(10, "adm"), raced(0.8, 0.81, 0.79), "14 of 14", "holds"),
-        (
-            costing(10),
-            costing(20, "adm"),
-            raced(1, 0.99, 1.01),
-            "0 of 14, 14 equal",
-            "within the margin",
-        ),
-        (costing(1), costing(5, "adm"), Races(), "14 of 14", "holds"),
-        (
-            costing(1),
-            costing(5, "adm", cpu_model="two"),
-            Races(),
-            "0 of 14, 14 unresolved",
-            "undecided",
-        ),
-        (costing(1), costing(1, "adm", cpu_model="two"), raced(0.5, 0.5, 0.5), "14 of 14", "holds"),
-        (
-            costing(1, status="failed"),
-            costing(9, "adm"),
-            Races(),
-            "0 of 14, 14 untested",
-            "not tested",
-        ),
-        (
-            costing(1, status="time_limit"),
-            costing(9, "adm"),
-            Races(),
-            "0 of 14, 14 untested",
-            "not tested",
-        ),
-        (costing(1), costing(9, "adm", status="time_limit"), Races(), "14 of 14", "holds"),
-        (
-            costing(9),
-            costing(1, "adm", status="time_limit"),
-            Races(),
-            "0 of 14, 14 untested",
-            "not tested",
-        ),
+        (costing(10), costing(20, ADM), Races(), ALL_UNRESOLVED),
+        (costing(20), costing(10, ADM), race(0.8, 0.81, 0.79), ALL_WON),
+        (costing(10), costing(20, ADM), race(1, 0.99, 1.01), ALL_EQUAL),
+        (costing(1), costing(5, ADM), Races(), ALL_WON),
+        (costing(1), costing(5, ADM, cpu_model="two"), Races(), ALL_UNRESOLVED),
+        (costing(1), costing(1, ADM, cpu_model="two"), race(0.5, 0.5, 0.5), ALL_WON),
+        (costing(1, status="failed"), costing(9, ADM), Races(), ALL_UNTESTED),
+        (costing(1, status="time_limit"), costing(9, ADM), Races(), ALL_UNTESTED),
+        (costing(1), costing(9, ADM, status="time_limit"), Races(), ALL_WON),
+        (costing(9), costing(1, ADM, status="time_limit"), Races(), ALL_UNTESTED),
     ],
 )
-def test_races_limits_and_machines(first, second, races, count, verdict):
+def test_a_claim_on_time_follows_races_limits_and_machines(first, second, races, expected):
     tally = verdicts.measured(FASTER, by_method(FASTER, ripadm=first, adm=second), races)
-    assert (str(tally), tally.verdict) == (count, verdict)
+    assert (str(tally), tally.verdict) == expected
 
 
 @pytest.mark.parametrize(
@@ -150,24 +239,25 @@ def test_races_limits_and_machines(first, second, races, count, verdict):
     ],
 )
 def test_equal_times_refute_no_claim(wins, losses, verdict):
-    found = by_method(FASTER, ripadm=costing(10), adm=costing(10, "adm"))
+    found = by_method(FASTER, ripadm=costing(10), adm=costing(10, ADM))
     costs = [1] * wins + [100] * losses
-    found |= {
-        one.winner: costing(c, "pmm") for one, c in zip(FASTER.comparisons, costs, strict=False)
-    }
-    assert verdicts.measured(FASTER, found, raced(1, 1, 1)).verdict == verdict
+    for comparison, cost in zip(FASTER.comparisons, costs, strict=False):
+        found[comparison.winner] = costing(cost, PMM)  # not in the race, so its own time counts
+    assert verdicts.measured(FASTER, found, race(1, 1, 1)).verdict == verdict
 
 
 def test_equal_counts_are_no_win():
-    found = by_method(FEWER, ripadm=costing(5), adm=costing(5))
+    found = by_method(FEWER, ripadm=costing(5), adm=costing(5, ADM))
     assert verdicts.measured(FEWER, found, Races()).verdict == "does not hold"
 
 
 def test_fewer_iterations_alone_do_not_break_the_conclusion_on_wbc():
-    found = by_method(ONLY_WBC, ripadm=costing(10), ripadm_kl=replace(costing(100), iterations=5))
-    found["twsvm", "WBC", "ripadm-kl", "1"] = costing(1)
+    slow_in_few_iterations = made_up(KL, timings=[100], iterations=5)
+    found = by_method(ONLY_WBC, ripadm=costing(10), ripadm_kl=slow_in_few_iterations)
+    found["twsvm", "WBC", "ripadm-kl", "1"] = costing(1, KL)
     assert verdicts.measured(ONLY_WBC, found, Races()).verdict == "holds"
-    found["lasso", "10x30", "ripadm-kl", "1"] = costing(1)
+
+    found["lasso", "10x30", "ripadm-kl", "1"] = costing(1, KL)
     assert str(verdicts.measured(ONLY_WBC, found, Races())) == "13 of 14"
 
 
@@ -175,6 +265,46 @@ def test_chapter_6_gets_no_verdict():
     claim = BY_TEXT["AGPM takes fewer iterations than PDIPM"]
     found = by_method(claim, agpm=costing(1), pdipm=costing(9))
     assert verdicts.measured(claim, found, Races()).verdict == "not comparable"
+
+
+@pytest.mark.parametrize(
+    ("inner", "original", "tuned"),
+    [("tuned", "not built", "holds"), ("cvxpy", "holds", "not tested")],
+)
+def test_a_run_counts_only_in_its_own_set_up(inner, original, tuned):
+    results = results_with({"ripadm": 1, "adm": 10}, inner=inner)
+    judgement = verdicts.judge(ripadm_beats(ADM, measure="time"), results)
+    assert judgement.original.verdict == original
+    assert judgement.tuned.verdict == tuned
+
+
+def test_the_target_original_is_judged_by_its_own_races():
+    results = results_with({"ripadm": 1, "adm": 10})
+    results.original = results_with({"ripadm": 1, "adm": 1}, inner="cvxpy")
+    first, second = results.original.plan.runs
+    results.original.races = race(2, 2, 2, first=first, second=second)
+    judgement = verdicts.judge(ripadm_beats(ADM, measure="time"), results)
+    assert judgement.original.verdict == "does not hold"
+    assert judgement.tuned.verdict == "holds"
+
+
+def test_claims_csv_keeps_the_thesis_counts_and_ours_apart():
+    row = verdicts.rows(results_with({"ripadm": 10, "adm": 11}))[0]
+    assert row == {
+        "section": "Conclusions",
+        "claim": FASTER.text,
+        "measure": "time",
+        "comparisons": 14,
+        "thesis_count": 13,
+        "printed_count": 13,
+        "our_count": 0,
+        "ties": 1,
+        "untested": 13,
+        "printed_verdict": "holds",
+        "verdict": "undecided",
+        "original_count": None,
+        "original_verdict": "not built",
+    }
 
 
 @pytest.mark.parametrize(
@@ -187,9 +317,8 @@ def test_chapter_6_gets_no_verdict():
     ],
 )
 def test_verdict_on_a_proposal(seconds, iterations, verdict):
-    other = made_up(
-        replace(RUN, method="ripadm-generalized"), timings=[seconds], iterations=iterations
-    )
-    assert proposal([made_up(RUN), other], "ripadm-generalized", Races()).startswith(
-        f"Generalised RIPADM {verdict}"
-    )
+    plain = made_up(RIPADM, timings=[1.0], iterations=10)
+    run = replace(RIPADM, method="ripadm-generalized")
+    proposed = made_up(run, timings=[seconds], iterations=iterations)
+    sentence = proposal([plain, proposed], "ripadm-generalized", Races())
+    assert sentence.startswith(f"Generalised RIPADM {verdict}")
