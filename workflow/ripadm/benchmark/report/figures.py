@@ -1,176 +1,200 @@
-"""The figures of the default target."""
+"""The figures of the default target, one function for each. `outputs.figures` says which apply."""
 
-import math
+import textwrap
+from collections.abc import Callable
 
 import numpy as np
+from matplotlib.axes import Axes
 
 from ripadm import methods
 from ripadm.benchmark.experiments import catalogue
 from ripadm.benchmark.experiments.records import Record
 from ripadm.benchmark.grouping import grouped
-from ripadm.benchmark.report import outputs, plotting
-from ripadm.benchmark.report.plotting import GUIDE, label, look, panels, save
+from ripadm.benchmark.report import looks, outputs, plotting
+from ripadm.benchmark.report.labels import instance_name, method_name, with_status
 from ripadm.benchmark.thesis.results import Results
 
-
-def _name(record: Record) -> str:
-    return methods.label(record.run.method)
-
-
-def _plain(results: Results) -> list[Record]:
-    """One run for each instance and method: the one with the fewest changed settings."""
-    groups = grouped(results.records.values(), lambda r: (r.run.instance, r.run.method))
-    return [min(group, key=lambda r: len(r.run.settings.changes())) for group in groups.values()]
-
-
-def _full_groups(found: list[Record]) -> list[list[Record]]:
-    """The runs of each instance that has the commonest set of several methods."""
-    groups = [
-        sorted(g, key=lambda r: r.run.method)
-        for g in grouped(found, lambda r: r.run.instance).values()
-    ]
-    by_methods = grouped(groups, lambda group: tuple(r.run.method for r in group))
-    return max(by_methods.values(), key=lambda same: (len(same[0]) > 1, len(same)))
-
-
-def convergence(results: Results, problem: str) -> None:
-    found = [r for r in _plain(results) if r.run.instance.problem == problem]
-    groups = sorted(_full_groups(found), key=lambda group: group[0].size)
-    shown = groups[len(groups) // 2]
-    figure, axes = panels(4, columns=2, height=2.1)
-    prefix = catalogue.kind(problem).instance_prefix
-    figure.suptitle(f"{catalogue.kind(problem).title}: {prefix}{shown[0].instance_label}")
-    cells = [(x, y) for y in ("objective", "primal_residual") for x in ("iteration", "cpu_seconds")]
-    names = {
-        "iteration": "Iteration",
-        "cpu_seconds": "CPU time (s)",
-        "objective": "|objective − optimum|",
-        "primal_residual": "Primal residual",
-    }
-    for panel, (x, y) in zip(axes, cells, strict=True):
-        for record in (r for r in shown if r.trace):
-            values = np.array(record.trace[y], dtype=float) - (
-                record.optimum if y == "objective" else 0
-            )
-            # Exact zeros are drawn at the level of rounding.
-            values = np.clip(np.abs(values), 1e-16, 1e100)
-            text = _name(record) + (
-                "" if record.converged else f" ({record.status.replace('_', ' ')})"
-            )
-            panel.plot(
-                record.trace[x], values, label=text, markevery=[-1], **look(record.run.method)
-            )
-        if not panel.lines:
-            plotting.say_empty(panel, "No run made an iteration.")
-        label(panel, names[x], names[y], log="xy")
-    save(figure, f"convergence_{problem}", shown, timed=True)
-
-
-def iterations_by_rho(results: Results) -> None:
-    series = [
-        [results.records[run] for run in runs] for runs in outputs.rho_series(results.plan.runs)
-    ]
-    series.sort(key=lambda line: (line[0].run.instance.problem, line[0].size))
-    by_instance = grouped(series, lambda line: line[0].run.instance)
-    figure, axes = panels(len(by_instance), columns=4, height=2.0)
-    for panel, lines in zip(axes, by_instance.values(), strict=True):
-        for line in lines:
-            counts = [r.iterations if r.converged else math.nan for r in line]
-            panel.plot(
-                [r.run.settings.rho for r in line],
-                counts,
-                label=_name(line[0]),
-                **look(line[0].run.method),
-            )
-        panel.axvline(methods.GOLDEN_RATIO, **GUIDE)
-        panel.set_ylim(0, 1.1 * max(1, *(r.iterations for line in lines for r in line)))
-        label(panel, "ρ", "Iterations", title=plotting.instance_title(lines[0][0]))
-    save(figure, "iterations_by_rho", (r for line in series for r in line))
-
-
-def time_by_size(results: Results) -> None:
-    found = _plain(results)
-    by_problem = grouped(found, lambda r: r.run.instance.problem)
-    figure, axes = panels(len(by_problem))
-    for panel, (problem, runs) in zip(axes, by_problem.items(), strict=True):
-        for method, line in grouped(
-            (r for r in runs if r.converged), lambda r: r.run.method
-        ).items():
-            line.sort(key=lambda r: r.size)
-            style, sizes = look(method), [r.size for r in line]
-            if not catalogue.kind(problem).instances_form_a_series:
-                style["linestyle"] = "none"  # data sets differ in more than size
-            panel.plot(sizes, [r.cpu_seconds for r in line], label=_name(line[0]), **style)
-            panel.vlines(
-                sizes,
-                [min(r.timings) for r in line],
-                [max(r.timings) for r in line],
-                colors=style["color"],
-                linewidth=0.8,
-            )
-        if not panel.lines:
-            plotting.say_empty(panel, "No run converged.")
-        size = catalogue.kind(problem).size_name
-        label(
-            panel,
-            size,
-            "CPU time (s)",
-            log="xy" if catalogue.kind(problem).instances_form_a_series else "y",
-            title=catalogue.kind(problem).title,
-        )
-    save(figure, "time_by_size", found, timed=True)
-
-
-def profiles(results: Results) -> None:
-    families = [
-        _full_groups(runs)
-        for runs in grouped(_plain(results), lambda r: r.run.instance.kind.family).values()
-    ]
-    figure, axes = panels(2 * len(families), columns=2, height=2.1)
-    for i, groups in enumerate(families):
-        problems = ", ".join(dict.fromkeys(group[0].run.instance.problem for group in groups))
-        for panel, (measure, cost) in zip(axes[2 * i :], plotting.MEASURES.items(), strict=False):
-            plotting.profile_of_runs(panel, groups, cost, _name)
-            label(
-                panel,
-                f"{measure}, as a multiple of the best",
-                "Share of instances",
-                log="x",
-                title=f"{problems} ({len(groups)} instances)",
-            )
-    save(
-        figure,
-        "profiles",
-        (r for groups in families for group in groups for r in group),
-        timed=True,
-    )
-
-
-def iterations_vs_printed(results: Results) -> None:
-    pairs = [
-        (r, count)
-        for r in results.compared.values()
-        if r.converged and (count := results.printed(r)[0].iterations)
-    ]
-    chapters = grouped(pairs, lambda pair: results.printed(pair[0])[0].table[0])
-    figure, axes = panels(max(1, len(chapters)), height=3.0)
-    for panel, (chapter, points) in zip(axes, chapters.items(), strict=False):
-        plotting.against(panel, [(r, printed, r.iterations) for r, printed in points])
-        title = f"Chapter {chapter}" + " (other data than the thesis's)" * (chapter == "6")
-        label(panel, "Printed iterations", "Our iterations", log="xy", title=title)
-    if not chapters:
-        plotting.say_empty(axes[0], "No run can be compared with the thesis.")
-        label(axes[0], "Printed iterations", "Our iterations")
-    save(figure, "iterations_vs_printed", results.records.values())
+# The titles of the axes, by the names of the columns in a record's trace.
+_EFFORTS = {"iteration": "Iteration", "cpu_seconds": "CPU time (s)"}
+_ERRORS = {"objective": "|objective − optimum|", "primal_residual": "Primal residual"}
+_LARGEST_ERROR = 1e100  # keeps the axis finite when a run diverges
+_NARROW_TITLE = 24  # characters, over one of four panels in a row
 
 
 def write(names: list[str]) -> None:
+    """Draw and save the figures with these names."""
     results = Results.load()
-    others = {
-        f.__name__: f for f in (iterations_by_rho, time_by_size, profiles, iterations_vs_printed)
-    }
+    problems = outputs.convergence_figures(results.plan)
     for name in names:
-        if name in others:
-            others[name](results)
+        if name in problems:
+            convergence(results, problems[name], name)
         else:
-            convergence(results, name.removeprefix("convergence_"))
+            _FIGURES[name](results)
+
+
+def convergence(results: Results, problem: str, name: str) -> None:
+    """Show how each method's errors fall, on an instance of middle size of one kind of problem."""
+    found = [record for record in _plainest_runs(results) if record.run.instance.problem == problem]
+    by_size = sorted(_comparable_groups(found), key=lambda group: group[0].size)
+    shown = by_size[len(by_size) // 2]
+
+    kind = catalogue.kind(problem)
+    figure, panels = plotting.panels(4, columns=2, height=2.1)
+    figure.suptitle(f"{kind.title}: {kind.instance_prefix}{shown[0].instance_label}")
+    axes = [(effort, error) for error in _ERRORS for effort in _EFFORTS]
+    for panel, (effort, error) in zip(panels, axes, strict=True):
+        for record in shown:
+            if record.trace:
+                _draw_trace(panel, record, effort, error)
+        if not panel.lines:
+            plotting.say_empty(panel, "No run made an iteration.")
+        plotting.label(panel, _EFFORTS[effort], _ERRORS[error], log="xy")
+    plotting.save(figure, name, shown, timed=True)
+
+
+def _draw_trace(panel: Axes, record: Record, effort: str, error: str) -> None:
+    """Draw one column of a run's trace against another, with a marker where the run stopped."""
+    values = np.array(record.trace[error], dtype=float)
+    if error == "objective":
+        values -= record.optimum
+    values = np.clip(np.abs(values), plotting.ROUNDING_LEVEL, _LARGEST_ERROR)
+    label = with_status(method_name(record), record)
+    style = looks.line(record.run.method)
+    panel.plot(record.trace[effort], values, label=label, markevery=[-1], **style)
+
+
+def iterations_by_rho(results: Results) -> None:
+    """Show how the iteration counts depend on ρ, with a panel for each instance."""
+    all_series = []
+    for runs in outputs.rho_series(results.plan.runs):
+        all_series.append([results.records[run] for run in runs])
+    all_series.sort(key=lambda series: (series[0].run.instance.problem, series[0].size))
+    by_instance = grouped(all_series, lambda series: series[0].run.instance)
+
+    figure, panels = plotting.panels(len(by_instance), columns=4, height=2.0)
+    for panel, own_series in zip(panels, by_instance.values(), strict=True):
+        _draw_rho_series(panel, own_series)
+    shown = [record for series in all_series for record in series]
+    plotting.save(figure, "iterations_by_rho", shown)
+
+
+def _draw_rho_series(panel: Axes, all_series: list[list[Record]]) -> None:
+    for series in all_series:
+        rhos = [record.run.settings.rho for record in series]
+        counts = plotting.iterations_or_gaps(series)
+        panel.plot(rhos, counts, label=method_name(series[0]), **looks.line(series[0].run.method))
+    panel.axvline(methods.GOLDEN_RATIO, **looks.GUIDE)
+    most = max(record.iterations for series in all_series for record in series)
+    panel.set_ylim(0, 1.1 * max(1, most))
+    title = textwrap.fill(instance_name(all_series[0][0]), _NARROW_TITLE)
+    plotting.label(panel, "ρ", "Iterations", title=title)
+
+
+def time_by_size(results: Results) -> None:
+    """Show how CPU time grows with an instance's size, with a panel for each kind of problem."""
+    found = _plainest_runs(results)
+    by_problem = grouped(found, lambda record: record.run.instance.problem)
+    figure, panels = plotting.panels(len(by_problem))
+    for panel, (problem, runs) in zip(panels, by_problem.items(), strict=True):
+        kind = catalogue.kind(problem)
+        converged = [record for record in runs if record.converged]
+        for own in grouped(converged, lambda record: record.run.method).values():
+            _draw_times(panel, own, joined=kind.instances_form_a_series)
+        if not panel.lines:
+            plotting.say_empty(panel, "No run converged.")
+        log = "xy" if kind.instances_form_a_series else "y"
+        plotting.label(panel, kind.size_name, "CPU time (s)", log=log, title=kind.title)
+    plotting.save(figure, "time_by_size", found, timed=True)
+
+
+def _draw_times(panel: Axes, runs: list[Record], joined: bool) -> None:
+    """Draw one method's mean times by size, with bars from the fastest repeat to the slowest."""
+    runs = sorted(runs, key=lambda record: record.size)
+    method = runs[0].run.method
+    # A line would suggest a trend between data sets that differ in more than their size.
+    style = looks.line(method) if joined else looks.points(method)
+    sizes = [record.size for record in runs]
+    means = [record.cpu_seconds for record in runs]
+    fastest = [min(record.timings) for record in runs]
+    slowest = [max(record.timings) for record in runs]
+    panel.plot(sizes, means, label=methods.label(method), **style)
+    panel.vlines(sizes, fastest, slowest, colors=style["color"], linewidth=0.8)
+
+
+def profiles(results: Results) -> None:
+    """Show performance profiles: a row for each family of problems, a column for each measure."""
+    by_family = grouped(_plainest_runs(results), lambda record: record.run.instance.kind.family)
+    columns = len(plotting.MEASURES)
+    figure, panels = plotting.panels(columns * len(by_family), columns=columns, height=2.1)
+    unused_panels = iter(panels)
+    shown = []
+    for runs in by_family.values():
+        groups = _comparable_groups(runs)
+        problems = dict.fromkeys(group[0].run.instance.problem for group in groups)
+        title = f"{', '.join(problems)} ({len(groups)} instances)"
+        for measure, cost in plotting.MEASURES.items():
+            panel = next(unused_panels)
+            plotting.profile_of_runs(panel, groups, cost, method_name)
+            x_title = f"{measure}, as a multiple of the best"
+            plotting.label(panel, x_title, "Share of instances", log="x", title=title)
+        shown += [record for group in groups for record in group]
+    plotting.save(figure, "profiles", shown, timed=True)
+
+
+def iterations_vs_printed(results: Results) -> None:
+    """Show our iteration counts against the printed ones, with a panel for each chapter."""
+    by_chapter: dict[str, list[tuple[Record, float, float]]] = {}
+    for record in results.compared.values():
+        printed = results.printed(record)[0]
+        if record.converged and printed.iterations:
+            chapter = printed.table.partition(".")[0]
+            point = (record, printed.iterations, record.iterations)
+            by_chapter.setdefault(chapter, []).append(point)
+
+    figure, panels = plotting.panels(max(1, len(by_chapter)), height=3.0)
+    for panel, (chapter, points) in zip(panels, by_chapter.items(), strict=False):
+        plotting.against(panel, points)
+        title = f"Chapter {chapter}"
+        if chapter == "6":
+            title += " (other data than the thesis's)"
+        plotting.label(panel, "Printed iterations", "Our iterations", log="xy", title=title)
+    if not by_chapter:
+        plotting.say_empty(panels[0], "No run can be compared with the thesis.")
+        plotting.label(panels[0], "Printed iterations", "Our iterations")
+    plotting.save(figure, "iterations_vs_printed", results.records.values())
+
+
+# The figures that cover all kinds of problem at once.
+_FIGURES: dict[str, Callable[[Results], None]] = {
+    "iterations_by_rho": iterations_by_rho,
+    "time_by_size": time_by_size,
+    "profiles": profiles,
+    "iterations_vs_printed": iterations_vs_printed,
+}
+
+
+def _plainest_runs(results: Results) -> list[Record]:
+    """Return one run for each instance and method: the one with the fewest changed settings."""
+
+    def changed_settings(record: Record) -> int:
+        return len(record.run.settings.changes())
+
+    found = results.records.values()
+    groups = grouped(found, lambda record: (record.run.instance, record.run.method))
+    return [min(group, key=changed_settings) for group in groups.values()]
+
+
+def _comparable_groups(found: list[Record]) -> list[list[Record]]:
+    """Return a group of runs for each of some instances, with the same methods in each group.
+
+    Methods can be compared only on instances that they all ran on. The set of methods is the one
+    that most instances have, and is a single method only if no instance has several.
+    """
+    by_instance = grouped(found, lambda record: record.run.instance)
+    groups = [sorted(own, key=lambda record: record.run.method) for own in by_instance.values()]
+    by_methods = grouped(groups, lambda group: tuple(record.run.method for record in group))
+
+    def merit(method_names: tuple[str, ...]) -> tuple[bool, int]:
+        return len(method_names) > 1, len(by_methods[method_names])
+
+    return by_methods[max(by_methods, key=merit)]

@@ -7,14 +7,8 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 
-def _image(figure: str) -> str:
-    return (
-        "data:image/png;base64,"
-        + base64.b64encode(Path(f"figures/{figure}.png").read_bytes()).decode()
-    )
-
-
 def render(template: str, **values: Any) -> str:
+    """Return the HTML of `<template>.html.jinja` in this folder, filled in with the values."""
     environment = Environment(
         loader=FileSystemLoader(Path(__file__).parent),
         autoescape=True,
@@ -22,5 +16,11 @@ def render(template: str, **values: Any) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.globals["image"] = _image
+    environment.globals["image"] = _data_url
     return environment.get_template(f"{template}.html.jinja").render(values)
+
+
+def _data_url(figure: str) -> str:
+    """Return a saved figure as a URL that contains it, so that the page needs no other file."""
+    png = Path(f"figures/{figure}.png").read_bytes()
+    return "data:image/png;base64," + base64.b64encode(png).decode()

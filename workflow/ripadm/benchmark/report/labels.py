@@ -1,4 +1,4 @@
-"""What runs are called in tables and figures."""
+"""What runs and instances are called in tables and figures."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import fields
@@ -6,8 +6,10 @@ from dataclasses import fields
 from ripadm import methods
 from ripadm.benchmark.experiments.records import Record
 from ripadm.benchmark.experiments.spec import Run, Settings, spell
+from ripadm.benchmark.grouping import grouped
 
-_SYMBOLS = {
+# What goes before a setting's value, in place of `name=`. A value such as `kkt` needs nothing.
+_PREFIXES = {
     "rho": "ρ=",
     "penalty": "λ=",
     "relaxation": "β=",
@@ -17,33 +19,68 @@ _SYMBOLS = {
 }
 
 
+def method_name(record: Record) -> str:
+    """Return the name of a run's method, such as "RIPADM"."""
+    return methods.label(record.run.method)
+
+
+def instance_name(record: Record) -> str:
+    """Return the name of a run's instance with its kind of problem, such as "lasso 10x30"."""
+    return f"{record.run.instance.problem} {record.instance_label}"
+
+
+def with_status(text: str, record: Record) -> str:
+    """Return the text, followed by the run's status if it did not converge: "50 (time limit)"."""
+    if record.converged:
+        return text
+    status = record.status.replace("_", " ")
+    return f"{text} ({status})"
+
+
 def variant_labels(runs: Iterable[Run]) -> Callable[[Run], str]:
-    """Names a run by its method, and by the settings that tell the given runs of it apart."""
-    runs = list(runs)
-    varying = {
-        method: [
-            field.name
-            for field in fields(Settings)
-            if len({getattr(run.settings, field.name) for run in runs if run.method == method}) > 1
-        ]
-        for method in {run.method for run in runs}
-    }
+    """Return a function that gives each of these runs a short name, such as "RIPADM ρ=1.62".
+
+    A variant is a method with particular settings. Its name shows only the settings in which the
+    given runs of that method differ.
+    """
+    by_method = grouped(runs, lambda run: run.method)
+    varying = {method: _varying_settings(own) for method, own in by_method.items()}
 
     def label(run: Run) -> str:
-        values = ((name, getattr(run.settings, name)) for name in varying[run.method])
-        parts = (_SYMBOLS.get(name, f"{name}=") + spell(v) for name, v in values if v is not None)
-        return " ".join([methods.label(run.method), *parts])
+        settings = _spelled_settings(run, varying[run.method])
+        return " ".join([methods.label(run.method), *settings])
 
     return label
 
 
-def substitute_note(found: Iterable[Record]) -> str:
-    names = ", ".join(sorted({record.run.instance.name for record in found if record.substitute}))
-    return (
-        names and f"{names} is a substitute (KEEL's altered copy), never compared with the thesis."
-    )
-
-
 def reading_label(run: Run, reading: Run) -> str:
-    """Such as `ρ=1 λ=1.62`."""
-    return variant_labels([run, reading])(reading).removeprefix(methods.label(run.method)).strip()
+    """Return the settings in which another reading of a printed cell differs: "ρ=1 λ=1.62"."""
+    return " ".join(_spelled_settings(reading, _varying_settings([run, reading])))
+
+
+def substitute_note(found: Iterable[Record]) -> str:
+    """Return a warning if any run used a stand-in for a data set of the thesis, or else ""."""
+    names = sorted({record.run.instance.name for record in found if record.substitute})
+    if not names:
+        return ""
+    listed = ", ".join(names)
+    return f"{listed} is a substitute (KEEL's altered copy), never compared with the thesis."
+
+
+def _varying_settings(runs: list[Run]) -> list[str]:
+    varying = []
+    for field in fields(Settings):
+        values = {getattr(run.settings, field.name) for run in runs}
+        if len(values) > 1:
+            varying.append(field.name)
+    return varying
+
+
+def _spelled_settings(run: Run, names: list[str]) -> list[str]:
+    spelled = []
+    for name in names:
+        value = getattr(run.settings, name)
+        if value is not None:
+            prefix = _PREFIXES.get(name, f"{name}=")
+            spelled.append(prefix + spell(value))
+    return spelled

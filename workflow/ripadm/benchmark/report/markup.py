@@ -1,32 +1,46 @@
-"""A table as CSV, Markdown and LaTeX. Text is escaped here and nowhere else."""
+"""A table of text, and its forms in CSV, Markdown and LaTeX.
+
+Cells hold plain text, which may come from the user. Each format escapes it as it is written, so no
+other code needs to. The form in HTML is in parts.html.jinja.
+"""
 
 import math
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
+from typing import NamedTuple, Self
 
 from ripadm.benchmark.csv_text import csv_text
 
 
 @dataclass(frozen=True)
 class Cell:
+    """One entry of a table."""
+
     text: str
     bold: bool = False
-    mark: str = ""  # refers to a note
+    mark: str = ""  # signs such as †, which refer to the table's notes
+
+
+ABSENT = Cell("–")
+
+
+class Column(NamedTuple):
+    """The head of a column. Neighbours with the same heading share it."""
+
+    heading: str
+    subheading: str = ""
 
 
 @dataclass(frozen=True)
 class Table:
-    """Each column has a heading and a subheading. The first `labels` columns hold text.
-
-    Rows that start with the same text form a group.
-    """
+    """Rows of cells, with a caption above them and notes below."""
 
     caption: str
-    columns: list[tuple[str, str]]
+    columns: list[Column]
     rows: list[list[Cell]]
-    labels: int = 1
+    labels: int = 1  # so many columns hold text, aligned left; the others hold numbers
     notes: list[str] = field(default_factory=list)
 
     @classmethod
@@ -36,51 +50,138 @@ class Table:
         headings: Sequence[str],
         rows: Iterable[Sequence[object]],
         labels: int = 1,
-    ) -> "Table":
-        cells = [[c if isinstance(c, Cell) else Cell(str(c)) for c in row] for row in rows]
-        return cls(caption, [(heading, "") for heading in headings], cells, labels)
+        notes: Sequence[str] = (),
+    ) -> Self:
+        """Make a table without subheadings. A value that is not a `Cell` is shown by `str`."""
+        columns = [Column(heading) for heading in headings]
+        cells = [[_as_cell(value) for value in row] for row in rows]
+        return cls(caption, columns, cells, labels, list(notes))
 
     def headings(self) -> list[tuple[str, int]]:
-        """Each heading with the number of columns it spans."""
-        return [(heading, len(list(span))) for heading, span in groupby(h for h, _ in self.columns)]
+        """Return each heading with the number of columns that it spans."""
+        spans = groupby(column.heading for column in self.columns)
+        return [(heading, len(list(span))) for heading, span in spans]
 
     def flat_headings(self) -> list[str]:
-        return [f"{heading} ({sub})" if sub else heading for heading, sub in self.columns]
+        """Return one heading for each column, such as "ADM (ours)", for a header of one row."""
+        flat = []
+        for heading, subheading in self.columns:
+            if subheading:
+                flat.append(f"{heading} ({subheading})")
+            else:
+                flat.append(heading)
+        return flat
 
     def has_subheadings(self) -> bool:
-        return any(sub for _, sub in self.columns)
+        return any(column.subheading for column in self.columns)
 
     def groups(self) -> list[list[list[Cell]]]:
-        """The groups of rows, each naming itself in its first row only."""
-        groups = [list(rows) for _, rows in groupby(self.rows, lambda row: row[0].text)]
-        return [[first, *([Cell(""), *row[1:]] for row in rest)] for first, *rest in groups]
+        """Group neighbouring rows that start with the same text, and show that text only once."""
+        groups = []
+        for _, rows in groupby(self.rows, lambda row: row[0].text):
+            first, *others = rows
+            unnamed = [[Cell(""), *row[1:]] for row in others]
+            groups.append([first, *unnamed])
+        return groups
+
+
+def _as_cell(value: object) -> Cell:
+    if isinstance(value, Cell):
+        return value
+    return Cell(str(value))
+
+
+def seconds(value: float) -> str:
+    """Return a time with at least three significant digits, and without an exponent."""
+    if value == math.inf:
+        return "∞"
+    if value <= 0 or math.isnan(value):
+        return "0"
+    exponent = math.floor(math.log10(value))
+    decimals = max(0, 2 - exponent)
+    return f"{value:.{decimals}f}"
 
 
 def to_csv(table: Table) -> str:
-    return csv_text([table.flat_headings(), *([cell.text for cell in row] for row in table.rows)])
-
-
-def _markdown(text: str) -> str:
-    text = re.sub(r"([\\`*_\[\]|$~#])", r"\\\1", " ".join(text.split()))
-    return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+    """Return the headings and the cells' text, without caption, bold, marks or notes."""
+    rows = [[cell.text for cell in row] for row in table.rows]
+    return csv_text([table.flat_headings(), *rows])
 
 
 def to_markdown(table: Table) -> str:
-    def cell(c: Cell) -> str:
-        return (f"**{_markdown(c.text)}**" if c.bold else _markdown(c.text)) + c.mark
-
+    """Return the caption, the table and its notes in GitHub's Markdown."""
+    number_columns = len(table.columns) - table.labels
     rows = [
         [_markdown(heading) for heading in table.flat_headings()],
-        ["---" if j < table.labels else "---:" for j in range(len(table.columns))],
-        *([cell(c) for c in row] for group in table.groups() for row in group),
+        ["---"] * table.labels + ["---:"] * number_columns,
     ]
+    for group in table.groups():
+        for row in group:
+            rows.append([_markdown_cell(cell) for cell in row])
+    caption = f"**{_markdown(table.caption)}**"
     body = "\n".join(f"| {' | '.join(row)} |" for row in rows)
-    return (
-        "\n\n".join([f"**{_markdown(table.caption)}**", body, *map(_markdown, table.notes)]) + "\n"
-    )
+    notes = [_markdown(note) for note in table.notes]
+    return "\n\n".join([caption, body, *notes]) + "\n"
 
 
-_LATEX = {
+def _markdown_cell(cell: Cell) -> str:
+    text = _markdown(cell.text)
+    if cell.bold:
+        text = f"**{text}**"
+    return text + cell.mark
+
+
+def _markdown(text: str) -> str:
+    """Escape what Markdown would read as formatting, mathematics or HTML."""
+    text = re.sub(r"([\\`*_\[\]|$~#])", r"\\\1", _on_one_line(text))
+    return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+
+
+def to_latex(table: Table) -> str:
+    """Return a `table` environment that shrinks to fit the line. It needs booktabs and graphicx."""
+    number_columns = len(table.columns) - table.labels
+    alignment = "l" * table.labels + "r" * number_columns
+    lines = [
+        r"% Needs \usepackage{booktabs,graphicx}.",
+        r"\begin{table}[htbp]",
+        r"\centering\small",
+        rf"\caption{{{_latex(table.caption)}}}",
+        r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
+        rf"\begin{{tabular}}{{{alignment}}}",
+        r"\toprule",
+        _latex_row(_latex_heading(heading, span) for heading, span in table.headings()),
+    ]
+    if table.has_subheadings():
+        lines.append(_latex_row(_latex(column.subheading) for column in table.columns))
+    for group in table.groups():
+        lines.append(r"\midrule")
+        for row in group:
+            lines.append(_latex_row(_latex_cell(cell) for cell in row))
+    lines += [r"\bottomrule", r"\end{tabular}}"]
+    for note in table.notes:
+        lines.append(rf"\par\smallskip\raggedright\footnotesize {_latex(note)}")
+    lines.append(r"\end{table}")
+    return "\n".join(lines) + "\n"
+
+
+def _latex_row(entries: Iterable[str]) -> str:
+    return " & ".join(entries) + r" \\"
+
+
+def _latex_heading(heading: str, span: int) -> str:
+    if span == 1:
+        return _latex(heading)
+    return rf"\multicolumn{{{span}}}{{c}}{{{_latex(heading)}}}"
+
+
+def _latex_cell(cell: Cell) -> str:
+    text = _latex(cell.text)
+    if cell.bold:
+        text = rf"\textbf{{{text}}}"
+    return text + _latex(cell.mark)
+
+
+_LATEX_SPELLINGS = {
     **{char: f"\\{char}" for char in "&%$#_{}"},
     **{char: f"{{{char}}}" for char in "[]*"},  # after \\ these would be read as its options
     "\\": r"\textbackslash{}",
@@ -101,57 +202,19 @@ _LATEX = {
 
 
 def _latex(text: str) -> str:
-    def character(char: str) -> str:
-        # pdfLaTeX stops at letters that its default fonts lack.
-        known = char.isascii() or ("À" <= char <= "ÿ" and char not in "ÐÞðþ")
-        return _LATEX.get(char, char if known else f"(U+{ord(char):04X})")
-
-    return "".join(map(character, " ".join(text.split())))
+    """Escape the text, so that pdfLaTeX compiles it whatever it contains."""
+    return "".join(_latex_character(char) for char in _on_one_line(text))
 
 
-def to_latex(table: Table) -> str:
-    """A table environment that needs booktabs and graphicx."""
-
-    def cell(c: Cell) -> str:
-        return (rf"\textbf{{{_latex(c.text)}}}" if c.bold else _latex(c.text)) + _latex(c.mark)
-
-    def line(cells: Iterable[str]) -> str:
-        return " & ".join(cells) + r" \\"
-
-    head = [
-        line(
-            rf"\multicolumn{{{n}}}{{c}}{{{_latex(h)}}}" if n > 1 else _latex(h)
-            for h, n in table.headings()
-        )
-    ]
-    if table.has_subheadings():
-        head.append(line(_latex(sub) for _, sub in table.columns))
-    body = [
-        text
-        for group in table.groups()
-        for text in (r"\midrule", *(line(map(cell, row)) for row in group))
-    ]
-    alignment = "l" * table.labels + "r" * (len(table.columns) - table.labels)
-    lines = [
-        r"% Needs \usepackage{booktabs,graphicx}.",
-        r"\begin{table}[htbp]",
-        r"\centering\small",
-        rf"\caption{{{_latex(table.caption)}}}",
-        r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
-        rf"\begin{{tabular}}{{{alignment}}}",
-        r"\toprule",
-        *head,
-        *body,
-        r"\bottomrule",
-        r"\end{tabular}}",
-        *(rf"\par\smallskip\raggedright\footnotesize {_latex(note)}" for note in table.notes),
-        r"\end{table}",
-    ]
-    return "\n".join(lines) + "\n"
+def _latex_character(char: str) -> str:
+    if char in _LATEX_SPELLINGS:
+        return _LATEX_SPELLINGS[char]
+    # pdfLaTeX stops at a letter that its default fonts lack. They have most of Latin-1.
+    is_latin_letter = "À" <= char <= "ÿ" and char not in "ÐÞðþ"
+    if char.isascii() or is_latin_letter:
+        return char
+    return f"(U+{ord(char):04X})"
 
 
-def seconds(value: float) -> str:
-    """Three significant digits, without an exponent."""
-    if not 0 < value < math.inf:
-        return "∞" if value == math.inf else "0"
-    return f"{value:.{max(0, 2 - math.floor(math.log10(value)))}f}"
+def _on_one_line(text: str) -> str:
+    return " ".join(text.split())

@@ -1,14 +1,18 @@
-"""results/report.html: the verdict first, then the evidence."""
+"""results/report.html: the verdict on the thesis first, and then the evidence for it.
+
+This module gathers what page.html.jinja shows, in the order of the page.
+"""
 
 from collections import Counter
 from contextlib import suppress
-from dataclasses import asdict, replace
+from dataclasses import asdict
 
 from ripadm.benchmark.experiments import store
+from ripadm.benchmark.experiments.records import Record
 from ripadm.benchmark.experiments.spec import spell
 from ripadm.benchmark.grouping import grouped
 from ripadm.benchmark.report import html, outputs, tables
-from ripadm.benchmark.report.markup import Cell, Table
+from ripadm.benchmark.report.markup import Cell, Column, Table
 from ripadm.benchmark.thesis import check, claims, reference, verdicts
 from ripadm.benchmark.thesis.claims import CONCLUSIONS, Claim
 from ripadm.benchmark.thesis.results import INFEASIBLE_STOP, Results
@@ -17,54 +21,107 @@ from ripadm.inputs import files
 from ripadm.methods import DEFAULT_TOLERANCE
 
 
+def write() -> None:
+    """Write the page for the stored results."""
+    files.write("results/report.html", render(Results.load()))
+
+
+def render(results: Results) -> str:
+    """Return the page's HTML, with the studies and the target `original` if they are built."""
+    failures = check.failures(results)
+    original_tables = {}
+    if results.original:
+        failures += check.failures(results.original)
+        original_tables = _experiment_tables(results.original)
+    headline, tone = _headline(results, failures)
+    other_claims = [claim for claim in claims.load() if claim.section != CONCLUSIONS]
+    captions = {
+        name: outputs.caption_file(name).read_text(encoding="utf-8").strip()
+        for name in outputs.figures(results.plan)
+    }
+    studies = _study_sections(results)
+    found = sorted(
+        results.records.values(), key=lambda record: (record.run.instance.problem, record.size)
+    )
+    return html.render(
+        "page",
+        headline=headline,
+        tone=tone,
+        summary=[*check.summary(results), *_findings(results)],
+        conclusions=_claims_table(results, "The thesis's conclusions", claims.conclusions()),
+        failures=failures,
+        tables=_experiment_tables(results),
+        readings=_readings_table(results),
+        differences=_differences_table(results),
+        original=original_tables.values(),
+        figures=captions,
+        margin=f"{MARGIN - 1:.0%}",
+        claims=_claims_table(results, "Claims by section", other_claims),
+        studies=studies.values(),
+        pending=[name for name in results.plan.studies if name not in studies],
+        provenance=[_instances_table(found), _settings_table(results, found)],
+    )
+
+
 def _headline(results: Results, failures: list[str]) -> tuple[str, str]:
-    """The verdict in one sentence, and its tone."""
+    """Return the verdict in one sentence, and the CSS class that colours it."""
     if failures:
         return "Do not cite these results yet: the regression check fails.", "fail"
-    chapter_4 = {key for key, cells in reference.printed().items() if cells[0].table[0] == "4"}
+    printed = reference.printed()
+    chapter_4 = {key for key, cells in printed.items() if cells[0].table.startswith("4.")}
     compared = len(chapter_4 & results.compared.keys())
-    if compared == len(chapter_4):
-        rest = ", and chapter 6 does not" if len(results.compared) > compared else ""
-        return f"Chapter 4 reproduces{rest}.", "pass"
-    if compared:
-        return (
-            f"Chapter 4 reproduces as far as it is compared: {compared} of {len(chapter_4)} runs.",
-            "warn",
-        )
-    return "No run here is compared with chapter 4.", "warn"
+    if compared == 0:
+        return "No run here is compared with chapter 4.", "warn"
+    if compared < len(chapter_4):
+        share = f"{compared} of {len(chapter_4)}"
+        return f"Chapter 4 reproduces as far as it is compared: {share} runs.", "warn"
+    if len(results.compared) > compared:
+        return "Chapter 4 reproduces, and chapter 6 does not.", "pass"
+    return "Chapter 4 reproduces.", "pass"
 
 
 def _findings(results: Results) -> list[str]:
+    """Return the sentences that sum up the verdicts on the thesis's conclusions."""
+    lines = []
+    if results.original:
+        lines.append(check.original_summary(results.original))
     judged = [verdicts.judge(claim, results) for claim in claims.conclusions()]
-    lines = [check.original_summary(results.original)] if results.original else []
-    for where, tallies in (
-        ("in its own set-up", [j.original for j in judged]),
-        ("with all methods tuned alike", [j.tuned for j in judged]),
-    ):
+    by_set_up = {
+        "in its own set-up": [judgement.original for judgement in judged],
+        "with all methods tuned alike": [judgement.tuned for judgement in judged],
+    }
+    for set_up, tallies in by_set_up.items():
         counts = Counter(tally.verdict for tally in tallies)
         listed = ", ".join(f"{count} “{verdict}”" for verdict, count in counts.most_common())
-        lines.append(f"The thesis's {len(judged)} conclusions, {where}: {listed}.")
-    if flagged := results.stopped_infeasible():
+        lines.append(f"The thesis's {len(judged)} conclusions, {set_up}: {listed}.")
+    infeasible = results.stopped_infeasible()
+    if infeasible:
         lines.append(
-            f"{len(flagged)} runs met their stopping rule with a primal residual above "
+            f"{len(infeasible)} runs met their stopping rule with a primal residual above "
             f"{INFEASIBLE_STOP:g}; the tables mark them."
         )
     return lines
 
 
-def _claims(results: Results, caption: str, listed: list[Claim]) -> Table:
-    rows = []
-    for claim in listed:
-        printed, original, tuned = verdicts.judge(claim, results)
-        text = claim.text if claim.section == CONCLUSIONS else f"{claim.text} ({claim.section})"
-        stated = claim.count if claim.vague else f"{claim.needed} of {len(claim.comparisons)}"
-        cells = text, stated, printed, original.verdict, original, tuned.verdict, tuned
-        rows.append([Cell(str(cell)) for cell in cells])
-    columns = [("Claim", ""), ("The thesis", "says"), ("The thesis", "prints")]
-    columns += [
-        (n, sub) for n in ("In its set-up", "Tuned alike") for sub in ("verdict", "we find")
+def _claims_table(results: Results, caption: str, listed: list[Claim]) -> Table:
+    """Return a table with each claim's count in the thesis, and its counts and verdicts here."""
+    columns = [
+        Column("Claim"),
+        Column("The thesis", "says"),
+        Column("The thesis", "prints"),
+        Column("In its set-up", "verdict"),
+        Column("In its set-up", "we find"),
+        Column("Tuned alike", "verdict"),
+        Column("Tuned alike", "we find"),
     ]
-    notes = [
+    rows = [_claim_row(results, claim) for claim in listed]
+    notes = []
+    if not results.original:
+        notes.append(
+            "The thesis's set-up is not built for these results. Build it with "
+            "“make original” or “ripadm run original”."
+        )
+    notes += [
         "The thesis's claims are about its own set-up, in which CVX solves the inner problems; "
         "here cvxpy does. “Tuned alike” gives every method fast, exact inner solvers, an "
         "experiment that the thesis did not run. Times are those of this machine.",
@@ -78,133 +135,114 @@ def _claims(results: Results, caption: str, listed: list[Claim]) -> Table:
         "PDIPM needs about an eighth of the printed iterations. The study “agents” compares the "
         "two on many seeds.",
     ]
-    if not results.original:
-        notes.insert(
-            0,
-            "The thesis's set-up is not built for these results. Build it with "
-            "“make original” or “ripadm run original”.",
-        )
-    return Table(caption, columns, rows, len(columns), notes)
+    return Table(caption, columns, rows, labels=len(columns), notes=notes)
 
 
-def _differences(results: Results) -> Table:
-    rows = [
-        [record.run, known.reason, record.iterations, results.printed(record)[0].iterations]
-        for key, known in reference.differences().items()
-        if known.kind == "iterations" and (record := results.compared.get(key))
-    ]
+def _claim_row(results: Results, claim: Claim) -> list[Cell]:
+    text = claim.text
+    if claim.section != CONCLUSIONS:
+        text += f" ({claim.section})"
+    stated = claim.count if claim.vague else f"{claim.needed} of {len(claim.comparisons)}"
+    printed, original, tuned = verdicts.judge(claim, results)
+    values = [text, stated, printed, original.verdict, original, tuned.verdict, tuned]
+    return [Cell(str(value)) for value in values]
+
+
+def _experiment_tables(results: Results) -> dict[str, Table]:
+    experiments = results.plan.experiments
+    return {name: tables.build(results, experiment) for name, experiment in experiments.items()}
+
+
+def _readings_table(results: Results) -> Table:
+    """Return the cells that are printed as ρ=1.62 but match λ=1.62, beside the runs with ρ=1."""
+    rows = []
+    ripadm_cells = 0
+    printed_gains = 0
+    our_gains = 0
+    for key, record in results.compared.items():
+        known = reference.differences().get(key)
+        if known is None or known.kind != "reading":
+            continue
+        problem, instance, method, _ = key
+        unrelaxed = results.compared.get(record.run.changed(rho=1.0).key)
+        reading = results.reading(record)
+        if unrelaxed is None or reading is None:
+            continue
+        printed = results.printed(record)[0].iterations
+        counts = [printed, reading.iterations, record.iterations, unrelaxed.iterations]
+        rows.append([f"{problem} {instance} {method}", *counts])
+        if method == "ripadm":
+            ripadm_cells += 1
+            if printed is not None and printed < unrelaxed.iterations:
+                printed_gains += 1
+            if record.iterations < unrelaxed.iterations:
+                our_gains += 1
+    headings = ["Run", "Printed as ρ=1.62", "λ=1.62, ρ=1", "λ=1, ρ=1.62", "λ=1, ρ=1"]
+    note = (
+        "These printed cells match a larger penalty, so they are no evidence on ρ, for or "
+        f"against. Of RIPADM's {ripadm_cells} cells, {printed_gains} print fewer iterations "
+        f"than ρ=1 takes; with ρ=1.62, {our_gains} of our runs take fewer. Our verdicts on ρ "
+        "use ρ=1.62."
+    )
+    return Table.of("Iterations in the cells printed as ρ=1.62", headings, rows, notes=[note])
+
+
+def _differences_table(results: Results) -> Table:
+    """Return the other runs whose iteration counts are known to differ from the printed ones."""
+    rows = []
+    for key, known in reference.differences().items():
+        if known.kind == "iterations" and key in results.compared:
+            record = results.compared[key]
+            printed = results.printed(record)[0]
+            rows.append([record.run, known.reason, record.iterations, printed.iterations])
     headings = ["Run", "Evidence", "Ours", "Thesis"]
     return Table.of("Other differences in iteration counts", headings, rows, labels=2)
 
 
-def _readings(results: Results) -> Table:
-    """The cells that another reading matches, beside the run with ρ=1."""
-    rows, gains = [], Counter[str]()
-    for key, record in results.compared.items():
-        known, usual = reference.differences().get(key), results.compared.get((*key[:3], "1"))
-        if known and known.kind == "reading" and usual and (reading := results.reading(record)):
-            printed = results.printed(record)[0].iterations
-            counts = [printed, reading.iterations, record.iterations, usual.iterations]
-            rows.append([" ".join(key[:3]), *counts])
-            if record.run.method == "ripadm":
-                gains["cells"] += 1
-                gains["printed"] += (printed or 0) < usual.iterations
-                gains["ours"] += record.iterations < usual.iterations
-    headings = ["Run", "Printed as ρ=1.62", "λ=1.62, ρ=1", "λ=1, ρ=1.62", "λ=1, ρ=1"]
-    note = (
-        "These printed cells match a larger penalty, so they are no evidence on ρ, for or "
-        f"against. Of RIPADM's {gains['cells']} cells, {gains['printed']} print fewer iterations "
-        f"than ρ=1 takes; with ρ=1.62, {gains['ours']} of our runs take fewer. Our verdicts on ρ "
-        "use ρ=1.62."
-    )
-    return replace(
-        Table.of("Iterations in the cells printed as ρ=1.62", headings, rows), notes=[note]
-    )
-
-
-def _provenance(results: Results) -> list[Table]:
-    found = sorted(results.records.values(), key=lambda r: (r.run.instance.problem, r.size))
-    data = {
-        (r.run.instance.problem, r.instance_label): (
-            r.source if r.run.instance.seed is None else f"generated, seed {r.run.instance.seed}",
-            r.fingerprint[:12],
-            f"{r.optimum:.9f}",
-        )
-        for r in found
-    }
-    facts = [
-        ("CPU", f"{model}: {len(runs)} runs")
-        for model, runs in grouped(found, lambda r: r.cpu_model).items()
-    ]
-    facts += [
-        (name, ", ".join(sorted({r.versions[name] for r in found}))) for name in found[0].versions
-    ]
-    used = [r.run.settings for r in found]
-    settings = [{**asdict(s), "tol": s.tol or DEFAULT_TOLERANCE[s.stop]} for s in used]
-    facts += [
-        (name, ", ".join(dict.fromkeys(spell(s[name]) or "default" for s in settings)))
-        for name in settings[0]
-    ]
-    facts += [(name, results.plan.config[name]) for name in ("repeats", "data_source")]
-    facts.append(
-        (
-            "CPU time",
-            f"{sum(r.cpu_seconds for r in found):.3g} s for one pass over all runs, on one thread",
-        )
-    )
-    return [
-        Table.of(
-            "Instances",
-            ["Problem", "Instance", "Source", "Fingerprint", "Optimum"],
-            ([*key, *values] for key, values in data.items()),
-            labels=4,
-        ),
-        Table.of("Machine, versions and settings", ["Item", "Value"], facts, labels=2),
-    ]
-
-
-def _studies(results: Results) -> dict[str, str]:
-    """The sections of those studies that were built from these very results."""
+def _study_sections(results: Results) -> dict[str, str]:
+    """Return the HTML of those studies that were built from these very results."""
     sections = {}
     for name in results.plan.studies:
-        with suppress(store.DamagedError):
+        with suppress(store.DamagedError):  # the study may not be built
             stored = store.load_json(f"results/studies/{name}.json")
             if stored["stamp"] == results.stamp():
                 sections[name] = stored["html"]
     return sections
 
 
-def render(results: Results) -> str:
-    failures, studies = check.failures(results), _studies(results)
-    original = results.original
-    failures += check.failures(original) if original else []
-    headline, tone = _headline(results, failures)
-    return html.render(
-        "page",
-        headline=headline,
-        tone=tone,
-        summary=[*check.summary(results), *_findings(results)],
-        failures=failures,
-        conclusions=_claims(results, "The thesis's conclusions", claims.conclusions()),
-        claims=_claims(
-            results, "Claims by section", [c for c in claims.load() if c.section != CONCLUSIONS]
-        ),
-        tables={name: tables.build(results, e) for name, e in results.plan.experiments.items()},
-        original=[tables.build(original, e) for e in original.plan.experiments.values()]
-        if original
-        else [],
-        margin=f"{MARGIN - 1:.0%}",
-        readings=_readings(results),
-        differences=_differences(results),
-        figures={
-            name: outputs.caption_file(name).read_text(encoding="utf-8").strip()
-            for name in outputs.figures(results.plan)
-        },
-        studies=studies.values(),
-        pending=[name for name in results.plan.studies if name not in studies],
-        provenance=_provenance(results),
-    )
+def _instances_table(found: list[Record]) -> Table:
+    """Return where each instance came from, with a fingerprint of its data and its optimum."""
+    rows = {}
+    for record in found:
+        instance = record.run.instance
+        source = record.source if instance.seed is None else f"generated, seed {instance.seed}"
+        names = (instance.problem, record.instance_label)
+        rows[names] = [*names, source, record.fingerprint[:12], f"{record.optimum:.9f}"]
+    headings = ["Problem", "Instance", "Source", "Fingerprint", "Optimum"]
+    return Table.of("Instances", headings, rows.values(), labels=4)
 
 
-def write() -> None:
-    files.write("results/report.html", render(Results.load()))
+def _settings_table(results: Results, found: list[Record]) -> Table:
+    """Return every CPU model, version and setting that the runs used."""
+    rows = []
+    for model, runs in grouped(found, lambda record: record.cpu_model).items():
+        rows.append(["CPU", f"{model}: {len(runs)} runs"])
+    for package in found[0].versions:
+        versions = sorted({record.versions[package] for record in found})
+        rows.append([package, ", ".join(versions)])
+    used = [_spelled_settings(record) for record in found]
+    for name in used[0]:
+        distinct = dict.fromkeys(settings[name] for settings in used)
+        rows.append([name, ", ".join(distinct)])
+    for name in ("repeats", "data_source"):
+        rows.append([name, results.plan.config[name]])
+    total = sum(record.cpu_seconds for record in found)
+    rows.append(["CPU time", f"{total:.3g} s for one pass over all runs, on one thread"])
+    return Table.of("Machine, versions and settings", ["Item", "Value"], rows, labels=2)
+
+
+def _spelled_settings(record: Record) -> dict[str, str]:
+    settings = asdict(record.run.settings)
+    if settings["tol"] is None:
+        settings["tol"] = DEFAULT_TOLERANCE[settings["stop"]]
+    return {name: "default" if value is None else spell(value) for name, value in settings.items()}

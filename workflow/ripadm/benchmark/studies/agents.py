@@ -1,13 +1,19 @@
-"""AGPM against PDIPM on many seeds, since the thesis's own instances cannot be rebuilt."""
+"""Does AGPM beat PDIPM on the agent's problem of chapter 6, where an agent maximises utility?
 
-from collections import Counter
-from dataclasses import replace
-from itertools import product
+The thesis's own instances cannot be rebuilt, so this study draws many. It solves them itself, and
+stores no records.
+"""
+
+import math
+from dataclasses import dataclass
 from statistics import median
 
+from matplotlib.figure import Figure
+
+from ripadm import methods
 from ripadm.benchmark.experiments import catalogue, instances
 from ripadm.benchmark.experiments.spec import Instance
-from ripadm.benchmark.report import plotting
+from ripadm.benchmark.report import looks, plotting
 from ripadm.benchmark.report.markup import Table
 from ripadm.benchmark.studies.section import Evidence, Section
 from ripadm.benchmark.timing import ratios
@@ -15,58 +21,110 @@ from ripadm.benchmark.timing.ratios import Contest
 from ripadm.driver import solve
 from ripadm.methods.gradient_projection import PATIENCE
 
+_PROBLEMS = ("ces", "cobb-douglas")
 _METHODS = ("agpm", "pdipm")
+# CPU seconds of paired timing on one instance, after which a rough outcome will do.
+_TIMING_BUDGET = 0.02
 
 
-def _compare(instance: Instance) -> tuple[list[float], str]:
-    """Both iteration counts, infinite without convergence, and AGPM's outcome in time."""
-    problem = instances.build(instance, instances.generate(instance))
-    results = [solve(problem, method, stop="thesis") for method in _METHODS]
-    counts = [r.iterations if r.status == "converged" else float("inf") for r in results]
-    rounds = ratios.run_rounds(
-        [Contest(*_METHODS)], lambda m: [solve(problem, m, stop="thesis").cpu_seconds], 0.02
-    )
-    ratio = ratios.paired(rounds, *_METHODS)
-    return counts, ratio.outcome if ratio and max(counts) < float("inf") else "unresolved"
+@dataclass(frozen=True)
+class _Trial:
+    """Both methods on one instance."""
+
+    iterations: dict[str, float]  # by method, with ∞ for one that did not converge
+    outcome: str  # of AGPM's time against PDIPM's, as in `Ratio.outcome`
+
+
+# One trial for each seed, by problem and number of goods.
+Trials = dict[tuple[str, int], list[_Trial]]
 
 
 def study(evidence: Evidence) -> Section:
-    config = evidence.results.plan.config["studies"]["agents"]
-    figure, axes = plotting.panels(2, height=2.6)
-    panels = dict(zip(("ces", "cobb-douglas"), axes, strict=True))
-    rows, total, everything = [], Counter[str](), list[list[float]]()
-    for problem, (x, goods) in product(panels, enumerate(config["goods"])):
-        seeds = range(1, config["seeds"] + 1)
-        compared = [_compare(Instance(problem, str(goods), seed)) for seed in seeds]
-        everything += [counts for counts, _ in compared]
-        tally = Counter(outcome for _, outcome in compared)
-        tally["fewer"] = sum(agpm < pdipm for (agpm, pdipm), _ in compared)
-        total.update(tally)
-        spans = []
-        for side, method in enumerate(_METHODS):
-            own = [counts[side] for counts, _ in compared]
-            spans.append(f"{median(own):g} ({min(own):g}–{max(own):g})")
-            where = [x - 0.35 + 0.4 * side + 0.3 * i / len(own) for i in range(len(own))]
-            style = {**plotting.look(method), "linestyle": "none", "markersize": 2.5}
-            panels[problem].plot(where, own, label=method.upper(), **style)
-        rows.append([problem, goods, *spans, tally["fewer"], tally["faster"], tally["slower"]])
-    for problem, panel in panels.items():
-        panel.set_xticks(range(len(config["goods"])), config["goods"])
-        plotting.label(panel, "Goods", "Iterations", log="y", title=catalogue.kind(problem).title)
-    agpm, pdipm = (median(counts) for counts in zip(*everything, strict=True))
-    headings = ["Utility", "Goods", "AGPM", "PDIPM", "AGPM takes fewer", "Faster", "Slower"]
-    table = Table.of("Median iterations with their range, and AGPM's wins", headings, rows)
+    """Count how often AGPM takes fewer iterations than PDIPM, and how often less time."""
+    config = evidence.config["studies"]["agents"]
+    seeds = range(1, config["seeds"] + 1)
+    trials: Trials = {}
+    for problem in _PROBLEMS:
+        for goods in config["goods"]:
+            trials[problem, goods] = [_trial(Instance(problem, str(goods), seed)) for seed in seeds]
+
+    all_trials = [trial for own in trials.values() for trial in own]
+    fewer, faster, slower = _score(all_trials)
+    agpm_median = median(_counts(all_trials, "agpm"))
+    pdipm_median = median(_counts(all_trials, "pdipm"))
     return Section(
-        "The agent's problem on many seeds",
-        [
-            f"On {len(everything)} instances from {config['seeds']} seeds, AGPM takes fewer "
-            f"iterations than PDIPM on {total['fewer']}; the medians are {agpm:g} and {pdipm:g}. "
-            f"It is faster on {total['faster']} and slower on {total['slower']}.",
+        title="The agent's problem on many seeds",
+        paragraphs=[
+            f"On {len(all_trials)} instances from {len(seeds)} seeds, AGPM takes fewer iterations "
+            f"than PDIPM on {fewer}; the medians are {agpm_median:g} and {pdipm_median:g}. "
+            f"It is faster on {faster} and slower on {slower}.",
             "This compares the two methods as the thesis describes them, except that AGPM goes on "
             f"with damped Newton steps if it is stuck or has taken {PATIENCE} iterations. It does "
             "not test the thesis's claims, whose PDIPM takes about 120 iterations.",
         ],
-        figure,
-        "Iterations for each seed, under the stopping rules of section 6.2.1.",
-        [replace(table, notes=["Faster and slower are AGPM's outcomes in paired timing."])],
+        figure=_figure(trials, config["goods"]),
+        caption="Iterations for each seed, under the stopping rules of section 6.2.1.",
+        tables=[_table(trials)],
     )
+
+
+def _trial(instance: Instance) -> _Trial:
+    """Solve an instance by both methods, and then time them against each other."""
+    problem = instances.build(instance, instances.generate(instance))
+    iterations = {}
+    for method in _METHODS:
+        result = solve(problem, method, stop="thesis")
+        iterations[method] = result.iterations if result.status == "converged" else math.inf
+    if math.inf in iterations.values():
+        return _Trial(iterations, "unresolved")
+
+    def times(method: str) -> list[float]:
+        return [solve(problem, method, stop="thesis").cpu_seconds]
+
+    rounds = ratios.run_rounds([Contest("agpm", "pdipm")], times, _TIMING_BUDGET)
+    ratio = ratios.paired(rounds, "agpm", "pdipm")
+    if ratio is None:
+        return _Trial(iterations, "unresolved")
+    return _Trial(iterations, ratio.outcome)
+
+
+def _counts(trials: list[_Trial], method: str) -> list[float]:
+    return [trial.iterations[method] for trial in trials]
+
+
+def _score(trials: list[_Trial]) -> tuple[int, int, int]:
+    """Return in how many trials AGPM takes fewer iterations, is faster, and is slower."""
+    fewer = sum(trial.iterations["agpm"] < trial.iterations["pdipm"] for trial in trials)
+    outcomes = [trial.outcome for trial in trials]
+    return fewer, outcomes.count("faster"), outcomes.count("slower")
+
+
+def _figure(trials: Trials, sizes: list[int]) -> Figure:
+    """Draw a panel for each utility, with the two methods' points side by side at each size."""
+    figure, panels = plotting.panels(len(_PROBLEMS), height=2.6)
+    for panel, problem in zip(panels, _PROBLEMS, strict=True):
+        for x, goods in enumerate(sizes):
+            for side, method in enumerate(_METHODS):
+                counts = _counts(trials[problem, goods], method)
+                left_edge = x - 0.35 + 0.4 * side
+                places = [left_edge + 0.3 * i / len(counts) for i in range(len(counts))]
+                style = looks.points(method)
+                panel.plot(places, counts, label=methods.label(method), markersize=2.5, **style)
+        panel.set_xticks(range(len(sizes)), [str(goods) for goods in sizes])
+        plotting.label(panel, "Goods", "Iterations", log="y", title=catalogue.kind(problem).title)
+    return figure
+
+
+def _table(trials: Trials) -> Table:
+    rows = []
+    for (problem, goods), own in trials.items():
+        spreads = [_median_and_range(_counts(own, method)) for method in _METHODS]
+        rows.append([problem, goods, *spreads, *_score(own)])
+    headings = ["Utility", "Goods", "AGPM", "PDIPM", "AGPM takes fewer", "Faster", "Slower"]
+    note = "Faster and slower are AGPM's outcomes in paired timing."
+    caption = "Median iterations with their range, and AGPM's wins"
+    return Table.of(caption, headings, rows, notes=[note])
+
+
+def _median_and_range(counts: list[float]) -> str:
+    return f"{median(counts):g} ({min(counts):g}–{max(counts):g})"

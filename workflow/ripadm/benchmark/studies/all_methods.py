@@ -1,118 +1,156 @@
-"""All the methods side by side, and whether the thesis's two proposals help."""
+"""How do all the methods compare, and do the thesis's two proposals improve on RIPADM?
+
+The proposals are two methods that its conclusions suggest for future work. Below, a variant is a
+method with particular settings.
+"""
 
 from collections import Counter
-from dataclasses import replace
+from collections.abc import Callable
 from statistics import median
+
+from matplotlib.figure import Figure
 
 from ripadm import methods
 from ripadm.benchmark.experiments.records import Record
+from ripadm.benchmark.experiments.spec import Run
 from ripadm.benchmark.grouping import grouped
 from ripadm.benchmark.report import plotting
-from ripadm.benchmark.report.labels import variant_labels
-from ripadm.benchmark.report.markup import Cell, Table
-from ripadm.benchmark.studies.section import Evidence, Section, instance_name, iterations, seconds
+from ripadm.benchmark.report.labels import instance_name, variant_labels
+from ripadm.benchmark.report.markup import ABSENT, Cell, Table
+from ripadm.benchmark.studies.section import Evidence, Section, iterations, seconds
 from ripadm.benchmark.thesis import verdicts
 from ripadm.benchmark.timing.races import Races
 
-_BASELINES = ("auto", "clarabel", "osqp")  # their iterations are whole solves, or rounds
+_PROPOSALS = ("ripadm-generalized", "ripadm-linearized")
+# One iteration of these is a whole solve, or many steps, so their counts are not shown.
+_WITHOUT_COMPARABLE_ITERATIONS = ("auto", "clarabel", "osqp")
 
-
-def proposal(found: list[Record], method: str, races: Races) -> str | None:
-    """Whether `method` improves on RIPADM, as a sentence."""
-    plain = {r.run.instance: r for r in found if r.run.method == "ripadm"}
-    pairs = [
-        (r, plain[r.run.instance])
-        for r in found
-        if r.run.method == method and r.run.instance in plain
-    ]
-    if not pairs:
-        return None
-    proposed = [record for record, _ in pairs]
-    time, count = (
-        verdicts.paired(proposed, plain.values(), m, races) for m in ("time", "iterations")
-    )
-    half = len(pairs) / 2
-    if time["win"] > half:
-        verdict = "helps"
-    elif time["loss"] > half:
-        verdict = "does not help"
-    else:
-        verdict = (
-            "saves iterations, but no clear time"
-            if count["win"] > half
-            else "makes no clear difference"
-        )
-    ratios = [a.iterations / b.iterations for a, b in pairs if a.converged and b.converged]
-    typical = (
-        f" Where both converge, it takes a median of {median(ratios):.2f} times the iterations."
-        if ratios
-        else ""
-    )
-    return (
-        f"{methods.label(method)} {verdict}: of {len(pairs)} comparisons with RIPADM it is faster "
-        f"in {time['win']}, slower in {time['loss']}, and takes fewer iterations in "
-        f"{count['win']}.{typical}"
-    )
+# The runs by the name of their variant, and then by that of their instance.
+Grid = dict[str, dict[str, Record]]
 
 
 def study(evidence: Evidence) -> Section:
-    _, found, races = evidence
+    """Show each variant's time and iterations on each instance, and judge the proposals."""
+    found = evidence.found
     label = variant_labels(record.run for record in found)
-    instances = grouped(found, instance_name)
-    variants = {
-        name: {instance_name(r): r for r in runs}
-        for name, runs in grouped(found, lambda r: label(r.run)).items()
-    }
-    figure, (axes,) = plotting.panels(1, height=3.8)
-    groups = [[own[name] for own in variants.values() if name in own] for name in instances]
-    full = [group for group in groups if len(group) == len(variants)] or groups[:1]
-    plotting.profile_of_runs(axes, full, plotting.MEASURES["CPU time"], lambda r: label(r.run))
-    plotting.label(axes, "CPU time, as a multiple of the best", "Share of instances", log="x")
+    by_instance = grouped(found, instance_name)
+    instances = list(by_instance)
+    grid: Grid = {}
+    for record in found:
+        row = grid.setdefault(label(record.run), {})
+        row[instance_name(record)] = record
 
-    def relative(record: Record) -> float:
-        """Its time over that of the instance's first run, with which it was paired."""
-        first = instances[instance_name(record)][0]
+    fastest = _fastest_runs(by_instance, evidence.races)
+    not_converged = [record for record in found if not record.converged]
+    paragraphs = []
+    for heading, runs in [("Fastest", fastest), ("Not converged", not_converged)]:
+        if runs:
+            counts = Counter(label(record.run) for record in runs)
+            listed = ", ".join(f"{name} on {count}" for name, count in counts.most_common())
+            paragraphs.append(f"{heading}, of {len(instances)} instances: {listed}.")
+    for method in _PROPOSALS:
+        verdict = proposal(found, method, evidence.races)
+        if verdict:
+            paragraphs.append(verdict)
+
+    return Section(
+        title="All methods",
+        paragraphs=paragraphs,
+        figure=_figure(grid, instances, label),
+        caption="Performance profile of CPU time. A line that ends below 1 belongs to a method "
+        "that did not always converge.",
+        tables=[_times_table(grid, instances, fastest), _iterations_table(grid, instances)],
+    )
+
+
+def proposal(found: list[Record], method: str, races: Races) -> str | None:
+    """Say whether `method` improves on RIPADM, or return None if they share no instance."""
+    plain = {record.run.instance: record for record in found if record.run.method == "ripadm"}
+    proposed = [
+        record for record in found if record.run.method == method and record.run.instance in plain
+    ]
+    if not proposed:
+        return None
+    in_time = verdicts.paired(proposed, plain.values(), "time", races)
+    in_iterations = verdicts.paired(proposed, plain.values(), "iterations", races)
+
+    half = len(proposed) / 2
+    if in_time["win"] > half:
+        verdict = "helps"
+    elif in_time["loss"] > half:
+        verdict = "does not help"
+    elif in_iterations["win"] > half:
+        verdict = "saves iterations, but no clear time"
+    else:
+        verdict = "makes no clear difference"
+    text = (
+        f"{methods.label(method)} {verdict}: of {len(proposed)} comparisons with RIPADM it is "
+        f"faster in {in_time['win']}, slower in {in_time['loss']}, and takes fewer iterations in "
+        f"{in_iterations['win']}."
+    )
+
+    ratios = []
+    for record in proposed:
+        rival = plain[record.run.instance]
+        if record.converged and rival.converged:
+            ratios.append(record.iterations / rival.iterations)
+    if ratios:
+        typical = median(ratios)
+        text += f" Where both converge, it takes a median of {typical:.2f} times the iterations."
+    return text
+
+
+def _fastest_runs(by_instance: dict[str, list[Record]], races: Races) -> list[Record]:
+    """Return the fastest run on each instance, among those that converged."""
+
+    def relative_time(record: Record) -> float:
+        """Return its time over that of the instance's first run, against which it was timed."""
+        first = by_instance[instance_name(record)][0]
         ratio = races.ratio(record, first)
-        return ratio.value if ratio else record.cpu_seconds / max(first.cpu_seconds, 1e-9)
+        if ratio is None:
+            return record.cpu_seconds / max(first.cpu_seconds, plotting.SMALLEST_COST)
+        return ratio.value
 
-    fastest = [
-        min(done, key=relative)
-        for runs in instances.values()
-        if (done := [r for r in runs if r.converged])
-    ]
-    times = [
-        [name, *(Cell(seconds(own[i]), own[i] in fastest) if i in own else "–" for i in instances)]
-        for name, own in variants.items()
-    ]
-    counts = [
-        [name, *(iterations(own[i]) if i in own else "–" for i in instances)]
-        for name, own in variants.items()
-        if next(iter(own.values())).run.method not in _BASELINES
-    ]
+    fastest = []
+    for runs in by_instance.values():
+        converged = [record for record in runs if record.converged]
+        if converged:
+            fastest.append(min(converged, key=relative_time))
+    return fastest
 
-    def tally(heading: str, runs: list[Record]) -> str | None:
-        counted = Counter(label(record.run) for record in runs).most_common()
-        listed = ", ".join(f"{name} on {n}" for name, n in counted)
-        return f"{heading}, of {len(instances)} instances: {listed}." if runs else None
 
-    paragraphs = [
-        tally("Fastest", fastest),
-        tally("Not converged", [record for record in found if not record.converged]),
-        proposal(found, "ripadm-generalized", races),
-        proposal(found, "ripadm-linearized", races),
-    ]
+def _figure(grid: Grid, instances: list[str], label: Callable[[Run], str]) -> Figure:
+    """Draw the profile on the instances that every variant ran on, or else on the first."""
+    groups = []
+    for instance in instances:
+        groups.append([row[instance] for row in grid.values() if instance in row])
+    shown = [group for group in groups if len(group) == len(grid)]
+    if not shown:
+        shown = groups[:1]
+    figure, (panel,) = plotting.panels(1, height=3.8)
+    cost = plotting.MEASURES["CPU time"]
+    plotting.profile_of_runs(panel, shown, cost, lambda record: label(record.run))
+    plotting.label(panel, "CPU time, as a multiple of the best", "Share of instances", log="x")
+    return figure
+
+
+def _times_table(grid: Grid, instances: list[str], fastest: list[Record]) -> Table:
+    rows = []
+    for variant, runs in grid.items():
+        cells = {name: Cell(seconds(record), record in fastest) for name, record in runs.items()}
+        rows.append([variant, *(cells.get(instance, ABSENT) for instance in instances)])
     note = (
         "> marks a run that hit a limit. Clarabel and OSQP solve the whole problem; their times "
         "include cvxpy's modelling. Bold follows the paired ratios to the first method."
     )
-    return Section(
-        "All methods",
-        [text for text in paragraphs if text],
-        figure,
-        "Performance profile of CPU time. A line that ends below 1 belongs to a method that did "
-        "not always converge.",
-        [
-            replace(Table.of("CPU seconds", ["Method", *instances], times), notes=[note]),
-            Table.of("Iterations", ["Method", *instances], counts),
-        ],
-    )
+    return Table.of("CPU seconds", ["Method", *instances], rows, notes=[note])
+
+
+def _iterations_table(grid: Grid, instances: list[str]) -> Table:
+    rows = []
+    for variant, runs in grid.items():
+        if any(record.run.method in _WITHOUT_COMPARABLE_ITERATIONS for record in runs.values()):
+            continue
+        cells = {name: Cell(iterations(record)) for name, record in runs.items()}
+        rows.append([variant, *(cells.get(instance, ABSENT) for instance in instances)])
+    return Table.of("Iterations", ["Method", *instances], rows)

@@ -1,7 +1,14 @@
-"""General-purpose QP solvers, called directly, and one judge for every solver's answer."""
+"""General-purpose QP solvers, called directly, and one measure of error for every solver's answer.
+
+The problem is a `QuadraticForm` with no 1-norm:
+
+    minimise ½ zᵀPz + qᵀz   subject to   lower ≤ Cz ≤ upper.
+
+The multiplier y of a row is positive at its upper bound and negative at its lower bound. Solvers
+differ in what they call solved, so their own statuses are ignored, and `error` judges (z, y).
+"""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -9,57 +16,91 @@ from scipy import sparse
 from ripadm.linalg.arrays import Array
 from ripadm.quadratic.form import QuadraticForm
 
-TOLERANCE = 1e-5
+TOLERANCE = 1e-5  # the largest `error` of an answer that counts as a solution
+NO_ITERATION_LIMIT = 10**9  # leaves the time limit to stop a solver
+_OSQP_TOLERANCE = 1e-6  # its default, 1e-3, would not meet TOLERANCE
 
-# (model, seconds) ↦ z and y, whatever the solver thinks of them
+# Takes a problem and a time limit in seconds, and returns its last z and y.
 Rival = Callable[[QuadraticForm, float], tuple[Array, Array]]
 
 
-def osqp(model: QuadraticForm, seconds: float) -> tuple[Array, Array]:
+def osqp(form: QuadraticForm, seconds: float) -> tuple[Array, Array]:
+    """Return z and y from OSQP, which takes the problem as it stands."""
     import osqp
 
-    solver, P = osqp.OSQP(), sparse.csc_matrix(sparse.triu(model.P))
-    accuracy = {"eps_abs": 1e-6, "eps_rel": 1e-6, "max_iter": 10**9, "time_limit": seconds}
+    solver = osqp.OSQP()
     solver.setup(
-        P, model.q, sparse.csc_matrix(model.C), model.lower, model.upper, verbose=False, **accuracy
+        _upper_triangle(form),
+        form.q,
+        sparse.csc_matrix(form.C),
+        form.lower,
+        form.upper,
+        verbose=False,
+        eps_abs=_OSQP_TOLERANCE,
+        eps_rel=_OSQP_TOLERANCE,
+        max_iter=NO_ITERATION_LIMIT,
+        time_limit=seconds,
     )
     result = solver.solve(raise_error=False)
     return np.array(result.x, dtype=float), np.array(result.y, dtype=float)
 
 
-def clarabel(model: QuadraticForm, seconds: float) -> tuple[Array, Array]:
+def clarabel(form: QuadraticForm, seconds: float) -> tuple[Array, Array]:
+    """Return z and y from Clarabel, whose constraints are Az + s = b with s in a cone.
+
+    The rows of A are the equations (s = 0), and then the finite upper bounds and the negated finite
+    lower bounds (s ≥ 0).
+    """
     import clarabel
 
-    equal = model.lower == model.upper
-    kinds = equal, ~equal & (model.upper < np.inf), ~equal & (model.lower > -np.inf)
-    pick = sparse.eye_array(len(equal), format="csr")
-    pick = sparse.vstack([pick[kinds[0]], pick[kinds[1]], -pick[kinds[2]]])
-    bounds = np.concatenate([model.upper[kinds[0]], model.upper[kinds[1]], -model.lower[kinds[2]]])
-    cones = [clarabel.ZeroConeT(equal.sum()), clarabel.NonnegativeConeT(len(bounds) - equal.sum())]
+    is_equation = form.lower == form.upper
+    has_upper = ~is_equation & (form.upper < np.inf)
+    has_lower = ~is_equation & (form.lower > -np.inf)
+    identity = sparse.eye_array(len(is_equation), format="csr")
+    selection = sparse.vstack([identity[is_equation], identity[has_upper], -identity[has_lower]])
+    A = sparse.csc_matrix(selection @ sparse.csr_array(form.C))
+    b = np.concatenate([form.upper[is_equation], form.upper[has_upper], -form.lower[has_lower]])
+    equations = is_equation.sum()
+    cones = [clarabel.ZeroConeT(equations), clarabel.NonnegativeConeT(len(b) - equations)]
+
     settings = clarabel.DefaultSettings()
-    settings.verbose, settings.time_limit, settings.max_threads = False, seconds, 1
-    P, A = (
-        sparse.csc_matrix(sparse.triu(model.P)),
-        sparse.csc_matrix(pick @ sparse.csr_array(model.C)),
-    )
-    result = clarabel.DefaultSolver(P, model.q, A, bounds, cones, settings).solve()
-    return np.array(result.x), pick.T @ np.array(result.z)
+    settings.verbose = False
+    settings.time_limit = seconds
+    settings.max_threads = 1
+    result = clarabel.DefaultSolver(_upper_triangle(form), form.q, A, b, cones, settings).solve()
+    # Clarabel calls its variable x and its multipliers z.
+    return np.array(result.x), selection.T @ np.array(result.z)
 
 
-def error(model: QuadraticForm, z: Array, y: Array) -> float:
-    """The largest of the primal residual, the dual residual and the duality gap, each relative to
-    the largest of its terms and 1. This is the usual measure in benchmarks of QP solvers."""
+def _upper_triangle(form: QuadraticForm) -> sparse.csc_matrix:
+    """Return P in the way that both solvers take it."""
+    return sparse.csc_matrix(sparse.triu(form.P))
 
-    def relative(residual: Any, *terms: Any) -> float:
-        return float(np.abs(residual).max() / max(1.0, *(np.abs(term).max() for term in terms)))
 
-    if not (len(z) and np.isfinite(z).all() and np.isfinite(y).all()):
+def error(form: QuadraticForm, z: Array, y: Array) -> float:
+    """Return the largest of the relative primal residual, dual residual and duality gap.
+
+    This is the usual measure in benchmarks of QP solvers. It is ∞ if there is no finite answer.
+    """
+    if len(z) == 0 or not np.isfinite(z).all() or not np.isfinite(y).all():
         return np.inf
-    bounds = np.where(y > 0, model.upper, model.lower)
-    y, bounds = (np.where(np.isfinite(bounds), values, 0.0) for values in (y, bounds))
-    Cz, Pz, pull = model.C @ z, model.P @ z, model.CT @ y
-    return max(
-        relative(Cz - Cz.clip(model.lower, model.upper), Cz),
-        relative(Pz + model.q + pull, Pz, model.q, pull),
-        relative(z @ Pz + model.q @ z + y @ bounds, z @ Pz, model.q @ z, y @ bounds),
-    )
+    # A multiplier's sign says which bound it belongs to. If that is infinite, it counts as 0.
+    bounds = np.where(y > 0, form.upper, form.lower)
+    is_finite = np.isfinite(bounds)
+    y = np.where(is_finite, y, 0.0)
+    bounds = np.where(is_finite, bounds, 0.0)
+
+    Cz = form.C @ z
+    Pz = form.P @ z
+    CTy = form.CT @ y
+    primal = _relative(Cz - Cz.clip(form.lower, form.upper), [Cz])
+    dual = _relative(Pz + form.q + CTy, [Pz, form.q, CTy])
+    gap_terms = [z @ Pz, form.q @ z, y @ bounds]
+    gap = _relative(sum(gap_terms), gap_terms)
+    return max(primal, dual, gap)
+
+
+def _relative(residual: Array | float, terms: list[Array]) -> float:
+    """Return the residual's ∞-norm over the largest of its terms' ∞-norms and 1."""
+    scale = max(1.0, *(np.abs(term).max() for term in terms))
+    return float(np.abs(residual).max() / scale)

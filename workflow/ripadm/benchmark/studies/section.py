@@ -1,7 +1,7 @@
-"""What a study contributes to the report."""
+"""What a study is given, what it returns, and the wording of cells that studies share."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any
 
 from matplotlib.figure import Figure
 
@@ -12,38 +12,44 @@ from ripadm.benchmark.thesis.results import Results
 from ripadm.benchmark.timing.races import Races
 
 
-class Evidence(NamedTuple):
-    """The default target's results, and the study's own records and races."""
+@dataclass(frozen=True)
+class Evidence:
+    """What the pipeline has stored for a study. Some need only the config, and solve the rest."""
 
-    results: Results
-    found: list[Record]
-    races: Races
+    results: Results  # of the default target
+    found: list[Record]  # the study's own runs
+    races: Races  # the times of those runs, measured in pairs
+
+    @property
+    def config(self) -> dict[str, Any]:
+        """The whole config. A study's own settings are under `studies`."""
+        return self.results.plan.config
 
 
 @dataclass(frozen=True)
 class Section:
-    """The first table is also the study's CSV file."""
+    """A study's part of the page."""
 
     title: str
     paragraphs: list[str]
     figure: Figure
-    caption: str
-    tables: list[Table]
-
-
-def instance_name(record: Record) -> str:
-    return f"{record.run.instance.problem} {record.instance_label}"
+    caption: str  # of the figure
+    tables: list[Table]  # the first is also the study's CSV file
 
 
 def iterations(record: Record) -> str:
+    """Return a run's iterations for a table: "231", "> 300" at a limit, or else its status."""
     return _qualified(record, str(record.iterations))
 
 
 def seconds(record: Record) -> str:
+    """Return a run's CPU time for a table, in the same way as `iterations`."""
     return _qualified(record, markup.seconds(record.cpu_seconds))
 
 
-def _qualified(record: Record, value: str) -> str:
+def _qualified(record: Record, cost: str) -> str:
     if record.converged:
-        return value
-    return f"> {value}" if record.status.endswith("_limit") else record.status
+        return cost
+    if record.has_cost:
+        return f"> {cost}"
+    return record.status

@@ -1,111 +1,142 @@
-"""Is seed 1 typical?"""
+"""Is the thesis's one random instance of each size typical?
 
-import math
+This study runs each variant, a method with particular settings, on instances from many seeds. The
+config's first variant is the baseline. A duel compares it with another variant on one instance.
+"""
+
 from collections import Counter
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+from matplotlib.figure import Figure
 from scipy.stats import binomtest
 
 from ripadm.benchmark.experiments.records import Record
 from ripadm.benchmark.grouping import grouped
-from ripadm.benchmark.report import markup, plotting
-from ripadm.benchmark.report.labels import variant_labels
-from ripadm.benchmark.report.markup import Table
-from ripadm.benchmark.studies.section import Evidence, Section, instance_name
+from ripadm.benchmark.report import looks, markup, plotting
+from ripadm.benchmark.report.labels import instance_name, variant_labels
+from ripadm.benchmark.report.markup import ABSENT, Table
+from ripadm.benchmark.studies.section import Evidence, Section
 from ripadm.benchmark.thesis import verdicts
+from ripadm.benchmark.timing.races import Races
 
-
-def _size(record: Record) -> str:
-    unseeded = replace(record.run, instance=replace(record.run.instance, seed=None))
-    return instance_name(replace(record, run=unseeded))
-
-
-def _quartiles(runs: list[Record], measure: str) -> list[float]:
-    """The median and the two quartiles. A run that did not converge counts as infinite."""
-    values = pd.Series([plotting.MEASURES[measure](r) if r.converged else math.inf for r in runs])
-    return list(values.quantile([0.5, 0.25, 0.75], interpolation="nearest"))
-
-
-def _win_rate(duels: Counter[str]) -> str:
-    if not (total := duels.total() - duels["untested"]):
-        return "–"
-    low, high = binomtest(duels["win"], total).proportion_ci(method="wilson")
-    ties = duels["equal"] + duels["unresolved"]
-    return f"{duels['win']}/{ties}/{duels['loss']} ({low:.0%}–{high:.0%})"
+# The runs on one size of instance, one for each seed, by the name of their variant.
+Variants = dict[str, list[Record]]
 
 
 def study(evidence: Evidence) -> Section:
-    _, found, races = evidence
+    """Show the spread of each variant's cost over the seeds, and how often the baseline wins."""
+    found = evidence.found
     label = variant_labels(record.run for record in found)
-    sizes = grouped(found, _size)
-    figure, axes = plotting.panels(len(sizes), height=2.9)
-    rows, overall, baseline = [], dict[str, Counter[str]](), label(found[0].run)
-    for panel, (size, runs) in zip(axes, sizes.items(), strict=True):
-        variants = grouped(runs, lambda r: label(r.run))
-        for x, (name, own) in enumerate(variants.items()):
-            counts, times = _quartiles(own, "Iterations"), _quartiles(own, "CPU time")
-            rivals = [] if name == baseline else own
-            duels = [
-                verdicts.paired(variants.get(baseline, []), rivals, m, races)
-                for m in ("iterations", "time")
-            ]
-            if rivals:
-                overall.setdefault(name, Counter()).update(duels[0])
-            rows.append(
-                [
-                    size,
-                    name,
-                    f"{sum(r.converged for r in own)}/{len(own)}",
-                    "{:g} ({:g}–{:g})".format(*counts),
-                    "{} ({}–{})".format(*(markup.seconds(1000 * t) for t in times)),
-                    *map(_win_rate, duels),
-                ]
-            )
-            style = {
-                **plotting.look(own[0].run.method),
-                "linestyle": "none",
-                "markerfacecolor": "none",
-            }
-            done = [r.iterations for r in own if r.converged]
-            panel.plot(x + np.linspace(-0.2, 0.2, len(done)), done, **style)
-            panel.plot([x - 0.35, x + 0.35], [counts[0]] * 2, color="black")
+    baseline = label(found[0].run)
+    sizes = {
+        size: grouped(runs, lambda record: label(record.run))
+        for size, runs in grouped(found, _size_name).items()
+    }
+    seeds = {record.run.instance.seed for record in found}
+    paragraphs = [
+        f"The thesis uses one random instance of each size. This study draws {len(seeds)}."
+    ]
+    wins = _wins_in_iterations(sizes, baseline, evidence.races)
+    if wins:
+        paragraphs.append(f"{baseline} takes fewer iterations {', '.join(wins)} instances.")
+    return Section(
+        title="Seeds",
+        paragraphs=paragraphs,
+        figure=_figure(sizes),
+        caption="Iterations for each seed. The black bar is the median.",
+        tables=[_table(sizes, baseline, evidence.races)],
+    )
+
+
+def _size_name(record: Record) -> str:
+    """Return the name of a run's instance without its seed, such as "lasso 10x30"."""
+    instance = replace(record.run.instance, seed=None)
+    run = replace(record.run, instance=instance)
+    return instance_name(replace(record, run=run))
+
+
+def _wins_in_iterations(sizes: dict[str, Variants], baseline: str, races: Races) -> list[str]:
+    """Return a phrase such as "than ADM on 12 of 60" for each other variant, over all sizes."""
+    totals: dict[str, Counter[str]] = {}
+    for variants in sizes.values():
+        for name, runs in variants.items():
+            if name != baseline:
+                duels = verdicts.paired(variants.get(baseline, []), runs, "iterations", races)
+                totals.setdefault(name, Counter()).update(duels)
+    return [f"than {name} on {duels['win']} of {duels.total()}" for name, duels in totals.items()]
+
+
+def _figure(sizes: dict[str, Variants]) -> Figure:
+    """Draw a panel for each size, with a cloud of points and a bar for each variant."""
+    figure, panels = plotting.panels(len(sizes), height=2.9)
+    for panel, (size, variants) in zip(panels, sizes.items(), strict=True):
+        for x, runs in enumerate(variants.values()):
+            counts = [record.iterations for record in runs if record.converged]
+            offsets = np.linspace(-0.2, 0.2, len(counts))
+            panel.plot(x + offsets, counts, **looks.hollow_points(runs[0].run.method))
+            _, median, _ = _quartiles(runs, "Iterations")
+            panel.plot([x - 0.35, x + 0.35], [median, median], color="black")
         panel.set_xticks(range(len(variants)), list(variants), rotation=40, ha="right")
         plotting.label(panel, "Method", "Iterations", log="y", title=size)
-    table = Table.of(
-        "Medians with quartiles, and paired comparisons",
-        [
-            "Size",
-            "Method",
-            "Converged",
-            "Iterations",
-            "CPU time (ms)",
-            "Duels in iterations",
-            "Duels in time",
-        ],
-        rows,
-        labels=2,
-    )
+    return figure
+
+
+def _table(sizes: dict[str, Variants], baseline: str, races: Races) -> Table:
+    rows = []
+    for size, variants in sizes.items():
+        for name, runs in variants.items():
+            win_rates = [ABSENT.text, ABSENT.text]
+            if name != baseline:
+                win_rates = [
+                    _win_rate(verdicts.paired(variants.get(baseline, []), runs, measure, races))
+                    for measure in ("iterations", "time")
+                ]
+            converged = f"{sum(record.converged for record in runs)}/{len(runs)}"
+            rows.append([size, name, converged, _iterations(runs), _milliseconds(runs), *win_rates])
+    headings = [
+        "Size",
+        "Method",
+        "Converged",
+        "Iterations",
+        "CPU time (ms)",
+        "Duels in iterations",
+        "Duels in time",
+    ]
     note = (
         f"Duels are wins/ties/losses of {baseline} against the row's method on the same seed, "
         "with a 95 % Wilson interval for the win rate. Times that are equal or unresolved are ties."
     )
-    findings = [
-        f"than {name} on {duels['win']} of {duels.total()}" for name, duels in overall.items()
-    ]
-    return Section(
-        "Seeds",
-        [
-            "The thesis uses one random instance of each size. This study draws "
-            f"{len({r.run.instance.seed for r in found})}.",
-            *(
-                [f"{baseline} takes fewer iterations {', '.join(findings)} instances."]
-                if findings
-                else []
-            ),
-        ],
-        figure,
-        "Iterations for each seed. The black bar is the median.",
-        [replace(table, notes=[note])],
-    )
+    caption = "Medians with quartiles, and paired comparisons"
+    return Table.of(caption, headings, rows, labels=2, notes=[note])
+
+
+def _quartiles(runs: list[Record], measure: str) -> list[float]:
+    """Return the lower quartile, the median and the upper quartile of the runs' costs.
+
+    A run that did not converge costs ∞, so each is one of the costs and none is interpolated.
+    """
+    cost = plotting.MEASURES[measure]
+    costs = pd.Series([plotting.cost_to_converge(record, cost) for record in runs])
+    return list(costs.quantile([0.25, 0.5, 0.75], interpolation="nearest"))
+
+
+def _iterations(runs: list[Record]) -> str:
+    lower, median, upper = _quartiles(runs, "Iterations")
+    return f"{median:g} ({lower:g}–{upper:g})"
+
+
+def _milliseconds(runs: list[Record]) -> str:
+    lower, median, upper = (markup.seconds(1000 * time) for time in _quartiles(runs, "CPU time"))
+    return f"{median} ({lower}–{upper})"
+
+
+def _win_rate(duels: Counter[str]) -> str:
+    """Return wins/ties/losses, with a confidence interval for the share of wins."""
+    tested = duels.total() - duels["untested"]
+    if tested == 0:
+        return ABSENT.text
+    low, high = binomtest(duels["win"], tested).proportion_ci(method="wilson")
+    ties = duels["equal"] + duels["unresolved"]
+    return f"{duels['win']}/{ties}/{duels['loss']} ({low:.0%}–{high:.0%})"

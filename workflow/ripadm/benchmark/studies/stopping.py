@@ -1,69 +1,97 @@
-"""Do the conclusions survive a stopping rule that looks at feasibility?"""
+"""Do the thesis's conclusions survive a stopping rule that looks at feasibility?
 
+The thesis's rule looks at the objective alone. This study repeats each run of the default target
+until its KKT residuals are small, and judges the conclusions again.
+"""
+
+from typing import NamedTuple
+
+from matplotlib.figure import Figure
+
+from ripadm.benchmark.experiments.records import Record
+from ripadm.benchmark.experiments.spec import Run
 from ripadm.benchmark.report import plotting
 from ripadm.benchmark.report.markup import Table
 from ripadm.benchmark.studies.section import Evidence, Section, iterations
 from ripadm.benchmark.thesis import claims, verdicts
-from ripadm.benchmark.thesis.results import INFEASIBLE_STOP
+from ripadm.benchmark.thesis.results import INFEASIBLE_STOP, Results
+from ripadm.benchmark.thesis.verdicts import Tally
+
+
+class _Retrial(NamedTuple):
+    """How one conclusion fares under each stopping rule."""
+
+    thesis: Tally
+    kkt: Tally
 
 
 def study(evidence: Evidence) -> Section:
-    results, found, races = evidence
-    by_run = {record.run: record for record in found}
-    again = {run: by_run[results.plan.under_kkt(run)] for run in results.records}
-    under_kkt = {key: again[record.run] for key, record in results.compared.items()}
-    tallies = [
-        (
-            verdicts.measured(claim, results.compared, results.races),
-            verdicts.measured(claim, under_kkt, races),
-        )
-        for claim in claims.conclusions()
-        if claim.comparable
-    ]
-    flagged = results.stopped_infeasible()
-    pairs = [
-        (r, r.iterations, again[run].iterations)
-        for run, r in results.records.items()
-        if r.converged and again[run].converged
-    ]
-    figure, (axes,) = plotting.panels(1, height=3.0)
-    plotting.against(axes, pairs)
-    plotting.label(
-        axes, "Iterations under the thesis's rule", "Iterations under the KKT rule", log="xy"
-    )
-    changed = sum(before.verdict != after.verdict for before, after in tallies)
+    """Compare the iteration counts and the verdicts under the two rules."""
+    results = evidence.results
+    by_run = {record.run: record for record in evidence.found}
+    reruns = {run: by_run[results.plan.under_kkt(run)] for run in results.records}
+    retrials = _retrials(evidence, reruns)
+    infeasible = results.stopped_infeasible()
+    converged = sum(record.converged for record in evidence.found)
+    changed = sum(retrial.thesis.verdict != retrial.kkt.verdict for retrial in retrials)
     return Section(
-        "The stopping rule",
-        [
+        title="The stopping rule",
+        paragraphs=[
             "The thesis stops when the objective comes close to the optimum, which an infeasible "
-            f"iterate can do by accident. {len(flagged)} of {len(results.records)} runs stop with "
-            f"a primal residual above {INFEASIBLE_STOP:g}.",
-            f"Rerun until the KKT residuals are small, {sum(r.converged for r in found)} of "
-            f"{len(found)} runs converge within their limits, and {changed} of {len(tallies)} "
-            "conclusions on chapter 4 change their verdict. This study keeps the inner solvers "
-            "of the default target.",
+            f"iterate can do by accident. {len(infeasible)} of {len(results.records)} runs stop "
+            f"with a primal residual above {INFEASIBLE_STOP:g}.",
+            f"Rerun until the KKT residuals are small, {converged} of {len(evidence.found)} runs "
+            f"converge within their limits, and {changed} of {len(retrials)} conclusions on "
+            "chapter 4 change their verdict. This study keeps the inner solvers of the default "
+            "target.",
         ],
-        figure,
-        "Iterations under the two stopping rules, for runs that converge under both. The grey "
-        "line marks equal counts.",
-        [
-            Table.of(
-                "The conclusions under both rules",
-                ["Claim", "Verdict, KKT rule", "Count, KKT rule", "Verdict before", "Count before"],
-                ([a.claim.text, b.verdict, b, a.verdict, a] for a, b in tallies),
-            ),
-            Table.of(
-                "Runs that stopped while infeasible",
-                ["Run", "Primal residual", "Iterations", "Iterations under the KKT rule"],
-                (
-                    [
-                        f"{r.run}{' (substitute)' * r.substitute}",
-                        f"{r.primal_residual:.1e}",
-                        r.iterations,
-                        iterations(again[r.run]),
-                    ]
-                    for r in flagged
-                ),
-            ),
-        ],
+        figure=_figure(results, reruns),
+        caption="Iterations under the two stopping rules, for runs that converge under both. The "
+        "grey line marks equal counts.",
+        tables=[_verdicts_table(retrials), _infeasible_table(infeasible, reruns)],
     )
+
+
+def _retrials(evidence: Evidence, reruns: dict[Run, Record]) -> list[_Retrial]:
+    """Judge, under both rules, each conclusion that can be tested on the thesis's data."""
+    results = evidence.results
+    under_kkt = {key: reruns[record.run] for key, record in results.compared.items()}
+    retrials = []
+    for claim in claims.conclusions():
+        if claim.comparable:
+            thesis = verdicts.measured(claim, results.compared, results.races)
+            kkt = verdicts.measured(claim, under_kkt, evidence.races)
+            retrials.append(_Retrial(thesis, kkt))
+    return retrials
+
+
+def _figure(results: Results, reruns: dict[Run, Record]) -> Figure:
+    points = []
+    for run, record in results.records.items():
+        rerun = reruns[run]
+        if record.converged and rerun.converged:
+            points.append((record, record.iterations, rerun.iterations))
+    figure, (panel,) = plotting.panels(1, height=3.0)
+    plotting.against(panel, points)
+    plotting.label(
+        panel, "Iterations under the thesis's rule", "Iterations under the KKT rule", log="xy"
+    )
+    return figure
+
+
+def _verdicts_table(retrials: list[_Retrial]) -> Table:
+    headings = ["Claim", "Verdict, KKT rule", "Count, KKT rule", "Verdict before", "Count before"]
+    rows = [[kkt.claim.text, kkt.verdict, kkt, thesis.verdict, thesis] for thesis, kkt in retrials]
+    return Table.of("The conclusions under both rules", headings, rows)
+
+
+def _infeasible_table(infeasible: list[Record], reruns: dict[Run, Record]) -> Table:
+    rows = []
+    for record in infeasible:
+        name = str(record.run)
+        if record.substitute:
+            name += " (substitute)"
+        residual = f"{record.primal_residual:.1e}"
+        rows.append([name, residual, record.iterations, iterations(reruns[record.run])])
+    headings = ["Run", "Primal residual", "Iterations", "Iterations under the KKT rule"]
+    return Table.of("Runs that stopped while infeasible", headings, rows)

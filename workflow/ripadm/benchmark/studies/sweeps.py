@@ -1,83 +1,160 @@
-"""How do the iteration counts depend on ρ and on λ?"""
+"""How do the iteration counts depend on the relaxation factor ρ, and on the penalty λ?
 
-import math
+A sweep is a series of runs that differ in that one setting. A case is an instance with a stopping
+rule. Each case has a sweep for each method, and a panel in the figure.
+"""
 
-from ripadm import methods
+from dataclasses import dataclass
+
+from matplotlib.figure import Figure
+
 from ripadm.benchmark.experiments.records import Record
 from ripadm.benchmark.experiments.spec import spell
 from ripadm.benchmark.grouping import grouped
-from ripadm.benchmark.report import plotting
-from ripadm.benchmark.report.markup import Cell, Table
-from ripadm.benchmark.studies.section import Evidence, Section, instance_name, iterations
+from ripadm.benchmark.report import looks, plotting
+from ripadm.benchmark.report.labels import instance_name, method_name
+from ripadm.benchmark.report.markup import ABSENT, Cell, Table
+from ripadm.benchmark.studies.section import Evidence, Section, iterations
 from ripadm.inputs.errors import InputError
 
-_RULES = {"thesis": "thesis's rule", "kkt": "KKT rule"}
+_RULE_NAMES = {"thesis": "thesis's rule", "kkt": "KKT rule"}
+_USUAL_VALUE = 1.0  # of both ρ and λ
 
 
-def _sweep(found: list[Record], setting: str, symbol: str, title: str, opening: str) -> Section:
-    def value(record: Record) -> float:
-        return float(getattr(record.run.settings, setting))
+@dataclass(frozen=True)
+class _Setting:
+    """The setting that a study varies."""
 
-    found = [record for record in found if getattr(record.run.settings, setting) != "auto"]
-    if not found:
-        raise InputError(f"config.studies.{setting}: a sweep needs numbers. Add some.")
-    values = sorted(set(map(value, found)))
-    cases = grouped(found, lambda r: (r.run.settings.stop, r.run.instance))
-    figure, axes = plotting.panels(len(cases))
-    rows: list[list[object]] = []
-    gains: list[tuple[float, Record, Record]] = []
-    for panel, key in zip(axes, sorted(cases, key=lambda key: key[0] == "kkt"), strict=True):
-        case = f"{instance_name(cases[key][0])}, {_RULES[key[0]]}"
-        for line in grouped(cases[key], lambda r: r.run.changed(**{setting: 1.0})).values():
-            at, name = (
-                {value(r): r for r in sorted(line, key=value)},
-                methods.label(line[0].run.method),
-            )
-            best = min(line, key=lambda r: (not r.converged, r.iterations))
-            counts = [r.iterations if r.converged else math.nan for r in at.values()]
-            panel.plot(list(at), counts, label=name, **plotting.look(best.run.method))
-            rows.append(
-                [
-                    case,
-                    name,
-                    *(
-                        Cell(iterations(at[v]), at[v] is best and best.converged)
-                        if v in at
-                        else "–"
-                        for v in values
-                    ),
-                ]
-            )
-            if 1 in at and at[1].converged:
-                gains.append((at[1].iterations / best.iterations, at[1], best))
-        plotting.label(
-            panel, symbol, "Iterations", log="y" if setting == "rho" else "xy", title=case
-        )
-    paragraphs = [opening]
-    if gains:
-        _, usual, best = max(gains, key=lambda gain: gain[0])
-        paragraphs.append(
-            f"{symbol}=1 takes the fewest iterations in {sum(gain == 1 for gain, *_ in gains)} of "
-            f"{len(gains)} sweeps. The largest gain is for {methods.label(best.run.method)} on "
-            f"{instance_name(best)} under the {_RULES[best.run.settings.stop]}: "
-            f"{usual.iterations} iterations at {symbol}=1, and {best.iterations} at "
-            f"{symbol}={spell(value(best))}."
-        )
-    headings = ["Case", "Method", *(f"{symbol}={spell(v)}" for v in values)]
-    return Section(
-        title,
-        paragraphs,
-        figure,
-        f"Iterations by {symbol}.",
-        [Table.of(f"Iterations by {symbol}, the fewest in bold", headings, rows, labels=2)],
-    )
+    name: str  # a field of `Settings`, and also the study's name in the config
+    symbol: str
+    log_axes: str
+
+    def value(self, record: Record) -> float:
+        return float(getattr(record.run.settings, self.name))
+
+
+_RHO = _Setting("rho", "ρ", log_axes="y")
+_PENALTY = _Setting("penalty", "λ", log_axes="xy")
+
+
+@dataclass(frozen=True)
+class _Sweep:
+    """One method's runs in one case."""
+
+    runs: dict[float, Record]  # by the setting's value, in increasing order
+    best: Record  # has the fewest iterations, and has converged if any run has
+
+    def gain(self) -> float:
+        """Return the iterations at the usual value, as a multiple of the fewest."""
+        return self.runs[_USUAL_VALUE].iterations / self.best.iterations
+
+
+@dataclass(frozen=True)
+class _Case:
+    """The sweeps on one instance under one stopping rule."""
+
+    name: str
+    sweeps: list[_Sweep]
 
 
 def rho(evidence: Evidence) -> Section:
+    """Show the iteration counts by ρ."""
     opening = "The thesis tries four values of ρ; convergence is proven on (0, 1.618)."
-    return _sweep(evidence.found, "rho", "ρ", "The relaxation factor", opening)
+    return _section(evidence.found, _RHO, "The relaxation factor", opening)
 
 
 def penalty(evidence: Evidence) -> Section:
+    """Show the iteration counts by λ. A run with an adapted penalty has no one λ to show."""
+    fixed = [record for record in evidence.found if record.run.settings.penalty != "auto"]
+    if not fixed:
+        raise InputError("config.studies.penalty: a sweep needs numbers. Add some.")
     opening = "The thesis neither states nor varies λ; its tables come from λ=1."
-    return _sweep(evidence.found, "penalty", "λ", "The penalty", opening)
+    return _section(fixed, _PENALTY, "The penalty", opening)
+
+
+def _section(found: list[Record], setting: _Setting, title: str, opening: str) -> Section:
+    cases = _cases(found, setting)
+    paragraphs = [opening]
+    finding = _finding(cases, setting)
+    if finding:
+        paragraphs.append(finding)
+    values = sorted({setting.value(record) for record in found})
+    return Section(
+        title=title,
+        paragraphs=paragraphs,
+        figure=_figure(cases, setting),
+        caption=f"Iterations by {setting.symbol}.",
+        tables=[_table(cases, setting, values)],
+    )
+
+
+def _cases(found: list[Record], setting: _Setting) -> list[_Case]:
+    """Sort the runs into cases, with those under the thesis's rule first."""
+    cases = []
+    for rule, rule_name in _RULE_NAMES.items():
+        under_rule = [record for record in found if record.run.settings.stop == rule]
+        for runs in grouped(under_rule, lambda record: record.run.instance).values():
+            cases.append(_Case(f"{instance_name(runs[0])}, {rule_name}", _sweeps(runs, setting)))
+    return cases
+
+
+def _sweeps(found: list[Record], setting: _Setting) -> list[_Sweep]:
+    """Group the runs that would be the same run if the setting had its usual value."""
+    reset = {setting.name: _USUAL_VALUE}
+    sweeps = []
+    for runs in grouped(found, lambda record: record.run.changed(**reset)).values():
+        by_value = {setting.value(record): record for record in sorted(runs, key=setting.value)}
+        best = min(runs, key=lambda record: (not record.converged, record.iterations))
+        sweeps.append(_Sweep(by_value, best))
+    return sweeps
+
+
+def _finding(cases: list[_Case], setting: _Setting) -> str | None:
+    """Say how often the usual value is the best, and where another value gains the most."""
+    comparable = []
+    for case in cases:
+        for sweep in case.sweeps:
+            if _USUAL_VALUE in sweep.runs and sweep.runs[_USUAL_VALUE].converged:
+                comparable.append(sweep)
+    if not comparable:
+        return None
+    usual_is_best = sum(sweep.gain() == 1 for sweep in comparable)
+    largest = max(comparable, key=_Sweep.gain)
+    usual = largest.runs[_USUAL_VALUE]
+    best = largest.best
+    symbol = setting.symbol
+    return (
+        f"{symbol}=1 takes the fewest iterations in {usual_is_best} of {len(comparable)} sweeps. "
+        f"The largest gain is for {method_name(best)} on {instance_name(best)} under the "
+        f"{_RULE_NAMES[best.run.settings.stop]}: {usual.iterations} iterations at {symbol}=1, and "
+        f"{best.iterations} at {symbol}={spell(setting.value(best))}."
+    )
+
+
+def _figure(cases: list[_Case], setting: _Setting) -> Figure:
+    figure, panels = plotting.panels(len(cases))
+    for panel, case in zip(panels, cases, strict=True):
+        for sweep in case.sweeps:
+            counts = plotting.iterations_or_gaps(sweep.runs.values())
+            style = looks.line(sweep.best.run.method)
+            panel.plot(list(sweep.runs), counts, label=method_name(sweep.best), **style)
+        plotting.label(panel, setting.symbol, "Iterations", log=setting.log_axes, title=case.name)
+    return figure
+
+
+def _table(cases: list[_Case], setting: _Setting, values: list[float]) -> Table:
+    rows = []
+    for case in cases:
+        for sweep in case.sweeps:
+            counts = [_cell(sweep, value) for value in values]
+            rows.append([case.name, method_name(sweep.best), *counts])
+    headings = ["Case", "Method", *(f"{setting.symbol}={spell(value)}" for value in values)]
+    caption = f"Iterations by {setting.symbol}, the fewest in bold"
+    return Table.of(caption, headings, rows, labels=2)
+
+
+def _cell(sweep: _Sweep, value: float) -> Cell:
+    if value not in sweep.runs:
+        return ABSENT
+    record = sweep.runs[value]
+    return Cell(iterations(record), bold=record is sweep.best and record.converged)
