@@ -13,8 +13,13 @@ class SubproblemError(ArithmeticError):
 
 
 def unknown(kind: str, name: object, choices: Iterable[str]) -> InputError:
-    """The error for a name that is not among `choices`, with the nearest one suggested."""
+    """Return the error for a name that is not among `choices`, with the nearest one suggested.
+
+    `kind` says what the name should have named, such as "method" or "column".
+    """
     choices = list(choices)
-    near = get_close_matches(str(name), choices, n=1)
-    hint = f" Did you mean {near[0]!r}?" if near else ""
-    return InputError(f"unknown {kind} {name!r}.{hint} Choose from: {', '.join(choices)}.")
+    message = f"unknown {kind} {name!r}."
+    nearest = get_close_matches(str(name), choices, n=1)
+    if nearest:
+        message += f" Did you mean {nearest[0]!r}?"
+    return InputError(f"{message} Choose from: {', '.join(choices)}.")

@@ -9,19 +9,28 @@ from typing import Any
 from ripadm.inputs import limits
 from ripadm.inputs.errors import InputError
 
-# A wheel carries the Snakefile, config and reference data inside the package.
 PACKAGE = Path(__file__).resolve().parents[1]
-ROOT = PACKAGE / "bundle" if (PACKAGE / "bundle").is_dir() else PACKAGE.parents[1]
+# ROOT holds the Snakefile, the config and the reference data. A wheel carries them inside the
+# package, and a checkout has them at its top.
+_BUNDLE = PACKAGE / "bundle"
+ROOT = _BUNDLE if _BUNDLE.is_dir() else PACKAGE.parents[1]
 
-_MARKS = (
+# UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_SAMPLE_BYTES = 400  # an encoding without a mark is judged by this many
+_PADDING = "\x1a\x00"  # DOS's end-of-file character, and zeros
+_LINE_END = re.compile("\r+\n|\r")
+# A temporary file's name repeats this much of the real one, to stay within a file system's limit.
+_NAME_PREFIX_LENGTH = 100
 
 
 def require_file(path: Path, limit: int) -> None:
+    """Refuse a path that is not a regular file of at most `limit` bytes."""
     if not path.is_file():
         cause = "is not a regular file" if path.exists() else "does not exist"
         raise InputError(f"{path} {cause}. Check the path.")
@@ -29,64 +38,89 @@ def require_file(path: Path, limit: int) -> None:
 
 
 def read_text(path: Path, limit: int) -> str:
-    """The file's text with Unix line ends, from UTF-8, -16, -32 or else Windows-1252."""
+    """Return the file's text with Unix line ends, from UTF-8, -16, -32 or else Windows-1252."""
     require_file(path, limit)
     data = path.read_bytes()
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
-    head = data[:400]
-    if encoding == "utf-8" and head.count(0) > len(head) / 4:  # UTF-16 without its mark
-        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     try:
-        text = data.decode(encoding)
+        text = data.decode(_encoding(data))
     except UnicodeDecodeError:
         # Bytes that Windows-1252 lacks stay distinct, so two labels can never become one.
         text = data.decode("cp1252", errors="backslashreplace")
-    text = text.rstrip("\x1a\x00")
+    text = text.rstrip(_PADDING)
     if "\x00" in text:
         raise InputError(f"{path} is not a text file, or is cut off. Save it again as UTF-8 text.")
-    return re.sub("\r+\n|\r", "\n", text).replace("\ufeff", "")
+    text = _LINE_END.sub("\n", text)
+    return text.replace("\ufeff", "")  # a byte-order mark, which joined files have inside them too
+
+
+def _encoding(data: bytes) -> str:
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if data.startswith(mark):
+            return encoding
+    # In UTF-16, every other byte of Latin text is zero. Which of the two tells the byte order.
+    sample = data[:_SAMPLE_BYTES]
+    if sample.count(0) <= len(sample) / 4:
+        return "utf-8"
+    if sample[1::2].count(0) > sample[::2].count(0):
+        return "utf-16-le"
+    return "utf-16-be"
 
 
 def read_yaml(path: Path, limit: int) -> Any:
-    """A YAML or JSON file, with every scalar left as text and repeated keys refused."""
+    """Return the content of a YAML or JSON file, with every scalar left as text.
+
+    So the caller decides what is a number, and a name such as `no` does not become False. A
+    repeated key is refused, where PyYAML would silently keep the last.
+    """
     import yaml
 
     class Loader(yaml.BaseLoader):  # type: ignore[misc]
         def construct_mapping(self, node: Any, deep: bool = False) -> Any:
-            seen = set()
-            for key, _ in node.value:
-                if str(key.value) in seen:
-                    line = key.start_mark.line + 1
-                    raise InputError(f"{path}, line {line}: {key.value!r} appears twice. Keep one.")
-                seen.add(str(key.value))
+            _require_distinct_keys(path, node)
             return super().construct_mapping(node, deep)
 
+    # Editors and web pages bring in tabs and no-break spaces, which YAML does not take as indents.
     text = read_text(path, limit).replace("\t", "  ").replace("\xa0", " ")
     try:
         return yaml.load(text, Loader)
     except (yaml.YAMLError, RecursionError) as error:
         mark = getattr(error, "problem_mark", None)
-        where = f", line {mark.line + 1}" if mark else ""
+        where = f"{path}, line {mark.line + 1}" if mark else path
         cause = getattr(error, "problem", None) or "it cannot be parsed"
-        raise InputError(f"{path}{where} is not valid YAML: {cause}.") from None
+        raise InputError(f"{where} is not valid YAML: {cause}.") from None
+
+
+def _require_distinct_keys(path: Path, mapping_node: Any) -> None:
+    seen = set()
+    for key, _ in mapping_node.value:
+        if str(key.value) in seen:
+            line = key.start_mark.line + 1
+            raise InputError(f"{path}, line {line}: {key.value!r} appears twice. Keep one.")
+        seen.add(str(key.value))
 
 
 def write(path: str | Path, content: str | bytes) -> None:
-    """Write through a temporary file, so that `path` is never left half written."""
+    """Write a file, and make its folder if need be. It is never left half written."""
     path = Path(path)
-    temporary = path.with_name(f".{path.name[:100]}.{os.getpid()}.tmp")
+    data = content.encode() if isinstance(content, str) else content
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            with temporary.open("wb") as stream:
-                stream.write(content.encode() if isinstance(content, str) else content)
-                stream.flush()
-                os.fsync(stream.fileno())
-            temporary.replace(path)
-        finally:
-            temporary.unlink(missing_ok=True)
+        _write_atomically(path, data)
     except OSError as error:
         raise InputError(
             f"cannot write {path}: {error.strerror}. Free some space or fix the path, "
             "then run the command again."
         ) from None
+
+
+def _write_atomically(path: Path, data: bytes) -> None:
+    """Fill a temporary file beside `path`, and rename it once its content is on the disk."""
+    temporary = path.with_name(f".{path.name[:_NAME_PREFIX_LENGTH]}.{os.getpid()}.tmp")
+    try:
+        with temporary.open("wb") as stream:
+            stream.write(data)
+            stream.flush()
+            os.fsync(stream.fileno())
+        temporary.replace(path)
+    finally:
+        temporary.unlink(missing_ok=True)
