@@ -1,4 +1,8 @@
-"""Downloading a data set from the UCI repository through ucimlrepo."""
+"""Downloading a data set from the UCI Machine Learning Repository.
+
+UCI's client, ucimlrepo, makes the requests. This module adds what that lacks: a time limit, further
+tries after a temporary fault, a site's own certificates, and a message that names the cause.
+"""
 
 import http.client
 import json
@@ -7,14 +11,18 @@ import ssl
 import threading
 import time
 import urllib.request
+from http import HTTPStatus
 from types import SimpleNamespace
-from typing import Any
+from typing import Any, NamedTuple
 from urllib.error import HTTPError, URLError
 
 from ripadm.datasets.tables.sheet import Row, Sheet
 from ripadm.inputs.errors import InputError
 
 PAUSES = (0.5, 1.0, 2.0, 4.0)  # seconds before each further try
+
+# The signs of a connection that was made and then broke. A host that cannot be looked up or reached
+# is not among them, so that a machine without a network gives up at once.
 _BROKEN_OFF = (
     ConnectionResetError,
     ConnectionAbortedError,
@@ -25,72 +33,104 @@ _BROKEN_OFF = (
 )
 
 
+class _Fault(NamedTuple):
+    cause: str
+    is_temporary: bool  # if so, another try may succeed
+
+
+def download(uci_id: int, timeout: float, feature_roles: tuple[str, ...] = ("Feature",)) -> Sheet:
+    """Return UCI's table as it is published, within `timeout` seconds.
+
+    UCI gives each column a role, such as "Feature", "Target" or "ID". Only the columns with one of
+    `feature_roles` may become features.
+    """
+    dataset = _fetch(uci_id, timeout)
+    table = dataset.data.original
+    role_of = dict(zip(dataset.variables["name"], dataset.variables["role"], strict=True))
+    roles = [role_of.get(name, "Other") for name in table.columns]
+    rows = [
+        Row(number, [str(value).strip() for value in values])
+        for number, values in enumerate(table.itertuples(index=False), 2)  # the header is line 1
+    ]
+    return Sheet(
+        rows,
+        header=[str(name) for name in table.columns],
+        targets=tuple(j for j, role in enumerate(roles) if role == "Target"),
+        non_features=tuple(j for j, role in enumerate(roles) if role not in feature_roles),
+        editable=False,
+    )
+
+
+def _fetch(uci_id: int, timeout: float) -> Any:
+    """Return ucimlrepo's record of the data set."""
+    # A socket's timeout would not stop an answer that trickles in, but a thread can be left behind.
+    thread = _Download(_client(), uci_id, deadline=time.monotonic() + timeout)
+    thread.start()
+    thread.join(timeout)
+    if thread.dataset is not None:
+        return thread.dataset
+    if thread.fault is not None:
+        raise InputError(f"UCI data set {uci_id}: the download failed ({thread.fault.cause}).")
+    raise InputError(f"UCI data set {uci_id}: no answer within {timeout:g} s.")
+
+
+class _Download(threading.Thread):
+    """Asks for a data set until it arrives, a fault lasts, or the tries or the time run out."""
+
+    def __init__(self, client: Any, uci_id: int, deadline: float) -> None:
+        super().__init__(daemon=True)
+        self.client = client
+        self.uci_id = uci_id
+        self.deadline = deadline
+        self.dataset: Any = None
+        self.fault: _Fault | None = None  # of the last try that failed
+
+    def run(self) -> None:
+        for pause in (*PAUSES, None):
+            try:
+                self.dataset = self.client.fetch_ucirepo(id=self.uci_id)
+                return
+            except Exception as error:  # whatever the network, JSON and CSV layers raise
+                self.fault = _diagnose(error)
+            if pause is None or not self.fault.is_temporary:
+                return
+            if time.monotonic() + pause >= self.deadline:
+                return
+            time.sleep(pause)
+
+
+def _diagnose(error: BaseException) -> _Fault:
+    """Return what went wrong beneath ucimlrepo's own error, which does not say."""
+    if isinstance(error.__context__, URLError):
+        error = error.__context__
+    if isinstance(error, HTTPError):
+        is_busy = error.code in (HTTPStatus.REQUEST_TIMEOUT, HTTPStatus.TOO_MANY_REQUESTS)
+        is_server_error = error.code >= HTTPStatus.INTERNAL_SERVER_ERROR
+        return _Fault(f"HTTP {error.code} {error.reason}", is_temporary=is_busy or is_server_error)
+    reason = error.reason if isinstance(error, URLError) else error
+    if isinstance(reason, ssl.SSLCertVerificationError):
+        cause = (
+            f"the server's certificate is not trusted: {reason.verify_message}; "
+            "set SSL_CERT_FILE to your site's certificates"
+        )
+        return _Fault(cause, is_temporary=False)
+    return _Fault(str(reason), is_temporary=isinstance(reason, _BROKEN_OFF))
+
+
 def _client() -> Any:
-    """ucimlrepo, made to trust the system's certificates and SSL_CERT_FILE beside certifi's."""
+    """Return ucimlrepo's module for fetching, set up for a site's certificates and mirror.
+
+    By itself it trusts only certifi's certificates, and takes no argument to change that. Here it
+    also trusts the system's, and those in SSL_CERT_FILE.
+    """
     import certifi
     from ucimlrepo import fetch
 
     context = ssl.create_default_context()
     context.load_verify_locations(certifi.where())
     fetch.ssl = SimpleNamespace(create_default_context=lambda **_: context)
-    # pandas fetches the table itself, through the default opener.
+    # pandas fetches the table itself, through urllib's default opener.
     opener = urllib.request.build_opener(urllib.request.HTTPSHandler(context=context))
     urllib.request.install_opener(opener)
     fetch.API_BASE_URL = os.environ.get("RIPADM_UCI_API", fetch.API_BASE_URL)
     return fetch
-
-
-def _cause(error: BaseException) -> tuple[str, bool]:
-    """What went wrong beneath ucimlrepo's own error, and whether it may pass.
-
-    A machine without a network fails to look up or reach the host, which is not tried again.
-    """
-    cause = error.__context__ if isinstance(error.__context__, URLError) else error
-    if isinstance(cause, HTTPError):
-        return f"HTTP {cause.code} {cause.reason}", cause.code in (408, 429) or cause.code >= 500
-    reason = cause.reason if isinstance(cause, URLError) else cause
-    if isinstance(reason, ssl.SSLCertVerificationError):
-        fix = "set SSL_CERT_FILE to your site's certificates"
-        return f"the server's certificate is not trusted: {reason.verify_message}; {fix}", False
-    return str(reason), isinstance(reason, _BROKEN_OFF)
-
-
-def _fetch(uci_id: int, timeout: float) -> Any:
-    client, answers, faults = _client(), list[Any](), list[str]()
-    deadline = time.monotonic() + timeout
-
-    def ask() -> None:
-        for pause in (*PAUSES, timeout):
-            try:
-                return answers.append(client.fetch_ucirepo(id=uci_id))
-            except Exception as error:  # whatever the network, JSON and CSV layers raise
-                cause, passing = _cause(error)
-            faults.append(cause)
-            if not passing or time.monotonic() + pause >= deadline:
-                return
-            time.sleep(pause)
-
-    # ucimlrepo has no timeout, and a socket timeout would not stop an answer that trickles.
-    thread = threading.Thread(target=ask, daemon=True)
-    thread.start()
-    thread.join(timeout)
-    if answers:
-        return answers[0]
-    cause = f"the download failed ({faults[-1]})" if faults else f"no answer within {timeout:g} s"
-    raise InputError(f"UCI data set {uci_id}: {cause}.")
-
-
-def download(uci_id: int, timeout: float, features: tuple[str, ...] = ("Feature",)) -> Sheet:
-    """UCI's table as published. Only columns whose role is among `features` are features."""
-    found = _fetch(uci_id, timeout)
-    table, declared = found.data.original, found.variables
-    by_name = dict(zip(declared["name"], declared["role"], strict=True))
-    roles = [by_name.get(name, "Other") for name in table.columns]
-    rows = enumerate(table.itertuples(index=False), 2)  # the header is line 1
-    return Sheet(
-        [Row(number, [str(cell).strip() for cell in cells]) for number, cells in rows],
-        header=list(map(str, table.columns)),
-        targets=tuple(j for j, role in enumerate(roles) if role == "Target"),
-        others=tuple(j for j, role in enumerate(roles) if role not in features),
-        editable=False,
-    )

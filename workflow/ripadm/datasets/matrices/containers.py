@@ -1,38 +1,45 @@
-"""Files of named arrays, each of which can say what it holds without loading it."""
+"""The file formats that hold named arrays, behind one interface.
+
+A container can describe its arrays before it loads them, so that one which is too large or is not
+numeric can be refused. SciPy and h5py are imported only for the files that need them.
+"""
 
 import zipfile
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, NamedTuple, Protocol
+from typing import IO, Any, NamedTuple, Protocol
 
 import numpy as np
 from numpy.lib import format as npy
 
+from ripadm.inputs.checks import REAL_KINDS
 from ripadm.linalg import matrices
 
-_NUMERIC = {"double", "single", "logical", "sparse"} | {
-    f"{sign}int{bits}" for sign in ("", "u") for bits in (8, 16, 32, 64)
+_NUMERIC_MATLAB_CLASSES = {
+    *("double", "single", "logical", "sparse"),
+    *("int8", "int16", "int32", "int64"),
+    *("uint8", "uint16", "uint32", "uint64"),
 }
 
 
 class Entry(NamedTuple):
+    """What a file says about one of its arrays."""
+
     shape: tuple[int, ...]
-    nonzeros: int | None = None  # of a sparse matrix
-    fault: str = ""  # what it holds, if that is not numbers
+    nonzeros: int | None = None  # None for a dense array
+    fault: str = ""  # what it holds if that is not real numbers, such as "a MATLAB cell"
 
 
 class Container(Protocol):
-    def entries(self) -> dict[str, Entry]: ...
+    def entries(self) -> dict[str, Entry]:
+        """Describe each array in the file, by its name."""
 
-    def load(self, name: str) -> Any: ...
-
-
-def _matlab_fault(kind: str) -> str:
-    return "" if kind in _NUMERIC else f"a MATLAB {kind}"
+    def load(self, name: str) -> Any:
+        """Return one array, dense or sparse as it is stored."""
 
 
 class Npz:
-    """A sparse matrix is stored in the parts that `matrices.parts` gives."""
+    """NumPy's zip archive of .npy files. A sparse matrix takes several: see `matrices.parts`."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
@@ -40,49 +47,70 @@ class Npz:
     def entries(self) -> dict[str, Entry]:
         found = {}
         with zipfile.ZipFile(self.path) as archive:
-            for member in (name for name in archive.namelist() if name.endswith(".npy")):
-                with archive.open(member) as stream:
-                    old = npy.read_magic(stream) == (1, 0)
-                    header = npy.read_array_header_1_0 if old else npy.read_array_header_2_0
-                    shape, _, dtype = header(stream)
-                found[member[:-4]] = Entry(shape, None, "" if dtype.kind in "biuf" else str(dtype))
+            for member in archive.namelist():
+                if member.endswith(".npy"):
+                    with archive.open(member) as stream:
+                        found[member.removesuffix(".npy")] = _npy_entry(stream)
         for name in matrices.stored_in_parts(found):
-            parts = [found.get(f"{name}_{part}") for part in matrices.PARTS]
-            if all(parts) and found[f"{name}_shape"].shape == (2,):
-                stored = max(part.shape[0] for part in parts[:2] if part)
-                shape = tuple(map(int, self.load(f"{name}_shape")))
-                found.setdefault(name, Entry(shape, stored, found[f"{name}_data"].fault))
+            has_all_parts = all(f"{name}_{part}" in found for part in matrices.PARTS)
+            if has_all_parts and found[f"{name}_shape"].shape == (2,):
+                found.setdefault(name, self._sparse_entry(name, found))
         return found
+
+    def _sparse_entry(self, name: str, parts: dict[str, Entry]) -> Entry:
+        data = parts[f"{name}_data"]
+        indices = parts[f"{name}_indices"]
+        nonzeros = max(data.shape[0], indices.shape[0])  # they differ only in a damaged file
+        shape = tuple(int(side) for side in self.load(f"{name}_shape"))
+        return Entry(shape, nonzeros, data.fault)
 
     def load(self, name: str) -> Any:
         with np.load(self.path, allow_pickle=False) as stored:
-            return stored[name] if name in stored else matrices.from_parts(stored, name)
+            if name in stored:
+                return stored[name]
+            return matrices.from_parts(stored, name)
+
+
+def _npy_entry(stream: IO[bytes]) -> Entry:
+    """Describe a .npy file from its header alone."""
+    version = npy.read_magic(stream)
+    if version == (1, 0):
+        shape, _, dtype = npy.read_array_header_1_0(stream)
+    else:
+        shape, _, dtype = npy.read_array_header_2_0(stream)
+    if dtype.kind in REAL_KINDS:
+        return Entry(shape)
+    return Entry(shape, fault=str(dtype))
 
 
 class Matlab:
-    """Up to version 7."""
+    """A .mat file of a version up to 7, which SciPy reads."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
 
     def entries(self) -> dict[str, Entry]:
+        found = {}
+        for name, shape, matlab_class in self._variables():
+            nonzeros = None
+            if matlab_class == "sparse":
+                nonzeros = self.load(name).nnz  # SciPy's listing does not count them
+            found[name] = Entry(shape, nonzeros, _matlab_fault(matlab_class))
+        return found
+
+    def _variables(self) -> list[tuple[str, tuple[int, ...], str]]:
+        """Return the name, shape and class of each variable that SciPy can list."""
         from scipy.io import matlab
 
         with self.path.open("rb") as stream:
-            try:
-                listed = matlab.whosmat(stream)
-            except TypeError:  # SciPy cannot list a string or another object, so take each alone
-                listed = []
-                for _, single in matlab.varmats_from_mat(stream):
-                    with suppress(TypeError):
-                        listed += matlab.whosmat(single)
-        # The header does not count the nonzeros.
-        return {
-            name: Entry(
-                shape, self.load(name).nnz if kind == "sparse" else None, _matlab_fault(kind)
-            )
-            for name, shape, kind in listed
-        }
+            with suppress(TypeError):
+                return matlab.whosmat(stream)
+            # One string or other object spoils the whole listing, so take each variable alone.
+            variables = []
+            for _, single_variable in matlab.varmats_from_mat(stream):
+                with suppress(TypeError):
+                    variables += matlab.whosmat(single_variable)
+            return variables
 
     def load(self, name: str) -> Any:
         from scipy.io import loadmat
@@ -92,34 +120,60 @@ class Matlab:
 
 
 class Matlab73:
-    """HDF5, with arrays transposed, and a sparse matrix as a group of its compressed columns."""
+    """A .mat file of version 7.3, which is an HDF5 file.
+
+    A dense array is stored transposed. A sparse matrix is a group that holds its compressed
+    columns: the values in `data`, their rows in `ir`, and the start of each column in `jc`. The
+    first two are absent if the matrix is zero.
+    """
 
     def __init__(self, path: Path) -> None:
         self.path = path
-
-    @staticmethod
-    def _entry(item: Any) -> Entry:
-        kind = item.attrs.get("MATLAB_class", "double" if hasattr(item, "shape") else "group")
-        fault = _matlab_fault(kind.decode() if isinstance(kind, bytes) else str(kind))
-        if "MATLAB_sparse" in item.attrs:
-            shape = int(item.attrs["MATLAB_sparse"]), len(item["jc"]) - 1
-            return Entry(shape, len(item.get("ir", ())), fault)
-        empty = item.attrs.get("MATLAB_empty")  # it then stores its shape in the place of data
-        return Entry((0, 0) if empty else getattr(item, "shape", ())[::-1], None, fault)
 
     def entries(self) -> dict[str, Entry]:
         import h5py
 
         with h5py.File(self.path) as file:
-            return {name: self._entry(item) for name, item in file.items() if name[0] != "#"}
+            return {
+                name: _hdf5_entry(item)
+                for name, item in file.items()
+                if not name.startswith("#")  # MATLAB's own groups, such as #refs#
+            }
 
     def load(self, name: str) -> Any:
         import h5py
         from scipy.sparse import csc_array
 
         with h5py.File(self.path) as file:
-            shape, nonzeros, _ = self._entry(item := file[name])
-            if nonzeros is None:
-                return np.asarray(item).T if all(shape) else np.empty(shape)
-            data, rows = (np.asarray(item.get(part, ())) for part in ("data", "ir"))
-            return csc_array((data, rows.astype(int), np.asarray(item["jc"], int)), shape)
+            item = file[name]
+            entry = _hdf5_entry(item)
+            if entry.nonzeros is not None:
+                values = np.asarray(item.get("data", ()))
+                rows = np.asarray(item.get("ir", ())).astype(int)
+                column_starts = np.asarray(item["jc"], int)
+                return csc_array((values, rows, column_starts), entry.shape)
+            if 0 in entry.shape:
+                return np.empty(entry.shape)
+            return np.asarray(item).T
+
+
+def _hdf5_entry(item: Any) -> Entry:
+    """Describe an HDF5 data set or group, by the attributes that MATLAB gives it."""
+    assumed_class = "double" if hasattr(item, "shape") else "group"
+    matlab_class = item.attrs.get("MATLAB_class", assumed_class)
+    if isinstance(matlab_class, bytes):
+        matlab_class = matlab_class.decode()
+    fault = _matlab_fault(str(matlab_class))
+
+    if "MATLAB_sparse" in item.attrs:
+        rows = int(item.attrs["MATLAB_sparse"])
+        columns = len(item["jc"]) - 1
+        return Entry((rows, columns), len(item.get("ir", ())), fault)
+    if item.attrs.get("MATLAB_empty"):  # its shape is then stored in the place of data
+        return Entry((0, 0), fault=fault)
+    stored_shape = getattr(item, "shape", ())
+    return Entry(stored_shape[::-1], fault=fault)
+
+
+def _matlab_fault(matlab_class: str) -> str:
+    return "" if matlab_class in _NUMERIC_MATLAB_CLASSES else f"a MATLAB {matlab_class}"

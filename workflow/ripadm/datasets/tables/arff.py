@@ -1,83 +1,155 @@
-"""Weka's ARFF files, and KEEL's dialect of them.
+"""Weka's ARFF files, and the dialect of them that the KEEL repository uses.
 
-SciPy's reader takes neither KEEL's declarations, nor strings, nor sparse rows.
+A file declares its columns, which it calls attributes, and then lists its rows:
+
+    @attribute size numeric
+    @attribute class {no, yes}
+    @data
+    1.5, yes
+    {0 2.5, 1 yes}    % a sparse row, of indices and values
+
+KEEL adds the lists `@inputs` and `@outputs`. SciPy's reader is not used, because it takes neither
+those, nor strings, nor sparse rows.
 """
 
 import re
 from collections.abc import Iterator
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from ripadm.datasets.tables.sheet import Row, Sheet, collect
 from ripadm.inputs.errors import InputError
 
-_QUOTED = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
-_ATTRIBUTE = re.compile(rf"({_QUOTED}|[^\s{{]+)\s*(.*)")
-_DECLARATION = re.compile(r"@(\w+)\s*(.*)")
+_RECOGNISED_WITHIN = 1_000_000  # characters from the start
+
+_SINGLE_QUOTED = r"'(?:[^'\\]|\\.)*'"
+_DOUBLE_QUOTED = r'"(?:[^"\\]|\\.)*"'
+_QUOTED = f"{_SINGLE_QUOTED}|{_DOUBLE_QUOTED}"
+_ATTRIBUTE_LINE = re.compile(r"^[ \t]*@attribute\b", re.IGNORECASE | re.MULTILINE)
+_DECLARATION = re.compile(r"@(?P<keyword>\w+)\s*(?P<rest>.*)")
+_ATTRIBUTE = re.compile(rf"(?P<name>{_QUOTED}|[^\s{{]+)\s*(?P<type>.*)")
+_SPARSE_PAIR = re.compile(r"\s*(?P<index>[0-9]{1,9})\s+(?P<value>.*)")
+_ROW_WEIGHT = re.compile(r",\s*\{[^{}]*\}$")
+
+
+@dataclass
+class _Declarations:
+    """What the lines above `@data` say."""
+
+    names: list[str] = field(default_factory=list)
+    defaults: list[str] = field(default_factory=list)  # the values that a sparse row leaves out
+    inputs: list[str] = field(default_factory=list)
+    outputs: list[str] = field(default_factory=list)
 
 
 def recognises(text: str) -> bool:
-    return bool(re.search(r"(?im)^[ \t]*@attribute\b", text[:1_000_000]))
-
-
-def _unquoted(text: str) -> str:
-    text = text.strip()
-    return re.sub(r"\\(.)", r"\1", text[1:-1]) if re.fullmatch(_QUOTED, text) else text
-
-
-def _split(line: str, separator: str) -> list[str]:
-    """The parts between the separators that are outside quotes."""
-    if "'" not in line and '"' not in line:
-        return line.split(separator)
-    return re.findall(rf"((?:\s*(?:{_QUOTED})|[^{separator}])*){separator}", line + separator)
-
-
-def _cells(path: Path, number: int, line: str, zeros: list[str]) -> list[str]:
-    line = re.sub(r",\s*\{[^{}]*\}$", "", line)  # an instance's weight
-    if not line.startswith("{"):
-        cells = _split(line, ",")
-        cells = cells if len(cells) > 1 else re.findall(rf"{_QUOTED}|\S+", line)
-        if len(cells) < len(zeros) or any(map(str.strip, cells[len(zeros) :])):
-            raise InputError(
-                f"{path}, row {number} has {len(cells)} values for {len(zeros)} attributes. Fix it."
-            )
-        return list(map(_unquoted, cells[: len(zeros)]))
-    cells = list(zeros)
-    for pair in filter(str.strip, _split(line.strip("{}"), ",")):
-        match = re.fullmatch(r"\s*([0-9]{1,9})\s+(.*)", pair)
-        if not match or int(match[1]) >= len(cells):
-            raise InputError(f"{path}, row {number}: {pair!r} is not an index and a value. Fix it.")
-        cells[int(match[1])] = _unquoted(match[2])
-    return cells
-
-
-def _lines(text: str) -> Iterator[tuple[int, str]]:
-    for number, line in enumerate(text.split("\n"), 1):
-        if line := _split(line, "%")[0].strip():
-            yield number, line
+    return bool(_ATTRIBUTE_LINE.search(text[:_RECOGNISED_WITHIN]))
 
 
 def read(path: Path, text: str) -> Sheet:
-    names, zeros, lines = list[str](), list[str](), _lines(text)
-    listed: dict[str, list[str]] = {}
-    for _, line in lines:
-        if not (declared := _DECLARATION.fullmatch(line)):
-            continue
-        if (word := declared[1].lower()) == "data":
-            break
-        if word == "attribute" and (attribute := _ATTRIBUTE.fullmatch(declared[2])):
-            names.append(_unquoted(attribute[1]))
-            # A sparse row leaves out zeros, and the first value of a nominal attribute.
-            nominal = attribute[2].startswith("{")
-            zeros.append(_unquoted(_split(attribute[2].strip("{}"), ",")[0]) if nominal else "0")
-        elif word in ("input", "inputs", "output", "outputs"):
-            listed[word.rstrip("s")] = [_unquoted(name) for name in _split(declared[2], ",")]
+    """Return the rows, with the attributes' names as their header."""
+    lines = _lines(text)
+    declared = _read_declarations(path, lines)
+    rows = (
+        Row(number, _cells(f"{path}, row {number}", line, declared.defaults))
+        for number, line in lines
+    )
+    names = declared.names
+    # Public files misspell names in the list of inputs, so it counts only if all of it is known.
+    if declared.inputs and set(declared.inputs) <= set(names):
+        features = set(declared.inputs) - set(declared.outputs)
     else:
-        raise InputError(
-            f"{path} declares attributes, but has no line @data. Add it above the rows."
-        )
-    rows = collect(path, (Row(number, _cells(path, number, line, zeros)) for number, line in lines))
-    targets = tuple(j for j, name in enumerate(names) if name in listed.get("output", ()))
-    # Public files misspell names in these lists, so one counts only if all of it is known.
-    inputs = listed["input"] if set(listed.get("input", [""])) <= set(names) else names
-    others = tuple(j for j, name in enumerate(names) if name not in inputs or j in targets)
-    return Sheet(rows, header=names, targets=targets, others=others)
+        features = set(names) - set(declared.outputs)
+    return Sheet(
+        collect(path, rows),
+        header=names,
+        targets=tuple(j for j, name in enumerate(names) if name in declared.outputs),
+        non_features=tuple(j for j, name in enumerate(names) if name not in features),
+    )
+
+
+def _lines(text: str) -> Iterator[tuple[int, str]]:
+    """Yield each line's number and its text up to a comment, unless that is blank."""
+    for number, line in enumerate(text.split("\n"), 1):
+        content = _split(line, "%")[0].strip()
+        if content:
+            yield number, content
+
+
+def _read_declarations(path: Path, lines: Iterator[tuple[int, str]]) -> _Declarations:
+    """Consume `lines` up to and including `@data`, which leaves the rows."""
+    declared = _Declarations()
+    for _, line in lines:
+        declaration = _DECLARATION.fullmatch(line)
+        if declaration is None:
+            continue
+        keyword = declaration["keyword"].lower()
+        if keyword == "data":
+            return declared
+        if keyword == "attribute":
+            attribute = _ATTRIBUTE.fullmatch(declaration["rest"])
+            if attribute is not None:
+                declared.names.append(_unquoted(attribute["name"]))
+                declared.defaults.append(_default(attribute["type"]))
+        elif keyword in ("input", "inputs"):
+            declared.inputs = _listed(declaration["rest"])
+        elif keyword in ("output", "outputs"):
+            declared.outputs = _listed(declaration["rest"])
+    raise InputError(f"{path} declares attributes, but has no line @data. Add it above the rows.")
+
+
+def _default(attribute_type: str) -> str:
+    """Return the value that a sparse row leaves out: 0, or the first of a list like `{no, yes}`."""
+    if attribute_type.startswith("{"):
+        return _listed(attribute_type.strip("{}"))[0]
+    return "0"
+
+
+def _cells(where: str, line: str, defaults: list[str]) -> list[str]:
+    line = _ROW_WEIGHT.sub("", line)
+    if line.startswith("{"):
+        return _sparse_cells(where, line, defaults)
+    return _dense_cells(where, line, width=len(defaults))
+
+
+def _dense_cells(where: str, line: str, width: int) -> list[str]:
+    cells = _split(line, ",")
+    if len(cells) <= 1:  # the values may be separated by spaces
+        cells = re.findall(rf"{_QUOTED}|\S+", line)
+    has_surplus = any(cell.strip() for cell in cells[width:])
+    if len(cells) < width or has_surplus:
+        raise InputError(f"{where} has {len(cells)} values for {width} attributes. Fix it.")
+    return [_unquoted(cell) for cell in cells[:width]]
+
+
+def _sparse_cells(where: str, line: str, defaults: list[str]) -> list[str]:
+    cells = list(defaults)
+    for part in _split(line.strip("{}"), ","):
+        if not part.strip():
+            continue
+        pair = _SPARSE_PAIR.fullmatch(part)
+        if pair is None or int(pair["index"]) >= len(cells):
+            raise InputError(f"{where}: {part!r} is not an index and a value. Fix it.")
+        cells[int(pair["index"])] = _unquoted(pair["value"])
+    return cells
+
+
+def _listed(text: str) -> list[str]:
+    """Return the items of a list such as `a, 'b, c'`."""
+    return [_unquoted(item) for item in _split(text, ",")]
+
+
+def _split(line: str, separator: str) -> list[str]:
+    """Return the parts between those separators that are outside quotes."""
+    if "'" not in line and '"' not in line:
+        return line.split(separator)
+    part = rf"(?:\s*(?:{_QUOTED})|[^{separator}])*"
+    return re.findall(f"({part}){separator}", line + separator)
+
+
+def _unquoted(text: str) -> str:
+    """Return the text without the quotes around it, and without the backslashes that escape."""
+    text = text.strip()
+    if re.fullmatch(_QUOTED, text):
+        return re.sub(r"\\(.)", r"\1", text[1:-1])
+    return text

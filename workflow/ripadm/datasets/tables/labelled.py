@@ -1,6 +1,5 @@
-"""From rows of text to features and two classes. Nothing is dropped or retyped silently."""
+"""From a table to what a classifier needs: a matrix of features, and each row's class."""
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,40 +7,27 @@ from typing import Any
 
 import numpy as np
 
-from ripadm.datasets.tables import labels, numerals
-from ripadm.datasets.tables.layout import Layout
-from ripadm.datasets.tables.rows import read_sheet
-from ripadm.datasets.tables.sheet import Row, Sheet
-from ripadm.inputs import advice
+from ripadm.datasets.tables import label_column, labels
+from ripadm.datasets.tables.features import read_features
+from ripadm.datasets.tables.formats import read_sheet
+from ripadm.datasets.tables.sheet import Sheet
+from ripadm.datasets.tables.table import Table
 from ripadm.inputs.errors import InputError
 from ripadm.linalg.arrays import Array, Mask
 
 
 @dataclass(frozen=True)
 class Labelled:
-    """`first` marks the rows of the positive class D₁; `classes` names it, then the other."""
+    """Samples of two classes. The positive class comes first, and is the twin SVM's D₁."""
 
-    features: Array
-    first: Mask
-    classes: tuple[str, str]
-    notes: list[str]  # what was skipped
-
-
-def scaled(features: Array, scale: str) -> Array:
-    """Columns mapped to [0, 1], to [−1, 1], or to mean 0 and variance 1. Constant ones become 0."""
-    if scale == "none":
-        return features
-    varying, result = np.ptp(features, axis=0) > 0, np.zeros_like(features)
-    columns = features[:, varying]
-    if scale == "standard":
-        result[:, varying] = (columns - columns.mean(axis=0)) / columns.std(axis=0)
-    else:
-        unit = (columns - columns.min(axis=0)) / np.ptp(columns, axis=0)
-        result[:, varying] = unit if scale == "unit" else 2 * unit - 1
-    return result
+    features: Array  # one row for each sample
+    first: Mask  # true for the rows of the positive class
+    classes: tuple[str, str]  # the name of the positive class, and then of the other
+    notes: list[str]  # what was skipped or guessed, to be shown to the user
 
 
 def read_labelled(path: Path, **options: Any) -> Labelled:
+    """Return the samples in a table file of any known format. The options are those of `parse`."""
     return parse(read_sheet(path), str(path), **options)
 
 
@@ -49,81 +35,71 @@ def parse(
     sheet: Sheet,
     source: str,
     label: str | int | None = None,
-    positive: str | float | Sequence[str] | None = None,
+    positive: labels.Positive = None,
     ignore: Sequence[str | int] = (),
     decimal: str | None = None,
 ) -> Labelled:
-    """Columns are named by their header or by their number from 1. `positive` may list aliases."""
+    """Return the samples in a sheet. An error's message begins with `source`.
+
+    `label` is the column of classes, and `ignore` lists columns to leave out, each by its heading
+    or its number from 1. `positive` names the first class, and `decimal` is "point" or "comma".
+    Whichever is not given is inferred.
+    """
+    label_name = None if label is None else str(label)
+    if sheet.header and not decimal:
+        decimal = "point"  # the formats that declare their columns also fix the decimal mark
     try:
-        table = Layout(sheet, None if label is None else str(label))
-        skipped = {table.find(str(name)) for name in ignore}
-        if table.has_row_numbers() and (label is None or table.find(str(label)) != 0):
-            skipped.add(0)
-            table.notes.append("column 1 has no name and numbers the rows, and was skipped")
-        if label is not None:
-            chosen = table.find(str(label))
-        else:
-            chosen = labels.choose(table, skipped, sheet.targets)
-        columns = [j for j in table.columns if j not in {chosen, *skipped, *sheet.others}]
-        if not columns:
-            raise InputError("there is no feature column beside the label. Check the delimiter.")
-        names = labels.read(table, chosen)
-        # Formats that declare their columns also fix the decimal point.
-        style = decimal or ("point" if sheet.header else None)
-        features = _numbers(table, columns, style, sheet.delimiter)
-        classes = labels.order(sorted(set(names)), positive)
+        table = Table(sheet, label_name)
+        label_index, feature_indices = _assign_columns(table, sheet, label_name, ignore)
+        row_classes = labels.read(table, label_index)
+        features = read_features(table, feature_indices, decimal, sheet.delimiter)
+        classes = labels.ordered(row_classes, positive)
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
-    return Labelled(features, np.array(names) == classes[0], classes, table.notes)
+    is_positive = np.array(row_classes) == classes[0]
+    return Labelled(features, is_positive, classes, table.notes)
 
 
-def _numbers(table: Layout, columns: list[int], decimal: str | None, delimiter: str) -> Array:
-    places: dict[str, tuple[Row, int]] = {}
-    for row in table.rows:
-        for j in columns:
-            places.setdefault(row.cells[j], (row, j))
-    style = decimal or _style(table, places, delimiter)
-    values = {cell: numerals.read(cell, style) for cell in places}
-    for cell, value in values.items():
-        if value is not None:
-            continue
-        where = table.where(*places[cell])
-        leave_out = f"leave the column out with {advice.option('ignore')}"
-        if cell.casefold() in numerals.MISSING:
-            mend = "Fill it in, delete the row, or" if table.editable else "To go on,"
-            raise InputError(f"{where}: the value is missing. {mend} {leave_out}.")
-        if numerals.is_number(cell) and table.editable:
-            raise InputError(
-                f"{where}: {cell!r} is not a finite number with a decimal {style}, as the rest of "
-                "the file has. Correct it."
-            )
-        raise InputError(
-            f"{where}: {cell[:40]!r} is text, but features must be numbers. "
-            f"{'Recode it, or' if table.editable else 'To go on,'} {leave_out}; if it is the "
-            f"label, name it with {advice.option('label')}."
-        )
-    return np.array([[values[row.cells[j]] for j in columns] for row in table.rows])
+def _assign_columns(
+    table: Table, sheet: Sheet, label: str | None, ignore: Sequence[str | int]
+) -> tuple[int, list[int]]:
+    """Return the label's column and the features' columns, and add any surprise to the notes."""
+    skipped = {table.find(str(name)) for name in ignore}
+    label_index = None if label is None else table.find(label)
+    if table.has_row_numbers() and label_index != 0:
+        skipped.add(0)
+        table.notes.append("column 1 has no name and numbers the rows, and was skipped")
+    if label_index is None:
+        choice = label_column.choose(table, skipped, sheet.targets)
+        label_index = choice.column
+        skipped.update(choice.remarks)
+        table.notes.extend(choice.notes)
+
+    excluded = {label_index, *skipped, *sheet.non_features}
+    feature_indices = [j for j in table.columns if j not in excluded]
+    if not feature_indices:
+        raise InputError("there is no feature column beside the label. Check the delimiter.")
+    return label_index, feature_indices
 
 
-def _style(table: Layout, places: dict[str, tuple[Row, int]], delimiter: str) -> str:
-    """Decimal point or comma, from the cells that can be read in only one way."""
-    votes, doubtful = Counter[str](), []
-    for cell in places:
-        if "," in cell or "." in cell:
-            styles = [s for s in ("point", "comma") if numerals.read(cell, s) is not None]
-            if len(styles) == 1:
-                votes[styles[0]] += 1
-            elif styles:
-                doubtful.append(cell)
-    style = "comma" if votes["comma"] > votes["point"] else "point"
-    # One stray mark must not turn a whole column into thousands. And where nothing decides, a
-    # semicolon hints at a country that writes a thousand as 1.000.
-    grouping = "." if style == "comma" else ",." if delimiter == ";" and not votes else ","
-    grouped = [cell for cell in doubtful if any(mark in cell for mark in grouping)]
-    if len(grouped) > votes[style]:
-        raise InputError(
-            f"{table.where(*places[grouped[0]])}: {grouped[0]!r} may be a decimal or a number in "
-            f"the thousands. Say which mark is decimal with {advice.option('decimal', 'point')} "
-            f"or {advice.option('decimal', 'comma')}."
-        )
-    return style
+def scaled(features: Array, scale: str) -> Array:
+    """Return the features with each column on a common scale, unless `scale` is "none".
+
+    "unit" maps a column to [0, 1], "symmetric" to [−1, 1], and "standard" to mean 0 and variance 1.
+    Each makes a constant column 0.
+    """
+    if scale == "none":
+        return features
+    varying = np.ptp(features, axis=0) > 0
+    result = np.zeros_like(features)
+    result[:, varying] = _scaled_columns(features[:, varying], scale)
+    return result
+
+
+def _scaled_columns(columns: Array, scale: str) -> Array:
+    if scale == "standard":
+        return (columns - columns.mean(axis=0)) / columns.std(axis=0)
+    unit = (columns - columns.min(axis=0)) / np.ptp(columns, axis=0)
+    if scale == "unit":
+        return unit
+    return 2 * unit - 1

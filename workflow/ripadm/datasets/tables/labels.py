@@ -1,106 +1,111 @@
-"""Finding a table's label column, and reading its two classes."""
+"""Reading the two classes in a table's label column, and deciding which is the positive one."""
 
 from collections import Counter
 from collections.abc import Sequence
 
 from ripadm.datasets.tables import numerals
-from ripadm.datasets.tables.layout import Layout, folded
+from ripadm.datasets.tables.table import Table
+from ripadm.datasets.tables.wording import folded
 from ripadm.inputs import advice
 from ripadm.inputs.errors import InputError, unknown
 
-_NO_LABEL = numerals.MISSING - {"-", "none"}  # these two can name a class
-_POSITIVE = ("1", "+", "true", "yes", "y", "positive", "pos", "malignant", "m")
+# The name of the positive class, or several spellings of it. None leaves the choice to `ordered`.
+Positive = str | float | Sequence[str] | None
+
+MISSING = numerals.MISSING - {"-", "none"}  # these two can name a class
+_USUALLY_POSITIVE = ("1", "+", "true", "yes", "y", "positive", "pos", "malignant", "m")
+_MOST_SPELLINGS = 20  # a column with more different cells is not examined for two classes
+_MOST_LISTED = 10  # columns in a message
 
 
-def _class(cell: str) -> str:
-    """One spelling for each label: `Yes` is `yes`, and `+1` and `1.0` are `1`."""
-    value = numerals.read(cell, "point")
-    value = numerals.read(cell, "comma") if value is None else value
-    return folded(cell) if value is None else f"{value + 0:.15g}"
+def read(table: Table, j: int) -> list[str]:
+    """Return each row's class from column j, which must hold two classes and have no gap."""
+    labels = in_column(table, j)
+    by_frequency = [name for name, _ in Counter(labels).most_common() if name not in MISSING]
+    classes = by_frequency[:2]
+    for row, label in zip(table.rows, labels, strict=True):
+        if label in classes:
+            continue
+        if label in MISSING:
+            fault = "the label is missing."
+            fix = "Fill it in or delete the row."
+        else:
+            fault = f"{row.cells[j]!r} is a third class beside {classes[0]!r} and {classes[1]!r}."
+            fix = "Correct it."
+        message = f"{table.cell_name(row, j)}: {fault}"
+        if table.editable:
+            message += f" {fix}"
+        may_be_header = row is table.rows[0] and not table.header
+        raise _label_error(table, message, may_be_header)
+    if len(classes) < 2:
+        message = f"{table.column_name(j)} holds the one class {classes[0]!r}, but two are needed."
+        raise _label_error(table, message, may_be_header=False)
+    return labels
 
 
-def order(classes: list[str], positive: str | float | Sequence[str] | None) -> tuple[str, str]:
-    aliases = [positive] if isinstance(positive, str | int | float) else positive or _POSITIVE
-    found = [name for name in (_class(str(alias)) for alias in aliases) if name in classes]
-    if not found and positive is not None:
-        raise unknown("positive class", aliases[0], classes)
-    first = found[0] if found else classes[0]
-    return first, next(name for name in classes if name != first)
+def ordered(labels: list[str], positive: Positive) -> tuple[str, str]:
+    """Return the positive class, and then the other.
 
-
-def _classes(table: Layout, j: int) -> list[str]:
-    spelling = {cell: _class(cell) for cell in {row.cells[j] for row in table.rows}}
-    return [spelling[row.cells[j]] for row in table.rows]
-
-
-def _candidates(table: Layout) -> list[int]:
-    """The columns that have two classes and no gap."""
-    few = (j for j in table.columns if len({row.cells[j] for row in table.rows}) <= 20)
-    return [j for j in few if len(found := set(_classes(table, j))) == 2 and not found & _NO_LABEL]
-
-
-def _listed(table: Layout, columns: Sequence[int]) -> str:
-    return ", ".join(map(table.column, columns[:10])) + " and more" * (len(columns) > 10)
-
-
-def _is_remark(column: Counter[str]) -> bool:
-    """Whether text is always the same, mostly absent or mostly different, as no label is."""
-    filled = Counter({name: n for name, n in column.items() if name not in _NO_LABEL})
-    half = column.total() / 2
-    return len(filled) == 1 or filled.total() < half or len(filled) > max(10, half)
-
-
-def choose(table: Layout, skipped: set[int], targets: Sequence[int]) -> int:
-    """The declared target or the last column; or, if that cannot be the label, the one that can.
-
-    A last column of remarks is then added to `skipped`.
+    If the user names none, it is one with a name like "yes" or "1", or else the first in
+    alphabetical order. So the order of the rows never decides.
     """
-    targets = [j for j in targets if j not in skipped]
-    if len(targets) > 1 or not (targets or table.editable):
-        raise InputError(
-            f"it declares {len(targets)} targets. Name the label with {advice.option('label')}. "
-            f"Candidates: {_listed(table, targets or _candidates(table)) or 'none'}."
-        )
-    columns = [j for j in table.columns if j not in skipped]
-    if targets or not columns:
-        return targets[0] if targets else table.columns[-1]
-    last = Counter(_classes(table, columns[-1]))
-    words = not all(map(numerals.is_number, last.keys() - _NO_LABEL))
-    if not _is_remark(last) if words else len(last) == 2:
-        return columns[-1]  # text cannot be a feature, so its fault is reported as the label's
-    fit = [j for j in _candidates(table) if j in columns]
-    text = [j for j in fit if not all(map(numerals.is_number, set(_classes(table, j))))]
-    # Two classes and a few strays are a label with a fault, not a feature.
-    strays = last.total() - sum(count for _, count in last.most_common(2))
-    faulty = len(last.keys() - _NO_LABEL) <= 2 or strays <= last.total() / 20
-    if len(text or fit) != 1 or (faulty and not text):
-        return columns[-1]
-    table.notes.append(
-        f"the last column does not hold two classes, so {table.column((text or fit)[0])} was "
-        "taken as the label" + ", and the last column, which is text, was skipped" * words
-    )
-    skipped.update(columns[-1:] * words)
-    return (text or fit)[0]
-
-
-def read(table: Layout, j: int) -> list[str]:
-    labels = _classes(table, j)
-    classes = [name for name, _ in Counter(labels).most_common() if name not in _NO_LABEL][:2]
-    stray = next((i for i, name in enumerate(labels) if name not in classes), None)
-    if stray is None and len(classes) == 2:
-        return labels
-    if stray is None:
-        fault = f"{table.column(j)} holds the one class {classes[0]!r}, but two are needed."
-    elif labels[stray] in _NO_LABEL:
-        fault = f"{table.where(table.rows[stray], j)}: the label is missing."
-        fault += " Fill it in or delete the row." * table.editable
+    classes = sorted(set(labels))
+    spellings: Sequence[str | float]
+    if isinstance(positive, str | int | float):
+        spellings = [positive]
     else:
-        row = table.rows[stray]
-        fault = f"{table.where(row, j)}: {row.cells[j]!r} is a third class beside "
-        fault += f"{classes[0]!r} and {classes[1]!r}." + " Correct it." * table.editable
-    if others := _candidates(table):
-        fault += f" Columns with two classes: {_listed(table, others)}."
-    header = ", or this row is a header" if stray == 0 and not table.header else ""
-    raise InputError(
-        f"{fault} If the label is in another column{header}, name it with {advice.option('label')}."
-    )
+        spellings = positive or _USUALLY_POSITIVE
+    wanted = [_class_name(str(spelling)) for spelling in spellings]
+    found = [name for name in wanted if name in classes]
+    if not found and positive is not None:
+        raise unknown("positive class", spellings[0], classes)
+    first = found[0] if found else classes[0]
+    classes.remove(first)
+    return first, classes[0]
+
+
+def in_column(table: Table, j: int) -> list[str]:
+    """Return the class that each cell of column j names, however many classes there are."""
+    cells = table.cells(j)
+    class_names = {cell: _class_name(cell) for cell in set(cells)}
+    return [class_names[cell] for cell in cells]
+
+
+def two_class_columns(table: Table) -> list[int]:
+    """Return the columns that could be the label, because they have two classes and no gap."""
+    found = []
+    for j in table.columns:
+        if len(set(table.cells(j))) > _MOST_SPELLINGS:
+            continue
+        classes = set(in_column(table, j))
+        if len(classes) == 2 and classes.isdisjoint(MISSING):
+            found.append(j)
+    return found
+
+
+def list_columns(table: Table, columns: Sequence[int]) -> str:
+    """Name columns for a message, such as "column 1 (sex), column 4 (smoker)"."""
+    listed = ", ".join(table.column_name(j) for j in columns[:_MOST_LISTED])
+    if len(columns) > _MOST_LISTED:
+        listed += " and more"
+    return listed
+
+
+def _class_name(cell: str) -> str:
+    """Return one spelling for each class: `Yes` is `yes`, and `+1` and `1.0` are `1`."""
+    for style in numerals.STYLES:
+        value = numerals.read(cell, style)
+        if value is not None:
+            return f"{value + 0.0:.15g}"  # adding 0 turns −0 into 0
+    return folded(cell)
+
+
+def _label_error(table: Table, message: str, may_be_header: bool) -> InputError:
+    """Add advice to the message, since the fault may be that the wrong column was taken."""
+    candidates = two_class_columns(table)
+    if candidates:
+        message += f" Columns with two classes: {list_columns(table, candidates)}."
+    condition = "If the label is in another column"
+    if may_be_header:
+        condition += ", or this row is a header"
+    return InputError(f"{message} {condition}, name it with {advice.option('label')}.")

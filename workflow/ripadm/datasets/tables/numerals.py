@@ -1,30 +1,52 @@
-"""Numbers as people write them: with a decimal point or comma, and perhaps grouped digits."""
+"""Numbers as people write them: with a decimal point or comma, and perhaps grouped digits.
+
+The style "point" reads 1,234.5, and the style "comma" reads 1.234,5.
+"""
 
 import math
 import re
+from typing import NamedTuple
 
+# The ways of saying that a cell has no value, in lower case.
 MISSING = {"", "?", "-", "--", ".", "na", "n/a", "#n/a", "nan", "null", "none", "<na>", "<null>"}
 
-
-def _pattern(decimal: str, grouping: str) -> re.Pattern[str]:
-    whole = rf"(\d+|[1-9]\d{{0,2}}([{grouping} '’\xa0\u202f]\d{{3}})+)"
-    return re.compile(rf"[-+−]?({whole}([{decimal}]\d*)?|[{decimal}]\d+)([eE][-+]?\d+)?", re.ASCII)
+# In either style, digits may be grouped by an apostrophe or a space, which may be a no-break one.
+_OTHER_GROUPING_MARKS = " '’\xa0\u202f"
 
 
-_STYLES = {"point": _pattern(".", ","), "comma": _pattern(",", ".")}
-_CLEAN = {
-    "point": str.maketrans("−", "-", ", '’\xa0\u202f"),
-    "comma": str.maketrans("−,", "-.", ". '’\xa0\u202f"),
+class _Style(NamedTuple):
+    pattern: re.Pattern[str]
+    to_python: dict[int, int | None]  # for `str.translate`; it gives text that `float` reads
+
+
+def _style(decimal_mark: str, grouping_mark: str) -> _Style:
+    grouping_marks = grouping_mark + _OTHER_GROUPING_MARKS
+    grouped = rf"[1-9]\d{{0,2}}([{grouping_marks}]\d{{3}})+"
+    with_whole_part = rf"(\d+|{grouped})([{decimal_mark}]\d*)?"
+    fraction_alone = rf"[{decimal_mark}]\d+"
+    exponent = r"[eE][-+]?\d+"
+    pattern = rf"[-+−]?({with_whole_part}|{fraction_alone})({exponent})?"
+    return _Style(
+        pattern=re.compile(pattern, re.ASCII),
+        to_python=str.maketrans("−" + decimal_mark, "-.", grouping_marks),
+    )
+
+
+STYLES = {
+    "point": _style(decimal_mark=".", grouping_mark=","),
+    "comma": _style(decimal_mark=",", grouping_mark="."),
 }
 
 
 def read(cell: str, style: str) -> float | None:
-    """The finite number that `cell` is in this style, `point` or `comma`; otherwise None."""
-    if not _STYLES[style].fullmatch(cell):
+    """Return the number that `cell` is in this style, or None if it is not a finite number."""
+    pattern, to_python = STYLES[style]
+    if not pattern.fullmatch(cell):
         return None
-    value = float(cell.translate(_CLEAN[style]))
+    value = float(cell.translate(to_python))
     return value if math.isfinite(value) else None
 
 
 def is_number(cell: str) -> bool:
-    return any(pattern.fullmatch(cell) for pattern in _STYLES.values())
+    """Whether `cell` is written like a number in either style, even one too large for a float."""
+    return any(style.pattern.fullmatch(cell) for style in STYLES.values())

@@ -1,4 +1,4 @@
-"""A table as rows of text cells."""
+"""The form into which every table format is read: rows of text cells."""
 
 from collections.abc import Iterable
 from pathlib import Path
@@ -6,10 +6,25 @@ from typing import NamedTuple
 
 from ripadm.inputs import limits
 
+_ZERO_WIDTH_SPACE = "\u200b"
+
 
 class Row(NamedTuple):
-    number: int  # the line or spreadsheet row, counted from 1
+    """A row's cells, and where it stands in the file, so that a message can point to it."""
+
+    number: int  # of the line or spreadsheet row, counted from 1
     cells: list[str]
+
+    @property
+    def width(self) -> int:
+        """The number of cells up to the last one that is not blank."""
+        return max(position for position, cell in enumerate(self.cells, 1) if cell)
+
+    def padded(self, width: int) -> "Row":
+        """Return the row with blank cells added, so that it has at least `width`."""
+        if len(self.cells) >= width:
+            return self
+        return Row(self.number, self.cells + [""] * (width - len(self.cells)))
 
 
 class Sheet(NamedTuple):
@@ -17,20 +32,32 @@ class Sheet(NamedTuple):
 
     rows: list[Row]
     delimiter: str = ""  # of delimited text
-    header: list[str] | None = None  # if it is declared, all rows are data
-    targets: tuple[int, ...] = ()  # the columns declared as outputs
-    others: tuple[int, ...] = ()  # the columns declared as anything but features
-    notes: tuple[str, ...] = ()
-    editable: bool = True  # False for a download
+    header: list[str] | None = None  # if the format declares one, all of `rows` are data
+    targets: tuple[int, ...] = ()  # the columns that are declared as outputs
+    non_features: tuple[int, ...] = ()  # the columns that are declared as anything but features
+    notes: tuple[str, ...] = ()  # what the reader skipped
+    editable: bool = True  # False for a download, whose cells the user cannot be asked to correct
 
 
 def collect(path: Path, rows: Iterable[Row]) -> list[Row]:
-    kept, cells = [], 0
-    for number, raw in rows:
-        cells += len(raw)
-        limits.require_within(f"the number of cells in {path}", cells, limits.MAX_TABLE_CELLS)
-        limits.require_within(f"the number of columns in {path}", len(raw) - 1, limits.MAX_FEATURES)
-        stripped = [cell.strip().strip("\u200b") for cell in raw]
-        if any(stripped):
-            kept.append(Row(number, stripped))
+    """Return the rows that are not blank, with the space around each cell removed.
+
+    The size limits are checked row by row, so that a huge table is refused before it fills memory.
+    """
+    kept = []
+    cell_count = 0
+    for row in rows:
+        cell_count += len(row.cells)
+        require_few_cells(path, cell_count)
+        feature_count = len(row.cells) - 1
+        limits.require_within(
+            f"the number of columns in {path}", feature_count, limits.MAX_FEATURES
+        )
+        cells = [cell.strip().strip(_ZERO_WIDTH_SPACE) for cell in row.cells]
+        if any(cells):
+            kept.append(Row(row.number, cells))
     return kept
+
+
+def require_few_cells(path: Path, count: int) -> None:
+    limits.require_within(f"the number of cells in {path}", count, limits.MAX_TABLE_CELLS)
