@@ -1,0 +1,77 @@
+"""Downloads: the roles of columns, further tries, and certificates."""
+
+import socket
+import ssl
+from pathlib import Path
+from unittest.mock import Mock
+
+import pytest
+
+from ripadm import InputError
+from ripadm.datasets import sources
+from support import run, tool
+
+
+def download_bupa():
+    return sources.benchmark("BUPA", file=None, data_source="uci", timeout=20)
+
+
+def download_own(**options):
+    return sources.own({"uci_id": 1, **options}, data_source="auto", timeout=20)
+
+
+def test_only_features_are_features(uci):
+    uci.rows = [
+        ["id", "leak", "a", "t1", "t2", "b"],
+        ["0", "0", "0.0", "1", "0", "0"],
+        ["1", "1", "0.25", "0", "1", "1"],
+        ["2", "0", "0.5", "1", "0", "2"],
+        ["3", "1", "0.75", "0", "1", "?"],
+        ["4", "0", "1.0", "1", "0", "4"],
+        ["5", "1", "1.25", "0", "1", "5"],
+    ]
+    uci.roles = {"id": "ID", "leak": "Other", "t1": "Target", "t2": "Target"}
+    with pytest.raises(InputError, match=r"2 targets.*column 4 \(t1\), column 5 \(t2\)"):
+        download_own()
+    with pytest.raises(InputError, match=r"column 6 \(b\): the value is missing. To go on, leave"):
+        download_own(label=5)
+    found = download_own(label=5, ignore=[6])
+    assert found.arrays["D1"].tolist() == [[0.25], [0.75], [1.25]]
+
+
+def test_temporary_faults_are_tried_again(uci, monkeypatch):
+    monkeypatch.setattr("ripadm.datasets.uci.PAUSES", [0.01, 0.02])
+    uci.faults = ["/api", "/data"]
+    assert download_bupa().source == "UCI data set 60"
+
+
+def test_lasting_fault_is_named_after_the_last_try(uci, monkeypatch):
+    monkeypatch.setattr("ripadm.datasets.uci.PAUSES", [0.01, 0.02])
+    uci.faults = ["/api"] * 9
+    with pytest.raises(InputError, match="HTTP 502 Bad Gateway"):
+        download_bupa()
+    assert len(uci.faults) == 9 - 3  # the first try, and one after each pause
+
+
+@pytest.mark.parametrize("fault", [socket.gaierror(-3, "no name"), OSError(101, "no route")])
+def test_a_machine_without_a_network_tries_once(uci, monkeypatch, fault):
+    connect = Mock(side_effect=fault)
+    monkeypatch.setattr(socket, "create_connection", connect)
+    with pytest.raises(InputError, match=fault.strerror):
+        download_bupa()
+    assert connect.call_count == 1
+
+
+def test_a_sites_certificate_is_trusted_through_ssl_cert_file(uci, monkeypatch):
+    request = "req -x509 -newkey rsa:2048 -nodes -keyout key -out cert -subj /CN=test"
+    run([tool("openssl"), *request.split(), "-addext", "subjectAltName=IP:127.0.0.1"], ".")
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    context.load_cert_chain("cert", "key")
+    uci.socket = context.wrap_socket(uci.socket, server_side=True)
+    uci.url = uci.url.replace("http", "https")
+    monkeypatch.setenv("RIPADM_UCI_API", f"{uci.url}/api")
+
+    with pytest.raises(InputError, match=r"certificate is not trusted.*SSL_CERT_FILE"):
+        download_bupa()
+    monkeypatch.setenv("SSL_CERT_FILE", str(Path("cert").resolve()))
+    assert download_bupa().source == "UCI data set 60"
