@@ -1,6 +1,8 @@
 """SciPy's BLAS and LAPACK routines, without the rest of `scipy.linalg`.
 
 Importing that package takes longer than most of the workflow's runs, and each job would pay for it.
+So only the two compiled modules are loaded. `blas` and `lapack` stand for `scipy.linalg.blas` and
+`scipy.linalg.lapack`, as in `lapack.dpotrf(K)`.
 """
 
 import sys
@@ -11,14 +13,17 @@ from typing import Any
 import scipy
 
 
-def _routines(kind: str) -> Any:
-    name, folder = f"scipy.linalg._f{kind}", Path(scipy.__file__).with_name("linalg")
-    spec = machinery.PathFinder.find_spec(name, [str(folder)])
-    if spec is None or "scipy.linalg" in sys.modules:  # the module is private, and may move
-        return import_module(f"scipy.linalg.{kind}")
+def _routines(public_name: str, compiled_name: str) -> Any:
+    """Load the compiled module by itself if that can save time, and otherwise the public one."""
+    folder = Path(scipy.__file__).with_name("linalg")
+    spec = machinery.PathFinder.find_spec(compiled_name, [str(folder)])
+    # The compiled module is private, so another release of SciPy may keep it elsewhere.
+    if spec is None or "scipy.linalg" in sys.modules:
+        return import_module(public_name)
     module = util.module_from_spec(spec)  # creating an extension module also runs it
-    sys.modules.pop(name, None)  # so that a later import of the package binds it as usual
+    sys.modules.pop(compiled_name, None)  # so that a later import of the package binds it as usual
     return module
 
 
-blas, lapack = _routines("blas"), _routines("lapack")
+blas = _routines("scipy.linalg.blas", "scipy.linalg._fblas")
+lapack = _routines("scipy.linalg.lapack", "scipy.linalg._flapack")

@@ -1,4 +1,8 @@
-"""Operations that take dense and sparse matrices alike, and keep a sparse one sparse."""
+"""Operations that take dense and sparse matrices alike, and keep a sparse one sparse.
+
+Sparse matrices are kept in SciPy's compressed sparse row (CSR) format. `scipy.sparse` is slow to
+import, so that happens only where a sparse matrix is built.
+"""
 
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypeAlias
@@ -9,7 +13,13 @@ from ripadm.linalg.arrays import Array
 
 Matrix: TypeAlias = Any  # an ndarray or a SciPy sparse array
 
+# The arrays that make up a CSR matrix.
 PARTS = ("data", "indices", "indptr", "shape")
+# An exact norm takes the eigenvalues of a dense matrix. Sparse data get one up to this order.
+LARGEST_EXACT_NORM = 500
+
+
+# ---- Dense or sparse
 
 
 def is_sparse(matrix: Matrix) -> bool:
@@ -26,36 +36,21 @@ def sparse(matrix: Matrix) -> Matrix:
     return csr_array(matrix)
 
 
-def parts(named: Mapping[str, Matrix]) -> dict[str, Array]:
-    """For an .npz file: a sparse B becomes the CSR arrays B_data, B_indices, and so on."""
-    found = {name: value for name, value in named.items() if not is_sparse(value)}
-    for name in named.keys() - found.keys():
-        found |= {f"{name}_{part}": np.asarray(getattr(named[name], part)) for part in PARTS}
-    return found
-
-
-def stored_in_parts(keys: Iterable[str]) -> list[str]:
-    """The names of the sparse matrices among the arrays that `parts` gave."""
-    return [key.removesuffix("_indptr") for key in keys if key.endswith("_indptr")]
-
-
-def from_parts(stored: Mapping[str, Any], name: str) -> Matrix:
-    from scipy.sparse import csr_array
-
-    *content, shape = (stored[f"{name}_{part}"] for part in PARTS)
-    return csr_array(tuple(content), shape=tuple(shape))
-
-
 def nonzeros(matrix: Matrix) -> int:
+    """Count the nonzero entries. In a sparse matrix, every stored entry counts."""
     return int(matrix.nnz if is_sparse(matrix) else np.count_nonzero(matrix))
 
 
+# ---- New matrices from given ones
+
+
 def transposed(matrix: Matrix) -> Matrix:
-    """Built once, since SciPy's `.T` costs more than a small product."""
+    """Return a transpose to keep: on a sparse matrix, each `.T` costs more than a small product."""
     return matrix.T.tocsr() if is_sparse(matrix) else matrix.T
 
 
 def stacked(*blocks: Matrix) -> Matrix:
+    """Put the blocks one below another. The result is sparse if any of them is."""
     if not any(map(is_sparse, blocks)):
         return np.vstack(blocks)
     from scipy.sparse import vstack
@@ -64,6 +59,7 @@ def stacked(*blocks: Matrix) -> Matrix:
 
 
 def diagonal(values: Array, like: Matrix) -> Matrix:
+    """Build diag(values), as a sparse matrix if `like` is one."""
     if not is_sparse(like):
         return np.diag(values)
     from scipy.sparse import diags_array
@@ -72,16 +68,17 @@ def diagonal(values: Array, like: Matrix) -> Matrix:
 
 
 def scaled(rows: Array, matrix: Matrix, columns: Array) -> Matrix:
-    """diag(rows)·matrix·diag(columns)."""
+    """Compute diag(rows)·matrix·diag(columns)."""
     if not is_sparse(matrix):
         return rows[:, None] * matrix * columns
     result = matrix.tocsr(copy=True)
-    result.data *= np.repeat(rows, np.diff(result.indptr)) * columns[result.indices]
+    row_lengths = np.diff(result.indptr)
+    result.data *= np.repeat(rows, row_lengths) * columns[result.indices]
     return result
 
 
 def mapped(function: Callable[[Array], Array], matrix: Matrix) -> Matrix:
-    """`function` of each entry. It must keep zeros."""
+    """Apply `function` to each entry. It must map 0 to 0, as a sparse matrix skips its zeros."""
     if not is_sparse(matrix):
         return function(matrix)
     result = matrix.copy()
@@ -90,8 +87,40 @@ def mapped(function: Callable[[Array], Array], matrix: Matrix) -> Matrix:
 
 
 def squared_operator_norm(matrix: Matrix) -> float:
-    if is_sparse(matrix) and min(matrix.shape) > 500:
-        size = abs(matrix)  # an upper bound, which is all that a step length needs
-        return float((size.T @ (size @ np.ones(size.shape[1]))).max())
-    gram = matrix.T @ matrix if matrix.shape[1] <= matrix.shape[0] else matrix @ matrix.T
-    return float(np.linalg.eigvalsh(dense(gram))[-1])
+    """Compute the largest eigenvalue of matrixᵀ·matrix, from which step lengths are chosen.
+
+    A large sparse matrix gets an upper bound, which is all that a step length needs.
+    """
+    if is_sparse(matrix) and min(matrix.shape) > LARGEST_EXACT_NORM:
+        sizes = abs(matrix)
+        row_sums = sizes.T @ (sizes @ np.ones(sizes.shape[1]))  # no eigenvalue exceeds them all
+        return float(row_sums.max())
+    rows, columns = matrix.shape
+    smaller_gram = matrix.T @ matrix if columns <= rows else matrix @ matrix.T
+    return float(np.linalg.eigvalsh(dense(smaller_gram))[-1])
+
+
+# ---- Sparse matrices in an .npz file, which holds only dense arrays
+
+
+def parts(named: Mapping[str, Matrix]) -> dict[str, Array]:
+    """Return the arrays to save. A CSR matrix B becomes B_data, B_indices, B_indptr and B_shape."""
+    arrays = {name: value for name, value in named.items() if not is_sparse(value)}
+    for name, value in named.items():
+        if is_sparse(value):
+            for part in PARTS:
+                arrays[f"{name}_{part}"] = np.asarray(getattr(value, part))
+    return arrays
+
+
+def stored_in_parts(keys: Iterable[str]) -> list[str]:
+    """List the names of the sparse matrices among the arrays that `parts` gave."""
+    return [key.removesuffix("_indptr") for key in keys if key.endswith("_indptr")]
+
+
+def from_parts(stored: Mapping[str, Any], name: str) -> Matrix:
+    """Put the sparse matrix of that name together again."""
+    from scipy.sparse import csr_array
+
+    data, indices, indptr, shape = (stored[f"{name}_{part}"] for part in PARTS)
+    return csr_array((data, indices, indptr), shape=tuple(shape))

@@ -1,6 +1,17 @@
-"""The KKT rule for a g that is known only by its values and its proximal step."""
+"""The KKT rule for problem (P), where g is known only by its values and its proximal step.
 
-from collections.abc import Callable
+A point (x, z, y) is optimal if
+
+1. Ax + Bz = b, and x is in its box;
+2. each entry of Mx + q + Aᵀy is 0, or pushes x against a bound that it has reached;
+3. z minimises g(z) + <y, Bz> over its box.
+
+As in `quadratic/kkt.py`, each equation's error is compared with the size of that equation's own
+terms, so that units do not matter. And as there, an equation whose terms all vanish can pass only
+once they are set to 0. The terms of g's gradient are not known, and are estimated by secants.
+"""
+
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -9,74 +20,108 @@ from ripadm.linalg.arrays import Array
 from ripadm.problems import probing
 from ripadm.problems.base import Iterate
 from ripadm.problems.separable import Separable
+from ripadm.quadratic.kkt import allowed_row_error
+
+# (weights, c, z, size) ↦ argmin g(u) + <c, u> + ½Σ weightsⱼ(uⱼ − zⱼ)², whose terms are of that size
+WeightedProx = Callable[[Array, Array, Array, float], Array]
+
+# Far along a ray, the terms of Mx would swamp the slope that is left. So they count for at most
+# this many times the other terms, unless those are as good as 0. Both numbers are tuned.
+MOST_QUADRATIC_PER_LINEAR = 1e6
+NEGLIGIBLE_LINEAR = 1e-30
+# An entry of z at 0 has no size of its own, and gets this tuned share of what its rows allow.
+SHARE_AT_ZERO = 1e-4
+# The proximal step needs positive weights. An entry on which nothing depends gets this share of all
+# entries' terms, and if they have none, their total counts as TINY.
+IDLE_SHARE = 1e-12
+TINY = 1e-100
 
 
 class GeneralKktRule:
-    """As `quadratic.kkt`, it compares each equation's error with that equation's own terms.
+    """The stopping rule for one run. It remembers how large each entry of the iterates has been."""
 
-    The terms of g's gradient are estimated by secants. `prox(weights, c, z, size)` returns
-    argmin g(u) + <c, u> + ½Σ weightsⱼ(uⱼ − zⱼ)².
-    """
-
-    def __init__(
-        self, problem: Separable, prox: Callable[[Array, Array, Array, float], Array], tol: float
-    ) -> None:
+    def __init__(self, problem: Separable, prox: WeightedProx, tol: float) -> None:
         assert problem.A is not None
-        self.problem, self.prox, self.tol = problem, prox, tol
-        self.A, self.B = np.abs(problem.A), np.abs(problem.B)
-        self.seen = [np.abs(values) for values in problem.start]
+        self._problem = problem
+        self._prox = prox
+        self._tol = tol
+        self._abs_A = np.abs(problem.A)
+        self._abs_B = np.abs(problem.B)
+        self._largest_x, self._largest_z, self._largest_y = map(np.abs, problem.start)
 
     def __call__(self, point: Iterate) -> Iterate | None:
-        problem, tried = self.problem, np.empty(0)
-        self.seen = [
-            np.maximum(old, np.abs(new)) for old, new in zip(self.seen, point[:3], strict=True)
-        ]
-        places: list[list[Array | float]] = [
-            [0.0, problem.lower, problem.upper],
-            [0.0, *(problem.z_box or ())],
-            [0.0],
-        ]
-        proposals = map(probing.with_zeros, point[:3], places, self.seen, [self.tol] * 3)
-        for x, z, y in zip(*proposals, strict=True):
-            fresh = not np.array_equal(tried, tried := np.concatenate([x, z, y]))
-            if fresh and self._rows_hold(x, z) and self._x_holds(x, y) and self._z_holds(x, z, y):
+        """Return the point, with vanishing entries set to 0, if it passes; otherwise None."""
+        self._largest_x = np.maximum(self._largest_x, np.abs(point.x))
+        self._largest_z = np.maximum(self._largest_z, np.abs(point.z))
+        self._largest_y = np.maximum(self._largest_y, np.abs(point.y))
+        for x, z, y in self._proposals(point):
+            if self._is_feasible(x, z) and self._x_is_optimal(x, y) and self._z_is_optimal(x, z, y):
                 return Iterate(x, z, y, point.notes)
         return None
 
-    def _rows_hold(self, x: Array, z: Array) -> bool:
-        problem, size, bound = (
-            self.problem,
-            self.A @ np.abs(x) + self.B @ np.abs(z),
-            np.abs(self.problem.b),
-        )
-        allowed = self.tol * np.minimum(
-            size + bound, np.where(bound > 1e-9 * size, 1e3 * bound, np.inf)
-        )
-        inside = np.all((problem.lower <= x) & (x <= problem.upper))
-        return bool(inside and np.all(np.abs(problem.residual(x, z)) <= allowed + 2e-14 * size))
+    def _proposals(self, point: Iterate) -> Iterator[tuple[Array, Array, Array]]:
+        """Yield versions of the point with ever fewer entries rounded to 0 or to a bound."""
+        problem = self._problem
+        x_places: list[Array | float] = [0.0, problem.lower, problem.upper]
+        z_places: list[Array | float] = [0.0]
+        if problem.z_box is not None:
+            z_places.extend(problem.z_box)
+        xs = probing.with_zeros(point.x, x_places, self._largest_x, self._tol)
+        zs = probing.with_zeros(point.z, z_places, self._largest_z, self._tol)
+        ys = probing.with_zeros(point.y, [0.0], self._largest_y, self._tol)
 
-    def _x_holds(self, x: Array, y: Array) -> bool:
-        problem = self.problem
+        previous = np.empty(0)
+        for proposal in zip(xs, zs, ys, strict=True):
+            entries = np.concatenate(proposal)
+            if not np.array_equal(entries, previous):
+                yield proposal
+            previous = entries
+
+    def _row_sizes(self, x: Array, z: Array) -> Array:
+        return self._abs_A @ np.abs(x) + self._abs_B @ np.abs(z)
+
+    def _is_feasible(self, x: Array, z: Array) -> bool:
+        problem = self._problem
+        if not np.all((problem.lower <= x) & (x <= problem.upper)):
+            return False
+        allowed = allowed_row_error(self._row_sizes(x, z), np.abs(problem.b), self._tol)
+        return bool(np.all(np.abs(problem.residual(x, z)) <= allowed))
+
+    def _x_is_optimal(self, x: Array, y: Array) -> bool:
+        problem = self._problem
         gradient = problem.Mx(x) + problem.q + problem.ATy(y)
-        linear = np.abs(problem.q) + np.abs(y) @ self.A
-        # Far along a ray, the terms of Mx would otherwise swamp the slope that is left.
-        size = np.dot(np.abs(problem.M), np.abs(x))
-        size = linear + np.where(linear > 1e-30 * size, np.minimum(size, 1e6 * linear), size)
-        room = np.where(gradient > 0, x - problem.lower, problem.upper - x)
-        return bool(np.all((np.abs(gradient) <= self.tol * size) | (room <= self.tol * np.abs(x))))
+        linear = np.abs(problem.q) + np.abs(y) @ self._abs_A
+        quadratic = np.dot(np.abs(problem.M), np.abs(x))
+        capped = np.minimum(quadratic, MOST_QUADRATIC_PER_LINEAR * linear)
+        size = linear + np.where(linear > NEGLIGIBLE_LINEAR * quadratic, capped, quadratic)
+        is_stationary = np.abs(gradient) <= self._tol * size
 
-    def _z_holds(self, x: Array, z: Array, y: Array) -> bool:
-        """Whether a proximal step, of the length that the terms suggest, barely moves z."""
-        # An entry at 0 has no size of its own. It gets a small part of what its rows allow.
-        rows = (self.A @ np.abs(x) + self.B @ np.abs(z))[:, None]
-        room = np.where((rows > 0) & (self.B > 0), rows / self.B, np.inf).min(axis=0)
-        sizes = np.where(z != 0, np.abs(z), 1e-4 * np.minimum(room, self.seen[1].max(initial=1)))
-        slope, curvature = probing.secants(self.problem.g, z, sizes)
-        terms = np.abs(y) @ self.B + np.abs(slope) + curvature * sizes
-        total = float(terms @ sizes) or 1e-100
-        weights = np.where(terms > 0, terms, 1e-12 * total / sizes) / sizes
+        room_downhill = np.where(gradient > 0, x - problem.lower, problem.upper - x)
+        is_blocked = room_downhill <= self._tol * np.abs(x)
+        return bool(np.all(is_stationary | is_blocked))
+
+    def _z_is_optimal(self, x: Array, z: Array, y: Array) -> bool:
+        """Whether a proximal step barely moves z.
+
+        Each entry's weight is the size of its terms over its own size. A relative error in its
+        equation then moves it by about the same share of itself.
+        """
+        sizes = self._z_sizes(x, z)
+        slope, curvature = probing.secants(self._problem.g, z, sizes)
+        terms = np.abs(y) @ self._abs_B + np.abs(slope) + curvature * sizes
+        total = float(terms @ sizes) or TINY
+        weights = np.where(terms > 0, terms, IDLE_SHARE * total / sizes) / sizes
         try:
-            moved = self.prox(weights, y @ self.problem.B, z, total)
+            moved = self._prox(weights, y @ self._problem.B, z, total)
         except (SubproblemError, np.linalg.LinAlgError):
             return False
-        return bool(np.all(np.abs(moved - z) <= self.tol * sizes))
+        return bool(np.all(np.abs(moved - z) <= self._tol * sizes))
+
+    def _z_sizes(self, x: Array, z: Array) -> Array:
+        """Give each entry of z a positive size, against which its move is measured."""
+        # How large an entry can be before it outweighs all other terms in one of its rows.
+        row_sizes = self._row_sizes(x, z)[:, None]
+        has_a_say = (row_sizes > 0) & (self._abs_B > 0)
+        room = np.where(has_a_say, row_sizes / self._abs_B, np.inf).min(axis=0)
+        room = np.minimum(room, self._largest_z.max(initial=1))
+        return np.where(z != 0, np.abs(z), SHARE_AT_ZERO * room)

@@ -1,7 +1,14 @@
-"""Proofs that a model is infeasible or unbounded.
+"""Proofs that a form (see `form.py`) is infeasible or unbounded.
 
-A linear programme on the equilibrated model proposes each proof. Its tolerances decide nothing: the
-proof counts only if it holds entry by entry, to rounding.
+Write its constraints as Gu ≤ h. Then the form is
+
+- infeasible if some y ≥ 0 has Gᵀy = 0 and <h, y> < 0, by Farkas's lemma;
+- unbounded if it is feasible and has a *ray*: a direction v with Gv ≤ 0, Pv = 0 and
+  <q, v> + Σ γⱼ|vⱼ| < 0.
+
+A linear programme on the equilibrated form proposes each y or v. Its tolerances decide nothing: the
+proposal counts only if it holds entry by entry, to rounding. Where no proof is found, nothing is
+claimed.
 """
 
 from typing import Any
@@ -15,62 +22,20 @@ from ripadm.linalg.matrices import Matrix
 from ripadm.quadratic.form import QuadraticForm
 from ripadm.quadratic.scaling import typical
 
-ROUNDING, MARGIN = 1e-12, 1e-9
-_OPTIONS = {
-    "time_limit": 30,
+# A sum counts as 0 within this share of its terms, and so does an entry of y or v, which are at
+# most 1 in size.
+ROUNDING = 1e-12
+# A sum counts as negative only beyond this share of its terms, which is well clear of ROUNDING.
+MARGIN = 1e-9
+# A bound this far below the largest one is rounding in the data.
+NEGLIGIBLE_BOUND = 1e-15
+# The linear programme sees bounds clipped to this, since HiGHS takes a huge cost for infinite.
+LARGEST_COST = 1e15
+_HIGHS_OPTIONS = {
+    "time_limit": 30,  # seconds
     "primal_feasibility_tolerance": 1e-9,
     "dual_feasibility_tolerance": 1e-9,
 }
-
-
-def _solution(cost: Array, **constraints: Any) -> Array | None:
-    result = clock.library("scipy.optimize").linprog(cost, **constraints, options=_OPTIONS)
-    return result.x if result.status == 0 else None
-
-
-def _inequalities(model: QuadraticForm) -> tuple[Matrix, Array]:
-    """The rows of a scaled model as Gu ≤ h, with h of size 1."""
-    G = matrices.stacked(matrices.sparse(model.C), -matrices.sparse(model.C))
-    h = np.concatenate([model.upper, -model.lower])
-    G, h = G[h < np.inf], h[h < np.inf]
-    noise = 1e-15 * typical(h, 1)  # a bound such as −6e-17 must not make a problem infeasible
-    h = np.where((h != 0) & (np.abs(h) < noise), noise, h)
-    return G, h / (typical(np.minimum(h, 0)) or typical(h) or 1.0)
-
-
-def _at_most_zero(matrix: Matrix, v: Array) -> bool:
-    return bool(np.all(matrix @ v <= ROUNDING * (abs(matrix) @ np.abs(v))))
-
-
-def infeasible(model: QuadraticForm) -> bool:
-    """Farkas's lemma: some y ≥ 0 has Gᵀy = 0 and <h, y> < 0."""
-    if np.all(model.lower <= 0) and np.all(model.upper >= 0):
-        return False
-    G, h = _inequalities(model.expanded().scaled())
-    y = _solution(h.clip(-1e15, 1e15), A_eq=G.T, b_eq=np.zeros(G.shape[1]), bounds=(0, 1))
-    if y is None:
-        return False
-    y = np.where(y > ROUNDING, y, 0.0)
-    return _at_most_zero(matrices.stacked(G.T, -G.T), y) and bool(h @ y < -MARGIN * (np.abs(h) @ y))
-
-
-def ray(model: QuadraticForm) -> Array | None:
-    """A direction in which the objective falls for ever from a feasible point, or None."""
-    if model.d is not None or np.all(np.abs(model.q) <= model.gamma):
-        return None
-    G, h = _inequalities(scaled := model.scaled())
-    cone, q = matrices.stacked(G, scaled.P, -scaled.P), scaled.q / typical(scaled.q)
-    lengths = np.sqrt(matrices.mapped(np.square, cone) @ np.ones(len(q)))
-    cone = matrices.scaled(1 / np.where(lengths > 0, lengths, 1), cone, np.ones(len(q)))
-    d = _solution(q, A_ub=cone, b_ub=np.zeros(cone.shape[0]), bounds=(-1, 1))
-    if d is None:
-        return None
-    d = np.where(np.abs(d) > ROUNDING, d, 0.0)
-    falls = scaled.q @ d + scaled.gamma @ np.abs(d) < -MARGIN * (np.abs(scaled.q) @ np.abs(d))
-    if not (falls and _at_most_zero(cone, d)):
-        return None
-    has_point = not len(h) or _solution(0 * q, A_ub=G, b_ub=h, bounds=(None, None)) is not None
-    return d * model.units.columns if has_point and not infeasible(model) else None
 
 
 def status(form: QuadraticForm) -> str:
@@ -80,3 +45,90 @@ def status(form: QuadraticForm) -> str:
     if ray(form) is not None:
         return "unbounded"
     return ""
+
+
+def infeasible(form: QuadraticForm) -> bool:
+    """Whether Farkas's lemma proves that no point meets the constraints."""
+    if np.all(form.lower <= 0) and np.all(form.upper >= 0):
+        return False  # u = 0 meets them
+    G, h = _inequalities(form.expanded().scaled())
+    costs = h.clip(-LARGEST_COST, LARGEST_COST)
+    y = _linear_programme(costs, A_eq=G.T, b_eq=np.zeros(G.shape[1]), bounds=(0, 1))
+    if y is None:
+        return False
+    y = np.where(y > ROUNDING, y, 0.0)
+    rows_cancel = _is_at_most_zero(matrices.stacked(G.T, -G.T), y)
+    bounds_conflict = bool(h @ y < -MARGIN * (np.abs(h) @ y))
+    return rows_cancel and bounds_conflict
+
+
+def ray(form: QuadraticForm) -> Array | None:
+    """Find a direction in which the objective falls for ever from a feasible point, or None.
+
+    The direction is in the form's own units. It is sought for <q, v> alone and then checked with
+    the 1-norm, so one may be missed if there is a 1-norm.
+    """
+    # Least squares, which comes with q = 0, is bounded below. So is a q that γ outweighs.
+    if form.d is not None or np.all(np.abs(form.q) <= form.gamma):
+        return None
+    scaled = form.scaled()
+    G, h = _inequalities(scaled)
+    cone = _with_unit_rows(matrices.stacked(G, scaled.P, -scaled.P))  # Gv ≤ 0 and Pv = 0
+    costs = scaled.q / typical(scaled.q)
+    v = _linear_programme(costs, A_ub=cone, b_ub=np.zeros(cone.shape[0]), bounds=(-1, 1))
+    if v is None:
+        return None
+    v = np.where(np.abs(v) > ROUNDING, v, 0.0)
+    slope = scaled.q @ v + scaled.gamma @ np.abs(v)
+    falls = slope < -MARGIN * (np.abs(scaled.q) @ np.abs(v))
+    if not falls or not _is_at_most_zero(cone, v):
+        return None
+    # The linear programme overlooks a conflict within its tolerance, so a proof overrules it.
+    if not _seems_feasible(G, h) or infeasible(form):
+        return None
+    return v * form.units.columns
+
+
+def _inequalities(scaled: QuadraticForm) -> tuple[Matrix, Array]:
+    """Write the finite bounds of a scaled form as Gu ≤ h, in a unit of u that makes h of size 1."""
+    C = matrices.sparse(scaled.C)
+    h = np.concatenate([scaled.upper, -scaled.lower])
+    is_finite = h < np.inf
+    G = matrices.stacked(C, -C)[is_finite]
+    h = h[is_finite]
+
+    # A bound such as −6e-17 must not make a problem infeasible, so it is loosened.
+    noise = NEGLIGIBLE_BOUND * typical(h, quantile=1)
+    h = np.where((h != 0) & (np.abs(h) < noise), noise, h)
+
+    # Every conflict involves a negative entry, so these set the unit if there are any.
+    unit = typical(np.minimum(h, 0))
+    if not unit:
+        unit = typical(h) or 1.0
+    return G, h / unit
+
+
+def _with_unit_rows(matrix: Matrix) -> Matrix:
+    """Scale each nonzero row to length 1."""
+    ones = np.ones(matrix.shape[1])
+    lengths = np.sqrt(matrices.mapped(np.square, matrix) @ ones)
+    return matrices.scaled(1 / np.where(lengths > 0, lengths, 1), matrix, ones)
+
+
+def _is_at_most_zero(matrix: Matrix, v: Array) -> bool:
+    """Whether matrix·v ≤ 0 holds in each row, up to rounding in that row's own terms."""
+    return bool(np.all(matrix @ v <= ROUNDING * (abs(matrix) @ np.abs(v))))
+
+
+def _seems_feasible(G: Matrix, h: Array) -> bool:
+    if not len(h):
+        return True
+    no_costs = np.zeros(G.shape[1])
+    return _linear_programme(no_costs, A_ub=G, b_ub=h, bounds=(None, None)) is not None
+
+
+def _linear_programme(costs: Array, **constraints: Any) -> Array | None:
+    """Return the solution from SciPy's `linprog`, or None if it finds none."""
+    linprog = clock.library("scipy.optimize").linprog
+    result = linprog(costs, **constraints, options=_HIGHS_OPTIONS)
+    return result.x if result.status == 0 else None

@@ -1,38 +1,46 @@
-"""The quadratic model of a problem, and the change of units that equilibrates it."""
+"""The quadratic form of a problem: the standard way in which this package states it.
+
+    minimise    ½<Pu, u> + <q, u> + Σ γⱼ|uⱼ| + r
+    subject to  lower ≤ Cu ≤ upper.
+
+P is symmetric and positive semidefinite, and γ ≥ 0. A bound may be infinite, and two equal bounds
+make an equality. Without the 1-norm, this is the form that OSQP takes.
+
+A least-squares form has a vector d as well. Its quadratic term is ½‖Pu − d‖², and P is then any
+matrix with a column for each variable.
+
+The multiplier y has an entry for each row of C: positive at an upper bound, negative at a lower
+one, and 0 in between. At a solution, −Cᵀy is a subgradient of the objective.
+"""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
 from ripadm.linalg import matrices
 from ripadm.linalg.arrays import Array
 from ripadm.linalg.matrices import Matrix
+from ripadm.quadratic import scaling
+from ripadm.quadratic.scaling import Units
 
+# Three tuned numbers decide whether PᵀP is formed. With no more variables than this it always is,
+FEW_VARIABLES_IF_SPARSE = 1000
+FEW_VARIABLES_IF_DENSE = 4000
+# and with more, only if it can have at most this many nonzeros for each nonzero of P.
+MOST_FILL = 30
 
-class Units(NamedTuple):
-    """The scaled model has the variables u/`columns`, the rows `rows`·Cu, and the multipliers
-    y·`objective`/`rows`."""
-
-    columns: Array
-    rows: Array
-    objective: float
-
-    def scaled(self, u: Array, y: Array) -> tuple[Array, Array]:
-        return u / self.columns, y * self.objective / self.rows
-
-    def restored(self, u: Array, y: Array) -> tuple[Array, Array]:
-        return u * self.columns, y * self.rows / self.objective
+# A scaled form is stored sparsely if P and C have more than SMALL_FORM entries between them, and
+# more than so many entries for each nonzero. These numbers are tuned too.
+SMALL_FORM = 5000
+ENTRIES_PER_NONZERO = 10
+HUGE_FORM = 10**7
+ENTRIES_PER_NONZERO_IF_HUGE = 4
 
 
 @dataclass(frozen=True, eq=False)
 class QuadraticForm:
-    """min ½<Pu, u> + <q, u> + Σγⱼ|uⱼ| + r subject to lower ≤ Cu ≤ upper.
-
-    If `d` is given, the quadratic is ½‖Pu − d‖² instead. A multiplier y is positive at an upper
-    bound and negative at a lower one.
-    """
+    """The data of the problem above. P and C may each be dense or sparse."""
 
     P: Matrix
     q: Array
@@ -42,6 +50,7 @@ class QuadraticForm:
     upper: Array
     d: Array | None = None
     r: float = 0.0
+    inherited_units: Units | None = None  # those of the least-squares form that this one expands
 
     @cached_property
     def CT(self) -> Matrix:
@@ -55,8 +64,10 @@ class QuadraticForm:
     def has_only_upper_bounds(self) -> bool:
         return bool(np.all(self.lower == -np.inf))
 
+    # ---- The objective
+
     def smooth(self, u: Array) -> tuple[float, Array]:
-        """The value and gradient of the quadratic and linear terms."""
+        """Evaluate the quadratic and linear terms, and return their value and gradient."""
         Pu = self.P @ u
         if self.d is None:
             return float(u @ (Pu / 2 + self.q)), Pu + self.q
@@ -64,7 +75,8 @@ class QuadraticForm:
         return float(misfit @ misfit / 2 + self.q @ u), self.PT @ misfit + self.q
 
     def objective(self, u: Array) -> float:
-        return self.smooth(u)[0] + float(self.gamma @ np.abs(u)) + self.r
+        value, _ = self.smooth(u)
+        return value + float(self.gamma @ np.abs(u)) + self.r
 
     @cached_property
     def curvatures(self) -> Array:
@@ -75,56 +87,89 @@ class QuadraticForm:
 
     @cached_property
     def linear(self) -> Array:
-        """The gradient of the smooth part at 0."""
-        return self.q if self.d is None else self.q - self.PT @ self.d
+        """The gradient of the quadratic and linear terms at u = 0."""
+        if self.d is None:
+            return self.q
+        return self.q - self.PT @ self.d
 
-    @cached_property
-    def units(self) -> Units:
-        from ripadm.quadratic import scaling
-
-        return scaling.equilibrate(self)
+    # ---- Removing d, which the solvers do not take
 
     def expanded(self) -> "QuadraticForm":
-        """The same model without `d`.
+        """Return an equivalent form without `d`, usually by multiplying out ½‖Pu − d‖².
 
-        Where PᵀP would fill a sparse model in, the misfit Pu − d becomes further variables and
-        rows, which come last.
+        Where PᵀP would fill a sparse form in, the misfit Pu − d becomes further variables and rows
+        instead. These come last.
         """
         if self.d is None:
             return self
-        P, size = self.P, len(self.q)
-        if matrices.is_sparse(self.C) and size > (1000 if matrices.is_sparse(P) else 4000):
-            from scipy.sparse import block_array
-
+        P = self.P
+        few_variables = FEW_VARIABLES_IF_SPARSE if matrices.is_sparse(P) else FEW_VARIABLES_IF_DENSE
+        if matrices.is_sparse(self.C) and len(self.q) > few_variables:
             P = matrices.sparse(P)
-            if np.square(np.diff(P.indptr), dtype=float).sum() > 30 * P.nnz:
-                ones = np.ones(len(self.d))
-                return QuadraticForm(
-                    matrices.diagonal(np.append(np.zeros(size), ones), P),
-                    np.append(self.q, 0 * ones),
-                    np.append(self.gamma, 0 * ones),
-                    block_array([[self.C, None], [P, -matrices.diagonal(ones, P)]], format="csr"),
-                    np.append(self.lower, self.d),
-                    np.append(self.upper, self.d),
-                    r=self.r,
-                )
-        r = self.r + float(self.d @ self.d) / 2
-        other = replace(self, P=P.T @ P, q=self.linear, d=None, r=r)
-        vars(other)["units"] = self.units
-        return other
+            # A row of P with k nonzeros adds up to k² nonzeros to PᵀP.
+            row_lengths = np.diff(P.indptr)
+            if np.square(row_lengths, dtype=float).sum() > MOST_FILL * P.nnz:
+                return self._with_misfit_variables(P, self.d)
+        return replace(
+            self,
+            P=P.T @ P,
+            q=self.linear,
+            d=None,
+            r=self.r + float(self.d @ self.d) / 2,
+            inherited_units=self.units,
+        )
+
+    def _with_misfit_variables(self, P: Matrix, d: Array) -> "QuadraticForm":
+        """State ½‖Pu − d‖² as ½‖v‖², with new variables v and the new rows Pu − v = d."""
+        from scipy.sparse import block_array
+
+        ones = np.ones(len(d))
+        zeros = np.zeros(len(d))
+        identity = matrices.diagonal(ones, like=P)
+        return QuadraticForm(
+            P=matrices.diagonal(np.append(np.zeros(len(self.q)), ones), like=P),
+            q=np.append(self.q, zeros),
+            gamma=np.append(self.gamma, zeros),
+            C=block_array([[self.C, None], [P, -identity]], format="csr"),
+            lower=np.append(self.lower, d),
+            upper=np.append(self.upper, d),
+            r=self.r,
+        )
+
+    # ---- Other units
+
+    @cached_property
+    def units(self) -> Units:
+        """The units in which the data are of size 1."""
+        if self.inherited_units is not None:
+            return self.inherited_units
+        if self.d is not None:
+            return scaling.least_squares_units(self.C, self.curvatures)
+        costs = np.maximum(np.abs(self.q), self.gamma)
+        return scaling.general_units(self.C, self.lower, self.upper, costs, self.curvatures)
 
     def scaled(self) -> "QuadraticForm":
-        """This model, which has no `d`, in its `units`; both matrices dense or both sparse."""
+        """Restate this form, which must have no `d`, in its `units` and without the constant r.
+
+        P and C come back both dense or both sparse, as the Newton systems need them.
+        """
         columns, rows, objective = self.units
-        entries = len(columns) * (len(columns) + len(rows))
-        filled = matrices.nonzeros(self.P) + matrices.nonzeros(self.C)
-        thin = filled < entries / (10 if entries < 10**7 else 4) and entries > 5000
-        store = matrices.sparse if thin else matrices.dense
+        stored = matrices.sparse if self._is_mostly_zeros() else matrices.dense
         return QuadraticForm(
-            matrices.scaled(objective * columns, store(self.P), columns),
-            objective * columns * self.q,
-            objective * columns * self.gamma,
-            matrices.scaled(rows, store(self.C), columns),
-            rows * self.lower,
-            rows * self.upper,
+            P=matrices.scaled(objective * columns, stored(self.P), columns),
+            q=objective * columns * self.q,
+            gamma=objective * columns * self.gamma,
+            C=matrices.scaled(rows, stored(self.C), columns),
+            lower=rows * self.lower,
+            upper=rows * self.upper,
         )
+
+    def _is_mostly_zeros(self) -> bool:
+        rows, variables = self.C.shape
+        entries = variables * (variables + rows)
+        if entries <= SMALL_FORM:
+            return False
+        nonzeros = matrices.nonzeros(self.P) + matrices.nonzeros(self.C)
+        if entries < HUGE_FORM:
+            return entries > ENTRIES_PER_NONZERO * nonzeros
+        return entries > ENTRIES_PER_NONZERO_IF_HUGE * nonzeros

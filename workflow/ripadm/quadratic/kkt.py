@@ -1,133 +1,243 @@
-"""The KKT test, which compares each equation's error with that equation's own terms.
+"""The KKT test: whether a point u with multipliers y solves a form (see `form.py`) to a tolerance.
 
-A point that passes is the exact solution for data that differ by the tolerance, entry by entry. So
-the test does not depend on units, and a large term in one equation does not loosen another.
+It has three parts:
 
-An equation whose terms all vanish at the solution, such as an active z ≥ 0, never gets a small
+1. Rows. (Cu)ᵢ lies between its bounds, and at the bound that the sign of yᵢ names if yᵢ ≠ 0.
+2. Stationarity. For each variable, 0 ∈ (Pu + q + Cᵀy)ⱼ + γⱼ·∂|uⱼ|.
+3. The duality gap, which is what the errors of both add up to in the objective.
+
+Each equation's error is compared with the *size* of that equation, which is the sum of the absolute
+values of its terms. This is the componentwise backward error of Oettli and Prager: a point that
+passes is the exact solution for data that differ by about the tolerance, entry by entry. So the
+test does not depend on units, and a large term in one equation does not loosen another. An equation
+whose error is too large is called *off*.
+
+An equation whose terms all vanish at the solution, such as an active uⱼ ≥ 0, never gets a small
 relative error. Its terms are therefore set to 0, and that point is tested and returned.
 """
 
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from ripadm.linalg import matrices
 from ripadm.linalg.arrays import Array, Mask
 from ripadm.linalg.matrices import Matrix
+from ripadm.quadratic import certificates
 from ripadm.quadratic.form import QuadraticForm
 
+# This share of an equation's size, about 100 machine epsilons, is allowed at any tolerance.
 ROUNDING = 2e-14
 # Where terms cancel, as in a perfect fit or at an optimum of 0, their size still counts this much.
 CANCELLED = 1e-4
 # In equilibrated units, data this far below the largest of their kind are rounding: files hold
 # such bounds as 6e-17 for 0.
 NOISE = 1e-13
+# A row's size counts for at most this many times its bound, unless the bound is so small a share
+# of that size that it is as good as 0. Both numbers are tuned.
+MOST_SIZE_PER_BOUND = 1e3
+NEGLIGIBLE_BOUND = 1e-9
+# Setting terms to 0 can put further equations off, so it is repeated, at most this often.
+MOST_PASSES = 50
+
+
+def allowed_row_error(size: Array, bound: Array, tol: float) -> Array:
+    """Compute how far each row may be from its bound, given Σⱼ|Cᵢⱼuⱼ| and the bound's own size.
+
+    It is `tol` times their sum, but with a cap, so that large terms that cancel cannot swamp the
+    bound. Otherwise u₁ − u₂ = 1 would hold at u₁ = u₂, once both were large enough.
+    """
+    relative = tol * (size + bound)
+    capped = np.minimum(relative, MOST_SIZE_PER_BOUND * tol * bound)
+    return np.where(bound > NEGLIGIBLE_BOUND * size, capped, relative) + ROUNDING * size
+
+
+class _Stationarity(NamedTuple):
+    """The stationarity equations at a point, and what else was computed on the way to them."""
+
+    off: Mask
+    error: Array
+    full_size: Array  # with no credit for terms that cancel
+    noise: float  # the size, in equilibrated units, below which an equation is all rounding
+    smooth_value: float  # of the quadratic and linear terms
+    abs_u: Array
+    abs_y: Array
 
 
 class KktTest:
-    def __init__(self, model: QuadraticForm, tol: float) -> None:
-        self.form, self.tol, self.C = model, tol, abs(model.C)
+    """The test for one form and one tolerance. Call it with u and y."""
 
-    @cached_property
-    def _sizes(self) -> tuple[Matrix, Matrix, Matrix, Array]:
-        """|Cᵀ|, |P|, |Pᵀ|, and the constant terms of each variable's equation."""
-        model, P = self.form, abs(self.form.P)
-        PT = matrices.transposed(P)
-        constant = np.abs(model.q) + model.gamma + (0 if model.d is None else PT @ np.abs(model.d))
-        return matrices.transposed(self.C), P, PT, constant
-
-    @cached_property
-    def _bounded(self) -> bool:
-        from ripadm.quadratic import certificates
-
-        return certificates.ray(self.form) is None
-
-    def _off(self, u: Array, values: Array, bounds: Array) -> tuple[Mask, Mask]:
-        """The rows that are off `bounds`, and those whose bound is not 0."""
-        columns, rows, _ = self.form.units
-        size, bound, noise = self.C @ np.abs(u), np.abs(bounds), NOISE * np.abs(u / columns).max()
-        allowed = self.tol * (size + bound)
-        # Large terms that cancel must not swamp the bound.
-        capped = np.minimum(allowed, 1e3 * self.tol * bound)
-        allowed = np.where(bound > 1e-9 * size, capped, allowed) + ROUNDING * size
-        close = (np.abs(values - bounds) <= allowed) & (bound < np.inf)
-        return ~(close | (rows * (size + bound) <= noise)), ~(rows * bound <= noise)
-
-    def could_pass(self, u: Array) -> bool:
-        """False if u violates a row that no setting to 0 can mend."""
-        values = self.form.C @ u
-        off, anchored = self._off(u, values, values.clip(self.form.lower, self.form.upper))
-        return not (off & anchored).any()
+    def __init__(self, form: QuadraticForm, tol: float) -> None:
+        self.form = form
+        self.tol = tol
+        self._abs_C = abs(form.C)
 
     def __call__(self, u: Array, y: Array) -> tuple[Array, Array] | None:
-        """The point, with what vanishes set to 0, if it passes."""
-        model, (_, rows, objective) = self.form, self.form.units
-        for _ in range(50):
-            values = model.C @ u
-            nearest = values.clip(model.lower, model.upper)
-            bounds = np.where(y > 0, model.upper, np.where(y < 0, model.lower, nearest))
-            off, anchored = self._off(u, values, bounds)
-            # Of a slack and its multiplier, one must vanish: the smaller.
-            idle = (
-                off
-                & (bounds != nearest)
-                & (anchored | (rows**2 * np.abs(values - bounds) > objective * np.abs(y)))
-            )
-            if idle.any():
-                y, bounds = np.where(idle, 0.0, y), np.where(idle, nearest, bounds)
-                off, anchored = self._off(u, values, bounds)
-            if (off & anchored).any():
+        """Return the point, with vanishing terms set to 0, if it passes; otherwise None."""
+        form = self.form
+        for _ in range(MOST_PASSES):
+            values = form.C @ u
+            nearest = values.clip(form.lower, form.upper)
+            # Each row must be at the bound that its multiplier names, or else just feasible.
+            targets = np.where(y > 0, form.upper, np.where(y < 0, form.lower, nearest))
+            off, has_constant = self._rows_off(u, values, targets)
+
+            # A row that has both a slack and a multiplier must lose one of them. Only a slack to a
+            # bound of 0 can be set to 0, and it is if it is the smaller of the two.
+            has_both = off & (targets != nearest)
+            is_inactive = has_both & (has_constant | self._slack_is_larger(values - targets, y))
+            if is_inactive.any():
+                y = np.where(is_inactive, 0.0, y)
+                targets = np.where(is_inactive, nearest, targets)
+                off, has_constant = self._rows_off(u, values, targets)
+
+            if (off & has_constant).any():
                 return None
             if off.any():
-                u = np.where(self._sizes[0] @ off > 0, 0.0, u)
+                is_in_an_off_row = self._abs_CT @ off > 0
+                u = np.where(is_in_an_off_row, 0.0, u)
                 continue
-            mended = self._stationary(u, y, np.abs(values - bounds), bounds)
-            if mended is None or (mended[0] is u and mended[1] is y):
-                return mended
-            u, y = mended
+
+            stationarity = self._stationarity(u, y)
+            if not stationarity.off.any():
+                return (u, y) if self._gap_is_closed(stationarity, values, targets) else None
+            proposal = self._with_more_zeros(u, y, stationarity)
+            if proposal is None:
+                return None
+            u, y = proposal
         return None
 
-    def _stationary(
-        self, u: Array, y: Array, gaps: Array, bounds: Array
-    ) -> tuple[Array, Array] | None:
-        """The same point if it passes, one with more zeros to try, or None."""
-        model, (columns, _, objective), (CT, P, PT, constant) = (
-            self.form,
-            self.form.units,
-            self._sizes,
-        )
-        value, gradient = model.smooth(u)
-        gradient, length, weight = gradient + model.CT @ y, np.abs(u), np.abs(y)
+    def could_pass(self, u: Array) -> bool:
+        """Return False if u violates a row that no setting to 0 can mend. This needs no y."""
+        values = self.form.C @ u
+        nearest = values.clip(self.form.lower, self.form.upper)
+        off, has_constant = self._rows_off(u, values, nearest)
+        return not (off & has_constant).any()
+
+    # ---- 1. The rows
+
+    def _rows_off(self, u: Array, values: Array, targets: Array) -> tuple[Mask, Mask]:
+        """Find the rows whose `values` are off their `targets`, and those whose target is not 0.
+
+        Setting variables to 0 cannot mend a row that is among both.
+        """
+        columns, rows, _ = self.form.units
+        size = self._abs_C @ np.abs(u)
+        bound = np.abs(targets)
+        allowed = allowed_row_error(size, bound, self.tol)
+        is_close = (np.abs(values - targets) <= allowed) & (bound < np.inf)
+        noise = NOISE * np.abs(u / columns).max()
+        is_all_noise = rows * (size + bound) <= noise
+        target_is_zero = rows * bound <= noise
+        return ~(is_close | is_all_noise), ~target_is_zero
+
+    def _slack_is_larger(self, slacks: Array, y: Array) -> Mask:
+        """Compare each row's slack with its multiplier, in equilibrated units."""
+        _, rows, objective = self.form.units
+        return rows**2 * np.abs(slacks) > objective * np.abs(y)
+
+    # ---- 2. Stationarity
+
+    def _stationarity(self, u: Array, y: Array) -> _Stationarity:
+        """Measure each variable's equation against its size."""
+        form = self.form
+        smooth_value, smooth_gradient = form.smooth(u)
+        gradient = smooth_gradient + form.CT @ y
+        # The 1-norm adds γ·sign(u), or at u = 0 whatever in [−γ, γ] helps most.
         error = np.where(
             u != 0,
-            np.abs(gradient + np.copysign(model.gamma, u)),
-            np.maximum(np.abs(gradient) - model.gamma, 0),
+            np.abs(gradient + np.copysign(form.gamma, u)),
+            np.maximum(np.abs(gradient) - form.gamma, 0),
         )
-        known, linear = (
-            CT @ weight,
-            (np.abs(model.q) + model.gamma) @ length + weight @ np.abs(bounds),
-        )
-        if model.d is None:
-            size = full = known + constant + P @ length
+
+        abs_u = np.abs(u)
+        abs_y = np.abs(y)
+        from_rows = self._abs_CT @ abs_y
+        if form.d is None:
+            size = full_size = from_rows + self._constant_terms + self._abs_P @ abs_u
         else:
-            full = known + constant + PT @ (P @ length)
-            misfit = PT @ np.abs(model.P @ u - model.d)
-            size = known + np.abs(model.q) + model.gamma + misfit + CANCELLED * full
-            linear += model.d @ model.d
-        noise = NOISE * (columns * full).max()
-        off = ~((error <= self.tol * size + ROUNDING * full) | (columns * full <= noise))
-        if not off.any():
-            # The errors in the objective that they add up to.
-            value += float(model.gamma @ length)
-            scale = max(min(abs(value), abs(value + model.r)), CANCELLED * linear)
-            excess = length @ error + weight @ gaps - self.tol * scale
-            # Far enough along a ray, rounding would hide that the objective still falls.
-            closed = excess <= 0 or (excess <= ROUNDING * (length @ full) and self._bounded)
-            return (u, y) if closed else None
-        kinked = off & (model.gamma > 0) & (u != 0) & (length < objective * columns**2 * error)
-        if kinked.any():
-            return np.where(kinked, 0.0, u), y
-        if not (columns * constant <= noise)[off].all():
+            # In a good fit, Pu and d are far larger than the misfit that makes the gradient.
+            full_size = from_rows + self._constant_terms + self._abs_PT @ (self._abs_P @ abs_u)
+            from_misfit = self._abs_PT @ np.abs(form.P @ u - form.d)
+            size = from_rows + np.abs(form.q) + form.gamma + from_misfit + CANCELLED * full_size
+
+        scaled_size = form.units.columns * full_size
+        noise = NOISE * scaled_size.max()
+        is_close = error <= self.tol * size + ROUNDING * full_size
+        off = ~(is_close | (scaled_size <= noise))
+        return _Stationarity(off, error, full_size, noise, smooth_value, abs_u, abs_y)
+
+    def _with_more_zeros(
+        self, u: Array, y: Array, stationarity: _Stationarity
+    ) -> tuple[Array, Array] | None:
+        """Propose a point with more zeros that may mend the off equations; None if none can."""
+        form = self.form
+        columns, _, objective = form.units
+        off = stationarity.off
+
+        # A variable of the 1-norm belongs at 0 if a gradient step, of length 1 in equilibrated
+        # units, is longer than the way there.
+        step = objective * columns**2 * stationarity.error
+        belongs_at_zero = off & (form.gamma > 0) & (u != 0) & (stationarity.abs_u < step)
+        if belongs_at_zero.any():
+            return np.where(belongs_at_zero, 0.0, u), y
+
+        # An equation with no constant term holds once all of its variables and multipliers are 0.
+        has_no_constant = columns * self._constant_terms <= stationarity.noise
+        if not has_no_constant[off].all():
             return None
-        touched = P @ off if model.d is None else PT @ (P @ off)
-        return np.where(touched > 0, 0.0, u), np.where(self.C @ off > 0, 0.0, y)
+        coupling = self._abs_P @ off
+        if form.d is not None:
+            coupling = self._abs_PT @ coupling
+        return np.where(coupling > 0, 0.0, u), np.where(self._abs_C @ off > 0, 0.0, y)
+
+    # ---- 3. The duality gap
+
+    def _gap_is_closed(self, stationarity: _Stationarity, values: Array, targets: Array) -> bool:
+        """Whether the errors of all equations add up to a small share of the objective."""
+        form = self.form
+        abs_u = stationarity.abs_u
+        abs_y = stationarity.abs_y
+        gap = abs_u @ stationarity.error + abs_y @ np.abs(values - targets)
+
+        # The objective counts with or without its constant, whichever is stricter. If it is near 0,
+        # the size of its terms takes its place.
+        value = stationarity.smooth_value + float(form.gamma @ abs_u)
+        terms = (np.abs(form.q) + form.gamma) @ abs_u + abs_y @ np.abs(targets)
+        if form.d is not None:
+            terms += form.d @ form.d
+        scale = max(min(abs(value), abs(value + form.r)), CANCELLED * float(terms))
+
+        excess = gap - self.tol * scale
+        if excess <= 0:
+            return True
+        # Rounding may explain the rest. But far enough along a ray, it would also hide that the
+        # objective still falls.
+        return bool(excess <= ROUNDING * (abs_u @ stationarity.full_size)) and self._has_no_ray
+
+    # ---- What depends on the form alone. Each is computed only if some point gets that far.
+
+    @cached_property
+    def _abs_CT(self) -> Matrix:
+        return matrices.transposed(self._abs_C)
+
+    @cached_property
+    def _abs_P(self) -> Matrix:
+        return abs(self.form.P)
+
+    @cached_property
+    def _abs_PT(self) -> Matrix:
+        return matrices.transposed(self._abs_P)
+
+    @cached_property
+    def _constant_terms(self) -> Array:
+        """The size of the terms in each stationarity equation that depend on neither u nor y."""
+        size = np.abs(self.form.q) + self.form.gamma
+        if self.form.d is None:
+            return size
+        return size + self._abs_PT @ np.abs(self.form.d)
+
+    @cached_property
+    def _has_no_ray(self) -> bool:
+        return certificates.ray(self.form) is None

@@ -1,4 +1,17 @@
-"""The proximal method of multipliers (4.1)-(4.2), with a growing penalty for each row."""
+"""The proximal method of multipliers (PMM) for a form, with a growing penalty for each row.
+
+The method is Rockafellar's (1976), and the thesis states it as (4.1)-(4.2). With the augmented
+Lagrangian L of `newton.py`, one *round* is
+
+    uᵏ⁺¹ = argmin L(u, yᵏ) + ½Σ weightⱼ(uⱼ − uᵏⱼ)²,                    (4.1)
+    yᵏ⁺¹ = yᵏ + penalty·(the rows' residuals at uᵏ⁺¹).                 (4.2)
+
+The thesis has one penalty λ, and the weight 1/λ. Here each row has its own penalty, which grows
+from round to round, while the weights fall. And once the active rows have settled, each round also
+tries the exact solution that they imply.
+
+The numbers below are tuned, and hold for a form in equilibrated units.
+"""
 
 from collections.abc import Iterator
 from itertools import count, islice
@@ -7,120 +20,200 @@ from typing import NamedTuple
 import numpy as np
 
 from ripadm.inputs.errors import SubproblemError
-from ripadm.linalg import matrices
 from ripadm.linalg.arrays import Array
-from ripadm.quadratic import kkt
+from ripadm.quadratic import balance
+from ripadm.quadratic.balance import largest
 from ripadm.quadratic.form import QuadraticForm
+from ripadm.quadratic.kkt import KktTest
 from ripadm.quadratic.newton import AugmentedLagrangian
 
-# In equilibrated units.
-FIRST_PENALTY, LAST_PENALTY = 10.0, 1e7
-FIRST_WEIGHT, LAST_WEIGHT = 1e-3, 1e-8
-NEWTON_STEPS = 30  # in one round
-LOCAL_FROM = 6, 20  # from this round, without and with a 1-norm, each variable has its own balance
-EXACT = 1e6, 1e-8  # the penalty and weight that regularise the exact solve
-DOUBT_AFTER = 25  # rounds after which a problem may well be infeasible or unbounded
 MOST_ROUNDS = 300
+DOUBT_AFTER = 25  # rounds after which a problem may well be infeasible or unbounded
+
+# Step (4.1) ends once its gradient is this share of the last round's KKT error.
+INNER_TOLERANCE = 1e-2
+MOST_NEWTON_STEPS = 30  # in one round
+STALLED = 1e-12  # steps that use up that limit and move u by only this share of it have stalled
+
+# The exact solve is tried below this KKT error even if the active rows still change.
+NEARLY_SOLVED = 1e-4
+SOLVED = 1e-12  # below this KKT error its result is taken, even if the round's own is as good
+
+# The KKT error takes u to be at least this share of the gradient's terms, and no size to be 0.
+SMALLEST_PRIMAL_SHARE = 1e-6
+TINY = 1e-300
+
+# `minimizer` serves the stopping rule, so it must be far more accurate than the usual tolerance.
+MINIMIZER_TOLERANCE = 1e-9
+MINIMIZER_ROUNDS = 100
 
 
 class Round(NamedTuple):
+    """The point that a round ends with."""
+
     u: Array
     y: Array  # one for each row of the `AugmentedLagrangian`
     exact: bool  # whether it comes from the exact solve
 
 
-def _largest(values: Array) -> float:
-    return float(np.abs(values).max(initial=0.0))
+def rounds(lagrangian: AugmentedLagrangian, u: Array, y: Array) -> Iterator[Round]:
+    """Run PMM from (u, y) without end, and yield each round's point.
 
-
-def error(solver: AugmentedLagrangian, u: Array, y: Array) -> float:
-    """The KKT residual in the equilibrated units, relative to the largest term."""
-    values, Pu = solver.G(u), solver.form.P @ u
-    size = max(_largest(u), 1e-300)
-    pull = max(_largest(Pu), _largest(solver.form.q), _largest(y), 1e-300)
-    size = max(size, 1e-6 * pull)
-    ratio = pull / size
-    moved = solver.multipliers(values + y / ratio, np.full(len(y), ratio))
-    return max(_largest(moved - y), _largest(Pu + solver.form.q + solver.GT(y))) / pull
-
-
-def _balance(solver: AugmentedLagrangian, u: Array, y: Array, last: float) -> float:
-    """The size of the multipliers over that of the variables, which the penalties follow."""
-    pull, size = max(_largest(y), _largest(solver.form.q)), _largest(u)
-    return min(max(pull / size, last / 100), last * 100) if size and pull else last
-
-
-def _local_balance(
-    solver: AugmentedLagrangian, u: Array, y: Array, usual: float, reach: float
-) -> tuple[Array, Array]:
-    """The same ratio for each variable, and what it implies for each row.
-
-    It repairs an equilibration that has left the solution's entries of very different sizes.
-    A large ratio holds its variable still, so it is at most `reach` times the usual one.
+    Where the exact solve gives a better point, that is yielded. PMM itself goes on from its own.
     """
-    model = solver.form
-    pull = abs(model.P) @ np.abs(u) + np.abs(model.q) + abs(model.CT) @ np.abs(y[: solver.rows])
-    ratios = np.where((pull > 0) & (u != 0), (pull + model.gamma) / np.abs(u), usual)
-    columns = ratios.clip(usual * 1e-8, usual * reach)
-    squares = matrices.mapped(np.square, model.C) @ (1 / columns)
-    return columns, np.append(np.where(squares > 0, 1 / squares, usual), columns[solver.l1_indices])
+    q = lagrangian.form.q
+    schedule = PenaltySchedule(lagrangian)
+    active = lagrangian.active(y)
+    error = 1.0
+    for round_number in count(1):
+        penalties, weights = schedule.current()
 
-
-def rounds(solver: AugmentedLagrangian, u: Array, y: Array) -> Iterator[Round]:
-    """Each round's point, or that of the exact solve on its active rows where this is better."""
-    penalty, weight, balance = (
-        np.where(solver.outside, FIRST_PENALTY, FIRST_PENALTY / 10),
-        FIRST_WEIGHT,
-        1.0,
-    )
-    columns, rows = np.ones(len(u)), np.ones(len(y))
-    before, active, now = np.full(len(y), np.inf), solver.active(y), 1.0
-    for k in count(1):
-        penalties, weights = rows * penalty, columns * weight
-        c = solver.form.q - weights * u
-        loose = 1e-2 * now * max(_largest(y), _largest(solver.form.q))
-        last = u
-        u, new, solved = solver.minimize(
-            u, c, y / penalties, penalties, weights, NEWTON_STEPS, loose
+        # (4.1). The proximal term's centre uᵏ goes into the linear term.
+        previous_u = u
+        tolerance = INNER_TOLERANCE * error * max(largest(y), largest(q))
+        u, next_y, finished = lagrangian.minimize(
+            u, q - weights * u, y / penalties, penalties, weights, MOST_NEWTON_STEPS, tolerance
         )
-        if not solved and _largest(u - last) <= 1e-12 * _largest(u):
-            penalty = np.maximum(penalty / 1000, 1)  # rounding has stalled the steps
-        elif not solved:
-            yield Round(u, y, False)
-            continue
-        residuals, y = np.abs(new - y) / penalties, new
-        changed = np.count_nonzero(active != (active := solver.active(y)))
-        best, now = Round(u, y, False), error(solver, u, y)
-        if not changed or now < 1e-4:
-            trial = solver.exact(u, y, rows * EXACT[0], columns * EXACT[1])
-            if error(solver, *trial) < max(now, 1e-12):
-                best = Round(*trial, True)
+        if not finished:
+            if largest(u - previous_u) <= STALLED * largest(u):
+                schedule.back_off()
+            else:
+                yield Round(u, y, exact=False)
+                continue  # the next round goes on minimising, with the same y and penalties
+
+        # (4.2), which the minimisation has worked out.
+        residuals = np.abs(next_y - y) / penalties
+        y = next_y
+
+        previous_active = active
+        active = lagrangian.active(y)
+        has_settled = np.count_nonzero(active != previous_active) == 0
+        error = _kkt_error(lagrangian, u, y)
+        best = Round(u, y, exact=False)
+        if has_settled or error < NEARLY_SOLVED:
+            trial = lagrangian.exact(u, y, *schedule.for_exact_solve())
+            if _kkt_error(lagrangian, *trial) < max(error, SOLVED):
+                best = Round(*trial, exact=True)
         yield best
-        slow = residuals > np.maximum(0.25 * before, 1e-14 * _largest(u))
-        # A stiff 1-norm makes the line search crawl, so its penalties grow more slowly.
-        growth = np.where(solver.outside, np.where(slow, 10.0, 2.0), np.where(slow, 2.0, 1.3))
-        penalty = np.minimum(penalty * growth, LAST_PENALTY)
-        before, weight = residuals, max(weight / 10, LAST_WEIGHT)
-        balance = _balance(solver, u, y, balance)
-        if k < LOCAL_FROM[bool(len(solver.l1_indices))]:
-            columns, rows = np.full(len(u), balance), np.full(len(y), balance)
+
+        schedule.grow(residuals, u)
+        schedule.rebalance(u, y, round_number)
+
+
+class PenaltySchedule:
+    """The penalty of each row and the proximal weight of each variable, from round to round.
+
+    Large penalties and small weights need fewer rounds, but make the Newton steps harder. So both
+    start mild. Each is also multiplied by a balance; see `balance.py`.
+    """
+
+    FIRST_PENALTY = 10.0
+    LAST_PENALTY = 1e7
+    FIRST_WEIGHT = 1e-3
+    LAST_WEIGHT = 1e-8
+    WEIGHT_DECAY = 10
+
+    # A row lags if its residual is above this share of the last one, and is not just rounding.
+    # Its penalty then grows faster.
+    LAGGING_SHARE = 0.25
+    NEGLIGIBLE_RESIDUAL = 1e-14
+    GROWTH = 2.0
+    LAGGING_GROWTH = 10.0
+
+    # A stiff 1-norm makes the line search crawl, so its penalties start lower and grow more slowly.
+    L1_FIRST_PENALTY = 1.0
+    L1_GROWTH = 1.3
+    L1_LAGGING_GROWTH = 2.0
+
+    BACK_OFF = 1000
+    LOWEST_PENALTY = 1.0
+
+    # From this round on, each variable and each row has a balance of its own.
+    OWN_BALANCE_FROM = 6
+    L1_OWN_BALANCE_FROM = 20  # in a form with a 1-norm
+
+    # These regularise the exact solve.
+    EXACT_PENALTY = 1e6
+    EXACT_WEIGHT = 1e-8
+
+    def __init__(self, lagrangian: AugmentedLagrangian) -> None:
+        self._lagrangian = lagrangian
+        is_constraint = lagrangian.is_constraint
+        self._penalties = np.where(is_constraint, self.FIRST_PENALTY, self.L1_FIRST_PENALTY)
+        self._weight = self.FIRST_WEIGHT
+        self._last_residuals = np.full(lagrangian.size, np.inf)
+        self._overall_balance = 1.0
+        self._row_balances = np.ones(lagrangian.size)
+        self._variable_balances = np.ones(len(lagrangian.form.q))
+
+    def current(self) -> tuple[Array, Array]:
+        """Return the penalties and the weights for the next round."""
+        return self._row_balances * self._penalties, self._variable_balances * self._weight
+
+    def for_exact_solve(self) -> tuple[Array, Array]:
+        """Return the penalties and the weights for the exact solve."""
+        return self._row_balances * self.EXACT_PENALTY, self._variable_balances * self.EXACT_WEIGHT
+
+    def grow(self, residuals: Array, u: Array) -> None:
+        """Raise the penalties, most where the `residuals` at u lag, and lower the weights."""
+        rounding = self.NEGLIGIBLE_RESIDUAL * largest(u)
+        lags = residuals > np.maximum(self.LAGGING_SHARE * self._last_residuals, rounding)
+        growth = np.where(
+            self._lagrangian.is_constraint,
+            np.where(lags, self.LAGGING_GROWTH, self.GROWTH),
+            np.where(lags, self.L1_LAGGING_GROWTH, self.L1_GROWTH),
+        )
+        self._penalties = np.minimum(self._penalties * growth, self.LAST_PENALTY)
+        self._weight = max(self._weight / self.WEIGHT_DECAY, self.LAST_WEIGHT)
+        self._last_residuals = residuals
+
+    def back_off(self) -> None:
+        """Lower the penalties, which have grown so large that rounding stalls the Newton steps."""
+        self._penalties = np.maximum(self._penalties / self.BACK_OFF, self.LOWEST_PENALTY)
+
+    def rebalance(self, u: Array, y: Array, round_number: int) -> None:
+        """Fit the balances to the point that a round has ended with."""
+        lagrangian = self._lagrangian
+        overall = balance.overall(lagrangian, u, y, previous=self._overall_balance)
+        self._overall_balance = overall
+        own_from = self.L1_OWN_BALANCE_FROM if lagrangian.has_l1 else self.OWN_BALANCE_FROM
+        if round_number < own_from:
+            self._variable_balances = np.full(len(u), overall)
+            self._row_balances = np.full(len(y), overall)
         else:
-            columns, rows = _local_balance(solver, u, y, balance, 10 ** min(k / 2, 8))
+            balances = balance.by_entry(lagrangian, u, y, overall, round_number)
+            self._variable_balances, self._row_balances = balances
+
+
+def _kkt_error(lagrangian: AugmentedLagrangian, u: Array, y: Array) -> float:
+    """Measure how far (u, y) is from optimal, relative to the largest term of the gradient.
+
+    This cheap measure only steers the rounds. Whether a point is accepted is up to `kkt.py`.
+    """
+    form = lagrangian.form
+    Pu = form.P @ u
+    dual_size = max(largest(Pu), largest(form.q), largest(y), TINY)
+    primal_size = max(largest(u), TINY, SMALLEST_PRIMAL_SHARE * dual_size)
+    # The rows are feasible and complementary just if step (4.2), with any penalty, leaves y alone.
+    penalty = dual_size / primal_size
+    next_y = lagrangian.multipliers(lagrangian.G(u) + y / penalty, np.full(len(y), penalty))
+    gradient = Pu + form.q + lagrangian.GT(y)
+    return max(largest(next_y - y), largest(gradient)) / dual_size
 
 
 def from_zero(form: QuadraticForm) -> Iterator[tuple[Array, Array]]:
     """Yield u and y of any form after each round from a cold start, in the form's own units."""
     form = form.expanded()
-    solver = AugmentedLagrangian(form.scaled())
-    start = np.zeros(len(form.q)), np.zeros(len(solver.cap))
-    for u, y, _ in islice(rounds(solver, *start), MOST_ROUNDS):
-        yield form.units.restored(u, y[: solver.rows])
+    lagrangian = AugmentedLagrangian(form.scaled())
+    start = np.zeros(len(form.q)), np.zeros(lagrangian.size)
+    for u, y, _ in islice(rounds(lagrangian, *start), MOST_ROUNDS):
+        yield form.units.restored(u, y[: lagrangian.rows])
 
 
-def minimizer(model: QuadraticForm) -> Array:
-    """The solution of a model without `d`, to 1e-9."""
-    test, start = kkt.KktTest(model, 1e-9), (np.zeros(len(model.q)), np.zeros(len(model.lower)))
-    for u, y, _ in islice(rounds(AugmentedLagrangian(model.scaled()), *start), 100):
-        if found := test(*model.units.restored(u, y)):
-            return found[0]
+def minimizer(form: QuadraticForm) -> Array:
+    """Return the solution u of a form without `d`, or raise `SubproblemError`."""
+    test = KktTest(form, MINIMIZER_TOLERANCE)
+    for u, y in islice(from_zero(form), MINIMIZER_ROUNDS):
+        if solution := test(u, y):
+            return solution[0]
     raise SubproblemError("a quadratic subproblem could not be solved")
