@@ -27,6 +27,7 @@ WeightedProx = Callable[[Array, Array, Array, float], Array]
 
 # Far along a ray, the terms of Mx would swamp the slope that is left. So they count for at most
 # this many times the other terms, unless those are as good as 0. Both numbers are tuned.
+# The cap refuses such a point only if the tolerance times the first number is below 1.
 MOST_QUADRATIC_PER_LINEAR = 1e6
 NEGLIGIBLE_LINEAR = 1e-30
 # An entry of z at 0 has no size of its own, and gets this tuned share of what its rows allow.

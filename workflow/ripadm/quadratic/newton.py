@@ -7,7 +7,7 @@ each variable in the 1-norm. The function that is minimised is
     ½<Pu, u> + <c, u> + ½Σ weightⱼuⱼ² + Σ φᵢ(Gᵢu + offsetᵢ).
 
 - For a row of C, φ is ½·penalty·dist(·, [lower, upper])².
-- For a term of the 1-norm, φ is the Huber function: ½·penalty·(·)² near 0, with slopes ±γ beyond.
+- For a term of the 1-norm, φ is the Huber function: ½·penalty·(·)² near 0, then of slope ±γ.
 
 With offset = y/penalty this is the augmented Lagrangian, and φ′ at the minimiser is the next y.
 
