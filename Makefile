@@ -24,8 +24,9 @@ bench: .venv/.installed-dev
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .
-	$(BIN)/ruff format --check workflow tests benchmarks
+	$(BIN)/ruff format --check workflow tests benchmarks examples
 	$(BIN)/python -m mypy
+	$(BIN)/lint-imports --no-cache
 	$(BIN)/python -m snakefmt --check Snakefile workflow/rules
 	$(BIN)/python -m snakemake --lint
 

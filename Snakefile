@@ -7,6 +7,7 @@ min_version("9.27")
 sys.path.insert(0, str(Path(str(workflow.current_basedir), "workflow")))
 
 from ripadm.benchmark.pipeline import startup as pipeline
+from ripadm.benchmark.pipeline.summary import Summary
 
 
 configfile: pipeline.config_file(workflow)
@@ -16,6 +17,7 @@ report: "workflow/captions/workflow.rst"
 
 
 jobs = pipeline.start(config, workflow)
+summary = Summary(workflow)
 CONDA = pipeline.CONDA
 
 
@@ -39,8 +41,8 @@ rule studies:
 
 
 onsuccess:
-    jobs.print_summary(workflow)
+    summary.print()
 
 
 onerror:
-    jobs.print_summary(workflow, failed=True)
+    summary.print(failed=True)

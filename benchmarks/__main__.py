@@ -6,7 +6,7 @@ from collections.abc import Callable
 from threadpoolctl import threadpool_limits
 
 from benchmarks import job_start, memory, paired, real_data, scaling, solvers, wall_time
-from ripadm.benchmark.timing.measure import cpu_model, versions
+from ripadm.benchmark.timing.machine import cpu_model, versions
 
 # Each part is called with the folder of the data, which most have no use for.
 PARTS: dict[str, Callable[[str], None]] = {

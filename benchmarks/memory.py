@@ -70,7 +70,7 @@ def _rows(case: Case, folder: str) -> Iterator[Row]:
     yield row("optimum", resources.for_instance(instance, size), peak)
     for method in METHODS:
         run = Run(instance, method, SHORT_RUN)
-        peak = peak_of(jobs.solve, asdict(run), 1, None)
+        peak = peak_of(jobs.solve, asdict(run), 1)
         yield row(method, resources.for_run(run, size), peak)
 
 

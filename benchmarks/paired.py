@@ -52,4 +52,4 @@ def _ripadm_runner(size: str) -> racing.Runner:
     problem = ConstrainedLasso(**random_lasso(*SIZE))
     about = {"optimum": problem.optimum(), "source": "", "substitute": False, "fingerprint": ""}
     record = measure.measure(Run(Instance("lasso", size), "ripadm"), problem, about, 1)
-    return racing.Runner(record, problem, None)
+    return racing.Runner(record, problem)

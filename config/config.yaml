@@ -12,11 +12,15 @@ settings:
   max_iterations: 100000
   time_limit: 600
 
-# Your own data and methods, for example:
+# Your own data, methods, problems and distances, for example:
 #   datasets: {credit: {file: credit.csv, label: approved, scale: standard}}
 #   methods: {inertial: inertial.py}
+#   problems: {robust_fit: examples/least_absolute_deviations.py}
+#   distances: {burg: examples/burg.py}
 datasets: {}
 methods: {}
+problems: {}
+distances: {}
 
 experiments:
   - name: table_4_1

@@ -1,12 +1,11 @@
 """Small problems, configs and runners that the tests share."""
 
 import csv
-import json
 import os
 import shutil
 import subprocess
 import sys
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -27,21 +26,28 @@ from ripadm.benchmark.report import outputs
 ROOT = Path(__file__).parents[1]
 TRACKED = [
     *("Snakefile", "Makefile", "pyproject.toml", "README.md", "LICENSE", "CITATION.cff"),
-    *("benchmarks", "config", "docs", "envs", "profiles", "tests", "workflow"),
+    *("benchmarks", "config", "docs", "envs", "examples", "profiles", "tests", "workflow"),
 ]
 
 
+# ---- Small problems, and their optima by cvxpy
+
+
 def small_lasso(seed, r=8, n=6, m=12, **options):
-    """Mixed signs, unlike the thesis's data, and feasible by construction."""
+    """Draw a LASSO with mixed signs, unlike the thesis's data, that is feasible by construction."""
     draw = np.random.default_rng(seed).normal
     B = draw(size=(n, m))
     b = B @ draw(size=m) * 0.3 + abs(draw(size=n)) * 0.3
-    return ConstrainedLasso(draw(size=(r, m)), 3 * draw(size=r), B, b, **options)
+    D = draw(size=(r, m))
+    d = 3 * draw(size=r)
+    return ConstrainedLasso(D, d, B, b, **options)
 
 
 def two_classes(seed, rows=14, features=3):
     draw = np.random.default_rng(seed).normal
-    return draw(1, 0.6, (rows, features)), draw(-1, 0.6, (rows + 3, features))
+    D1 = draw(1, 0.6, (rows, features))
+    D2 = draw(-1, 0.6, (rows + 3, features))
+    return D1, D2
 
 
 def small_svm(seed, **options):
@@ -62,16 +68,26 @@ def lasso_optimum(problem):
 
 
 def svm_optimum(D1, D2, c=1.0, plane=1):
-    w, t = cp.Variable(D1.shape[1]), cp.Variable()
-    near, far = (D1, -(D2 @ w + t)) if plane == 1 else (D2, D1 @ w + t)
-    return minimum(cp.norm_inf(near @ w + t) + c / 2 * (cp.sum_squares(w) + t**2), [far >= 1])
+    """From (4.13) or (4.14), as printed."""
+    w = cp.Variable(D1.shape[1])
+    t = cp.Variable()
+    regulariser = c / 2 * (cp.sum_squares(w) + t**2)
+    if plane == 1:
+        return minimum(cp.norm_inf(D1 @ w + t) + regulariser, [-(D2 @ w + t) >= 1])
+    return minimum(cp.norm_inf(D2 @ w + t) + regulariser, [D1 @ w + t >= 1])
 
 
 def write_classes(path, seed=0):
-    D1, D2 = two_classes(seed)
-    rows = [[*row.round(4), label] for D, label in ((D1, "yes"), (D2, "no")) for row in D]
-    Path(path).write_text("a,b,c,class\n" + "".join(",".join(map(str, r)) + "\n" for r in rows))
-    return D1.round(4), D2.round(4)
+    """Write two classes as a CSV file, and return their rows as that has them."""
+    D1, D2 = (rows.round(4) for rows in two_classes(seed))
+    lines = ["a,b,c,class"]
+    for rows, label in ((D1, "yes"), (D2, "no")):
+        lines += [",".join([*map(str, row), label]) for row in rows]
+    Path(path).write_text("\n".join(lines) + "\n")
+    return D1, D2
+
+
+# ---- Configs
 
 
 def experiment(**changes):
@@ -115,26 +131,34 @@ def write_config(folder, content):
     path.write_text(yaml.safe_dump(content))
 
 
+# ---- Builds in this process, without Snakemake
+
+
 def do(job, specification, **wildcards):
-    arguments = json.loads(specification(SimpleNamespace(**wildcards)))
-    job(**{name: value for name, value in arguments.items() if name not in ("code", "content")})
+    """Do one job, with the specification that its rule would give it."""
+    job(**jobs.arguments_of(specification(SimpleNamespace(**wildcards))))
 
 
 def build(content, page=False, original=False, races=True):
-    """Do the workflow's jobs in this process and the current folder, without Snakemake."""
-    plan = Plan(content := validate(content))
-    jobs.plan(content)
+    """Do the workflow's jobs in the current folder, and return the plan."""
+    content = validate(content)
+    plan = Plan(content)
     dag = Jobs(plan)
-    runs = [*plan.all_runs, *(dag.original.runs if original else ())]
-    for name in {run.instance.name for run in runs if run.instance.seed is None}:
+    runs = list(plan.all_runs)
+    if original:
+        runs += dag.original.runs
+
+    jobs.plan(content)
+    for name in {run.instance.name for run in runs if run.instance.is_a_dataset}:
         do(jobs.dataset, dag.dataset_spec, dataset=slug(name))
     for instance in {run.instance for run in runs}:
-        jobs.instance(asdict(instance))
+        do(jobs.instance, dag.instance_spec, instance=instance.id)
     for run in runs:
         do(jobs.solve, dag.run_spec, run=run.id)
-    for group, raced in dag.races.items() if races else ():
-        for instance in raced if group != "original" or original else ():
-            do(jobs.race, dag.race_spec, group=group, instance=instance.id)
+    for group, raced in dag.races.items():
+        if races and (original or group != "original"):
+            for instance in raced:
+                do(jobs.paired_timing, dag.race_spec, group=group, instance=instance.id)
     jobs.summaries()
     for name in plan.experiments:
         jobs.table(name)
@@ -157,17 +181,12 @@ def made_up(run, **changes):
     return replace(record, **changes)
 
 
+# ---- Real processes, and what they leave
+
+
 def snakemake_command(*arguments, root=ROOT):
-    return [
-        sys.executable,
-        "-m",
-        "snakemake",
-        "--snakefile",
-        str(root / "Snakefile"),
-        "--cores",
-        "2",
-        *arguments,
-    ]
+    options = ["--snakefile", str(root / "Snakefile"), "--cores", "2"]
+    return [sys.executable, "-m", "snakemake", *options, *arguments]
 
 
 def run(command, folder, code=0, **options):
@@ -207,8 +226,10 @@ def record_times(folder):
 
 
 def copy_checkout(target):
+    """Copy what a clone has, without the results of any build."""
     (target / "data").mkdir(parents=True)
-    for name in [*TRACKED, *(f"data/{p.name}" for p in (ROOT / "data").iterdir() if p.is_file())]:
+    reference_data = [f"data/{path.name}" for path in (ROOT / "data").iterdir() if path.is_file()]
+    for name in [*TRACKED, *reference_data]:
         if (ROOT / name).is_dir():
             shutil.copytree(ROOT / name, target / name)
         else:
@@ -217,10 +238,10 @@ def copy_checkout(target):
 
 
 def tool(*names):
-    """The path of a system program. Without it a test is skipped, but not under .ci/run."""
-    path = next(filter(None, map(shutil.which, names)), None)
-    if path is None:
-        (pytest.fail if os.environ.get("RIPADM_REQUIRE_TOOLS") else pytest.skip)(
-            f"needs {names[0]}"
-        )
-    return path
+    """Find a system program. Without it a test is skipped, or fails if .ci/run is running it."""
+    for name in names:
+        if path := shutil.which(name):
+            return path
+    if os.environ.get("RIPADM_REQUIRE_TOOLS"):
+        pytest.fail(f"needs {names[0]}")
+    pytest.skip(f"needs {names[0]}")

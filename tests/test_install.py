@@ -60,7 +60,7 @@ def test_installed_package_runs_the_workflow_in_an_empty_folder(tmp_path, source
 def test_solve_job_imports_nothing_heavy():
     script = (
         "import sys, ripadm.benchmark.pipeline.jobs\n"
-        "import ripadm.experiments.measure, ripadm.experiments.instances\n"
+        "import ripadm.benchmark.timing.measure, ripadm.benchmark.experiments.instances\n"
         "from ripadm import ConstrainedLasso, TwinSvm, solve\n"
         "solve(ConstrainedLasso([[1]], [3], [[1]], [1]))\n"
         "solve(TwinSvm([[1]], [[2]]), 'ripadm-kl', stop='thesis', optimum=1)\n"

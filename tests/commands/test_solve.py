@@ -111,6 +111,7 @@ def test_limit_exits_1_and_large_rho_warns_once(ripadm):
         ("lasso --size 3x3 --gamma nan", "gamma must be a finite number"),
         ("lasso --size 3x3 --method nope", "unknown method 'nope'"),
         ("lasso --size 3x3 --method nope.py", "nope.py does not exist"),
+        ("lasso --size 3x3 --distance nope.py", "nope.py does not exist"),
         ("lasso --size 3x3 --output out.txt", "unknown ending"),
         ("lasso --data absent.npz", "absent.npz does not exist"),
         ("twsvm --data data.csv --label colour", "unknown column 'colour'"),

@@ -121,7 +121,7 @@ def solve(
     distance, z_distance : str or a class of `ripadm.distances`
         The proximal distances for x and, if it has a box, for z.
     relaxation : float in (0, 2)
-        β of "ripadm-generalized".
+        β of "ripadm-generalized" and "gadm".
     start : Result, optional
         An earlier result for a problem of the same shape, to start from.
     progress : function, optional

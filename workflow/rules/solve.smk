@@ -33,4 +33,4 @@ rule paired_timing:
     params:
         spec=jobs.race_spec,
     shell:
-        pipeline.command("race")
+        pipeline.command("paired_timing")

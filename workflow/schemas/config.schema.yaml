@@ -1,5 +1,7 @@
 $schema: https://json-schema.org/draft/2020-12/schema
-description: The config of the ripadm workflow. An `error` entry replaces the validator's message.
+description: >-
+  The config of the ripadm workflow. An `error` entry replaces the validator's message. The key
+  `problem` and the problems' parameters are added from benchmark/experiments/catalogue.py.
 type: object
 additionalProperties: false
 required: [experiments]
@@ -54,13 +56,15 @@ properties:
         ignore: {type: array, items: *column}
         decimal: {enum: [point, comma]}
         scale: {enum: [none, unit, symmetric, standard]}
-  methods:
+  methods: &own_files
     type: object
     default: {}
     propertyNames:
       pattern: '^[A-Za-z][A-Za-z0-9_-]{0,39}\Z'
-      error: a method's name is a letter and then up to 39 letters, digits, - or _
+      error: a name is a letter and then up to 39 letters, digits, - or _
     additionalProperties: {type: string, minLength: 1}
+  problems: *own_files
+  distances: *own_files
   experiments:
     type: array
     minItems: 1
@@ -81,18 +85,12 @@ properties:
           properties: {rho: *positive, penalty: *positive}
         <<: &block
           <<: *settings
-          problem: {enum: [lasso, lasso-cost, twsvm, qp, ces, cobb-douglas]}
           instances: {type: array, minItems: 1, items: {type: [string, integer]}}
           methods: {type: array, minItems: 1, items: {type: string}}
           seeds:
             type: array
             minItems: 1
             items: &seed {type: integer, minimum: 0, maximum: 4294967295}
-          gamma: {type: number, minimum: 0}
-          beta: {type: number, minimum: 0}
-          c: *positive
-          plane: {enum: [1, 2]}
-          elasticity: *positive
   original:
     type: object
     default: {}

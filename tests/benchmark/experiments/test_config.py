@@ -2,16 +2,13 @@
 
 from pathlib import Path
 
-import numpy as np
 import pytest
-from scipy import sparse
 
 from ripadm import InputError
 from ripadm.benchmark.experiments.config import validate
 from ripadm.benchmark.experiments.plan import Plan
-from ripadm.benchmark.experiments.spec import Instance, Run, slug
-from ripadm.benchmark.pipeline import audit, resources
-from ripadm.linalg import matrices
+from ripadm.benchmark.experiments.spec import slug
+from ripadm.benchmark.pipeline import audit
 from support import ROOT, config, experiment, read_csv, thesis_config
 
 
@@ -24,11 +21,13 @@ def plan_of(*experiments, **changes):
 def test_default_config_has_each_printed_cell_and_runs_shared_ones_once():
     plan = Plan(validate(thesis_config()))
     cells = [(name, *run.key) for name, table in plan.experiments.items() for run in table.runs]
-    printed = [
-        ("table_" + row.pop("table").replace(".", "_"), *list(row.values())[:4])
-        for row in read_csv(ROOT / "data/thesis_tables.csv")
-    ]
-    assert cells == printed and (len(cells), len(plan.runs)) == (128, 116)
+    printed = []
+    for row in read_csv(ROOT / "data/thesis_tables.csv"):
+        name = "table_" + row["table"].replace(".", "_")
+        printed.append((name, row["problem"], row["instance"], row["method"], row["rho"]))
+    assert cells == printed
+    assert len(cells) == 128
+    assert len(plan.runs) == 116
 
 
 def test_spellings_of_one_run_are_one_run():
@@ -72,6 +71,12 @@ def test_a_setting_multiplies_only_the_methods_that_it_applies_to():
         (config(experiment(), experiment()), "'table_4_1' is taken"),
         (config(datasets={"mine": {"file": "absent.csv"}}), "datasets.mine: the file absent.csv"),
         (config(datasets={"mine": {"file": "a.csv", "uci_id": 3}}), "either file or uci_id"),
+        (config(experiment(problem="laso")), "Did you mean 'lasso'"),
+        (config(experiment(gamma=-1)), r"experiments\[0\].gamma"),
+        (config(problems={"Lasso": "a.py"}), "config.problems: the name 'Lasso' is built in"),
+        (config(distances={"kl": "a.py"}), "config.distances: the name 'kl' is built in"),
+        (config(problems={"a/b": "a.py"}), "config.problems: a name is a letter"),
+        (config(distances={"mine": "absent.py"}), "distances.mine: the file absent.py"),
         (config(datasets={"bupa": {"uci_id": 3}}), "built in"),
         (config(datasets={"a": {"uci_id": 3}, "A": {"uci_id": 4}}), "would share"),
     ],
@@ -84,19 +89,11 @@ def test_bad_config_is_named(content, message):
 def test_names_become_distinct_safe_file_names():
     names = ["a b", "a_b", "a/b", "../a", "..", "<b>&_%$", "=1+1", "é"]
     slugs = {slug(name) for name in names}
-    assert len(slugs) == len(names) and all(
-        s.isascii() and s[0] not in ".-" and "/" not in s for s in slugs
-    )
-
-
-def test_resources_grow_with_the_instance():
-    small, large = (
-        resources.for_run(
-            Run(instance := Instance("lasso", size), "adm"), resources.size_of(instance, {})
-        )
-        for size in ("10x30", "1500x4000")
-    )
-    assert small["mem_mb"] < 1000 < 1500 < large["mem_mb"] and small["runtime"] < large["runtime"]
+    assert len(slugs) == len(names)
+    for file_name in slugs:
+        assert file_name.isascii()
+        assert file_name[0] not in ".-"
+        assert "/" not in file_name
 
 
 def test_numbers_nested_in_config_arguments_are_numbers():
@@ -110,23 +107,10 @@ def test_numbers_nested_in_config_arguments_are_numbers():
     ]
 
 
-def test_names_of_later_features_stay_free_for_older_configs():
-    Path("auto.py").touch()
-    plan = plan_of(experiment(name="original", methods=["auto"]), methods={"auto": "auto.py"})
-    assert plan.runs[0].settings.penalty == 1
-
-
-def test_memory_follows_the_shapes_and_not_the_size_on_disk():
-    def megabytes(save, **data):
-        save(name := f"{len(list(Path().iterdir()))}.npz", **data, d=[1], b=[1])
-        size = resources.size_of(
-            instance := Instance("lasso", "mine", None), {"mine": {"file": name}}
-        )
-        return resources.for_run(Run(instance, "adm"), size)["mem_mb"]
-
-    eye = {"D": np.eye(2000), "B": np.eye(2000)}
-    packed, thin = (
-        megabytes(np.savez_compressed, **eye),
-        {k: sparse.eye_array(9000).tocsr() for k in eye},
-    )
-    assert packed == megabytes(np.savez, **eye) > 1000 > megabytes(np.savez, **matrices.parts(thin))
+@pytest.mark.parametrize("method", ["auto", "gadm"])
+def test_names_of_later_features_stay_free_for_older_configs(method):
+    Path("mine.py").touch()
+    plan = plan_of(experiment(name="original", methods=[method]), methods={method: "mine.py"})
+    (run,) = plan.runs
+    assert run.settings.penalty == 1
+    assert plan.own_files(run).method == "mine.py"

@@ -58,10 +58,11 @@ def planned(checkout, *arguments):
 
 def test_a_piped_build_prints_little_and_logs_everything(built):
     printed = (built / "printed").read_text()
-    assert (
-        "jobs done\nCheck passed.\n3 of 3 runs converged." in printed and printed.count("\n") < 20
-    )
-    assert "\r" not in printed and "Rule: solve" in next(built.glob(".snakemake/log/*")).read_text()
+    assert "jobs done\nCheck passed.\n3 of 3 runs converged." in printed
+    assert printed.count("\n") < 20
+    assert "\r" not in printed
+    (log,) = built.glob(".snakemake/log/*")
+    assert "Rule: solve" in log.read_text()
 
 
 def test_second_call_does_nothing(checkout):
@@ -81,7 +82,7 @@ def test_new_size_seed_or_rho_runs_only_the_new_jobs(checkout):
 @pytest.mark.parametrize(
     ("file", "expected"),
     [
-        ("steps/l1.py", {"lasso/10x30/ripadm", "lasso/10x30/adm"}),
+        ("problems/lasso.py", {"lasso/10x30/ripadm", "lasso/10x30/adm"}),
         ("methods/interior_point.py", {"ces/10/pdipm"}),
         ("benchmark/report/markup.py", set()),
     ],

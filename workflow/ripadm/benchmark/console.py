@@ -1,4 +1,4 @@
-"""How commands and jobs report errors and warnings."""
+"""How commands and jobs report errors and warnings: one line each, and an exit code."""
 
 import sys
 import warnings
@@ -6,31 +6,39 @@ from collections.abc import Callable
 
 from ripadm.inputs.errors import InputError, SubproblemError
 
-NOT_CONVERGED, BAD_INPUT = 1, 2
+NOT_CONVERGED = 1
+BAD_INPUT = 2
+INTERRUPTED = 130  # as a shell reports Ctrl-C
+CLEAR_LINE = "\r\033[K"
 
 
 def complain(text: str) -> None:
-    clear = "\r\033[K" * sys.stderr.isatty()  # a progress bar may hold the line
-    print(clear + text, file=sys.stderr)
+    """Print a line to the standard error stream."""
+    if sys.stderr.isatty():
+        text = CLEAR_LINE + text  # a progress bar may hold the line
+    print(text, file=sys.stderr)
 
 
 def guarded(action: Callable[[], int], say: Callable[[str], None] = complain) -> int:
-    """The exit code of `action`, whose expected errors and warnings become one line each."""
+    """Return the exit code of `action`, and `say` each warning once and any expected error."""
     said = set[str]()
 
-    def warn(message: Warning | str, *_: object, **__: object) -> None:
+    def show_warning(message: Warning | str, *_: object, **__: object) -> None:
         if str(message) not in said:
             said.add(str(message))
             say(f"warning: {message}")
 
     with warnings.catch_warnings():
-        warnings.showwarning = warn
+        warnings.showwarning = show_warning
         try:
             return action()
-        except (InputError, SubproblemError) as error:
+        except InputError as error:
             say(f"error: {error}")
-            return BAD_INPUT if isinstance(error, InputError) else NOT_CONVERGED
-        except BrokenPipeError:
+            return BAD_INPUT
+        except SubproblemError as error:
+            say(f"error: {error}")
+            return NOT_CONVERGED
+        except BrokenPipeError:  # whoever read the output has gone, as `head` does
             return NOT_CONVERGED
         except OSError as error:
             say(f"error: cannot use {error.filename or 'a file'}: {error.strerror or error}.")
@@ -39,4 +47,4 @@ def guarded(action: Callable[[], int], say: Callable[[str], None] = complain) ->
             say("error: out of memory. Use a smaller problem, or a machine with more.")
             return NOT_CONVERGED
         except KeyboardInterrupt:
-            return 130
+            return INTERRUPTED

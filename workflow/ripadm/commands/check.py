@@ -1,4 +1,4 @@
-"""`ripadm check`."""
+"""`ripadm check`: hold the results against the reference values, or against another build."""
 
 from argparse import Namespace
 
@@ -11,7 +11,12 @@ def run(arguments: Namespace) -> int:
     if arguments.against is None:
         return check.main()
     faults, remarks = against.compare(stored_plan(), arguments.against)
-    verdict = f"FAILED: {len(faults)} lost or changed" if faults else "passed"
-    print(*remarks, *(f"FAIL {fault}" for fault in faults), sep="\n")
-    print(f"The comparison with {arguments.against} {verdict}.")
-    return int(bool(faults))
+    for remark in remarks:
+        print(remark)
+    for fault in faults:
+        print(f"FAIL {fault}")
+    if faults:
+        print(f"The comparison with {arguments.against} FAILED: {len(faults)} lost or changed.")
+        return 1
+    print(f"The comparison with {arguments.against} passed.")
+    return 0

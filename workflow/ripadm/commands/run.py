@@ -1,4 +1,4 @@
-"""`ripadm run`: the workflow, in the current folder."""
+"""`ripadm run`: the workflow, in the current folder, with our quiet output."""
 
 import os
 import subprocess
@@ -11,30 +11,38 @@ from tempfile import TemporaryDirectory
 from ripadm.benchmark import console
 from ripadm.inputs import files
 
-_PROFILE = "workflow/profiles/slurm/config.yaml"
+SLURM_PROFILE = "workflow/profiles/slurm/config.yaml"
 
 
 def run(arguments: Namespace) -> int:
+    words = arguments.snakemake
     # Snakemake looks for a profile from here. The config is written by the Snakefile.
-    if not Path(_PROFILE).exists() and not {"-h", "--help"} & set(arguments.snakemake):
-        files.write(_PROFILE, (files.ROOT / _PROFILE).read_bytes())
-        console.complain(f"Wrote {_PROFILE}; edit it to run on a cluster.")
-    # Snakemake takes the last --cores, and an option ends the list of values before it.
-    defaults = [] if any("profile" in word for word in arguments.snakemake) else ["--cores", "all"]
-    command = [
-        sys.executable,
-        "-m",
-        "snakemake",
-        *defaults,
-        *("--logger", "ripadm"),
-        "--snakefile",
-        str(files.ROOT / "Snakefile"),
-    ]
+    asks_for_help = "-h" in words or "--help" in words
+    if not Path(SLURM_PROFILE).exists() and not asks_for_help:
+        files.write(SLURM_PROFILE, (files.ROOT / SLURM_PROFILE).read_bytes())
+        console.complain(f"Wrote {SLURM_PROFILE}; edit it to run on a cluster.")
+
     with TemporaryDirectory() as scratch:
-        flag = Path(scratch, "bad-input")
-        told = {"RIPADM_BAD_INPUT_FLAG": str(flag), "RIPADM_WRITE_CONFIG": str(Path.cwd())}
-        process = subprocess.Popen([*command, *arguments.snakemake], env={**os.environ, **told})
+        bad_input_flag = Path(scratch, "bad-input")  # a job that meets bad input creates it
+        environment = os.environ | {
+            "RIPADM_BAD_INPUT_FLAG": str(bad_input_flag),
+            "RIPADM_WRITE_CONFIG": str(Path.cwd()),
+        }
+        process = subprocess.Popen(_snakemake_command(words), env=environment)
         while process.returncode is None:
             with suppress(KeyboardInterrupt):  # Snakemake gets it too, and needs time to clean up
                 process.wait()
-        return console.BAD_INPUT if process.returncode and flag.exists() else process.returncode
+        if process.returncode and bad_input_flag.exists():
+            return console.BAD_INPUT
+        return process.returncode
+
+
+def _snakemake_command(words: list[str]) -> list[str]:
+    """Put our options first, since Snakemake takes the last value that an option is given."""
+    command = [sys.executable, "-m", "snakemake"]
+    if not any("profile" in word for word in words):  # a profile sets the cores itself
+        command += ["--cores", "all"]
+    command += ["--logger", "ripadm"]
+    # This takes one value, so a target that follows is not taken for a further logger.
+    command += ["--snakefile", str(files.ROOT / "Snakefile")]
+    return command + words

@@ -1,120 +1,142 @@
-"""One solve from the command line, and how it is shown."""
+"""One solve from the command line, with its progress line and its summary."""
 
 import sys
 import time
 from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from ripadm.benchmark.experiments import catalogue
-from ripadm.benchmark.timing.measure import cpu_model
+from ripadm.benchmark.console import CLEAR_LINE
+from ripadm.benchmark.experiments.spec import Instance, Run, Settings
+from ripadm.benchmark.timing import measure
 from ripadm.driver import Progress, Result, solve
 from ripadm.inputs import advice
 from ripadm.inputs.errors import InputError, SubproblemError
 from ripadm.methods import own
-from ripadm.methods.choice import choose
+from ripadm.methods.choice import Choice, choose
 
-_CHOICES = ("rho", "penalty", "stop", "distance", "relaxation")
-
-
-class Solved(NamedTuple):
-    result: Result
-    fields: dict[str, Any]  # the columns of runs.csv, and `ran`
-    text: str
+PROGRESS_SECONDS = 0.1  # between two updates of the progress line
 
 
-@contextmanager
-def _progress() -> Iterator[Progress | None]:
-    """One line that rewrites itself, on a terminal only."""
-    if not sys.stderr.isatty():
-        yield None
-        return
-    shown = 0.0
+@dataclass
+class Outcome:
+    """What `ripadm solve` prints and writes."""
 
-    def show(iteration: int, objective: float, residual: float) -> None:
-        nonlocal shown
-        if time.monotonic() - shown > 0.1:
-            shown = time.monotonic()
-            line = f"iteration {iteration}  objective {objective:.8g}  residual {residual:.1e}"
-            print(f"\r{line}\033[K", end="", file=sys.stderr, flush=True)
+    fields: dict[str, Any]  # for --json: the columns of runs.csv, and `ran`
+    text: str  # what is printed without --json
+    vectors: dict[str, Any]  # for --output
 
+    @property
+    def status(self) -> str:
+        return self.fields["status"]
+
+
+def solve_one(arguments: Namespace, problem: Any, instance: Instance) -> Outcome:
+    """Solve the problem as the arguments ask. `instance` says what to call it."""
+    options = {
+        "method": arguments.method,
+        "rho": arguments.rho,
+        "penalty": arguments.penalty,
+        "stop": arguments.stop,
+        "distance": arguments.distance,
+        "relaxation": arguments.relaxation,
+    }
+    if _is_a_python_file(arguments.method):
+        options["method"] = own.load_method(arguments.method)
+    if _is_a_python_file(arguments.distance):
+        options["distance"] = own.load_distance(arguments.distance)
+    choice = choose(problem.family, **options)  # refuses bad options before any long computation
+
+    with threadpool_limits(1), _progress_line() as progress:
+        optimum = _optimum_if_wanted(problem, arguments.stop)
+        result = solve(
+            problem,
+            tol=arguments.tol,
+            optimum=optimum,
+            max_iterations=arguments.max_iterations,
+            time_limit=arguments.time_limit,
+            progress=progress,
+            **options,
+        )
+
+    run = Run(instance, choice.name, _settings(arguments, choice))
+    source = f"file {instance.name}" if instance.is_a_dataset else "generated"
+    about = {"source": source, "substitute": False, "fingerprint": "", "optimum": optimum}
+    return Outcome(
+        fields=measure.record_of(run, problem, about, result).row() | {"ran": result.method},
+        text=_summary(f"{instance.kind.title} {instance.label}", result, optimum),
+        vectors={"x": result.x, "z": result.z, "y": result.y},
+    )
+
+
+def _is_a_python_file(value: str | None) -> bool:
+    return value is not None and value.endswith(".py")
+
+
+def _settings(arguments: Namespace, choice: Choice) -> Settings:
+    """Return the settings that the run really had, with the defaults filled in."""
+    penalty_moves = choice.adapted or choice.entry.tunes_itself
+    return Settings(
+        rho=choice.options.rho,
+        penalty="auto" if penalty_moves else choice.options.penalty,
+        stop=arguments.stop,
+        tol=arguments.tol,
+        distance=arguments.distance,
+        relaxation=arguments.relaxation,
+        max_iterations=arguments.max_iterations,
+        time_limit=arguments.time_limit,
+    )
+
+
+def _optimum_if_wanted(problem: Any, stop: str) -> float | None:
+    """Compute the optimum if the stopping rule needs it, or if a closed form gives it for free."""
+    if stop != "thesis" and not problem.optimum_has_a_closed_form:
+        return None
     try:
-        yield show
-    finally:
-        print("\r\033[K", end="", file=sys.stderr, flush=True)
-
-
-def _optimum(problem: Any, stop: str) -> float | None:
-    try:
-        return problem.optimum() if stop == "thesis" or problem.family == "utility" else None
+        return problem.optimum()
     except SubproblemError as error:
         raise InputError(
             f"{error}. Use {advice.option('stop', 'kkt')}, which needs none."
         ) from None
 
 
+@contextmanager
+def _progress_line() -> Iterator[Progress | None]:
+    """Give the function that keeps one line up to date; None unless the output is a terminal."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    last_shown = 0.0
+
+    def show(iteration: int, objective: float, residual: float) -> None:
+        nonlocal last_shown
+        if time.monotonic() - last_shown > PROGRESS_SECONDS:
+            last_shown = time.monotonic()
+            line = f"iteration {iteration}  objective {objective:.8g}  residual {residual:.1e}"
+            print(CLEAR_LINE + line, end="", file=sys.stderr, flush=True)
+
+    try:
+        yield show
+    finally:
+        print(CLEAR_LINE, end="", file=sys.stderr, flush=True)
+
+
 def _summary(title: str, result: Result, optimum: float | None) -> str:
-    lines = {
-        "status": result.status + (f" ({result.message})" if result.message else ""),
-        "objective": f"{result.objective:.9g}",
-        **({} if optimum is None else {"optimum": f"{optimum:.9g}"}),
-        "iterations": result.iterations,
-        "primal residual": f"{result.primal_residual:.1e}",
-        "dual residual": f"{result.dual_residual:.1e}",
-        "CPU seconds": f"{result.cpu_seconds:.3g}",
-    }
-    rows = (f"  {name:<16} {value}" for name, value in lines.items())
-    return "\n".join([f"{title}, by {result.method}", *rows])
-
-
-def solved(
-    arguments: Namespace, problem: Any, kind: str, name: str, seed: int | None = None
-) -> Solved:
-    """`kind` and `name` say what the problem is; it has a `seed` unless it comes from a file."""
-    given, method = vars(arguments), arguments.method
-    method = own.load(method) if method and method.endswith(".py") else method
-    chosen: dict[str, Any] = {key: given.get(key) for key in _CHOICES}
-    choice = choose(problem.family, method, **chosen)  # before the optimum, which can take long
-    limits = {key: given[key] for key in ("max_iterations", "time_limit")}
-    with threadpool_limits(1), _progress() as progress:
-        optimum = _optimum(problem, arguments.stop)
-        result = solve(
-            problem,
-            method,
-            **chosen,
-            **limits,
-            tol=arguments.tol,
-            optimum=optimum,
-            progress=progress,
-        )
-    separable = problem.family == "separable"
-    adapted = choice.adapted or (separable and choice.name == "auto")
-    outcome = ("iterations", "cpu_seconds", "primal_residual", "dual_residual")
-    fields = {
-        "problem": kind,
-        "instance": name,
-        "method": choice.name,
-        "rho": choice.options.rho if separable else None,
-        "status": result.status,
-        "objective": result.objective,
-        "optimum": optimum,
-        **{key: getattr(result, key) for key in outcome},
-        "cpu_spread": 0.0,
-        "repeats": 1,
-        "seed": seed,
-        "penalty": "auto" if adapted else choice.options.penalty,
-        "stop": arguments.stop,
-        "tol": arguments.tol,
-        "inner": "tuned",
-        **{key: chosen[key] for key in ("distance", "relaxation")},
-        **limits,
-        "source": f"file {name}" if seed is None else "generated",
-        "substitute": False,
-        "cpu_model": cpu_model(),
-        "message": result.message,
-        "ran": result.method,
-    }
-    return Solved(result, fields, _summary(f"{catalogue.kind(kind).title} {name}", result, optimum))
+    status = result.status
+    if result.message:
+        status += f" ({result.message})"
+    rows = [("status", status), ("objective", f"{result.objective:.9g}")]
+    if optimum is not None:
+        rows.append(("optimum", f"{optimum:.9g}"))
+    rows += [
+        ("iterations", str(result.iterations)),
+        ("primal residual", f"{result.primal_residual:.1e}"),
+        ("dual residual", f"{result.dual_residual:.1e}"),
+        ("CPU seconds", f"{result.cpu_seconds:.3g}"),
+    ]
+    lines = [f"  {name:<16} {value}" for name, value in rows]
+    return "\n".join([f"{title}, by {result.method}", *lines])

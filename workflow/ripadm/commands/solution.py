@@ -12,13 +12,40 @@ from ripadm.benchmark.experiments import store
 from ripadm.inputs import files
 from ripadm.inputs.errors import InputError, unknown
 
-_SUFFIXES = (".json", ".csv", ".npz", ".mat")
+
+def _as_json(content: dict[str, Any]) -> bytes:
+    return json.dumps(store.plain(content)).encode()
+
+
+def _as_csv(content: dict[str, Any]) -> bytes:
+    rows: list[tuple[object, ...]] = [("name", "index", "value")]
+    for name, values in content.items():
+        for index, value in enumerate(np.atleast_1d(values).tolist(), start=1):
+            rows.append((name, index, value))
+    return csv_text(rows).encode()
+
+
+def _as_npz(content: dict[str, Any]) -> bytes:
+    buffer = io.BytesIO()
+    np.savez(buffer, **content)
+    return buffer.getvalue()
+
+
+def _as_mat(content: dict[str, Any]) -> bytes:
+    from scipy.io import savemat
+
+    buffer = io.BytesIO()
+    savemat(buffer, content, oned_as="column")
+    return buffer.getvalue()
+
+
+_FORMATS = {".json": _as_json, ".csv": _as_csv, ".npz": _as_npz, ".mat": _as_mat}
 
 
 def check_target(path: Path, data: Path | None) -> None:
-    """Refuse before the solve what would fail after it."""
-    if path.suffix.lower() not in _SUFFIXES:
-        raise unknown("ending of --output", path.suffix, _SUFFIXES)
+    """Refuse before the solve a file that could not be written after it."""
+    if path.suffix.lower() not in _FORMATS:
+        raise unknown("ending of --output", path.suffix, _FORMATS)
     if path.is_dir():
         raise InputError(f"--output {path} is a folder. Give a file name.")
     if data and path.exists() and data.exists() and path.samefile(data):
@@ -27,20 +54,5 @@ def check_target(path: Path, data: Path | None) -> None:
 
 def write(path: Path, status: str, vectors: dict[str, Any]) -> None:
     content = {"format_version": store.FORMAT_VERSION, "status": status, **vectors}
-    suffix, buffer = path.suffix.lower(), io.BytesIO()
-    if suffix == ".json":
-        buffer.write(json.dumps(store.plain(content)).encode())
-    elif suffix == ".csv":
-        rows = (
-            (name, i, value)
-            for name, values in content.items()
-            for i, value in enumerate(np.atleast_1d(values).tolist(), 1)
-        )
-        buffer.write(csv_text([("name", "index", "value"), *rows]).encode())
-    elif suffix == ".npz":
-        np.savez(buffer, **content)
-    else:
-        from scipy.io import savemat
-
-        savemat(buffer, content, oned_as="column")
-    files.write(path, buffer.getvalue())
+    encode = _FORMATS[path.suffix.lower()]
+    files.write(path, encode(content))

@@ -1,103 +1,54 @@
-"""`ripadm solve`."""
+"""`ripadm solve`: one problem, random or from a file."""
 
 import json
-import warnings
 from argparse import Namespace
-from dataclasses import replace
-from typing import Any
-
-import numpy as np
 
 from ripadm.benchmark import console
 from ripadm.benchmark.experiments import catalogue, instances, store
 from ripadm.benchmark.experiments.spec import Instance
-from ripadm.commands import solution
-from ripadm.commands.single import Solved, solved
+from ripadm.commands import solution, twin_svm
+from ripadm.commands.single import Outcome, solve_one
 from ripadm.datasets.matrices import matrix_files
-from ripadm.datasets.tables.labelled import Labelled, read_labelled, scaled
-from ripadm.linalg.arrays import Array
-from ripadm.problems import twin_rule
-from ripadm.problems.twin_svm import TwinSvm
-
-
-class _Outcome:
-    """What the command prints and writes: JSON fields, text, and the solution's vectors."""
-
-    def __init__(self, first: Solved) -> None:
-        self.fields, self.text, result = first.fields, [first.text], first.result
-        self.vectors: dict[str, Any] = {"x": result.x, "z": result.z, "y": result.y}
-
-
-def _single(arguments: Namespace) -> _Outcome:
-    given = vars(arguments)
-    kind = "lasso-cost" if given.get("beta") else arguments.problem
-    if path := given.get("data"):
-        data = matrix_files.read(path, matrix_files.QP if kind == "qp" else matrix_files.LASSO)
-        problem = instances.build(Instance.of(kind, path.name, None, given), data)
-        return _Outcome(solved(arguments, problem, kind, path.name))
-    size = arguments.goods if catalogue.kind(kind).family == "utility" else arguments.size
-    instance = Instance.of(kind, size, arguments.seed, given)
-    problem = instances.build(instance, instances.generate(instance))
-    return _Outcome(solved(arguments, problem, kind, instance.label, arguments.seed))
-
-
-def _twin_svm(arguments: Namespace) -> _Outcome:
-    options = {
-        name: getattr(arguments, name) for name in ("label", "positive", "ignore", "decimal")
-    }
-    data = read_labelled(arguments.data, **options)
-    for note in data.notes:
-        warnings.warn(f"{arguments.data}: {note}.", stacklevel=1)
-    data = replace(data, features=scaled(data.features, arguments.scale))
-    D1, D2 = data.features[data.first], data.features[~data.first]
-    planes = {
-        plane: solved(arguments, TwinSvm(D1, D2, arguments.c, plane), "twsvm", arguments.data.name)
-        for plane in ((1, 2) if arguments.plane == "both" else (int(arguments.plane),))
-    }
-    outcome = _Outcome(next(iter(planes.values())))
-    outcome.fields["positive"] = data.classes[0]
-    outcome.text = [
-        f"{data.features.shape[1]} features; D1 = {data.classes[0]!r} ({len(D1)} rows), "
-        f"D2 = {data.classes[1]!r} ({len(D2)} rows)",
-        *(f"Plane {plane}: {found.text}" for plane, found in planes.items()),
-    ]
-    for plane, (result, *_) in planes.items():
-        outcome.vectors[f"plane{plane}"] = result.z
-        if result.status == "converged" and twin_rule.is_trivial(result.z, data.features):
-            warnings.warn(
-                f"plane {plane} has w = 0 and separates nothing; the classes overlap too much.",
-                stacklevel=1,
-            )
-    if len(planes) == 2:
-        outcome.fields["plane2"] = planes[2].fields
-        if planes[2].result.status != "converged":
-            outcome.fields["status"] = planes[2].result.status
-        if outcome.fields["status"] == "converged":
-            _predict(outcome, data, [found.result.z for found in planes.values()])
-    return outcome
-
-
-def _predict(outcome: _Outcome, data: Labelled, planes: list[Array]) -> None:
-    rule = twin_rule.Rule(planes, data.features, data.first, data.classes[0] < data.classes[1])
-    first = rule.scores(data.features) > 0
-    right, predictions = first == data.first, np.where(first, *data.classes)
-    if first.all() or not first.any():
-        warnings.warn(
-            f"every row is predicted as one class, {str(predictions[0])!r}.", stacklevel=1
-        )
-    outcome.vectors["predictions"] = outcome.fields["predictions"] = predictions
-    outcome.fields["accuracy"] = right.mean()
-    outcome.text.append(
-        f"Training accuracy {right.mean():.1%} ({right.sum()} of {right.size} rows)"
-    )
 
 
 def run(arguments: Namespace) -> int:
     if arguments.output:
-        solution.check_target(arguments.output, getattr(arguments, "data", None))
-    outcome = _twin_svm(arguments) if arguments.problem == "twsvm" else _single(arguments)
-    print(json.dumps(store.plain(outcome.fields)) if arguments.json else "\n".join(outcome.text))
-    status = outcome.fields["status"]
+        solution.check_target(arguments.output, arguments.data)
+    if catalogue.kind(arguments.problem).reads_tables:
+        outcome = twin_svm.solve_planes(arguments)
+    elif arguments.data:
+        outcome = _solve_file(arguments)
+    else:
+        outcome = _solve_random_instance(arguments)
+
+    if arguments.json:
+        print(json.dumps(store.plain(outcome.fields)))
+    else:
+        print(outcome.text)
     if arguments.output:
-        solution.write(arguments.output, status, outcome.vectors)
-    return 0 if status == "converged" else console.NOT_CONVERGED
+        solution.write(arguments.output, outcome.status, outcome.vectors)
+    return 0 if outcome.status == "converged" else console.NOT_CONVERGED
+
+
+def _solve_file(arguments: Namespace) -> Outcome:
+    instance = Instance.of(_problem_name(arguments), arguments.data.name, None, vars(arguments))
+    problem = instances.build(instance, matrix_files.read(arguments.data, instance.kind.layout))
+    named_after_its_file = Instance(instance.problem, instance.name, seed=None)
+    return solve_one(arguments, problem, named_after_its_file)
+
+
+def _solve_random_instance(arguments: Namespace) -> Outcome:
+    name = _problem_name(arguments)
+    instance = Instance.of(name, arguments.size, arguments.seed, vars(arguments))
+    problem = instances.build(instance, instances.generate(instance))
+    return solve_one(arguments, problem, instance)
+
+
+def _problem_name(arguments: Namespace) -> str:
+    """Name the kind that was asked for, or its extension if a parameter of only that is given."""
+    kind = catalogue.kind(arguments.problem)
+    if kind.extended_by:
+        further = catalogue.kind(kind.extended_by).parameters.keys() - kind.parameters.keys()
+        if any(getattr(arguments, name) for name in further):
+            return kind.extended_by
+    return arguments.problem

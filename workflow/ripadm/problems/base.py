@@ -37,6 +37,7 @@ class Problem(ABC):
     # The thesis stops when the objective is near the optimum, unless the methods for the problem
     # supply a `stop_measure` of their own.
     thesis_rule_needs_optimum = True
+    optimum_has_a_closed_form = False
 
     @property
     @abstractmethod

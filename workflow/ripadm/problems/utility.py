@@ -64,6 +64,7 @@ class AgentProblem(Problem):
 
     family = Family.UTILITY
     thesis_rule_needs_optimum = False
+    optimum_has_a_closed_form = True
 
     def __init__(
         self,

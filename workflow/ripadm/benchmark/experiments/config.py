@@ -1,4 +1,4 @@
-"""Validating the config against its schema, with messages that name the key."""
+"""Validating the config against its schema, with messages that name the key and the fix."""
 
 import json
 import math
@@ -10,69 +10,115 @@ import yaml
 from jsonschema import Draft202012Validator, ValidationError
 from jsonschema.exceptions import best_match
 
+from ripadm.benchmark.experiments import catalogue
 from ripadm.inputs import files
 from ripadm.inputs.errors import InputError, unknown
 
-_NUMERIC = {
+SCHEMA = files.ROOT / "workflow/schemas/config.schema.yaml"
+
+# Keys whose values are numbers, or lists of them. So are the problems' parameters.
+_NUMERIC_KEYS = {
     *("format_version", "download_timeout", "repeats", "uci_id", "seed", "seeds", "goods", "folds"),
     *("rho", "penalty", "relaxation", "tol", "max_iterations", "time_limit", "kl_time_limit"),
-    *("gamma", "beta", "c", "plane", "elasticity", "regressions"),
+    "regressions",
 }
+# Sections whose keys are names that the user has chosen.
+_NAMING_SECTIONS = ("datasets", "methods", "problems", "distances")
+_NULL_AS_TEXT = ("null", "~", "")
 
 
 def validate(raw: Mapping[str, Any]) -> dict[str, Any]:
-    """The config as plain data, with the defaults of the top-level keys filled in."""
-    schema = yaml.safe_load((files.ROOT / "workflow/schemas/config.schema.yaml").read_bytes())
-    defaults = {key: s["default"] for key, s in schema["properties"].items() if "default" in s}
-    # YAML reads a section with nothing under it as null.
-    given = {key: value for key, value in raw.items() if value is not None or key not in defaults}
-    config: dict[str, Any] = _numbers(json.loads(json.dumps({**defaults, **given}, default=str)))
+    """Return the config as plain data, with the defaults of its top-level keys filled in."""
+    schema = _schema(raw)
+    config = {}
+    for key, description in schema["properties"].items():
+        if "default" in description:
+            config[key] = description["default"]
+    for key, value in raw.items():
+        is_an_empty_section = value is None and key in config  # YAML reads that as null
+        if not is_an_empty_section:
+            config[key] = value
+    plain_data = json.loads(json.dumps(config, default=str))
+    config = _with_numbers_read(plain_data)
+
     errors = list(Draft202012Validator(schema).iter_errors(config))
-    # A misspelt key also leaves a required one missing; the misspelling is the cause.
-    misspelt = [error for error in errors if error.validator == "additionalProperties"]
-    explained = [error for error in errors if "error" in error.schema]
     if errors:
-        raise InputError(
-            _explain(best_match(misspelt) or next(iter(explained), best_match(errors)))
-        )
+        raise InputError(_explain(_root_cause(errors)))
     return config
 
 
-def _numbers(value: Any, key: str = "") -> Any:
-    """Reads numbers that arrive as text: 1e-5 in YAML 1.1, and all that is nested in `--config`.
+def _schema(raw: Mapping[str, Any]) -> dict[str, Any]:
+    """Read the schema, and add the names and parameters of the problems to it."""
+    schema = yaml.safe_load(SCHEMA.read_bytes())
+    own_problems = raw.get("problems")
+    names = list(catalogue.PROBLEMS)
+    if isinstance(own_problems, Mapping):
+        names += map(str, own_problems)
+    keys: dict[str, Any] = {"problem": {"enum": names}}
+    for name, declarations in catalogue.all_parameters().items():
+        first, *others = (parameter.allowed for parameter in declarations)
+        all_agree = all(other == first for other in others)
+        # Where two kinds of problem disagree, each checks the value when it is built.
+        keys[name] = first if all_agree else {"type": "number"}
 
-    NaN becomes text, which is refused.
-    """
-    if isinstance(value, dict):
-        if key == "studies":
-            value = {
-                name: None if item in ("null", "~", "") else item for name, item in value.items()
-            }
-        # The keys of these two are the user's own names.
-        return {
-            n: _numbers(item, n * (key not in ("datasets", "methods"))) for n, item in value.items()
-        }
+    sections = schema["properties"]
+    sections["experiments"]["items"]["properties"].update(keys)
+    for study in sections["studies"]["properties"].values():
+        if "items" in study:  # a list of blocks like experiments
+            study["items"]["properties"].update(keys)
+    return schema
+
+
+def _with_numbers_read(value: Any, key: str = "") -> Any:
+    """Read the numbers that arrive as text: 1e-5 in YAML 1.1, and all inside `--config`."""
     if isinstance(value, list):
-        return [_numbers(item, key) for item in value]
-    if key in _NUMERIC and isinstance(value, str):
+        return [_with_numbers_read(item, key) for item in value]
+    if not isinstance(value, dict):
+        is_numeric = key in _NUMERIC_KEYS or key in catalogue.all_parameters()
+        return _as_number(value) if is_numeric or isinstance(value, float) else value
+    read: dict[str, Any] = {}
+    for name, item in value.items():
+        if key == "studies" and item in _NULL_AS_TEXT:
+            read[name] = None
+        elif key in _NAMING_SECTIONS:
+            read[name] = _with_numbers_read(item)  # a data set may well be called `seeds`
+        else:
+            read[name] = _with_numbers_read(item, name)
+    return read
+
+
+def _as_number(value: Any) -> Any:
+    if isinstance(value, str):
         with suppress(ValueError):
             value = float(value)
-    if isinstance(value, float):
-        return (
-            str(value) if not math.isfinite(value) else int(value) if value.is_integer() else value
-        )
+    if not isinstance(value, float):
+        return value
+    if not math.isfinite(value):
+        return str(value)  # the schema would let NaN pass, but refuses text
+    if value.is_integer():
+        return int(value)
     return value
 
 
+def _root_cause(errors: list[ValidationError]) -> ValidationError:
+    # A misspelt key also leaves a required one missing, but the misspelling is the cause.
+    misspelt = [error for error in errors if error.validator == "additionalProperties"]
+    if misspelt:
+        return best_match(misspelt)
+    explained = [error for error in errors if "error" in error.schema]
+    if explained:
+        return explained[0]
+    return best_match(errors)
+
+
 def _explain(error: ValidationError) -> str:
-    where = "config" + "".join(
-        f"[{p}]" if isinstance(p, int) else f".{p}" for p in error.absolute_path
-    )
+    place = "config"
+    for step in error.absolute_path:
+        place += f"[{step}]" if isinstance(step, int) else f".{step}"
     if error.validator == "additionalProperties":
         known = error.schema["properties"]
-        return (
-            f"{where}: {unknown('key', next(k for k in error.instance if k not in known), known)}"
-        )
+        stranger = next(key for key in error.instance if key not in known)
+        return f"{place}: {unknown('key', stranger, known)}"
     if error.validator == "enum":
-        return f"{where}: {unknown('value', error.instance, map(str, error.validator_value))}"
-    return f"{where}: {error.schema.get('error', error.message)}. See docs/configuration.md."
+        return f"{place}: {unknown('value', error.instance, map(str, error.validator_value))}"
+    return f"{place}: {error.schema.get('error', error.message)}. See docs/configuration.md."

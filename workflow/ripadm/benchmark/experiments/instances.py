@@ -1,63 +1,95 @@
-"""From an instance's description to its arrays and its problem."""
+"""From an instance's description to its arrays, its problem and its optimum.
+
+One job prepares each instance and stores it. The jobs of its runs then load it.
+"""
 
 import math
 import warnings
-from typing import TYPE_CHECKING
+from pkgutil import resolve_name
+from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-import ripadm
-from ripadm.benchmark.experiments import spec, store
+from ripadm.benchmark.experiments import catalogue, own_problem, spec, store
 from ripadm.benchmark.experiments.spec import Instance
+from ripadm.driver import solve
 from ripadm.inputs.errors import InputError, SubproblemError
 from ripadm.linalg.arrays import Array
 
-if TYPE_CHECKING:
-    from ripadm.problems.separable import Separable
-    from ripadm.problems.utility import AgentProblem
-
-# Each problem's class, and an array that tells its data from the others'.
-_CLASSES = {
-    "lasso": ("ConstrainedLasso", "D"),
-    "qp": ("QuadraticProgram", "P"),
-    "twin_svm": ("TwinSvm", "D1"),
-    "utility": ("AgentProblem", "prices"),
-}
+# For a problem whose optimum only `solve` can find. The thesis's rule compares to 1e-5.
+FALLBACK_TOLERANCE = 1e-8
+FALLBACK_SECONDS = 60.0
 
 
 def generate(instance: Instance) -> dict[str, Array]:
-    assert instance.seed is not None
-    if instance.kind.family == "utility":
-        from ripadm.problems.utility import random_market
-
-        return random_market(spec.goods(instance.name), instance.seed)
-    from ripadm.problems.lasso import random_lasso
-
-    return random_lasso(*spec.lasso_size(instance.name), instance.seed)
+    """Draw the arrays of a random instance."""
+    random = instance.kind.random
+    assert random is not None
+    size = random.sizes.parse(instance.name)
+    return resolve_name(random.function)(*size, instance.seed)
 
 
-def build(instance: Instance, arrays: dict[str, Array]) -> "Separable | AgentProblem":
-    name, first = _CLASSES[instance.kind.module]
-    if first not in arrays:
-        other = "qp" if "P" in arrays else "lasso"
-        raise InputError(
-            f"its file has no {first}. List it in an experiment with `problem: {other}`."
-        )
-    return getattr(ripadm, name)(**arrays, **instance.parameters)
+def build(instance: Instance, arrays: dict[str, Array]) -> Any:
+    """Make the problem of a built-in kind from its arrays."""
+    if instance.is_a_dataset:
+        _require_the_right_layout(instance, arrays)
+    return resolve_name(instance.kind.build)(**arrays, **instance.parameters)
 
 
-def prepare(instance: Instance) -> None:
-    """Store the instance with its optimum."""
-    if instance.seed is None:
-        arrays, origin = store.load_arrays(spec.dataset_path(instance.name))
+def _require_the_right_layout(instance: Instance, arrays: dict[str, Array]) -> None:
+    """A matrix file was read by what it holds, which may be the data of another kind of problem."""
+    layout = instance.kind.layout
+    if layout is None or arrays.keys() <= set(layout.arguments.values()):
+        return
+    missing = next(name for name, argument in layout.arguments.items() if argument not in arrays)
+    for name, other in catalogue.PROBLEMS.items():
+        if other.layout and arrays.keys() <= set(other.layout.arguments.values()):
+            raise InputError(
+                f"its file has no {missing}. List it in an experiment with `problem: {name}`."
+            )
+
+
+def prepare(instance: Instance, problem_file: str | None = None) -> None:
+    """Store the instance with its optimum. `problem_file` is given for a user's own problem."""
+    about: dict[str, Any] = {"source": "generated", "substitute": False}
+    if problem_file is not None:
+        problem = own_problem.build(problem_file, instance)
+        arrays = {"signature": own_problem.signature(problem_file, problem)}
+        about["footprint"] = own_problem.footprint(problem)
     else:
-        arrays, origin = generate(instance), {"source": "generated", "substitute": False}
+        if instance.is_a_dataset:
+            arrays, about = store.load_arrays(spec.dataset_path(instance.name))
+        else:
+            arrays = generate(instance)
+        try:
+            problem = build(instance, arrays)
+        except InputError as error:
+            raise InputError(f"{instance.name}: {error}") from None
+
     try:
         with threadpool_limits(1):
-            optimum = build(instance, arrays).optimum()
+            about["optimum"] = _optimum(problem)
     except SubproblemError as error:
         warnings.warn(f"{instance.name}: {error}. Use `stop: kkt`, which needs none.", stacklevel=1)
-        optimum = math.nan
-    except InputError as error:
-        raise InputError(f"{instance.name}: {error}") from None
-    store.save_arrays(instance.path, arrays, {**origin, "optimum": optimum})
+        about["optimum"] = math.nan
+    store.save_arrays(instance.path, arrays, about)
+
+
+def _optimum(problem: Any) -> float:
+    try:
+        return problem.optimum()
+    except InputError:  # g is a plain function, which only our own methods can work with
+        result = solve(problem, tol=FALLBACK_TOLERANCE, time_limit=FALLBACK_SECONDS)
+    if result.status != "converged":
+        raise SubproblemError(f"the search for the optimum ended with {result.status}")
+    return result.objective
+
+
+def load(instance: Instance, problem_file: str | None = None) -> tuple[Any, dict[str, Any]]:
+    """Return a prepared instance's problem, and its source, fingerprint and optimum."""
+    arrays, about = store.load_arrays(instance.path)
+    if problem_file is None:
+        return build(instance, arrays), about
+    problem = own_problem.build(problem_file, instance)
+    own_problem.require_signature(problem_file, problem, arrays["signature"])
+    return problem, about

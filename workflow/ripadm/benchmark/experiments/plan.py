@@ -1,36 +1,45 @@
-"""From the config to experiments and their runs."""
+"""The plan of a build: its experiments and studies, and each distinct run that they need."""
 
 import copy
-from dataclasses import dataclass, fields
-from itertools import product
+from collections.abc import Iterable
+from dataclasses import dataclass
 from typing import Any
 
 from ripadm import methods
-from ripadm.benchmark.experiments import catalogue, spec
-from ripadm.benchmark.experiments.spec import Instance, Run, Settings
-from ripadm.datasets.thesis_sets import THESIS_SETS, is_matrix_file
+from ripadm.benchmark.experiments import catalogue, grid
+from ripadm.benchmark.experiments.grid import Block, Config
+from ripadm.benchmark.experiments.spec import OwnFiles, Run
+from ripadm.datasets.thesis_sets import THESIS_SETS
 from ripadm.inputs.errors import InputError, unknown
 
 CONFIG_PATH = "results/config.json"
-_PARAMETERS = {name for kind in catalogue.PROBLEMS.values() for name in kind.parameters}
-_RULES = {
+KL_TIME_LIMIT = 90.0  # CPU seconds for a Kullback-Leibler run of the target `original`
+
+# The names that a user's own things may not take. Configs of the first release could use the name
+# gadm, so a user's method of that name replaces ours.
+_BUILT_IN_NAMES: dict[str, Iterable[str]] = {
+    "datasets": THESIS_SETS,
+    "methods": methods.METHODS.keys() - {"gadm"},
+    "problems": catalogue.PROBLEMS,
+    "distances": ("log-quad", "kl", "power"),
+}
+# An experiment's name is a target of the workflow, so it may not be the name of a rule.
+_RULE_NAMES = {
     *("all", "studies", "dataset", "instance", "solve", "paired_timing", "plan", "table"),
     *("summaries", "convergence_figures", "comparison_figures", "page", "check", "study"),
     *("studies_page", "original_report"),
 }
-KL_TIME_LIMIT = 90.0  # CPU seconds, in the thesis's set-up
+_SMALL_LASSOS: Block = {"problem": "lasso", "instances": ["10x30", "30x50", "50x100"]}
 
 
 @dataclass(frozen=True)
 class Experiment:
-    """A table: one row of runs for each instance, with the same variants in every row.
-
-    `readings` maps a row's first run to the same cell under another reading of the thesis.
-    """
+    """A table: one row of runs for each instance, with the same variants in every row."""
 
     name: str
     title: str
     grid: list[list[Run]]
+    # For a row's first run: the same cell under another reading of the thesis, shown beside it.
     readings: dict[Run, Run]
 
     @property
@@ -39,171 +48,143 @@ class Experiment:
 
 
 class Plan:
-    """`runs` holds each distinct run of the experiments once; `studies` those of each study."""
+    """What a validated config asks for.
 
-    group = "main"  # where its races are stored
+    Attributes
+    ----------
+    experiments : the tables, by name
+    runs : each run of the experiments once, though several tables may share it
+    readings : those of all experiments
+    studies : the runs that each study needs
+    all_runs : each run of all these once
+    """
 
-    def __init__(self, config: dict[str, Any]) -> None:
+    group = "main"  # the folder of its races
+
+    def __init__(self, config: Config) -> None:
         self.config = config
-        for section, taken in (("datasets", THESIS_SETS), ("methods", methods.METHODS)):
-            for name in config[section]:
-                if name.casefold() in map(str.casefold, taken):
-                    raise InputError(
-                        f"config.{section}: the name {name!r} is built in. Choose another."
-                    )
+        # A config that an earlier release stored lacks these two sections.
+        self._sections: Config = {"problems": {}, "distances": {}} | config
+        _refuse_built_in_names(self._sections)
+
         self.experiments: dict[str, Experiment] = {}
-        for block in [*config["experiments"], *self._unlisted()]:
-            name = block["name"]
-            if name in self.experiments or name in _RULES:
-                raise InputError(f"config.experiments: the name {name!r} is taken. Choose another.")
-            title = block.get("title", catalogue.kind(block["problem"]).title)
-            grid, reading = self._grid(block, f"experiment {name}"), block.get("reading")
-            readings = {row[0]: row[0].changed(**reading) for row in grid} if reading else {}
-            self.experiments[name] = Experiment(name, title, grid, readings)
-        self.runs = _distinct([run for e in self.experiments.values() for run in e.runs])
-        self.readings = {k: v for e in self.experiments.values() for k, v in e.readings.items()}
-        self.studies = {
-            name: self._study(name, content)
-            for name, content in config["studies"].items()
-            if content not in (None, [])
-        }
-        self.all_runs = _distinct(
-            [*self.default_runs, *(r for runs in self.studies.values() for r in runs)]
-        )
+        for block in [*config["experiments"], *_blocks_for_the_unlisted(self._sections)]:
+            self._add_experiment(block)
+        self.runs = _distinct(run for table in self.experiments.values() for run in table.runs)
+        self.readings: dict[Run, Run] = {}
+        for table in self.experiments.values():
+            self.readings |= table.readings
+
+        self.studies: dict[str, list[Run]] = {}
+        for name, content in config["studies"].items():
+            if content not in (None, []):
+                self.studies[name] = self._runs_of_study(name, content)
+        study_runs = [run for runs in self.studies.values() for run in runs]
+        self.all_runs = _distinct([*self.default_runs, *study_runs])
 
     @property
     def default_runs(self) -> list[Run]:
         """What the default target runs."""
         return list(dict.fromkeys([*self.runs, *self.readings.values()]))
 
-    def original(self) -> "Plan":
-        """The tables of chapter 4 in the thesis's set-up, where cvxpy solves the inner problems."""
-        limit = self.config.get("original", {}).get("kl_time_limit", KL_TIME_LIMIT)
-
-        def moved(run: Run) -> Run:
-            run = run if run.settings.penalty == "auto" else run.changed(inner="cvxpy")
-            return run.changed(time_limit=limit) if run.method == "ripadm-kl" else run
-
-        other = copy.copy(self)
-        other.group, other.studies, other.readings = "original", {}, {}
-        other.experiments = {
-            name: Experiment(name, e.title, [_distinct([*map(moved, row)]) for row in e.grid], {})
-            for name, e in self.experiments.items()
-            if name.startswith("table_4_")
-        }
-        other.runs = other.all_runs = _distinct(
-            [run for e in other.experiments.values() for run in e.runs]
-        )
-        return other
-
-    def _unlisted(self) -> list[dict[str, Any]]:
-        """Tables for the user's data sets and methods that no experiment mentions."""
-        blocks, config = [], self.config
-        used = {str(name) for block in config["experiments"] for name in block["instances"]}
-        for problem in ("twsvm", "lasso"):
-            if names := [n for n in config["datasets"] if n not in used and self._fits(n, problem)]:
-                blocks.append(
-                    {
-                        "name": f"own_{problem}",
-                        "problem": problem,
-                        "instances": names,
-                        "methods": ["ripadm", "pmm", "adm"],
-                    }
-                )
-        used = {name for block in config["experiments"] for name in block["methods"]}
-        if names := [name for name in config["methods"] if name not in used]:
-            blocks.append(
-                {
-                    "name": "own_methods",
-                    "problem": "lasso",
-                    "instances": ["10x30", "30x50", "50x100"],
-                    "methods": [*names, "ripadm", "adm"],
-                }
-            )
-        return blocks
-
-    def _fits(self, dataset: str, problem: str) -> bool:
-        matrices = is_matrix_file(self.config["datasets"].get(dataset, {}).get("file", ""))
-        return catalogue.kind(problem).module in (("lasso", "qp") if matrices else ("twin_svm",))
-
-    def _study(self, name: str, content: Any) -> list[Run]:
-        if name == "accuracy":
-            known = [n for n in (*THESIS_SETS, *self.config["datasets"]) if self._fits(n, "twsvm")]
-            if strange := [n for n in content["datasets"] if n not in known]:
-                raise InputError(
-                    f"config.studies.accuracy: {unknown('data set', strange[0], known)}"
-                )
-        if name in ("economies", "agents", "accuracy", "real_data"):  # these store no records
-            return []
-        if name == "stopping":
-            return _distinct([self.under_kkt(run) for run in self.runs])
-        grids = [self._grid(block, f"study {name}") for block in content]
-        return _distinct([run for grid in grids for row in grid for run in row])
+    def own_files(self, run: Run) -> OwnFiles:
+        return OwnFiles.of(run, self._sections)
 
     def under_kkt(self, run: Run) -> Run:
-        return run.changed(**{"tol": None, **self.config["studies"]["stopping"], "stop": "kkt"})
+        """Return the run as the study `stopping` repeats it, under the KKT rule."""
+        settings = {"tol": None} | self.config["studies"]["stopping"]
+        return run.changed(stop="kkt", **settings)
 
-    def _grid(self, block: dict[str, Any], where: str) -> list[list[Run]]:
-        try:
-            variants = self._variants(block)
-            return [[Run(i, *variant) for variant in variants] for i in self._instances(block)]
-        except InputError as error:
-            raise InputError(f"config, {where}: {error}") from None
+    def original(self) -> "Plan":
+        """Plan the target `original`: the tables of chapter 4, with cvxpy for the steps."""
+        other = copy.copy(self)
+        other.group = "original"
+        other.studies = {}
+        other.readings = {}
+        other.experiments = {}
+        for name, table in self.experiments.items():
+            if name.startswith("table_4_"):
+                rows = [_distinct(map(self._with_cvxpy_steps, row)) for row in table.grid]
+                other.experiments[name] = Experiment(name, table.title, rows, readings={})
+        other.runs = _distinct(run for table in other.experiments.values() for run in table.runs)
+        other.all_runs = other.runs
+        return other
 
-    def _instances(self, block: dict[str, Any]) -> list[Instance]:
-        problem, kind = block["problem"], catalogue.kind(block["problem"])
-        if foreign := _PARAMETERS & (block.keys() - kind.parameters.keys()):
-            raise InputError(
-                f"{min(foreign)} is not a parameter of {problem}. Remove it, or change the problem."
-            )
-        datasets = [n for n in (*THESIS_SETS, *self.config["datasets"]) if self._fits(n, problem)]
-        instances = []
-        for name in map(str, block["instances"]):
-            seeds = block.get("seeds", [1])
-            if name in datasets:
-                seeds = [None]
-            elif problem in ("twsvm", "qp"):
-                raise unknown("data set", name, datasets)
-            elif kind.family == "utility":
-                spec.goods(name)
-            else:
-                name = "{}x{}".format(*spec.lasso_size(name))
-            instances += [Instance.of(problem, name, seed, block) for seed in seeds]
-        return list(dict.fromkeys(instances))
+    def _with_cvxpy_steps(self, run: Run) -> Run:
+        if run.settings.penalty != "auto":  # an adapted penalty works only with tuned steps
+            run = run.changed(inner="cvxpy")
+        if run.method == "ripadm-kl":  # some of its runs would take hours
+            limit = self.config.get("original", {}).get("kl_time_limit", KL_TIME_LIMIT)
+            run = run.changed(time_limit=limit)
+        return run
 
-    def _variants(self, block: dict[str, Any]) -> list[tuple[str, Settings]]:
-        """Every combination of a method and the listed settings that apply to it."""
-        family = catalogue.kind(block["problem"]).family
-        given = {**self.config["settings"], **block}
-        variants = []
-        for method in block["methods"]:
-            names = [field.name for field in fields(Settings) if field.name in given]
-            if method not in self.config["methods"]:
-                refused = set(methods.OPTIONS) - methods.find(method, family).accepts
-                names = [name for name in names if name not in refused]
-            choices = (v if isinstance(v := given[name], list) else [v] for name in names)
-            for values in product(*choices):
-                chosen = dict(zip(names, values, strict=True))
-                usual = methods.DEFAULT_TOLERANCE[chosen.get("stop", Settings.stop)]
-                if chosen.get("tol") == usual:
-                    del chosen["tol"]  # the same run as with the default left out
-                if (
-                    method == "auto"
-                    and family == "separable"
-                    and method not in self.config["methods"]
-                ):
-                    chosen["penalty"] = "auto"
-                variants.append((method, Settings(**chosen)))
-        return list(dict.fromkeys(variants))
+    def _add_experiment(self, block: Block) -> None:
+        name = block["name"]
+        if name in self.experiments or name in _RULE_NAMES:
+            raise InputError(f"config.experiments: the name {name!r} is taken. Choose another.")
+        title = block.get("title", catalogue.kind(block["problem"]).title)
+        rows = grid.expand(block, self._sections, f"experiment {name}")
+        readings = {}
+        if "reading" in block:
+            readings = {row[0]: row[0].changed(**block["reading"]) for row in rows}
+        self.experiments[name] = Experiment(name, title, rows, readings)
+
+    def _runs_of_study(self, name: str, content: Any) -> list[Run]:
+        if name == "stopping":
+            return _distinct(map(self.under_kkt, self.runs))
+        if isinstance(content, list):  # of blocks like experiments
+            grids = [grid.expand(block, self._sections, f"study {name}") for block in content]
+            return _distinct(run for rows in grids for row in rows for run in row)
+        known = grid.datasets_for("twsvm", self._sections)
+        for dataset in content.get("datasets", []):
+            if dataset not in known:
+                raise InputError(f"config.studies.{name}: {unknown('data set', dataset, known)}")
+        return []  # the other studies solve their problems themselves, and store no records
 
 
-def _distinct(runs: list[Run]) -> list[Run]:
-    distinct = list(dict.fromkeys(runs))
-    seen: dict[str, Run] = {}
-    for run in distinct:
-        # Some file systems ignore letter case.
-        if seen.setdefault(run.id.casefold(), run) != run:
+def _refuse_built_in_names(config: Config) -> None:
+    for section, built_in in _BUILT_IN_NAMES.items():
+        taken = {name.casefold() for name in built_in}
+        for name in config[section]:
+            if name.casefold() in taken:
+                raise InputError(
+                    f"config.{section}: the name {name!r} is built in. Choose another."
+                )
+
+
+def _blocks_for_the_unlisted(config: Config) -> list[Block]:
+    """Make experiments for the user's data sets, methods and distances that none mentions."""
+    blocks = []
+    for problem in ("twsvm", "lasso"):
+        suitable = grid.datasets_for(problem, config)
+        datasets = [name for name in _unlisted(config, "datasets", "instances") if name in suitable]
+        if datasets:
+            block = {"problem": problem, "instances": datasets, "methods": ["ripadm", "pmm", "adm"]}
+            blocks.append({"name": f"own_{problem}", **block})
+    if own_methods := _unlisted(config, "methods", "methods"):
+        block = {**_SMALL_LASSOS, "methods": [*own_methods, "ripadm", "adm"]}
+        blocks.append({"name": "own_methods", **block})
+    if own_distances := _unlisted(config, "distances", "distance"):
+        block = {**_SMALL_LASSOS, "methods": ["ripadm"], "distance": [*own_distances, "log-quad"]}
+        blocks.append({"name": "own_distances", **block})
+    return blocks
+
+
+def _unlisted(config: Config, section: str, key: str) -> list[str]:
+    """List the names in a section of the config that no experiment has under `key`."""
+    listed: set[str] = set()
+    for block in config["experiments"]:
+        value = (config["settings"] | block).get(key, [])
+        listed.update(map(str, value if isinstance(value, list) else [value]))
+    return [name for name in config[section] if name not in listed]
+
+
+def _distinct(runs: Iterable[Run]) -> list[Run]:
+    """List each run once, and refuse two whose files would be one where letter case is ignored."""
+    by_file: dict[str, Run] = {}
+    for run in runs:
+        if by_file.setdefault(run.id.casefold(), run) != run:
             raise InputError(
                 f"config: two runs would share {run.path}. Rename a data set or method."
             )
-    return distinct
+    return list(by_file.values())

@@ -1,4 +1,4 @@
-"""The record of one run."""
+"""The record of one run: how it is stored, and its row in runs.csv."""
 
 import math
 from collections.abc import Iterable
@@ -11,11 +11,14 @@ from ripadm.benchmark.experiments import store
 from ripadm.benchmark.experiments.spec import Run, run_from
 
 RUNS_CSV = "results/runs.csv"
-_NUMBERS = ("objective", "optimum", "primal_residual", "dual_residual")
+# JSON has no NaN, so these fields are stored as null when they are not finite.
+_MAY_BE_NAN = ("objective", "optimum", "primal_residual", "dual_residual")
 
 
 @dataclass(frozen=True)
 class Record:
+    """How a run ended, what it cost, and where its data and its machine came from."""
+
     run: Run
     status: str
     message: str
@@ -24,10 +27,10 @@ class Record:
     iterations: int
     primal_residual: float
     dual_residual: float
-    timings: list[float]  # CPU seconds of each cold repeat
+    timings: list[float]  # CPU seconds of each repeat from cold
     trace: dict[str, list[float]]
     source: str
-    substitute: bool
+    substitute: bool  # whether altered data stood in for the thesis's
     fingerprint: str  # of the instance's arrays
     size: int  # constraints, or goods
     cpu_model: str
@@ -39,8 +42,8 @@ class Record:
 
     @property
     def has_cost(self) -> bool:
-        """Whether time and iterations mean anything: at a limit they are lower bounds."""
-        return self.converged or self.status.endswith("_limit")
+        """Whether its time and iterations mean anything. At a limit they are lower bounds."""
+        return self.status in ("converged", "iteration_limit", "time_limit")
 
     @property
     def cpu_seconds(self) -> float:
@@ -52,48 +55,52 @@ class Record:
 
     @property
     def instance_label(self) -> str:
-        return self.run.instance.label + (" (substitute)" if self.substitute else "")
+        if self.substitute:
+            return f"{self.run.instance.label} (substitute)"
+        return self.run.instance.label
 
     def row(self) -> dict[str, Any]:
-        """The fields of runs.csv and of `ripadm solve --json`."""
+        """Return the columns of runs.csv, which `ripadm solve --json` prints too."""
         problem, instance, method, rho = self.run.key
-        settings = {**asdict(self.run.settings), "rho": float(rho) if rho else None}
-        names = (
-            "status",
-            "objective",
-            "optimum",
-            "iterations",
-            "cpu_seconds",
-            "primal_residual",
-            "dual_residual",
-            "cpu_spread",
-        )
+        other_settings = asdict(self.run.settings)
+        del other_settings["rho"]
         return {
             "problem": problem,
             "instance": instance,
             "method": method,
-            "rho": settings.pop("rho"),
-            **{name: getattr(self, name) for name in names},
+            "rho": float(rho) if rho else None,
+            "status": self.status,
+            "objective": self.objective,
+            "optimum": self.optimum,
+            "iterations": self.iterations,
+            "cpu_seconds": self.cpu_seconds,
+            "primal_residual": self.primal_residual,
+            "dual_residual": self.dual_residual,
+            "cpu_spread": self.cpu_spread,
             "repeats": len(self.timings),
             "seed": self.run.instance.seed,
-            **settings,
-            **{
-                name: getattr(self, name)
-                for name in ("source", "substitute", "cpu_model", "message")
-            },
+            **other_settings,
+            "source": self.source,
+            "substitute": self.substitute,
+            "cpu_model": self.cpu_model,
+            "message": self.message,
         }
 
 
 def save(record: Record) -> None:
-    store.save_json(record.run.path, {**vars(record), "run": asdict(record.run)})
+    store.save_json(record.run.path, vars(record) | {"run": asdict(record.run)})
 
 
 def load(run: Run) -> Record:
+    """Read the run's record, or raise `store.DamagedError`."""
     content = store.load_json(run.path)
-    if run_from(content["run"]) != run:  # another run's record under this name
+    if run_from(content["run"]) != run:  # another run's record lies under this name
         raise store.DamagedError(run.path)
-    numbers = {name: math.nan for name in _NUMBERS if content[name] is None}
-    return Record(**{**content, **numbers, "run": run})
+    content["run"] = run
+    for name in _MAY_BE_NAN:
+        if content[name] is None:
+            content[name] = math.nan
+    return Record(**content)
 
 
 def as_csv(found: Iterable[Record]) -> str:

@@ -2,73 +2,80 @@
 
 import hashlib
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 from ripadm.benchmark.experiments import catalogue
-from ripadm.benchmark.experiments.catalogue import PROBLEMS, Kind
-from ripadm.inputs import limits
-from ripadm.inputs.errors import InputError
+from ripadm.benchmark.experiments.catalogue import Kind
 
-# problem, instance, method and rho, spelled as in data/thesis_tables.csv
+# A run's problem, instance, method and ρ, spelled as in data/thesis_tables.csv.
 Key = tuple[str, str, str, str]
+
+LONGEST_SLUG = 100  # characters; file systems allow 255, and endings are added
 
 
 def spell(value: object) -> str:
-    return "" if value is None else f"{value:.12g}" if isinstance(value, float) else str(value)
+    """Write a setting as it appears in names: 1.0 as 1, and None as nothing."""
+    if value is None:
+        return ""
+    if isinstance(value, float):
+        return f"{value:.12g}"
+    return str(value)
 
 
 def slug(text: str) -> str:
-    """`text` as a file name that is safe everywhere, and differs for different texts."""
-    safe = re.sub(r"[^A-Za-z0-9_.-]+", "_", text).strip(".-")[:100]
-    return safe if safe == text else f"{safe}_{hashlib.sha256(text.encode()).hexdigest()[:8]}"
+    """Turn `text` into a file name that is safe everywhere, and differs for different texts."""
+    safe = re.sub(r"[^A-Za-z0-9_.-]+", "_", text).strip(".-")[:LONGEST_SLUG]
+    if safe == text:
+        return safe
+    digest = hashlib.sha256(text.encode()).hexdigest()
+    return f"{safe}_{digest[:8]}"
 
 
-def lasso_size(text: str) -> tuple[int, int]:
-    if not (match := re.fullmatch(r"([1-9][0-9]{0,17})[xX×]([1-9][0-9]{0,17})", text)):
-        raise InputError(
-            f"cannot read the size {text!r}. Write observations x coefficients, as in 50x100."
-        )
-    r, n = int(match[1]), int(match[2])
-    limits.require_within("a side of the LASSO instance", max(r, n), limits.MAX_DIMENSION)
-    return r, n
-
-
-def goods(text: str) -> int:
-    if not re.fullmatch("[1-9][0-9]{0,17}", text):
-        raise InputError(f"the number of goods must be a positive whole number, not {text!r}.")
-    limits.require_within("the number of goods", int(text), limits.MAX_GOODS)
-    return int(text)
+def dataset_path(name: str) -> str:
+    return f"data/prepared/{slug(name)}.npz"
 
 
 @dataclass(frozen=True)
 class Instance:
-    problem: str
+    """One problem with its data."""
+
+    problem: str  # a name in the catalogue, or in the config's `problems`
     name: str  # a size, or a data set
     seed: int | None = 1  # None for a data set
-    changes: tuple[tuple[str, float], ...] = ()  # parameters that differ from the thesis's
+    changes: tuple[tuple[str, float], ...] = ()  # the parameters that differ from their defaults
 
     @classmethod
-    def of(cls, problem: str, name: str, seed: int | None, given: dict[str, Any]) -> Self:
-        """Takes the problem's parameters from `given`, where they are present."""
-        usual = PROBLEMS[problem].parameters
-        changes = tuple(
-            (key, given[key]) for key in usual if given.get(key) not in (None, usual[key])
-        )
-        return cls(problem, name, seed, changes)
+    def of(cls, problem: str, name: str, seed: int | None, given: Mapping[str, Any]) -> Self:
+        """Make an instance with those of the problem's parameters that `given` has."""
+        changes = []
+        for key, parameter in catalogue.kind(problem).parameters.items():
+            if given.get(key) not in (None, parameter.default):
+                changes.append((key, given[key]))
+        return cls(problem, name, seed, tuple(changes))
 
     @property
     def kind(self) -> Kind:
         return catalogue.kind(self.problem)
 
     @property
+    def is_a_dataset(self) -> bool:
+        return self.seed is None
+
+    @property
     def parameters(self) -> dict[str, Any]:
-        return {**self.kind.parameters, **dict(self.changes)}
+        defaults = {key: parameter.default for key, parameter in self.kind.parameters.items()}
+        return defaults | dict(self.changes)
 
     @property
     def label(self) -> str:
-        seed = [] if self.seed in (1, None) else [f"seed{self.seed}"]
-        return "-".join([self.name, *seed, *(key + spell(value) for key, value in self.changes)])
+        """Its name in tables, such as `10x30` or `10x30-seed2-gamma0.5`."""
+        parts = [self.name]
+        if self.seed not in (1, None):
+            parts.append(f"seed{self.seed}")
+        parts += [key + spell(value) for key, value in self.changes]
+        return "-".join(parts)
 
     @property
     def id(self) -> str:
@@ -77,10 +84,6 @@ class Instance:
     @property
     def path(self) -> str:
         return f"data/instances/{self.id}.npz"
-
-
-def dataset_path(name: str) -> str:
-    return f"data/prepared/{slug(name)}.npz"
 
 
 @dataclass(frozen=True)
@@ -98,16 +101,24 @@ class Settings:
     time_limit: float | None = 600.0
 
     def changes(self) -> dict[str, Any]:
-        return {f.name: v for f in fields(self) if (v := getattr(self, f.name)) != f.default}
+        """Return the settings that differ from their defaults."""
+        changed = {}
+        for setting in fields(self):
+            value = getattr(self, setting.name)
+            if value != setting.default:
+                changed[setting.name] = value
+        return changed
 
     def departures(self) -> dict[str, Any]:
-        """The changes that make this another experiment than the thesis's."""
+        """Return the changes that make this another experiment than the thesis's."""
         harmless = ("rho", "inner", "max_iterations", "time_limit")
         return {key: value for key, value in self.changes().items() if key not in harmless}
 
 
 @dataclass(frozen=True)
 class Run:
+    """One method, with its settings, on one instance."""
+
     instance: Instance
     method: str
     settings: Settings = Settings()
@@ -119,8 +130,10 @@ class Run:
 
     @property
     def id(self) -> str:
-        changes = (key + spell(value) for key, value in self.settings.changes().items())
-        return f"{self.instance.id}/{slug('-'.join([self.method, *changes]))}"
+        """Such as `lasso/10x30/ripadm-rho0.7`."""
+        changes = [key + spell(value) for key, value in self.settings.changes().items()]
+        variant = "-".join([self.method, *changes])
+        return f"{self.instance.id}/{slug(variant)}"
 
     @property
     def path(self) -> str:
@@ -128,16 +141,38 @@ class Run:
 
     def __str__(self) -> str:
         changes = [f"{key}={spell(value)}" for key, value in self.settings.changes().items()]
-        return " ".join([*self.key[:3], *changes])
+        return " ".join([self.instance.problem, self.instance.label, self.method, *changes])
 
     def changed(self, **settings: Any) -> "Run":
         return replace(self, settings=replace(self.settings, **settings))
 
 
+class OwnFiles(NamedTuple):
+    """The user's Python files that a run needs. None means that the part is built in."""
+
+    problem: str | None = None
+    method: str | None = None
+    distance: str | None = None
+
+    @classmethod
+    def of(cls, run: Run, config: Mapping[str, Any]) -> Self:
+        return cls(
+            problem=config["problems"].get(run.instance.problem),
+            method=config["methods"].get(run.method),
+            distance=config["distances"].get(run.settings.distance),
+        )
+
+    @property
+    def paths(self) -> list[str]:
+        return [path for path in self if path is not None]
+
+
 def instance_from(stored: dict[str, Any]) -> Instance:
-    """The inverse of `asdict`, after a trip through JSON."""
-    return Instance(**{**stored, "changes": tuple(map(tuple, stored["changes"]))})
+    """Rebuild an instance from what `asdict` gave, after a trip through JSON."""
+    changes = tuple((key, value) for key, value in stored["changes"])
+    return Instance(stored["problem"], stored["name"], stored["seed"], changes)
 
 
 def run_from(stored: dict[str, Any]) -> Run:
+    """Rebuild a run from what `asdict` gave, after a trip through JSON."""
     return Run(instance_from(stored["instance"]), stored["method"], Settings(**stored["settings"]))

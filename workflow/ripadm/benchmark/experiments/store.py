@@ -1,4 +1,8 @@
-"""Stored files carry a format version and a checksum, so that damage is found on reading."""
+"""Stored files. Each carries a format version and a checksum, so that damage is found on reading.
+
+Records, races and the config are JSON. Data sets and instances are .npz files, in which the entry
+`about` is such a JSON text. NumPy is imported only for those, since table jobs do without it.
+"""
 
 import hashlib
 import io
@@ -25,26 +29,31 @@ class DamagedError(InputError):
 
 
 def plain(value: Any) -> Any:
-    """`value` as strict JSON data: arrays become lists, and NaN and infinities null."""
+    """Convert `value` to strict JSON data: arrays become lists, and NaN and infinities null."""
     if isinstance(value, float):
         return value if math.isfinite(value) else None
     if isinstance(value, dict):
         return {key: plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [plain(item) for item in value]
-    return plain(value.tolist()) if hasattr(value, "tolist") else value
+    if hasattr(value, "tolist"):
+        return plain(value.tolist())
+    return value
 
 
 def digest(content: Any) -> str:
+    """Compute the SHA-256 of JSON data, whatever the order of its keys."""
     return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
 
 
-def _seal(content: dict[str, Any]) -> str:
+def _sealed(content: dict[str, Any]) -> str:
+    """Write `content` as JSON, with the format version and a checksum."""
     content = {"format_version": FORMAT_VERSION, **plain(content)}
     return json.dumps({**content, "checksum": digest(content)})
 
 
-def _unseal(text: str | bytes, path: str | Path) -> dict[str, Any]:
+def _unsealed(text: str | bytes, path: str | Path) -> dict[str, Any]:
+    """Check a text that `_sealed` wrote, and return its content."""
     try:
         content = dict(json.loads(text))
     except (ValueError, TypeError):
@@ -52,24 +61,26 @@ def _unseal(text: str | bytes, path: str | Path) -> dict[str, Any]:
     version = content.get("format_version")
     if isinstance(version, int) and version > FORMAT_VERSION:
         raise InputError(f"{path} has format version {version}. Upgrade ripadm to read it.")
-    if content.pop("checksum", None) != digest(content):
+    checksum = content.pop("checksum", None)
+    if checksum != digest(content):
         raise DamagedError(path)
     del content["format_version"]
     return content
 
 
 def save_json(path: str | Path, content: dict[str, Any]) -> None:
-    files.write(path, _seal(content) + "\n")
+    files.write(path, _sealed(content) + "\n")
 
 
 def load_json(path: str | Path) -> dict[str, Any]:
     try:
-        return _unseal(Path(path).read_bytes(), path)
+        return _unsealed(Path(path).read_bytes(), path)
     except FileNotFoundError:
         raise DamagedError(path) from None
 
 
 def fingerprint(arrays: dict[str, "Array"]) -> str:
+    """Compute a SHA-256 of the arrays' names, shapes and values, the same on every machine."""
     total = hashlib.sha256()
     for name, array in sorted(arrays.items()):
         total.update(f"{name}{array.shape}".encode())
@@ -78,21 +89,20 @@ def fingerprint(arrays: dict[str, "Array"]) -> str:
 
 
 def save_arrays(path: str | Path, arrays: dict[str, "Array"], about: dict[str, Any]) -> None:
+    """Store dense or sparse arrays, with facts about them and their fingerprint."""
     import numpy as np
 
     from ripadm.linalg import matrices
 
-    arrays = matrices.parts(arrays)
-    content: dict[str, Any] = {
-        **arrays,
-        "about": _seal({**about, "fingerprint": fingerprint(arrays)}),
-    }
+    entries: dict[str, Any] = matrices.parts(arrays)
+    entries["about"] = _sealed({**about, "fingerprint": fingerprint(entries)})
     buffer = io.BytesIO()
-    np.savez(buffer, **content)
+    np.savez(buffer, **entries)
     files.write(path, buffer.getvalue())
 
 
 def load_arrays(path: str | Path) -> tuple[dict[str, "Array"], dict[str, Any]]:
+    """Return the arrays and the facts that `save_arrays` stored."""
     import numpy as np
 
     from ripadm.linalg import matrices
@@ -100,13 +110,16 @@ def load_arrays(path: str | Path) -> tuple[dict[str, "Array"], dict[str, Any]]:
     try:
         with Path(path).open("rb") as stream, np.load(stream, allow_pickle=False) as stored:
             arrays = dict(stored)
-        sealed, found = str(arrays.pop("about")), fingerprint(arrays)
+        sealed_about = str(arrays.pop("about"))
+        found_fingerprint = fingerprint(arrays)
     except Exception:  # NumPy and zipfile raise many kinds for a damaged file
         raise DamagedError(path) from None
-    about = _unseal(sealed, path)
-    if about["fingerprint"] != found:
+    about = _unsealed(sealed_about, path)
+    if about["fingerprint"] != found_fingerprint:
         raise DamagedError(path)
+
     for name in matrices.stored_in_parts(arrays):
-        matrix = matrices.from_parts(arrays, name)
-        arrays = {k: v for k, v in arrays.items() if not k.startswith(f"{name}_")} | {name: matrix}
+        arrays[name] = matrices.from_parts(arrays, name)
+        for part in matrices.PARTS:
+            del arrays[f"{name}_{part}"]
     return arrays, about

@@ -1,53 +1,97 @@
-"""What is checked before any job starts: the user's files, and files stored by earlier runs."""
+"""What is checked before any job starts: the user's files, and the files of earlier builds."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from ripadm.benchmark.experiments import records, spec, store
 from ripadm.benchmark.experiments.plan import CONFIG_PATH, Plan
+from ripadm.benchmark.experiments.spec import Run
 from ripadm.inputs.errors import InputError
 
-_CHECKED = ("penalty", "distance", "relaxation")
+MOST_NAMED = 5  # damaged files in one warning
 
 
 def check_inputs(plan: Plan) -> None:
+    """Refuse what would make many jobs fail, so that its user reads the cause once."""
     config = plan.config
-    named = {f"datasets.{name}": entry.get("file") for name, entry in config["datasets"].items()}
-    named |= {f"methods.{name}": file for name, file in config["methods"].items()}
-    for key, file in named.items():
-        if file and not Path(file).is_file():
+    for key, file in _named_files(config):
+        if not Path(file).is_file():
             raise InputError(f"config.{key}: the file {file} does not exist. Check the path.")
+    if config["problems"] or config["distances"]:
+        _load_own_files(config)
     for run in plan.all_runs:
-        chosen = {k: v for k, v in run.settings.changes().items() if k in _CHECKED}
-        if chosen.keys() - {"penalty"} or chosen.get("penalty") == "auto":
-            from ripadm.methods.choice import choose  # slow to import, and most configs need none
+        _check_options(run, plan.own_files(run))
 
-            method = (lambda *_: iter(())) if run.method in config["methods"] else run.method
+
+def _named_files(config: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    for name, entry in config["datasets"].items():
+        if "file" in entry:
+            yield f"datasets.{name}", entry["file"]
+    for section in ("methods", "problems", "distances"):
+        for name, file in config[section].items():
+            yield f"{section}.{name}", file
+
+
+def _load_own_files(config: dict[str, Any]) -> None:
+    from ripadm.benchmark.experiments import own_problem
+    from ripadm.methods import own
+
+    for section, load in (("problems", own_problem.load), ("distances", own.load_distance)):
+        for name, file in config[section].items():
             try:
-                choose(run.instance.kind.family, method, inner=run.settings.inner, **chosen)
+                load(file)
             except InputError as error:
-                raise InputError(f"config, {run.method}: {error}") from None
+                raise InputError(f"config.{section}.{name}: {error}") from None
 
 
-def set_aside_damaged(runs: Iterable[spec.Run]) -> str:
-    """Rename each cut-off or edited file, so that Snakemake rebuilds it; returns what it did."""
+def _check_options(run: Run, own_files: spec.OwnFiles) -> None:
+    """Check the settings that the schema cannot judge."""
+    settings = run.settings
+    options: dict[str, Any] = {
+        "distance": None if own_files.distance else settings.distance,
+        "relaxation": settings.relaxation,
+        "penalty": "auto" if settings.penalty == "auto" else None,
+    }
+    if all(value is None for value in options.values()):
+        return
+    from ripadm.methods.choice import choose  # slow to import, and most configs need none of it
+
+    # Any function can stand for a user's method here, since all of them take the same options.
+    method = (lambda problem, options: iter(())) if own_files.method else run.method
+    try:
+        choose(run.instance.kind.family, method, inner=settings.inner, **options)
+    except InputError as error:
+        raise InputError(f"config, {run.method}: {error}") from None
+
+
+def set_aside_damaged(runs: Iterable[Run]) -> str:
+    """Rename each cut-off or edited file, so that Snakemake rebuilds it, and say what was done."""
     damaged = []
-    readers: dict[str, Callable[[], object]] = {CONFIG_PATH: partial(store.load_json, CONFIG_PATH)}
-    for stored in map(str, Path("results/races").rglob("*.json")):
-        readers[stored] = partial(store.load_json, stored)
+    for path, read in _readers(runs).items():
+        if not Path(path).exists():
+            continue
+        try:
+            read()
+        except store.DamagedError:
+            Path(path).replace(f"{path}.damaged")
+            damaged.append(path)
+    if not damaged:
+        return ""
+    findings = [f"{path} is cut off or edited" for path in damaged[:MOST_NAMED]]
+    if len(damaged) > MOST_NAMED:
+        findings.append(f"and {len(damaged) - MOST_NAMED} more")
+    return f"{'; '.join(findings)}. Each is kept as *.damaged, and rebuilt."
+
+
+def _readers(runs: Iterable[Run]) -> dict[str, Callable[[], object]]:
+    """For each stored file that a build may use, give the function that reads and checks it."""
+    readers: dict[str, Callable[[], object]] = {}
+    for path in [CONFIG_PATH, *map(str, Path("results/races").rglob("*.json"))]:
+        readers[path] = partial(store.load_json, path)
     for run in runs:
         readers[run.path] = partial(records.load, run)
         for path in (run.instance.path, spec.dataset_path(run.instance.name)):
             readers[path] = partial(store.load_arrays, path)
-    for path, read in readers.items():
-        try:
-            if Path(path).exists():
-                read()
-        except store.DamagedError:
-            Path(path).replace(f"{path}.damaged")
-            damaged.append(f"{path} is cut off or edited")
-    if not damaged:
-        return ""
-    more = f"; and {len(damaged) - 5} more" * (len(damaged) > 5)
-    return f"{'; '.join(damaged[:5])}{more}. Each is kept as *.damaged, and rebuilt."
+    return readers

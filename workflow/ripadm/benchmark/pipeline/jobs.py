@@ -1,11 +1,13 @@
-"""The workflow's jobs: `python launch.py JOB SPEC LOG`, where SPEC is JSON.
+"""The workflow's jobs. Each is started as `python launch.py JOB SPEC LOG`.
 
-Each job imports only what it needs, since most are shorter than importing cvxpy or pandas.
+SPEC is the JSON text from `dag.py`, and holds the arguments of the function JOB below. A function
+imports what it needs only when it runs, since most jobs are shorter than importing cvxpy or pandas.
 """
 
 import json
 import os
 import warnings
+from collections.abc import Callable, Sequence
 from contextlib import redirect_stdout, suppress
 from io import StringIO
 from pathlib import Path
@@ -13,69 +15,74 @@ from typing import Any
 
 from ripadm.benchmark import console
 from ripadm.benchmark.experiments import spec, store
-from ripadm.inputs import advice
+from ripadm.benchmark.experiments.spec import OwnFiles
+from ripadm.inputs import advice, user_code
 
 
 def dataset(
-    name: str,
-    entry: dict[str, Any] | None,
-    file: str | None,
-    data_source: str,
-    timeout: float,
+    name: str, entry: dict[str, Any] | None, file: str | None, data_source: str, timeout: float
 ) -> None:
+    """Find, verify and store a data set. `entry` is its part of the config, if it is the user's."""
     from ripadm.datasets import sources
 
-    found = (
-        sources.own(entry, data_source, timeout)
-        if entry
-        else sources.benchmark(name, file, data_source, timeout)
-    )
+    if entry:
+        found = sources.own(entry, data_source, timeout)
+    else:
+        found = sources.benchmark(name, file, data_source, timeout)
     store.save_arrays(spec.dataset_path(name), found.arrays, found.about)
-    print(f"{name}: {found.source}{' (a substitute)' if found.substitute else ''}")
+    remark = " (a substitute)" if found.substitute else ""
+    print(f"{name}: {found.source}{remark}")
 
 
-def instance(instance: dict[str, Any]) -> None:
+def instance(instance: dict[str, Any], problem_file: str | None = None) -> None:
+    """Store an instance with its optimum."""
     from ripadm.benchmark.experiments import instances
 
-    instances.prepare(spec.instance_from(instance))
+    with user_code.blaming(problem_file):
+        instances.prepare(spec.instance_from(instance), problem_file)
 
 
-def solve(run: dict[str, Any], repeats: int, method_file: str | None) -> None:
+def solve(run: dict[str, Any], repeats: int, own_files: Sequence[str | None] = ()) -> None:
+    """Carry out one run, and store its record."""
     from ripadm.benchmark.experiments import instances, records
     from ripadm.benchmark.timing import measure
 
     wanted = spec.run_from(run)
-    arrays, about = store.load_arrays(wanted.instance.path)
-    problem = instances.build(wanted.instance, arrays)
-    warnings.filterwarnings("ignore", "rho=")  # the tables say it
-    record = measure.measure(wanted, problem, about, repeats, method_file)
+    files = OwnFiles(*own_files)
+    warnings.filterwarnings("ignore", "rho=")  # the tables say that it is outside the proven range
+    with user_code.blaming(files.problem):
+        problem, about = instances.load(wanted.instance, files.problem)
+        record = measure.measure(wanted, problem, about, repeats, files)
     records.save(record)
     print(f"{wanted}: {record.status} after {record.iterations} iterations. {record.message}")
 
 
-def race(group: str, runs: list[Any], pairs: list[Any], method_files: dict[str, str]) -> None:
-    """`pairs` name the runs by their places in `runs`."""
+def paired_timing(group: str, runs: list[Any], own_files: list[Any], pairs: list[Any]) -> None:
+    """Store the race of one instance. `pairs` name the runs by their places in `runs`."""
     from ripadm.benchmark.experiments import records
     from ripadm.benchmark.timing import races
     from ripadm.benchmark.timing.ratios import Contest
 
-    listed = [spec.run_from(run) for run in runs]
-    found = {run.id: records.load(run) for run in listed}
-    contests = [(listed[first].id, listed[second].id, factor) for first, second, factor in pairs]
-    close = [
-        Contest(first, second, factor)
-        for first, second, factor in contests
-        if races.can_race(found[first], found[second])
-        and races.unpaired(found[first], found[second]).times(factor).outcome == "unresolved"
-    ]
+    found = [records.load(spec.run_from(run)) for run in runs]
+    close_contests = []
+    for first_place, second_place, factor in pairs:
+        first = found[first_place]
+        second = found[second_place]
+        if not races.can_race(first, second):
+            continue
+        if races.unpaired(first, second).times(factor).outcome == "unresolved":
+            close_contests.append(Contest(first.run.id, second.run.id, factor))
+
     rounds = []
-    if close:
+    if close_contests:
         from ripadm.benchmark.timing import racing
 
-        rounds = racing.race(close, found, method_files)
-    instance = next(iter(found.values())).run.instance
-    store.save_json(races.path(group, instance), {"rounds": rounds})
-    print(f"{instance.id}: {len(rounds)} rounds for {len(close)} of {len(contests)} contests.")
+        ids = [record.run.id for record in found]
+        files = {name: OwnFiles(*paths) for name, paths in zip(ids, own_files, strict=True)}
+        rounds = racing.race(close_contests, dict(zip(ids, found, strict=True)), files)
+    raced = found[0].run.instance
+    store.save_json(races.path(group, raced), {"rounds": rounds})
+    print(f"{raced.id}: {len(rounds)} rounds for {len(close_contests)} of {len(pairs)} contests.")
 
 
 def plan(config: dict[str, Any]) -> None:
@@ -127,20 +134,47 @@ def check() -> int:
     return check.main()
 
 
+# A job returns its exit code, or None for success.
+JOBS: dict[str, Callable[..., int | None]] = {
+    "dataset": dataset,
+    "instance": instance,
+    "solve": solve,
+    "paired_timing": paired_timing,
+    "plan": plan,
+    "table": table,
+    "summaries": summaries,
+    "figures": figures,
+    "page": page,
+    "study": study,
+    "original": original,
+    "check": check,
+}
+
+
+def arguments_of(specification: str) -> dict[str, Any]:
+    """Read a specification, without the digests that only tell Snakemake when to rerun the job."""
+    arguments = json.loads(specification)
+    arguments.pop("code", None)
+    arguments.pop("content", None)
+    return arguments
+
+
 def main(job: str, specification: str, log: str) -> int:
-    """What a job prints goes to its log; errors and warnings reach the terminal too."""
-    arguments, printed = json.loads(specification), StringIO()
-    for digest in ("code", "content"):  # these only tell Snakemake when to rerun the job
-        arguments.pop(digest, None)
+    """Run a job. What it prints goes to its log; errors and warnings reach the terminal too."""
+    printed = StringIO()
+
+    def action() -> int:
+        return JOBS[job](**arguments_of(specification)) or 0
 
     def say(text: str) -> None:
         print(text)
         console.complain(text)
 
     with redirect_stdout(printed), advice.given_in("config"):
-        status = console.guarded(lambda: globals()[job](**arguments) or 0, say)
+        status = console.guarded(action, say)
     with suppress(OSError):  # the disk may be full
         Path(log).write_text(printed.getvalue(), encoding="utf-8")
-        if status == console.BAD_INPUT and (flag := os.environ.get("RIPADM_BAD_INPUT_FLAG")):
+        flag = os.environ.get("RIPADM_BAD_INPUT_FLAG")
+        if flag and status == console.BAD_INPUT:
             Path(flag).touch()  # lets `ripadm run` tell bad input from a failed check
     return status

@@ -1,6 +1,7 @@
-"""The memory and run time that a job asks a scheduler for, from its shapes and nonzeros.
+"""The memory and run time that a job asks a cluster for, estimated from the size of its data.
 
-`make bench` holds the memory against measured peaks.
+The estimates are generous, and a retry doubles them. `make bench` holds the memory against measured
+peaks.
 """
 
 import math
@@ -8,97 +9,151 @@ import zipfile
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
-from ripadm.benchmark.experiments import spec
+from ripadm import methods
+from ripadm.benchmark.experiments import spec, store
+from ripadm.benchmark.experiments.sizes import Footprint
 from ripadm.benchmark.experiments.spec import Instance, Run
 from ripadm.benchmark.timing import ratios
 from ripadm.datasets.tables import workbook
 from ripadm.datasets.thesis_sets import THESIS_SETS, is_matrix_file
 from ripadm.inputs.errors import InputError
 
+Needs = dict[str, int]  # `mem_mb`, and `runtime` in minutes, as Snakemake names them
+
 EXECUTOR_MB = 300  # Snakemake's own two processes on the node
+PYTHON_MB = 200  # a job before it loads its data
+PYTHON_WITH_CVXPY_MB = 400
+STARTUP_MINUTES = 2
+
+# Bytes for each number in a footprint, counting the copies and factors that a solve makes.
+BYTES_PER_DENSE_ENTRY = 72
+BYTES_PER_HESSIAN_ENTRY = 64
+BYTES_PER_NONZERO = 300
+BYTES_PER_ENTRY_IN_CVXPY = 600
+
+# A tuned solver's share of the time that cvxpy takes for the whole problem.
+OPTIMUM_SHARE = 1 / 10
+FIRST_ITERATION_SHARE = 1 / 50
+
+TABLE_COPIES = 3  # the twin SVM holds its rows once, and twice more for the max norm
+DENSE_UP_TO_COLUMNS = 4000  # a sparse problem this narrow can fill in, and is then solved densely
+BYTES_PER_CELL = 2  # the least that a table file spends on a number and its delimiter
+UNKNOWN = Footprint(dense=10**6)
 
 
-class Size(NamedTuple):
-    """Numbers that a solve holds."""
+def size_of(instance: Instance, datasets: dict[str, Any]) -> Footprint:
+    """Estimate an instance's footprint from whatever there is of it so far.
 
-    dense: int = 0  # entries of dense matrices
-    square: int = 0  # entries of the Hessian, if that is dense
-    sparse: int = 0  # nonzeros, rows and columns of sparse matrices
+    Snakemake asks again just before it submits a job, when the job's inputs exist.
+    """
+    if instance.is_a_dataset:
+        return _of_dataset(instance, datasets)
+    if random := instance.kind.random:
+        return random.sizes.footprint(*random.sizes.parse(instance.name))
+    with suppress(store.DamagedError, KeyError):  # a user's own problem, once it is prepared
+        _, about = store.load_arrays(instance.path)
+        return Footprint(*about["footprint"])
+    return UNKNOWN
+
+
+def _of_dataset(instance: Instance, datasets: dict[str, Any]) -> Footprint:
+    copies = TABLE_COPIES if instance.kind.reads_tables else 1
+    if instance.name in THESIS_SETS:
+        return Footprint(copies * math.prod(THESIS_SETS[instance.name].shape))
+    file = datasets[instance.name].get("file", "")
+    arrays_file = file if is_matrix_file(file) else spec.dataset_path(instance.name)
+    with suppress(InputError, OSError):  # the job that reads the file says what is wrong with it
+        size = _of_arrays_file(arrays_file, Path(arrays_file).stat().st_mtime)
+        return size._replace(dense=copies * size.dense)
+
+    if not file:
+        return UNKNOWN  # it is still to be downloaded
+    if zipfile.is_zipfile(file):
+        file_bytes = workbook.unpacked_size(Path(file))
+    else:
+        file_bytes = Path(file).stat().st_size
+    return Footprint(copies * file_bytes // BYTES_PER_CELL)
 
 
 @cache
-def _of_file(path: str, modified: float) -> Size:
+def _of_arrays_file(path: str, modified: float) -> Footprint:
+    """Read the matrices' shapes, but not their data. `modified` keeps the cache up to date."""
     from ripadm.datasets.matrices import matrix_files
 
-    found = matrix_files.sizes(Path(path))
-    dense = sum(math.prod(shape) for shape, nonzeros, _ in found if nonzeros is None)
-    sparse = sum(nonzeros + sum(shape) for shape, nonzeros, _ in found if nonzeros is not None)
-    columns = max((shape[1] for shape, *_ in found), default=0)
-    # A narrow sparse problem can fill in, and is then solved densely.
-    return Size(dense, columns**2 if not sparse or columns <= 4000 else 0, sparse)
+    dense = 0
+    sparse = 0
+    columns = 0
+    for entry in matrix_files.sizes(Path(path)):
+        if entry.nonzeros is None:
+            dense += math.prod(entry.shape)
+        else:
+            sparse += entry.nonzeros + sum(entry.shape)
+        columns = max(columns, entry.shape[1])
+    has_a_dense_hessian = not sparse or columns <= DENSE_UP_TO_COLUMNS
+    return Footprint(dense, columns**2 if has_a_dense_hessian else 0, sparse)
 
 
-def size_of(instance: Instance, datasets: dict[str, Any]) -> Size:
-    if instance.seed is not None:
-        if instance.kind.family == "utility":
-            return Size(3 * spec.goods(instance.name))
-        r, n = spec.lasso_size(instance.name)
-        return Size((r + n) * n, n * n)
-    if instance.name in THESIS_SETS:
-        return Size(3 * math.prod(THESIS_SETS[instance.name].shape))
-    file = datasets[instance.name].get("file", "")
-    path = file if is_matrix_file(file) else spec.dataset_path(instance.name)
-    copies = 3 if instance.kind.module == "twin_svm" else 1  # the max norm doubles its rows
-    with suppress(InputError, OSError):  # the job that reads the file says what is wrong with it
-        size = _of_file(path, Path(path).stat().st_mtime)
-        return size._replace(dense=copies * size.dense)
-    # Not prepared yet. Snakemake asks again before it submits the job.
-    if not file:
-        return Size(10**6)
-    stored = (
-        workbook.unpacked_size(Path(file))
-        if zipfile.is_zipfile(file)
-        else Path(file).stat().st_size
+def for_instance(instance: Instance, size: Footprint) -> Needs:
+    """Estimate what computing the optimum takes."""
+    seconds = _cvxpy_solve_seconds(size)
+    if not instance.kind.needs_cvxpy:
+        seconds *= OPTIMUM_SHARE
+    return _needs(size, instance.kind.needs_cvxpy, seconds)
+
+
+def for_run(run: Run, size: Footprint) -> Needs:
+    """Estimate what a run takes if it goes on to one of its limits."""
+    entry = methods.METHODS.get(run.method)
+    by_cvxpy = (
+        run.settings.inner == "cvxpy"
+        or run.instance.kind.needs_cvxpy
+        or (entry is not None and entry.needs_cvxpy)
     )
-    return Size(copies * stored // 2)
+    if by_cvxpy:
+        first_iteration = iteration = _cvxpy_solve_seconds(size)
+    else:
+        first_iteration = FIRST_ITERATION_SHARE * _cvxpy_solve_seconds(size)
+        iteration = _tuned_iteration_seconds(size)
+    seconds = min(run.settings.max_iterations * iteration, run.settings.time_limit or math.inf)
+    # The time limit is tested only between iterations.
+    return _needs(size, by_cvxpy, seconds + first_iteration)
 
 
-def _needs(size: Size, by_cvxpy: bool, seconds: float) -> dict[str, int]:
-    held = 72 * size.dense + 64 * size.square + 300 * size.sparse
-    held += 600 * sum(size) * by_cvxpy
+def for_race(runs: list[Run], size: Footprint) -> Needs:
+    """Estimate what a few rounds take. The runners are in memory together, and share the data."""
+    empty_job = _needs(Footprint(), by_cvxpy=False, seconds=0)
+    each = [for_run(run, size) for run in runs]
+    megabytes = [needs["mem_mb"] - empty_job["mem_mb"] for needs in each]
+    minutes = [needs["runtime"] - empty_job["runtime"] for needs in each]
     return {
-        "mem_mb": EXECUTOR_MB + (400 if by_cvxpy else 200) + held // 10**6,
-        "runtime": 2 + math.ceil(seconds / 60),
+        "mem_mb": empty_job["mem_mb"] + max(megabytes) + sum(megabytes) // 2,
+        "runtime": empty_job["runtime"] + ratios.FEWEST_ROUNDS * sum(minutes),
     }
 
 
-def _whole_solve_seconds(size: Size) -> float:
+def _needs(size: Footprint, by_cvxpy: bool, seconds: float) -> Needs:
+    data_bytes = (
+        BYTES_PER_DENSE_ENTRY * size.dense
+        + BYTES_PER_HESSIAN_ENTRY * size.square
+        + BYTES_PER_NONZERO * size.sparse
+    )
+    python_mb = PYTHON_MB
+    if by_cvxpy:
+        data_bytes += BYTES_PER_ENTRY_IN_CVXPY * sum(size)
+        python_mb = PYTHON_WITH_CVXPY_MB
+    return {
+        "mem_mb": EXECUTOR_MB + python_mb + data_bytes // 10**6,
+        "runtime": STARTUP_MINUTES + math.ceil(seconds / 60),
+    }
+
+
+def _cvxpy_solve_seconds(size: Footprint) -> float:
+    """A fixed cost, dense factorisations that grow with the cube of the order, and sparse ones."""
     return 1 + 1e-7 * (size.dense + size.square) ** 1.5 + 1e-4 * size.sparse
 
 
-def for_instance(instance: Instance, size: Size) -> dict[str, int]:
-    return _needs(
-        size, False, _whole_solve_seconds(size) / 10 * (instance.kind.family == "separable")
-    )
-
-
-def for_run(run: Run, size: Size) -> dict[str, int]:
-    by_cvxpy = run.settings.inner == "cvxpy" or run.method in ("clarabel", "osqp")
-    iteration = 3e-4 + 4e-9 * (size.dense + size.square) + 1e-6 * size.sparse
-    iteration = _whole_solve_seconds(size) if by_cvxpy else iteration
-    seconds = min(run.settings.max_iterations * iteration, run.settings.time_limit or math.inf)
-    # The time limit is tested between iterations, and the first one can be long.
-    return _needs(size, by_cvxpy, seconds + _whole_solve_seconds(size) / (1 if by_cvxpy else 50))
-
-
-def for_race(runs: list[Run], size: Size) -> dict[str, int]:
-    """The runners are in memory together. Most races take a few rounds; a retry has more time."""
-    needs, least = [for_run(run, size) for run in runs], _needs(Size(), False, 0)
-    own = [need["mem_mb"] - least["mem_mb"] for need in needs]
-    minutes = ratios.FEWEST_ROUNDS * sum(need["runtime"] - least["runtime"] for need in needs)
-    return {
-        "mem_mb": least["mem_mb"] + max(own) + sum(own) // 2,
-        "runtime": least["runtime"] + minutes,
-    }
+def _tuned_iteration_seconds(size: Footprint) -> float:
+    """A fixed cost, a few passes over the dense data, and a sparse solve."""
+    return 3e-4 + 4e-9 * (size.dense + size.square) + 1e-6 * size.sparse

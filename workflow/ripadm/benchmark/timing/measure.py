@@ -1,96 +1,88 @@
-"""One run, timed as the thesis times it, to one record."""
+"""One run, repeated and timed on one thread, to one record.
+
+The thesis reports the mean time of five repeats, and so does a record, unless the run is long.
+A time is process time. It includes the factorisations and the stopping rule, and excludes imports,
+file access, tracing and the search for a proof of infeasibility.
+"""
 
 import math
-import platform
 import warnings
-from dataclasses import asdict
-from importlib.util import find_spec
-from pathlib import Path
+from dataclasses import asdict, replace
 from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-import ripadm
 from ripadm.benchmark.experiments.records import Record
-from ripadm.benchmark.experiments.spec import Run
-from ripadm.driver import solve
+from ripadm.benchmark.experiments.spec import OwnFiles, Run
+from ripadm.benchmark.timing import machine
+from ripadm.driver import Result, solve
 from ripadm.methods import own
+from ripadm.problems.base import Problem
 
 REPEAT_BUDGET = 1.0  # CPU seconds after which a run is not repeated
-WARM_UP_SIZE = 500  # beyond it, loading code is a negligible part of a run
-_LIMITS = ("max_iterations", "time_limit")
-_OUTCOME = (
-    "status",
-    "objective",
-    "iterations",
-    "primal_residual",
-    "dual_residual",
-    "trace",
-)
+# The first call of a library routine loads its code, which belongs to importing and not to the run.
+# So a problem up to this size gets one untimed iteration first. Beyond it, loading is negligible.
+WARM_UP_SIZE = 500
+BUILT_IN = OwnFiles()
 
 
-def cpu_model() -> str:
-    info = Path("/proc/cpuinfo")
-    lines = info.read_text().partition("\n\n")[0].splitlines() if info.exists() else []
-    found = {key.strip(): value.strip() for key, _, value in (s.partition(":") for s in lines)}
-    name = found.get("model name") or platform.processor() or platform.machine()
-    # Virtual machines give one name to several generations.
-    return (
-        f"{name} (family {found['cpu family']}, model {found.get('model')})"
-        if "cpu family" in found
-        else name
-    )
-
-
-def _version(package: str) -> str:
-    """From the name of its metadata folder, since parsing that takes longer than most runs."""
-    found = find_spec(package)
-    beside = Path(found.origin).parents[1] if found and found.origin else Path()
-    if len(folders := list(beside.glob(f"{package}-*.dist-info"))) == 1:
-        return folders[0].stem.removeprefix(f"{package}-")
-    from importlib.metadata import version
-
-    return version(package)
-
-
-def versions() -> dict[str, str]:
-    libraries = {name: _version(name) for name in ("numpy", "scipy", "daqp", "cvxpy", "clarabel")}
-    return {"ripadm": ripadm.__version__, "python": platform.python_version(), **libraries}
-
-
-def settings(run: Run, optimum: float, method_file: str | None) -> dict[str, Any]:
-    """The method and its stopping rule, as arguments of `solve`."""
-    given = {k: v for k, v in asdict(run.settings).items() if k not in _LIMITS}
-    method = own.load(method_file) if method_file else run.method
-    # A record cannot hold an infinite optimum, and the sign of one makes no difference to the rule.
-    return {**given, "method": method, "optimum": optimum if math.isfinite(optimum) else math.inf}
+def arguments(run: Run, optimum: float, own_files: OwnFiles = BUILT_IN) -> dict[str, Any]:
+    """Return the arguments of `solve` that set the method and its stopping rule, but no limits."""
+    given = asdict(run.settings)
+    del given["max_iterations"], given["time_limit"]
+    given["method"] = run.method
+    if own_files.method:
+        given["method"] = own.load_method(own_files.method)
+    if own_files.distance:
+        given["distance"] = own.load_distance(own_files.distance)
+    # An infinite optimum is stored as NaN. Its sign makes no difference to the stopping rule.
+    given["optimum"] = optimum if math.isfinite(optimum) else math.inf
+    return given
 
 
 def measure(
-    run: Run, problem: Any, about: dict[str, Any], repeats: int, method_file: str | None = None
+    run: Run, problem: Problem, about: dict[str, Any], repeats: int, own_files: OwnFiles = BUILT_IN
 ) -> Record:
-    """Solve `problem` up to `repeats` times on one thread. `about` describes the instance."""
-    optimum = math.nan if about["optimum"] is None else about["optimum"]
-    called = settings(run, optimum, method_file)
-    called |= {name: getattr(run.settings, name) for name in _LIMITS}
-    size = problem.size
+    """Solve `problem` up to `repeats` times. `about` is what was stored with the instance."""
+    given = arguments(run, _optimum(about), own_files)
+    given["time_limit"] = run.settings.time_limit
+    max_iterations = run.settings.max_iterations
     with threadpool_limits(1):
-        if size <= WARM_UP_SIZE:
-            # The first call of a library routine loads its code, which is part of importing.
+        if problem.size <= WARM_UP_SIZE:
             with warnings.catch_warnings(action="ignore"):
-                solve(problem, **{**called, "max_iterations": 1})
-        result = solve(problem, **called)
+                solve(problem, max_iterations=1, **given)
+        result = solve(problem, max_iterations=max_iterations, **given)
         timings = [result.cpu_seconds]
         while len(timings) < repeats and sum(timings) < REPEAT_BUDGET:
-            timings.append(solve(problem, **called).cpu_seconds)
+            timings.append(solve(problem, max_iterations=max_iterations, **given).cpu_seconds)
+
+    message = result.message
+    if not message and run.method == "auto" and not own_files.method:
+        message = result.method  # the route that it took, which its name does not tell
+    return replace(record_of(run, problem, about, result), timings=timings, message=message)
+
+
+def record_of(run: Run, problem: Problem, about: dict[str, Any], result: Result) -> Record:
+    """Make the record of a single solve."""
     return Record(
         run=run,
-        **{name: getattr(result, name) for name in _OUTCOME},
-        message=result.message or result.method * (run.method == "auto" and not method_file),
-        **{name: about[name] for name in ("source", "substitute", "fingerprint")},
-        optimum=optimum,
-        timings=timings,
-        size=size,
-        cpu_model=cpu_model(),
-        versions=versions(),
+        status=result.status,
+        message=result.message,
+        objective=result.objective,
+        optimum=_optimum(about),
+        iterations=result.iterations,
+        primal_residual=result.primal_residual,
+        dual_residual=result.dual_residual,
+        timings=[result.cpu_seconds],
+        trace=result.trace,
+        source=about["source"],
+        substitute=about["substitute"],
+        fingerprint=about["fingerprint"],
+        size=problem.size,
+        cpu_model=machine.cpu_model(),
+        versions=machine.versions(),
     )
+
+
+def _optimum(about: dict[str, Any]) -> float:
+    return math.nan if about["optimum"] is None else about["optimum"]

@@ -1,88 +1,114 @@
-"""Timing the runs of one instance against each other, in one process."""
+"""Timing the runs of one instance against each other, in one process.
+
+Times from separate jobs differ with the load on the machine. So runs that are close are repeated
+here side by side: in each round they take turns of a few iterations until all are done, and
+whatever slows one of them slows the others too. `ratios.py` decides how many rounds are needed.
+"""
 
 import gc
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
-from itertools import chain, islice, repeat
-from typing import Any
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import islice, repeat
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
 from ripadm import clock, driver
-from ripadm.benchmark.experiments import instances, store
+from ripadm.benchmark.experiments import instances
 from ripadm.benchmark.experiments.records import Record
+from ripadm.benchmark.experiments.spec import OwnFiles
 from ripadm.benchmark.timing import measure, ratios
 from ripadm.benchmark.timing.ratios import Contest
+from ripadm.problems.base import Problem
 
 # Turns this short see the same load on the machine. A long run has longer ones, since its data
 # take longer to come back into the cache.
-TURN_SECONDS, MOST_TURNS = 0.0002, 100
-BUDGET_SECONDS = 0.4
-SAMPLED_FROM = 2.0  # CPU seconds from which a run with cvxpy steps is timed in samples
-SAMPLE = 6  # iterations
+TURN_SECONDS = 0.0002
+MOST_TURNS = 100
+FEW_TURNS = 10  # a round of fewer is easily spoilt by one burst of load
+BUDGET_SECONDS = 0.4  # of all rounds together; after it, any outcome will do
+# A run with cvxpy's steps that takes this long is not repeated whole, but timed in samples.
+SAMPLED_FROM_SECONDS = 2.0
+SAMPLE_ITERATIONS = 6  # in one round
 
 
 class Runner:
-    """Repeats a finished run, with its stopping test, for as many iterations as it took."""
+    """Repeats a finished run, with its stopping rule, for as many iterations as it took."""
 
-    def __init__(self, record: Record, problem: Any, method_file: str | None) -> None:
+    def __init__(
+        self, record: Record, problem: Problem, own_files: OwnFiles = measure.BUILT_IN
+    ) -> None:
         self.iterations = record.iterations
-        self.setup = driver.prepare(
-            problem, **measure.settings(record.run, record.optimum, method_file)
-        )
-        long = record.cpu_seconds >= SAMPLED_FROM and record.iterations > SAMPLE
-        self.samples = self._samples() if long and record.run.settings.inner == "cvxpy" else None
+        arguments = measure.arguments(record.run, record.optimum, own_files)
+        self.setup = driver.prepare(problem, **arguments)
+        is_long = record.cpu_seconds >= SAMPLED_FROM_SECONDS and self.iterations > SAMPLE_ITERATIONS
+        self.estimates: Iterator[float] | None = None
+        if is_long and record.run.settings.inner == "cvxpy":
+            self.estimates = self._estimates()
         if record.size <= measure.WARM_UP_SIZE:
             next(self._timed([1]))  # loads the libraries' code
 
-    def _timed(self, counts: Any) -> Iterator[float]:
-        """The CPU seconds of a run from cold, for each of `counts` iterations in a row."""
-        start, iterates = clock.now(), self.setup.iterates()
-        for count in counts:
-            for point in islice(iterates, count):
+    def turns(self, count: int) -> Iterator[float]:
+        """Run once in `count` turns, and yield the CPU seconds of each. They add up to the run."""
+        if self.estimates is not None:
+            sample = islice(self.estimates, SAMPLE_ITERATIONS)
+            return (seconds / SAMPLE_ITERATIONS for seconds in sample)
+        ends = np.linspace(0, self.iterations, count + 1).round().astype(int)
+        return self._timed(np.diff(ends))
+
+    def _timed(self, turn_lengths: Iterable[int]) -> Iterator[float]:
+        """Start the run from cold, and yield the CPU seconds of each stretch of iterations."""
+        start = clock.now()
+        iterates = self.setup.iterates()
+        for length in turn_lengths:
+            for point in islice(iterates, length):
                 self.setup.stopping_rule(point)
             yield clock.now() - start
             start = clock.now()
 
-    def _samples(self) -> Iterator[float]:
-        """Each later iteration in turn, as an estimate of the whole run.
+    def _estimates(self) -> Iterator[float]:
+        """Yield estimates of the whole run's time, each from its next iteration, without end.
 
-        cvxpy solves every step from cold, so all but the first iteration cost about the same.
+        cvxpy solves every step from cold, so all iterations but the first cost about the same.
         """
         while True:
-            first = next(times := self._timed(chain([1], repeat(1, self.iterations - 1))))
-            yield from (first + seconds * (self.iterations - 1) for seconds in times)
-
-    def turns(self, parts: int) -> Iterator[float]:
-        if self.samples:
-            return (seconds / SAMPLE for seconds in islice(self.samples, SAMPLE))
-        return self._timed(np.diff(np.linspace(0, self.iterations, parts + 1).round()).astype(int))
+            times = self._timed(repeat(1, self.iterations))
+            first = next(times)
+            for seconds in times:
+                yield first + seconds * (self.iterations - 1)
 
 
 def race(
-    contests: Sequence[Contest[str]], found: Mapping[str, Record], method_files: Mapping[str, str]
+    contests: Sequence[Contest[str]], found: Mapping[str, Record], own_files: Mapping[str, OwnFiles]
 ) -> list[dict[str, float]]:
-    """The rounds of `contests`, which name the runs in `found` by their ids."""
-    entered = {name: found[name] for contest in contests for name in contest[:2]}
-    instance = found[contests[0].first].run.instance
-    problem = instances.build(instance, store.load_arrays(instance.path)[0])
+    """Run the rounds that `contests` need. All three arguments name the runs by their ids."""
+    entered = {}
+    for contest in contests:
+        entered[contest.first] = found[contest.first]
+        entered[contest.second] = found[contest.second]
+    any_run = contests[0].first
+    problem, _ = instances.load(found[any_run].run.instance, own_files[any_run].problem)
     shortest = min(min(record.timings) for record in entered.values())
-    parts = min(max(1, round(shortest / TURN_SECONDS)), MOST_TURNS)
-    # A round of many turns is safe from a burst. A sample, or a few turns, are not.
-    sampled = any(record.run.settings.inner == "cvxpy" for record in entered.values())
-    safe = parts == MOST_TURNS and not sampled
-    fewest = 1 if safe else ratios.FEWEST_ROUNDS * (2 if parts < 10 else 1)
+    turns = min(max(1, round(shortest / TURN_SECONDS)), MOST_TURNS)
+    fewest_rounds = _fewest_rounds(turns, entered.values())
+
     # The runs have given their warnings already.
     with threadpool_limits(1), warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
-        runners = {
-            name: Runner(record, problem, method_files.get(record.run.method))
-            for name, record in entered.items()
-        }
-        gc.freeze()  # or one runner pays for a sweep over everything that was imported
+        runners = {name: Runner(entered[name], problem, own_files[name]) for name in entered}
+        gc.freeze()  # or one runner would pay for a sweep over everything that was imported
         try:
             return ratios.run_rounds(
-                contests, lambda name: runners[name].turns(parts), BUDGET_SECONDS, fewest
+                contests, lambda name: runners[name].turns(turns), BUDGET_SECONDS, fewest_rounds
             )
         finally:
             gc.unfreeze()
+
+
+def _fewest_rounds(turns: int, entered: Iterable[Record]) -> int:
+    """A round of many turns is safe from a burst of load. A sample, or a few turns, are not."""
+    may_be_sampled = any(record.run.settings.inner == "cvxpy" for record in entered)
+    if turns == MOST_TURNS and not may_be_sampled:
+        return 1
+    if turns < FEW_TURNS:
+        return 2 * ratios.FEWEST_ROUNDS
+    return ratios.FEWEST_ROUNDS

@@ -1,0 +1,98 @@
+"""From one block of the config, such as an experiment, to its grid of runs.
+
+The grid has a row for each instance, and a column for each *variant*: a method with one
+combination of the listed settings.
+"""
+
+from dataclasses import fields
+from itertools import product
+from typing import Any
+
+from ripadm import methods
+from ripadm.benchmark.experiments import catalogue
+from ripadm.benchmark.experiments.spec import Instance, Run, Settings
+from ripadm.datasets.thesis_sets import THESIS_SETS, is_matrix_file
+from ripadm.inputs.errors import InputError, unknown
+
+Block = dict[str, Any]
+Config = dict[str, Any]
+
+
+def expand(block: Block, config: Config, place: str) -> list[list[Run]]:
+    """Return the block's runs, row by row. `place` names the block in an error message."""
+    try:
+        variants = _variants(block, config)
+        instances = _instances(block, config)
+    except InputError as error:
+        raise InputError(f"config, {place}: {error}") from None
+    return [
+        [Run(instance, method, settings) for method, settings in variants] for instance in instances
+    ]
+
+
+def datasets_for(problem: str, config: Config) -> list[str]:
+    """List the data sets, the thesis's and the user's, whose type of file suits the problem."""
+    kind = catalogue.kind(problem)
+    suitable = []
+    for name in (*THESIS_SETS, *config["datasets"]):
+        file = config["datasets"].get(name, {}).get("file", "")
+        suits = kind.layout is not None if is_matrix_file(file) else kind.reads_tables
+        if suits:
+            suitable.append(name)
+    return suitable
+
+
+def _instances(block: Block, config: Config) -> list[Instance]:
+    problem = block["problem"]
+    kind = catalogue.kind(problem)
+    for parameter in sorted(catalogue.all_parameters()):
+        if parameter in block and parameter not in kind.parameters:
+            raise InputError(
+                f"{parameter} is not a parameter of {problem}. Remove it, or change the problem."
+            )
+
+    datasets = datasets_for(problem, config)
+    instances = []
+    for name in map(str, block["instances"]):
+        if name in datasets:
+            instances.append(Instance.of(problem, name, None, block))
+            continue
+        if kind.random is not None:
+            name = kind.random.sizes.canonical(name)
+        elif problem not in config["problems"]:  # whose file reads the name as it likes
+            raise unknown("data set", name, datasets)
+        instances += [Instance.of(problem, name, seed, block) for seed in block.get("seeds", [1])]
+    return list(dict.fromkeys(instances))
+
+
+def _variants(block: Block, config: Config) -> list[tuple[str, Settings]]:
+    variants = []
+    for method in block["methods"]:
+        choices = _choices(method, block, config)
+        for values in product(*choices.values()):
+            chosen = dict(zip(choices, values, strict=True))
+            usual_tol = methods.DEFAULT_TOLERANCE[chosen.get("stop", Settings.stop)]
+            if chosen.get("tol") == usual_tol:
+                del chosen["tol"]  # it is the same run as with the tolerance left out
+            variants.append((method, Settings(**chosen)))
+    return list(dict.fromkeys(variants))
+
+
+def _choices(method: str, block: Block, config: Config) -> dict[str, list[Any]]:
+    """For each setting that is given and applies to the method, list the values to run."""
+    given = config["settings"] | block
+    choices = {}
+    for setting in fields(Settings):
+        if setting.name in given:
+            value = given[setting.name]
+            choices[setting.name] = value if isinstance(value, list) else [value]
+    if method in config["methods"]:
+        return choices  # a user's own method gets them all
+
+    entry = methods.find(method, catalogue.kind(block["problem"]).family)
+    for option in methods.OPTIONS:
+        if option not in entry.accepts:
+            choices.pop(option, None)
+    if entry.tunes_itself:
+        choices["penalty"] = ["auto"]
+    return choices

@@ -1,0 +1,94 @@
+"""A problem from a file of the user's own, which defines `problem(instance, seed)`.
+
+Such a problem may hold functions, so it cannot be stored, and every job calls the file again. What
+is stored is a *signature*: the objective and the residual at one fixed point. It shows whether the
+file has given the same problem as the one whose optimum was computed.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ripadm.benchmark.experiments.sizes import Footprint
+from ripadm.benchmark.experiments.spec import Instance
+from ripadm.inputs import user_code
+from ripadm.inputs.errors import InputError
+from ripadm.linalg import matrices
+from ripadm.linalg.arrays import Array
+from ripadm.problems.base import Iterate
+from ripadm.problems.separable import Separable
+
+_WANTED = "a function problem(instance, seed)"
+SIGNATURE_TOLERANCE = 1e-9  # two nodes of a cluster may round differently
+
+
+def load(path: str) -> Callable[[str, int | None], Any]:
+    """Return the file's function `problem`."""
+    function = user_code.load(path, "problem", _WANTED)
+    if not callable(function):
+        raise InputError(
+            f"{path}: `problem` is of type {type(function).__name__}. It must define {_WANTED}."
+        )
+    return function
+
+
+def build(path: str, instance: Instance) -> Separable:
+    """Call the file's function for one instance, and check what it returns."""
+    function = load(path)
+    call = f"problem({instance.name!r}, {instance.seed})"
+    try:
+        problem = function(instance.name, instance.seed)
+    except Exception as error:
+        raise InputError(
+            f"{user_code.describe(path, error)}. Correct the file, so that {call} works."
+        ) from None
+    if not isinstance(problem, Separable):
+        raise InputError(
+            f"{path}: {call} returns {type(problem).__name__}. It must return a SeparableProblem, "
+            "ConstrainedLasso, QuadraticProgram or TwinSvm."
+        )
+    return problem
+
+
+def signature(path: str, problem: Separable) -> Array:
+    """Evaluate the residual and the objective at a point that has no zeros to hide data."""
+    x, z, y = problem.start
+    x += np.linspace(0.1, 0.2, len(x))
+    z += np.linspace(0.1, 0.2, len(z))
+    try:
+        with np.errstate(all="ignore"):  # the point may lie outside the domain of g
+            objective = problem.objective(Iterate(x, z, y))
+    except Exception as error:
+        raise InputError(
+            f"{user_code.describe(path, error)}. Correct g, which must return one number."
+        ) from None
+    return np.append(problem.residual(x, z), objective)
+
+
+def require_signature(path: str, problem: Separable, stored: Array) -> None:
+    """Refuse a problem that is not the one whose signature was stored."""
+    found = signature(path, problem)
+    size = np.abs(stored[np.isfinite(stored)]).max(initial=0.0)
+    is_the_same = found.shape == stored.shape and np.allclose(
+        found, stored, rtol=0, atol=SIGNATURE_TOLERANCE * size, equal_nan=True
+    )
+    if not is_the_same:
+        raise InputError(
+            f"{path} gives another problem than when its optimum was computed. Draw all random "
+            "numbers from its argument `seed`. If it reads data that have changed, save the file "
+            "again, so that its jobs rerun."
+        )
+
+
+def footprint(problem: Separable) -> Footprint:
+    """Count the entries of the matrices that the problem holds."""
+    dense = 0
+    sparse = 0
+    for value in vars(problem).values():
+        if matrices.is_sparse(value):
+            sparse += value.nnz + sum(value.shape)
+        elif isinstance(value, np.ndarray):
+            dense += value.size
+    hessian = 0 if matrices.is_sparse(problem.B) else problem.B.shape[1] ** 2
+    return Footprint(dense, hessian, sparse)
