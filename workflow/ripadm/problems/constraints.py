@@ -1,4 +1,7 @@
-"""Common constraints on m coefficients, as the sparse B of Bz ≤ 0."""
+"""Common constraints on the coefficients z of a regression, which a user can ask for by name.
+
+Each function takes the number of coefficients, and returns the sparse matrix B of Bz ≤ 0.
+"""
 
 from collections.abc import Callable
 
@@ -7,10 +10,28 @@ from scipy import sparse
 
 from ripadm.linalg.matrices import Matrix
 
+
+def _nonnegative(size: int) -> Matrix:
+    """−zᵢ ≤ 0 for each coefficient."""
+    return -sparse.eye_array(size, format="csr")
+
+
+def _sum_to_zero(size: int) -> Matrix:
+    """Σz ≤ 0 and −Σz ≤ 0."""
+    ones = np.ones(size)
+    return sparse.csr_array(np.array([ones, -ones]))
+
+
+def _increasing(size: int) -> Matrix:
+    """zᵢ − zᵢ₊₁ ≤ 0 for each pair of neighbours."""
+    if size <= 1:
+        return sparse.csr_array((1, 1))  # B needs a row, and this one says 0 ≤ 0
+    pairs = size - 1
+    return sparse.csr_array(sparse.eye_array(pairs, size) - sparse.eye_array(pairs, size, k=1))
+
+
 NAMED: dict[str, Callable[[int], Matrix]] = {
-    "nonnegative": lambda m: -sparse.eye_array(m, format="csr"),
-    "sum-to-zero": lambda m: sparse.csr_array(np.outer([1, -1], np.ones(m))),
-    "increasing": lambda m: sparse.csr_array(
-        sparse.eye_array(m - 1, m) - sparse.eye_array(m - 1, m, k=1) if m > 1 else (1, 1)
-    ),
+    "nonnegative": _nonnegative,
+    "sum-to-zero": _sum_to_zero,
+    "increasing": _increasing,
 }

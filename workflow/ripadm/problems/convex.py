@@ -1,24 +1,32 @@
-"""Problem (1.7): a smooth convex function on a box or on the positive semidefinite cone."""
+"""Problem (1.7): a smooth convex function on a box, or on the positive semidefinite cone.
+
+The function is known only through its values and its gradient. The method for this problem is in
+`methods/interior_proximal.py`, and its stopping rules are in `convex_kkt.py`.
+"""
 
 import copy
 from collections.abc import Callable
-from functools import partial
-from itertools import islice
 from typing import Any, Self
 
 import numpy as np
 
 from ripadm.inputs import checks
 from ripadm.inputs.errors import InputError
-from ripadm.linalg import arrays
-from ripadm.linalg.arrays import Array
+from ripadm.linalg.arrays import HAIR, Array, inside, norm
 from ripadm.problems import probing
 from ripadm.problems.base import Iterate, Problem, StoppingRule
+from ripadm.problems.convex_kkt import BoxRule, ConeRule
 from ripadm.problems.family import Family
+
+# An earlier result may be singular, so a start from it has its diagonal raised by this share.
+WARM_START_SHIFT = 1e-10
+# When a run escapes to infinity, the variables that settle still have a small part in its
+# direction. The direction is tried with the entries below each of these shares set to 0.
+NEGLIGIBLE_SHARES = (0, 1e-6, 1e-2)
 
 
 class ConvexProgram(Problem):
-    """min f(x) over lower ≤ x ≤ upper or, if `start` is a matrix, over x ⪰ 0.
+    """Minimise f(x) over lower ≤ x ≤ upper or, if `start` is a matrix, over x ⪰ 0.
 
     The solution is `result.x`.
 
@@ -43,104 +51,90 @@ class ConvexProgram(Problem):
         lower: Any = 0.0,
         upper: Any = np.inf,
     ) -> None:
-        self.f, self._gradient = f, gradient
-        self.start = x = np.atleast_1d(checks.real_array("start", start))
-        self.on_matrices = x.ndim > 1
-        self.lower, self.upper = checks.box(lower, upper, x.size)
-        if not self.on_matrices:
-            if np.any(x <= self.lower) or np.any(x >= self.upper):
-                raise InputError("start must lie strictly between lower and upper.")
-        elif np.any(self.lower != 0) or np.any(self.upper < np.inf):
-            raise InputError("a matrix variable is positive semidefinite; leave out the bounds.")
-        elif x.shape != (len(x),) * 2 or not np.allclose(x, x.T) or np.linalg.eigvalsh(x)[0] <= 0:
-            raise InputError("a matrix start must be symmetric and positive definite.")
-        if (shape := checks.real_array("gradient(start)", gradient(x)).shape) != x.shape:
+        self.f = f
+        self._gradient = gradient
+        self.start = np.atleast_1d(checks.real_array("start", start))
+        self.on_matrices = self.start.ndim > 1
+        self.lower, self.upper = checks.box(lower, upper, self.start.size)
+        if self.on_matrices:
+            self._check_start_on_the_cone()
+        elif np.any(self.start <= self.lower) or np.any(self.start >= self.upper):
+            raise InputError("start must lie strictly between lower and upper.")
+        shape = checks.real_array("gradient(start)", gradient(self.start)).shape
+        if shape != self.start.shape:
             raise InputError(
-                f"gradient(start) has shape {shape} but needs {x.shape}, as start has."
+                f"gradient(start) has shape {shape} but needs {self.start.shape}, as start has."
             )
+
+    def _check_start_on_the_cone(self) -> None:
+        if np.any(self.lower != 0) or np.any(self.upper < np.inf):
+            raise InputError("a matrix variable is positive semidefinite; leave out the bounds.")
+        X = self.start
+        is_symmetric = X.shape == (len(X), len(X)) and np.allclose(X, X.T)
+        if not is_symmetric or np.linalg.eigvalsh(X)[0] <= 0:
+            raise InputError("a matrix start must be symmetric and positive definite.")
 
     @property
     def size(self) -> int:
         return self.start.size
 
     def gradient(self, x: Array) -> Array:
-        slope = np.asarray(self._gradient(x), dtype=float)
-        return (slope + slope.T) / 2 if self.on_matrices else slope
+        """Evaluate ∇f. For a matrix, only the symmetric part of the caller's gradient counts."""
+        gradient = np.asarray(self._gradient(x), dtype=float)
+        if self.on_matrices:
+            return (gradient + gradient.T) / 2
+        return gradient
 
     def _project(self, x: Array) -> Array:
+        """Return the nearest point of the box or the cone."""
         if not self.on_matrices:
             return np.clip(x, self.lower, self.upper)
-        values, vectors = np.linalg.eigh(x)
-        return (vectors * np.maximum(values, 0)) @ vectors.T
+        eigenvalues, eigenvectors = np.linalg.eigh(x)
+        return (eigenvectors * np.maximum(eigenvalues, 0)) @ eigenvectors.T
 
     def objective(self, point: Iterate) -> float:
         return float(self.f(point.x))
 
     def primal_residual(self, point: Iterate) -> float:
-        return arrays.norm(point.x - self._project(point.x))
+        return norm(point.x - self._project(point.x))
 
     def dual_residual(self, point: Iterate) -> float:
-        return arrays.norm(point.x - self._project(point.x - self.gradient(point.x)))
+        """Measure how far one unit projected gradient step moves x."""
+        return norm(point.x - self._project(point.x - self.gradient(point.x)))
 
     def kkt_rule(self, tol: float) -> StoppingRule:
-        seen = np.abs(self.start)
-
-        def on_box(point: Iterate) -> Iterate | None:
-            nonlocal seen
-            seen, last = np.maximum(seen, np.abs(point.x)), np.empty(0)
-            for x in probing.with_zeros(point.x, [0.0, self.lower, self.upper], seen, tol):
-                if not np.array_equal(x, last):
-                    inner = arrays.inside(x, self.lower, self.upper, 1e-150)
-                    sizes = np.where(x == 0, 1e-6 * seen, np.abs(x))
-                    if self._stationary(inner, sizes, tol):
-                        return point._replace(x=inner)
-                last = x
-            return None
-
-        return partial(self._on_cone, tol=tol) if self.on_matrices else on_box
-
-    def _stationary(self, x: Array, sizes: Array, tol: float) -> bool:
-        """Whether each entry of the gradient points out of the box, or is small beside the change
-        that it would see if x moved by its own size."""
-        gradient, change = self.gradient(x), np.zeros(len(x))
-        for signs in np.random.default_rng(0).choice([-1e-3, 1e-3], (3, len(x))):
-            move = np.clip(signs * sizes, (self.lower - x) / 2, (self.upper - x) / 2)
-            change = np.maximum(change, np.abs(self.gradient(x + move) - gradient) / 1e-3)
-        room = np.where(gradient > 0, x - self.lower, self.upper - x)
-        small = (np.abs(gradient) <= tol * change) & (change < np.inf)
-        return bool(np.all(np.isfinite(gradient) & (small | (room <= tol * sizes))))
-
-    def _on_cone(self, point: Iterate, tol: float) -> Iterate | None:
-        """A projected gradient step must barely move X, in units in which its diagonal is 1."""
-        X, gradient = point.x, self.gradient(point.x)
-        roots = np.sqrt(X.diagonal() + 1e-4 * self.start.diagonal())
-        units = np.outer(roots, roots)
-        change = (self.gradient(X + 1e-3 * np.diag(roots**2)) - gradient) / 1e-3
-        size = arrays.norm(gradient * units) + arrays.norm(change * units) or 1.0
-        if not np.isfinite(size):
-            return None
-        moved = self._project(X / units - gradient * units / size)
-        return point if arrays.norm(X / units - moved) <= tol else None
+        if self.on_matrices:
+            return ConeRule(self.gradient, self._project, self.start, tol)
+        return BoxRule(self.gradient, self.lower, self.upper, self.start, tol)
 
     def starting_at(self, point: Iterate) -> Self:
-        other = copy.copy(self)
         if point.x.shape != self.start.shape:
             raise InputError(f"start.x has shape {point.x.shape}, but needs {self.start.shape}.")
+        other = copy.copy(self)
         if self.on_matrices:
-            other.start = point.x + 1e-10 * np.diag(point.x.diagonal() + self.start.diagonal())
+            diagonal = point.x.diagonal() + self.start.diagonal()
+            other.start = point.x + WARM_START_SHIFT * np.diag(diagonal)
         else:
-            other.start = arrays.inside(point.x, self.lower, self.upper, 1e-150)
+            other.start = inside(point.x, self.lower, self.upper, HAIR)
         return other
 
     def certified_status(self, point: Iterate | None) -> str:
-        """Unbounded if f falls for ever in the direction that the run has taken."""
-        if point is None or not np.isfinite(move := point.x - self.start).all() or not move.any():
+        """Return `unbounded` if f falls for ever in the direction that the run has taken."""
+        if point is None:
             return ""
-        move = move / np.abs(move).max()
+        for direction in self._escape_directions(point.x):
+            if probing.falls_for_ever(self.f, self.start, direction):
+                return "unbounded"
+        return ""
+
+    def _escape_directions(self, x: Array) -> list[Array]:
+        """List directions near that from the start to x, along which the set has no end."""
+        move = x - self.start
+        if not np.isfinite(move).all() or not move.any():
+            return []
+        direction = move / np.abs(move).max()
         if self.on_matrices:
-            move = self._project(move)
-        else:
-            move[np.isfinite(np.where(move > 0, self.upper, self.lower))] = 0
-        rays = (np.where(np.abs(move) > least, move, 0.0) for least in (0, 1e-6, 1e-2))
-        tried = islice(rays, 1 if self.on_matrices else None)
-        return "unbounded" * any(probing.falls_for_ever(self.f, self.start, ray) for ray in tried)
+            return [self._project(direction)]  # setting entries to 0 could leave the cone
+        bound_ahead = np.where(direction > 0, self.upper, self.lower)
+        direction[np.isfinite(bound_ahead)] = 0
+        return [np.where(np.abs(direction) > share, direction, 0.0) for share in NEGLIGIBLE_SHARES]

@@ -1,52 +1,76 @@
-"""Classifying by the two planes of a twin SVM. The thesis gives no rule for it."""
+"""Classifying rows by the two planes of a twin SVM. The thesis gives no rule for it.
+
+A plane is a vector (w, t), and the height of a row x under it is <w, x> + t. Plane 1 keeps the
+heights of class D₁ near 0, and those of D₂ at −1 or below. Plane 2 keeps the heights of D₂ near 0,
+and those of D₁ at 1 or above; see `twin_svm.py`.
+"""
 
 import numpy as np
 
 from ripadm.linalg.arrays import Array, Mask
 
-TIE = 1e-5
+# The planes are known only to the solver's accuracy, so smaller differences than these are noise.
+TIE = 1e-5  # between a row's margin and 0
+FLAT = 1e-4  # between the heights of all rows under one plane
+
+
+def is_trivial(plane: Array, features: Array) -> bool:
+    """Tell whether a plane gives all rows the same height, as w = 0 does, and so separates none."""
+    return bool(np.ptp(_heights(plane, features)) < FLAT)
+
+
+class Rule:
+    """A row goes to the class whose plane gives it the smaller height, in absolute value.
+
+    The heights are not divided by ‖w‖ to make them distances. The constraints hold the other class
+    at a height of 1 or more, and dividing would favour the longer w, often for every row.
+
+    If just one plane is trivial, the other decides alone: a row goes to D₁ if it lies above a level
+    halfway between the two classes. Swapping the classes changes no prediction.
+    """
+
+    def __init__(self, planes: list[Array], features: Array, first: Mask, by_name: bool) -> None:
+        """Fit the rule to the training rows `features`, of which `first` marks those of D₁.
+
+        `by_name` tells whether D₁ comes first by name, which settles a tie if nothing else does.
+        """
+        self.planes = planes
+        self.alone: Array | None = None  # the plane that decides alone, if one does
+        self.level = 0.0
+        first_is_trivial, second_is_trivial = (is_trivial(plane, features) for plane in planes)
+        if second_is_trivial and not first_is_trivial:
+            self.alone = planes[0]
+            lowest_of_D1 = max(_heights(self.alone, features)[first].min(), -1)
+            self.level = (lowest_of_D1 - 1) / 2  # D₂ lies at −1 or below
+        elif first_is_trivial and not second_is_trivial:
+            self.alone = planes[1]
+            highest_of_D2 = min(_heights(self.alone, features)[~first].max(), 1)
+            self.level = (highest_of_D2 + 1) / 2  # D₁ lies at 1 or above
+
+        is_tied = np.abs(self._margins(features)) <= TIE
+        self.tie = TIE if _first_class_wins_ties(first, is_tied, by_name) else -TIE
+
+    def scores(self, features: Array) -> Array:
+        """Give each row a score, which is positive if it goes to D₁ and negative otherwise."""
+        margins = self._margins(features)
+        return np.where(np.abs(margins) > TIE, margins, self.tie)
+
+    def _margins(self, features: Array) -> Array:
+        """Measure how strongly each row leans to D₁, before ties are broken."""
+        if self.alone is not None:
+            return _heights(self.alone, features) - self.level
+        from_first, from_second = (np.abs(_heights(plane, features)) for plane in self.planes)
+        return from_second - from_first
+
+
+def _first_class_wins_ties(first: Mask, is_tied: Mask, by_name: bool) -> bool:
+    """Favour the class with more of the tied training rows, or else the larger class."""
+    votes = np.where(first, 1, -1)
+    for lead in (votes[is_tied].sum(), votes.sum()):
+        if lead != 0:
+            return bool(lead > 0)
+    return by_name
 
 
 def _heights(plane: Array, features: Array) -> Array:
     return features @ plane[:-1] + plane[-1]
-
-
-def is_trivial(plane: Array, features: Array) -> bool:
-    """Whether w = 0 to solver accuracy, so that the plane does not depend on the features."""
-    return bool(np.ptp(_heights(plane, features)) < 1e-4)
-
-
-class Rule:
-    """A row goes to the plane with the smaller |<w, x> + t|.
-
-    The constraints hold the other class at 1 or more in that measure; dividing by ‖w‖ would favour
-    the longer w, often for every row. If one plane is trivial, the other decides alone, by the side
-    of a level halfway between its own class and the other. Swapping the classes changes nothing.
-    """
-
-    def __init__(self, planes: list[Array], features: Array, first: Mask, by_name: bool) -> None:
-        """`first` marks the training rows of D₁. With `by_name`, D₁ wins the very last tie."""
-        self.planes, self.alone, self.level = planes, None, 0.0
-        informative = [i for i, plane in enumerate(planes) if not is_trivial(plane, features)]
-        if len(informative) == 1:
-            self.alone = planes[informative[0]]
-            heights = _heights(self.alone, features)
-            if informative == [0]:  # D₂ lies at −1 or below
-                self.level = (max(heights[first].min(), -1) - 1) / 2
-            else:  # D₁ lies at 1 or above
-                self.level = (min(heights[~first].max(), 1) + 1) / 2
-        # A tie goes to the class with more of the training ties, or else to the larger class.
-        signs = np.where(first, 1, -1)
-        votes = signs[np.abs(self._margins(features)) <= TIE].sum(), signs.sum(), by_name - 0.5
-        self.tie = TIE * np.sign(next(vote for vote in votes if vote))
-
-    def _margins(self, features: Array) -> Array:
-        if self.alone is not None:
-            return _heights(self.alone, features) - self.level
-        first, second = (np.abs(_heights(plane, features)) for plane in self.planes)
-        return second - first
-
-    def scores(self, features: Array) -> Array:
-        """Positive for the rows that go to D₁, and negative for the others."""
-        margins = self._margins(features)
-        return np.where(np.abs(margins) > TIE, margins, self.tie)

@@ -1,13 +1,38 @@
-"""Accelerated proximal gradient: the inner solver that can stop early, with a known error."""
+"""An accelerated proximal gradient method: the inner solver that can stop early.
+
+It minimises F(u) + h(u), where F is smooth and h has a proximal step. The method is Beck and
+Teboulle's FISTA, with O'Donoghue and Candès's restart of the momentum.
+
+A step from a point v with the Lipschitz estimate L leads to a u with
+
+    e = ∇F(u) − ∇F(v) − L(u − v) ∈ ∇F(u) + ∂h(u).
+
+So the vector e by which u misses the optimality condition is known at no extra cost. It is the
+error that the thesis's inexact method bounds in (2.11) and (2.13).
+"""
 
 import math
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
 from ripadm.inputs.errors import SubproblemError
 from ripadm.linalg.arrays import Array, norm
 from ripadm.steps.signatures import Prox
+
+MOST_STEPS = 200_000
+ROUNDING = 4e-15  # the relative error allowed for in the terms of e
+LIPSCHITZ_SLACK = 1.001  # so that an estimate that is exact, or nearly so, is not doubled
+HIGHEST_LIPSCHITZ = 1e100
+
+
+class Minimiser(NamedTuple):
+    """Where the method stopped."""
+
+    point: Array
+    error: float  # ‖e‖
+    lipschitz: float  # the last estimate, for a similar problem to start from
 
 
 def minimize(
@@ -17,35 +42,51 @@ def minimize(
     lipschitz: float,
     tolerance: float = 0.0,
     steps: int | None = None,
-) -> tuple[Array, float, float]:
-    """Minimise F + h, where F is smooth, by FISTA with restarts.
+) -> Minimiser:
+    """Minimise F + h, given the gradient of F and the proximal step of h.
 
-    Returns u, the norm of an element e of ∇F(u) + ∂h(u), and the Lipschitz estimate, which is
-    raised whenever it proves too small. Stops when ‖e‖ and ‖e‖‖u‖ are both within `tolerance`,
-    as (2.11) and (2.13) ask, or when e is down to rounding, or after `steps`. u comes from the last
-    call of `prox`.
+    `lipschitz` is a guess at the gradient's Lipschitz constant, and is doubled whenever it proves
+    too small. The method stops when ‖e‖ and ‖e‖‖u‖ are both within `tolerance`, when e is down to
+    rounding, or after `steps`. The point comes from the last call of `prox`, which lets a
+    `DistanceProx` keep its state.
     """
-    u, ahead, momentum = start, start, 1.0
+    step_limit = steps or math.inf
+    u = start
+    ahead = start  # v: the point beyond u that the momentum carries the next step's origin to
     slope = gradient(ahead)
-    for step in range(1, 200_000):
+    momentum = 1.0  # FISTA's t; at 1 there is no extrapolation
+
+    for step in range(1, MOST_STEPS):
         new = prox(lipschitz, slope - lipschitz * ahead)
-        move, new_slope = new - ahead, gradient(new)
-        change, size = new_slope - slope, norm(new)
-        rounding = 4e-15 * (lipschitz * (size + norm(ahead)) + norm(slope))
-        if not norm(change) <= 1.001 * lipschitz * norm(move) + rounding:
+        new_slope = gradient(new)
+        move = new - ahead
+        change = new_slope - slope
+        size = norm(new)
+        rounding = ROUNDING * (lipschitz * (size + norm(ahead)) + norm(slope))
+
+        # A gradient that is not finite fails this test too, and so gets a shorter step.
+        estimate_holds = norm(change) <= LIPSCHITZ_SLACK * lipschitz * norm(move) + rounding
+        if not estimate_holds:
             lipschitz *= 2
-            if not lipschitz < 1e100:
+            if not lipschitz < HIGHEST_LIPSCHITZ:
                 raise SubproblemError("the gradient is not finite, or not Lipschitz continuous")
             continue
+
         error = norm(change - lipschitz * move)
-        if error <= max(tolerance / max(1.0, size), rounding) or step >= (steps or math.inf):
-            return new, error, lipschitz
-        if np.vdot(move, new - u) < 0:
+        allowed_error = max(tolerance / max(1.0, size), rounding)
+        if error <= allowed_error or step >= step_limit:
+            return Minimiser(new, error, lipschitz)
+
+        progress = new - u
+        if np.vdot(move, progress) < 0:  # the momentum has led uphill
             momentum = 1.0
-        following = (1 + math.sqrt(1 + 4 * momentum**2)) / 2
-        ahead = new + (momentum - 1) / following * (new - u)
+        next_momentum = (1 + math.sqrt(1 + 4 * momentum**2)) / 2
+        ahead = new + (momentum - 1) / next_momentum * progress
         slope = new_slope if momentum == 1 else gradient(ahead)
-        if not math.isfinite(norm(slope)):  # the extrapolation left the domain of F
-            ahead, slope, following = new, new_slope, 1.0
-        u, momentum = new, following
+        if not math.isfinite(norm(slope)):  # the extrapolation has left the domain of F
+            ahead = new
+            slope = new_slope
+            next_momentum = 1.0
+        u = new
+        momentum = next_momentum
     raise SubproblemError("an inner proximal gradient solve did not converge; rescale the data")
