@@ -86,6 +86,9 @@ experiments:
     instances: [10, 50, 75, 100]
     methods: [pdipm, agpm]
 
+# For `snakemake --cores N cvx`: your own installation of CVX, and the program that runs it.
+# cvx: {folder: ~/cvx, program: octave} # or matlab
+
 # Built by `snakemake --cores N original`: the tables of chapter 4 again, with `inner: cvxpy`.
 original:
   kl_time_limit: 90 # CPU seconds for each Kullback-Leibler run

@@ -91,6 +91,13 @@ properties:
             type: array
             minItems: 1
             items: &seed {type: integer, minimum: 0, maximum: 4294967295}
+  cvx:
+    type: [object, "null"]
+    additionalProperties: false
+    required: [folder]
+    properties:
+      folder: {type: string, minLength: 1}
+      program: {type: string, minLength: 1}
   original:
     type: object
     default: {}
