@@ -23,6 +23,7 @@ CONDA = pipeline.CONDA
 
 include: "workflow/rules/data.smk"
 include: "workflow/rules/solve.smk"
+include: "workflow/rules/theory.smk"
 include: "workflow/rules/report.smk"
 include: "workflow/rules/original.smk"
 include: "workflow/rules/studies.smk"

@@ -163,6 +163,7 @@ def build(content, page=False, original=False, races=True):
     for name in plan.experiments:
         jobs.table(name)
     if page:
+        jobs.theory()
         jobs.figures(outputs.figures(plan))
         for name in plan.studies:
             jobs.study(name)

@@ -1,5 +1,5 @@
 rule original_report:
-    """Add the thesis's own set-up to the page and the claims, and check it."""
+    """Add the runs with cvxpy in CVX's place to the page and the claims, and check them."""
     input:
         rules.check.output,
         jobs.original_records(),
@@ -16,8 +16,8 @@ rule original_report:
         pipeline.command("original")
 
 
-if "original" not in jobs.plan.experiments:  # an experiment keeps its name as a target
-
-    rule original:
-        input:
-            rules.original_report.output,
+rule:
+    name:
+        jobs.free_name("original")
+    input:
+        rules.original_report.output,

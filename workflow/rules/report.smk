@@ -70,6 +70,7 @@ for group, names in jobs.figure_groups().items():
         input:
             rules.plan.output,
             [run.path for run in jobs.plan.default_runs],
+            jobs.theory(),
         output:
             [
                 report(f"figures/{name}.png", caption=jobs.caption(name), category="Figures")
@@ -92,6 +93,7 @@ rule page:
     input:
         rules.plan.output,
         jobs.records(),
+        jobs.theory(),
         jobs.figure_files(),
     output:
         report("results/report.html", caption="../captions/page.rst", category="Summaries"),
@@ -111,6 +113,7 @@ rule check:
     input:
         rules.plan.output,
         jobs.records(),
+        jobs.theory(),
         rules.summaries.output,
         expand(rules.table.output, table=jobs.plan.experiments),
         ancient(rules.page.output),

@@ -8,6 +8,7 @@ from typing import Any
 from ripadm.benchmark.experiments import records, spec, store
 from ripadm.benchmark.experiments.plan import CONFIG_PATH, Plan
 from ripadm.benchmark.experiments.spec import Run
+from ripadm.benchmark.theory import results as theory_results
 from ripadm.inputs.errors import InputError
 
 MOST_NAMED = 5  # damaged files in one warning
@@ -88,7 +89,10 @@ def set_aside_damaged(runs: Iterable[Run]) -> str:
 def _readers(runs: Iterable[Run]) -> dict[str, Callable[[], object]]:
     """For each stored file that a build may use, give the function that reads and checks it."""
     readers: dict[str, Callable[[], object]] = {}
-    for path in [CONFIG_PATH, *map(str, Path("results/races").rglob("*.json"))]:
+    json_files = [Path(CONFIG_PATH), theory_results.JSON_PATH]
+    for folder in ("results/races", "results/cvx"):
+        json_files += Path(folder).rglob("*.json")
+    for path in map(str, json_files):
         readers[path] = partial(store.load_json, path)
     for run in runs:
         readers[run.path] = partial(records.load, run)

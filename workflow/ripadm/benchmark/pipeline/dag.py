@@ -19,6 +19,7 @@ from ripadm.benchmark.grouping import grouped
 from ripadm.benchmark.pipeline import code, resources
 from ripadm.benchmark.report import outputs
 from ripadm.benchmark.studies import STUDIES
+from ripadm.benchmark.theory import results as theory_results
 from ripadm.benchmark.thesis import contests
 from ripadm.benchmark.timing import races
 from ripadm.benchmark.timing.ratios import Contest
@@ -52,6 +53,13 @@ class Jobs:
             group: grouped(found, lambda contest: contest.first.instance)
             for group, found in listed.items()
         }
+
+    def free_name(self, rule: str) -> str:
+        """Name a rule that the first release lacked, whose name an experiment may therefore have.
+
+        The experiment keeps it as its target, and the rule gets a capital letter.
+        """
+        return rule.capitalize() if rule in self.plan.experiments else rule
 
     # ---- Data sets
 
@@ -163,6 +171,14 @@ class Jobs:
             pairs=pairs,
             code=code.digest("ripadm.benchmark.timing.racing", "ripadm.benchmark.timing.races"),
         )
+
+    # ---- The theory
+
+    def theory(self) -> str:
+        return str(theory_results.JSON_PATH)
+
+    def theory_spec(self, wildcards: Any) -> str:
+        return _json(code=code.digest("ripadm.benchmark.theory.job", data=_WHOLE_LIBRARY))
 
     # ---- Resources
 

@@ -85,6 +85,12 @@ def paired_timing(group: str, runs: list[Any], own_files: list[Any], pairs: list
     print(f"{raced.id}: {len(rounds)} rounds for {len(close_contests)} of {len(pairs)} contests.")
 
 
+def theory() -> None:
+    from ripadm.benchmark.theory import job
+
+    job.write()
+
+
 def plan(config: dict[str, Any]) -> None:
     from ripadm.benchmark.report import outputs
 
@@ -140,6 +146,7 @@ JOBS: dict[str, Callable[..., int | None]] = {
     "instance": instance,
     "solve": solve,
     "paired_timing": paired_timing,
+    "theory": theory,
     "plan": plan,
     "table": table,
     "summaries": summaries,

@@ -9,6 +9,7 @@ from ripadm.benchmark.experiments import records, store
 from ripadm.benchmark.experiments.plan import CONFIG_PATH, Plan
 from ripadm.benchmark.experiments.records import Record
 from ripadm.benchmark.experiments.spec import Key
+from ripadm.benchmark.theory import results as theory_results
 from ripadm.benchmark.thesis import reference
 from ripadm.benchmark.thesis.reference import Printed
 from ripadm.benchmark.timing.races import Races
@@ -69,6 +70,13 @@ class Results:
     def races(self) -> Races:
         """The paired timing of these runs."""
         return Races.load(self.plan.group, self.records.values())
+
+    @cached_property
+    def theory(self) -> theory_results.Results | None:
+        """What the test of the convergence theory found. Builds of earlier releases have none."""
+        if not theory_results.JSON_PATH.exists():
+            return None
+        return theory_results.load()
 
     @cached_property
     def original(self) -> "Results | None":
