@@ -5,23 +5,41 @@ ARGS ?=
 BIN := .venv/bin
 RUN := @$(BIN)/python -m ripadm run
 
-.PHONY: all original studies test test-cluster bench lint setup
+# What a build writes. `results` and `figures` also hold a README each, which stays.
+OUTPUTS := results figures
+WORKING_FILES := logs data/prepared data/instances .snakemake
 
+.PHONY: all original cvx studies tables test test-cluster bench lint setup clean help
+
+# `make help` prints the lines that start with ##.
+
+## all           Build the thesis's tables, the figures and the report, and check them (the default)
 all: .venv/.installed
 	$(RUN) --cores $(CORES) $(ARGS)
 
-original studies: .venv/.installed
+## original      Run chapter 4 again, with cvxpy in CVX's place
+## cvx           Time the steps in your own installation of CVX, which the config's key cvx names
+## studies       Run the studies: more seeds, stopping rules, methods and data
+original cvx studies: .venv/.installed
 	$(RUN) $@ --cores $(CORES) $(ARGS)
 
+## tables        Rewrite docs/tables.md from a full build
+tables: .venv/.installed
+	$(BIN)/python -m ripadm.benchmark.report.published
+
+## test          Run the tests
 test: .venv/.installed-dev
 	$(BIN)/python -m pytest -n auto --dist loadfile $(ARGS)
 
+## test-cluster  Test the workflow on a one-node Slurm; needs root
 test-cluster: .venv/.installed-dev
 	$(BIN)/python -m pytest -m cluster $(ARGS)
 
+## bench         Measure the speed and memory that docs/performance.md reports
 bench: .venv/.installed-dev
 	$(BIN)/python -m benchmarks $(ARGS)
 
+## lint          Check the style, the types, the imports and the workflow's rules
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check workflow tests benchmarks examples
@@ -30,7 +48,24 @@ lint: .venv/.installed-dev
 	$(BIN)/python -m snakefmt --check Snakefile workflow/rules
 	$(BIN)/python -m snakemake --lint
 
+## setup         Install the pinned packages in .venv, and build nothing
 setup: .venv/.installed
+
+## clean         Remove what builds wrote; data/raw, .venv and tracked files stay
+# In a clone, git knows which files are tracked. In an unpacked archive, only the READMEs are.
+clean:
+	@if git ls-files --error-unmatch Makefile > /dev/null 2>&1; then \
+		git clean -d -x --force --quiet -- $(OUTPUTS) $(WORKING_FILES); \
+	else \
+		for folder in $(wildcard $(OUTPUTS)); do \
+			find $$folder -mindepth 1 ! -path $$folder/README.md -delete || exit 1; \
+		done; \
+		rm -rf $(WORKING_FILES); \
+	fi
+
+## help          List these targets
+help:
+	@sed -n 's/^## //p' Makefile
 
 .venv/.installed: envs/requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; (3, 11) <= sys.version_info < (3, 14) or sys.exit("The pinned packages need Python 3.11, 3.12 or 3.13. Run: make PYTHON=python3.13")'
