@@ -17,7 +17,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
-from ripadm.distances import Distance, Euclidean
+from ripadm.distances import Distance, Euclidean, KullbackLeibler
 from ripadm.inputs import checks
 from ripadm.inputs.errors import SubproblemError
 from ripadm.linalg import matrices
@@ -131,12 +131,12 @@ class Separable(Problem):
         The minimum is over the box of x. Without a distance, d is ½‖x − xᵏ‖².
         """
         if distance is None and self.steps_by_cvxpy:
-            from ripadm.steps import conic
+            from ripadm.steps import as_printed
 
-            return conic.x_step(self.x_block(), penalty, weight)
+            return as_printed.block_step(self.x_block, penalty, weight)
         if distance is None:
             distance = Euclidean(self.lower, self.upper)
-        solver = XSolver(self.x_hessian(penalty), distance, weight)
+        solver = self._x_solver(self.x_hessian(penalty), distance, weight)
         return lambda v, x: solver(self.q + self.ATy(v), x)
 
     def z_step(self, penalty: float, weight: float = 0.0, distance: Distance | None = None) -> Step:
@@ -144,6 +144,10 @@ class Separable(Problem):
 
         The minimum is over the box of z, if it has one. Without a distance, d is ½‖z − zᵏ‖².
         """
+        if distance is None and self.steps_by_cvxpy:
+            from ripadm.steps import as_printed
+
+            return as_printed.block_step(self.z_block, penalty, weight)
         if distance is None and self.z_box is None:
             solver = self.z_solver(penalty, weight)
             return lambda v, z: solver(v @ self.B - weight * z)
@@ -156,12 +160,14 @@ class Separable(Problem):
         The proximal term ½·weight·‖(x, z) − (xᵏ, zᵏ)‖² is added to it.
         """
         if self.steps_by_cvxpy:
-            return self._cvxpy_joint_step(penalty, weight)
+            from ripadm.steps import as_printed
+
+            return as_printed.joint_step(self.x_block, self.z_block, self.b, penalty, weight)
         return self.tuned_joint_step(penalty, weight)
 
     def with_cvxpy_steps(self) -> Self:
-        """Return a copy of the problem that hands its steps to cvxpy."""
-        from ripadm.steps import conic  # noqa: F401  (imported now, so that no run's clock has it)
+        """Return a copy of the problem that hands cvxpy the steps that the thesis hands to CVX."""
+        from ripadm.steps import as_printed  # noqa: F401  (so that no run's clock has the import)
 
         other = copy.copy(self)
         other.steps_by_cvxpy = True
@@ -169,19 +175,39 @@ class Separable(Problem):
 
     # ---- The solvers behind those steps
 
+    def _x_solver(self, Q: Array | float, distance: Distance, weight: float) -> Step:
+        """Make the function (c, xᵏ) ↦ argmin ½<Qx, x> + <c, x> + weight·d(x, xᵏ).
+
+        The thesis has formula (4.8) for the log-quad distance, but solves an inner problem for the
+        Kullback-Leibler distance. So only that one can go to cvxpy.
+        """
+        if self.steps_by_cvxpy and isinstance(distance, KullbackLeibler):
+            from ripadm.steps import as_printed
+
+            if as_printed.has_dual_step(Q):
+                return as_printed.dual_step(Q, weight)
+        return XSolver(Q, distance, weight)
+
     def z_solver(self, penalty: float, weight: float) -> Solver:
         """Make the function c ↦ argmin g(z) + <c, z> + ½·penalty·‖Bz‖² + ½·weight·‖z‖²."""
         if self.steps_by_cvxpy:
-            return self._cvxpy_z_solver(penalty, weight)
+            from ripadm.steps import as_printed
+
+            return as_printed.z_solver(self.z_block, penalty, weight)
         return self.tuned_z_solver(penalty, weight)
 
     def tuned_z_solver(self, penalty: float, weight: float) -> Solver:
         """Make `z_solver` in the fastest way that is known for this g."""
-        return self._cvxpy_z_solver(penalty, weight)
+        from ripadm.steps import conic
+
+        z, g = self.g_expression()
+        return conic.g_solver(z, g, self.z_hessian(penalty, weight))
 
     def tuned_joint_step(self, penalty: float, weight: float) -> JointStep:
         """Make `joint_step` in the fastest way that is known for this problem."""
-        return self._cvxpy_joint_step(penalty, weight)
+        from ripadm.steps import conic
+
+        return conic.joint_step(self.x_block(), self.z_block(), self.b, penalty, weight)
 
     def boxed_z_solver(
         self, penalty: float, curvature: float, weight: float, distance: Distance | None
@@ -229,17 +255,6 @@ class Separable(Problem):
 
         z, g = self.g_expression()
         return conic.z_block(self.B, z, g, self.z_box)
-
-    def _cvxpy_z_solver(self, penalty: float, weight: float) -> Solver:
-        from ripadm.steps import conic
-
-        z, g = self.g_expression()
-        return conic.g_solver(z, g, self.z_hessian(penalty, weight))
-
-    def _cvxpy_joint_step(self, penalty: float, weight: float) -> JointStep:
-        from ripadm.steps import conic
-
-        return conic.joint_step(self.x_block(), self.z_block(), self.b, penalty, weight)
 
     # ---- g as a smooth part plus a nonsmooth part, for methods that take gradient steps
     # By default the smooth part is 0, and all of g counts as nonsmooth.

@@ -1,7 +1,8 @@
 """Steps and whole problems, solved by Clarabel through cvxpy.
 
 Problem (P) is stated in cvxpy as two `Block`s, one for x and one for z. A step is compiled once,
-with its changing linear term as a parameter.
+with its changing linear term as a parameter. These are the steps of a problem whose g is a user's
+cvxpy expression. Those of `inner="cvxpy"` are in `as_printed.py`.
 """
 
 import warnings
@@ -15,7 +16,7 @@ from ripadm.inputs.errors import InputError, SubproblemError
 from ripadm.linalg.arrays import Array
 from ripadm.linalg.matrices import Matrix
 from ripadm.quadratic.form import QuadraticForm
-from ripadm.steps.signatures import JointStep, Solver, Step
+from ripadm.steps.signatures import JointStep, Solver
 
 CLARABEL_TOLERANCES = ("tol_gap_abs", "tol_gap_rel", "tol_feas")
 STEP_TOLERANCE = 1e-9
@@ -49,7 +50,7 @@ def x_block(
     if np.ndim(M) == 2:
         f += cp.quad_form(x, cp.psd_wrap(M)) / 2
     else:
-        f += _half_square(float(M), x)
+        f += half_square(float(M), x)
     return Block(x, f, A, within(x, lower, upper))
 
 
@@ -75,7 +76,7 @@ def within(variable: Any, lower: Array | float, upper: Array | float) -> list[An
     return constraints
 
 
-def _half_square(weight: float, expression: Any) -> Any:
+def half_square(weight: float, expression: Any) -> Any:
     """State ½·weight·‖expression‖². With weight 0, cvxpy is spared the term."""
     if weight == 0:
         return 0
@@ -83,13 +84,6 @@ def _half_square(weight: float, expression: Any) -> Any:
 
 
 # ---- Steps
-
-
-def x_step(x: Block, penalty: float, weight: float) -> Step:
-    """Make `Separable.x_step` for the Euclidean distance."""
-    objective = x.cost + _half_square(penalty, x.image) + _half_square(weight, x.variable)
-    solver = _compiled(objective, x.variable, x.bounds)
-    return lambda v, last_x: solver(x.transposed_times(v) - weight * last_x)
 
 
 def g_solver(z: Any, g: Any, H: Array) -> Solver:
@@ -101,8 +95,8 @@ def g_solver(z: Any, g: Any, H: Array) -> Solver:
 def joint_step(x: Block, z: Block, b: Array, penalty: float, weight: float) -> JointStep:
     """Make `Separable.joint_step`."""
     both = cp.hstack([x.variable, z.variable])
-    coupling = _half_square(penalty, x.image + z.image)
-    objective = x.cost + z.cost + coupling + _half_square(weight, both)
+    coupling = half_square(penalty, x.image + z.image)
+    objective = x.cost + z.cost + coupling + half_square(weight, both)
     solver = _compiled(objective, both, x.bounds + z.bounds)
 
     def step(last_x: Array, last_z: Array, y: Array) -> tuple[Array, Array]:
@@ -131,8 +125,7 @@ def _compiled(objective: Any, variable: Any, constraints: list[Any]) -> Solver:
     model = cp.Problem(cp.Minimize(objective + linear @ variable), constraints)
 
     def solver(c: Array) -> Array:
-        if not np.isfinite(c).all():
-            raise SubproblemError("the iterates are no longer finite")
+        require_finite(c)
         linear.value = c
         return _minimizer(model, variable)
 
@@ -140,21 +133,41 @@ def _compiled(objective: Any, variable: Any, constraints: list[Any]) -> Solver:
 
 
 def _minimizer(model: Any, variable: Any) -> Array:
-    _solve(model, STEP_TOLERANCE)
+    solve_step(model)
+    return value_of(variable)
+
+
+# ---- Calling Clarabel
+
+
+def require_finite(*vectors: Array) -> None:
+    """End a run whose iterates have overflowed, before cvxpy refuses them as bad data."""
+    if not all(np.isfinite(vector).all() for vector in vectors):
+        raise SubproblemError("the iterates are no longer finite")
+
+
+def solve_step(model: Any) -> None:
+    """Solve a step's model. Raise `SubproblemError` if that fails, and warn if it is inaccurate."""
+    solve(model, STEP_TOLERANCE)
     if model.status not in (cp.OPTIMAL, cp.OPTIMAL_INACCURATE):
         raise SubproblemError(f"cvxpy finds a subproblem {model.status}")
     if model.status == cp.OPTIMAL_INACCURATE:
         warnings.warn("cvxpy solved a subproblem less accurately than asked.", stacklevel=1)
-    return np.array(variable.value, dtype=float).ravel()
 
 
-def _solve(model: Any, tolerance: float) -> None:
+def solve(model: Any, tolerance: float, **settings: Any) -> None:
+    """Run Clarabel on one thread, with any further `settings`. The outcome is `model.status`."""
     accuracy = dict.fromkeys(CLARABEL_TOLERANCES, tolerance)
     try:
         with warnings.catch_warnings(action="ignore"):  # the model's status says the same
-            model.solve(solver=cp.CLARABEL, max_threads=1, **accuracy)
+            model.solve(solver=cp.CLARABEL, max_threads=1, **accuracy, **settings)
     except cp.SolverError:
         raise SubproblemError("Clarabel failed on a subproblem") from None
+
+
+def value_of(variable: Any) -> Array:
+    """Copy a variable's value out of the model that was solved last."""
+    return np.array(variable.value, dtype=float).ravel()
 
 
 # ---- The whole problem
@@ -172,7 +185,7 @@ def optimum(x: Block, z: Block, b: Array) -> float:
     model, _ = whole_problem(x, z, b)
     for tolerance in OPTIMUM_TOLERANCES:
         try:
-            _solve(model, tolerance)
+            solve(model, tolerance)
         except SubproblemError:
             continue
         if model.status == cp.OPTIMAL:
