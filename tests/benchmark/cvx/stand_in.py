@@ -1,0 +1,109 @@
+"""Stands in for Octave or MATLAB with CVX: it reads the request, and answers it with cvxpy.
+
+The environment variable STAND_IN chooses a way to go wrong, and the file that STAND_IN_LOG names
+receives what the program was given.
+"""
+
+import json
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+BEHAVIOUR = os.environ.get("STAND_IN", "")
+
+
+def log(**facts):
+    target = Path(os.environ["STAND_IN_LOG"])
+    draft = target.with_suffix(".draft")  # so that a waiting test never reads half of it
+    draft.write_text(json.dumps(facts))
+    draft.replace(target)
+
+
+def iteration(p, s):
+    """Minimise the augmented Lagrangian, with each distance written out and no dual step."""
+    import cvxpy as cp
+
+    def lagrangian(x, z):
+        if p["kind"] == "lasso":
+            g = cp.sum_squares(p["D"] @ z - p["d"]) / 2 + p["gamma"] * cp.norm1(z)
+        else:
+            g = cp.norm_inf(p["E"] @ z) + p["c"] / 2 * cp.sum_squares(z)
+        residual = x + p["B"] @ z - p["b"]
+        f = p["beta"] / 2 * cp.sum_squares(x)
+        return f + g + s["y"] @ residual + cp.sum_squares(residual) / 2
+
+    def minimise(objective):
+        accuracy = dict.fromkeys(("tol_gap_abs", "tol_gap_rel", "tol_feas"), 1e-10)
+        cp.Problem(cp.Minimize(objective)).solve(solver=cp.CLARABEL, **accuracy)
+
+    x = cp.Variable(len(s["x"]), nonneg=True)
+    z = cp.Variable(len(s["z"]))
+    x_move = cp.sum_squares(x - s["x"])
+    z_move = cp.sum_squares(z - s["z"])
+    if s["method"] == "pmm":
+        minimise(lagrangian(x, z) + (x_move + z_move) / 2)
+        return x.value, z.value, "Solved"
+
+    distances = {
+        "adm": 0,
+        "ripadm": s["x"] @ x - s["x"] ** 2 @ cp.log(x) + x_move,
+        "ripadm-kl": cp.sum(cp.kl_div(x, s["x"])),
+    }
+    minimise(lagrangian(x, s["z"]) + distances[s["method"]] / 2)
+    minimise(lagrangian(x.value, z) + (0 if s["method"] == "adm" else z_move / 2))
+    return x.value, z.value, " Solved" if s["method"] == "ripadm" else "Solved Solved"
+
+
+def answer():
+    import numpy as np
+    from scipy.io import loadmat, savemat
+
+    request = loadmat("request.mat", simplify_cells=True)
+    log(
+        arguments=sys.argv[1:],
+        folder=os.environ["RIPADM_CVX_FOLDER"],
+        threads=os.environ["OMP_NUM_THREADS"],
+        working_folder=str(Path.cwd()),
+        methods=[sample["method"] for sample in request["samples"]],
+    )
+    results = np.empty(len(request["samples"]), dtype=object)
+    has_failed = False
+    for place, sample in enumerate(request["samples"]):
+        x, z, statuses = iteration(request["problem"], sample)
+        skipped = False
+        if BEHAVIOUR == "inexact" and sample["method"] == "adm":
+            z = z + 1e-4
+        if BEHAVIOUR == "wrong formula" and sample["method"] == "ripadm":
+            x, z, statuses = iteration(request["problem"], {**sample, "x": 2 * sample["x"]})
+        if BEHAVIOUR == "no exp" and sample["method"] == "ripadm-kl":
+            x = x * np.nan
+            statuses = "Failed"
+            skipped = has_failed
+            has_failed = True
+        seconds = (place + 1.0) ** 2
+        results[place] = {
+            "skipped": skipped,
+            "cpu_seconds": seconds,
+            "statuses": statuses,
+            "x": x,
+            "z": z,
+        }
+    versions = {"cvx": "2.2", "solver": "SDPT3 4.0", "program": "Stand-in 1"}
+    optimum = {"status": "Solved", "value": 1.25}
+    if BEHAVIOUR == "no exp":
+        optimum = {"status": "Failed", "value": np.nan}
+    savemat("answer.mat", {"versions": versions, "optimum": optimum, "results": results})
+
+
+if BEHAVIOUR == "error":
+    Path("failure.txt").write_text("ERROR: the MEX files\n    are missing.\n")
+elif BEHAVIOUR == "crash":
+    sys.exit("starting\nno licence")
+elif BEHAVIOUR == "hang":
+    helper = subprocess.Popen([sys.executable, "-c", "import time; time.sleep(120)"])
+    log(processes=[os.getpid(), helper.pid])
+    time.sleep(120)
+else:
+    answer()
