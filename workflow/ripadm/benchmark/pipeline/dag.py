@@ -230,7 +230,13 @@ class Jobs:
             return list(map(spec.dataset_path, self.config["studies"][name]["datasets"]))
         if name == "real_data":
             return list(map(str, standard_set(self.config["data_dir"])))
-        return self._evidence(name, self.plan.studies[name])
+        files = self._evidence(name, self.plan.studies[name])
+        # These two take the iterates of stored runs again, so they read the instances too.
+        if name == "offsets":
+            files += [run.instance.path for run in self.plan.runs]
+        if name == "start":
+            files += [run.instance.path for run in self.plan.studies[name]]
+        return list(dict.fromkeys(files))
 
     def plan_spec(self, wildcards: Any) -> str:
         return _json(config=self.config)
