@@ -2,11 +2,15 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pytest
+from scipy.optimize import nnls
 
+from ripadm import methods
 from ripadm.benchmark.experiments import records
 from ripadm.benchmark.pipeline import jobs
-from ripadm.benchmark.report import outputs, plotting
+from ripadm.benchmark.report import energy, idea, looks, outputs, plotting
+from ripadm.benchmark.theory import job, results
 from support import build, config, experiment
 
 
@@ -31,7 +35,7 @@ def test_every_figure_of_a_substitute_says_so(titles):
     on_aus = experiment(name="table_4_6", problem="twsvm", instances=["AUS"], rho=[1, 1.6])
     plan = build(config(on_aus, studies={"stopping": {"max_iterations": 50}}))
 
-    jobs.figures(outputs.figures(plan))
+    jobs.figures([name for name in outputs.figures(plan) if name not in ("idea", "energy")])
     jobs.study("stopping")
 
     assert len(titles) == 6
@@ -46,3 +50,51 @@ def test_figure_of_times_says_that_they_come_from_several_cpus(titles):
     jobs.figures(["profiles"])
 
     assert "different CPU models" in titles["profiles"]
+
+
+def test_ripadm_stays_inside_the_orthant_where_adm_lands_on_its_edge():
+    solution, _ = nnls(idea.D, idea.D @ idea.UNCONSTRAINED_MINIMUM)
+    interior = idea.iterates("ripadm")
+    projected = idea.iterates("adm")
+
+    assert solution[1] == 0
+    assert idea.solution() == pytest.approx(solution)
+    assert np.array_equal(interior[0], projected[0])
+    assert interior.min() > 0
+    landing = np.flatnonzero(projected[:, 1] == 0)[0]
+    assert np.all(projected[landing:, 1] == 0)
+    assert interior[landing, 1] > 0.2  # far enough from the edge to be seen
+    assert interior[-1] == pytest.approx(solution, abs=0.05)
+    assert projected[-1] == pytest.approx(solution, abs=0.05)
+
+
+def test_energy_is_drawn_falling_by_at_least_its_guarantee(monkeypatch):
+    saved = []
+    monkeypatch.setattr(plotting, "save", lambda figure, name: saved.append(figure))
+    job.write()
+
+    energy.draw()
+
+    drawn = {line.get_label(): line.get_ydata() for line in saved[0].axes[0].lines}
+    assert drawn["Energy"][0] == results.load().series[0].energy[0]
+    assert drawn["Actual fall"][:-1] == pytest.approx(-np.diff(drawn["Energy"]))
+    assert np.all(drawn["Actual fall"] >= drawn["Guaranteed fall"])
+    assert np.all(drawn["Guaranteed fall"] > 0)
+
+
+def test_every_config_has_the_two_explanations_with_captions(titles):
+    plan = build(config(experiment(name="mine", instances=["4x6"], methods=["adm"])))
+    job.write()
+
+    jobs.figures(outputs.figures(plan))
+
+    assert {"idea", "energy"} <= titles.keys()
+    for name in titles:
+        assert outputs.caption_file(name).read_text(encoding="utf-8")
+
+
+def test_gadm_has_a_look_of_its_own():
+    others = [looks.line(name) for name in methods.METHODS if name != "gadm"]
+
+    assert looks.line("gadm") not in others
+    assert looks.line("gadm")["color"] == looks.line("adm")["color"]

@@ -1,10 +1,11 @@
 """The cells that show one run in an experiment's table: as we ran it, or as the thesis prints it.
 
 A run's rivals are all the runs on its instance in that table, itself included. Bold marks the best
-among them, and times are given as ratios to the first.
+among them, and times are given as ratios to the first. `table_notes.py` explains the marks.
 """
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 from ripadm.benchmark.experiments.records import Record
@@ -12,24 +13,16 @@ from ripadm.benchmark.experiments.tolerances import OBJECTIVE_TOLERANCE
 from ripadm.benchmark.report import markup
 from ripadm.benchmark.report.labels import with_status
 from ripadm.benchmark.report.markup import ABSENT, Cell
+from ripadm.benchmark.report.ranking import Ranking
 from ripadm.benchmark.thesis.reference import Printed
-from ripadm.benchmark.thesis.results import INFEASIBLE_STOP, is_infeasible_stop
-from ripadm.benchmark.timing.races import Races
-from ripadm.benchmark.timing.ratios import MARGIN
+from ripadm.benchmark.thesis.results import is_infeasible_stop
+from ripadm.benchmark.timing.races import can_race
 
 DIFFERS = "†"
+NOT_COMPARED = "‡"
 INFEASIBLE = "§"
-EQUAL = "="
-UNRESOLVED = "?"
-MARK_MEANINGS = {
-    DIFFERS: "Differs from the printed value.",
-    INFEASIBLE: (
-        f"Stopped while still infeasible: the primal residual is above {INFEASIBLE_STOP:g}."
-    ),
-    EQUAL: f"Equal in time to the row's first run, within {MARGIN - 1:.0%}.",
-    UNRESOLVED: "Not resolved against the row's first run.",
-}
-_OUTCOME_MARKS = {"equal": EQUAL, "unresolved": UNRESOLVED}
+UNFINISHED = "+"
+UNCERTAIN = "?"
 # A larger objective, as from a run that diverges, would widen its column if it were written out.
 _EXPONENT_FROM = 1e9
 
@@ -43,23 +36,13 @@ class RunCells(NamedTuple):
     time_ratio: Cell = ABSENT
 
 
-def ours(record: Record, printed: Printed | None, rivals: list[Record], races: Races) -> RunCells:
+def ours(record: Record, printed: Printed | None, ranking: Ranking) -> RunCells:
     """Return the cells of our run, marked where they differ from the printed ones, if any."""
-    is_fastest = False
-    has_fewest_iterations = False
-    if record.converged and len(rivals) > 1:
-        others = [rival for rival in rivals if rival.converged and rival is not record]
-        is_fastest = all(races.outcome(record, other) in ("faster", "equal") for other in others)
-        has_fewest_iterations = all(record.iterations <= other.iterations for other in others)
-
-    time_ratio = ABSENT
-    if len(rivals) > 1:
-        time_ratio = _time_ratio(record, rivals[0], races, bold=is_fastest)
     return RunCells(
-        time=Cell(markup.seconds(record.cpu_seconds), bold=is_fastest),
+        time=_time(record, ranking),
         objective=_objective(record, printed),
-        iterations=_iterations(record, printed, bold=has_fewest_iterations),
-        time_ratio=time_ratio,
+        iterations=_iterations(record, printed, bold=ranking.has_fewest_iterations(record)),
+        time_ratio=_time_ratio(record, ranking),
     )
 
 
@@ -79,13 +62,35 @@ def theirs(printed: Printed | None, rivals: list[Printed], objective_digits: int
         has_fewest_iterations = printed.iterations == fewest
 
     time_digits = 2 if time > 1 else 5
-    time_ratio = f"{time / rivals[0].cpu_seconds:.2f}"
     return RunCells(
         time=Cell(f"{time:.{time_digits}f}", bold=is_fastest),
         objective=Cell(f"{printed.objective:.{objective_digits}f}"),
         iterations=Cell(str(printed.iterations), bold=has_fewest_iterations),
-        time_ratio=Cell(time_ratio.replace("1.00", "1")),
+        time_ratio=_printed_time_ratio(printed, rivals[0], bold=is_fastest),
     )
+
+
+def not_compared(printed: RunCells) -> RunCells:
+    """Mark the cells of a printed run as belonging to other data than ours."""
+    marked = [cell if cell == ABSENT else replace(cell, mark=NOT_COMPARED) for cell in printed]
+    return RunCells(*marked)
+
+
+def _printed_time_ratio(printed: Printed, first: Printed, bold: bool) -> Cell:
+    if printed is first:
+        return Cell("1", bold)
+    if first.cpu_seconds == math.inf:
+        return ABSENT
+    return Cell(f"{printed.cpu_seconds / first.cpu_seconds:.2f}", bold)
+
+
+def _time(record: Record, ranking: Ranking) -> Cell:
+    if not record.has_cost:
+        return ABSENT  # how soon a run failed says nothing about its method's speed
+    text = markup.seconds(ranking.seconds(record))
+    if not record.converged:
+        return Cell(text, mark=UNFINISHED)
+    return Cell(text, bold=ranking.is_fastest(record))
 
 
 def _objective(record: Record, printed: Printed | None) -> Cell:
@@ -119,22 +124,24 @@ def _iterations(record: Record, printed: Printed | None, bold: bool) -> Cell:
     return Cell(text, bold)
 
 
-def _time_ratio(record: Record, first: Record, races: Races, bold: bool) -> Cell:
+def _time_ratio(record: Record, ranking: Ranking) -> Cell:
     """Return the cell with a run's time over that of its first rival."""
+    first = ranking.first
+    bold = ranking.is_fastest(record)
     if record is first and record.has_cost:
         return Cell("1", bold)
-    ratio = races.ratio(record, first)
-    if ratio is None:
+    if not can_race(record, first):
         return ABSENT
 
-    text = _ratio_text(ratio.value)
+    text = _ratio_text(ranking.ratio_to_first(record))
     # A run that hit a limit would have taken longer, so the ratio is only a bound.
     if not record.converged:
         text = f"> {text}"
     elif not first.converged:
         text = f"< {text}"
-    mark = _OUTCOME_MARKS.get(races.outcome(record, first), "")
-    return Cell(text, bold, mark)
+    if ranking.is_uncertain(record):
+        return Cell(text, bold, UNCERTAIN)
+    return Cell(text, bold)
 
 
 def _ratio_text(ratio: float) -> str:

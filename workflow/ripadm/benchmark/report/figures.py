@@ -1,4 +1,7 @@
-"""The figures of the default target, one function for each. `outputs.figures` says which apply."""
+"""The figures of the default target, one function for each. `outputs.figures` says which apply.
+
+Two figures explain the method and show no experiment. They are in `idea.py` and `energy.py`.
+"""
 
 import textwrap
 from collections.abc import Callable
@@ -10,7 +13,7 @@ from ripadm import methods
 from ripadm.benchmark.experiments import catalogue
 from ripadm.benchmark.experiments.records import Record
 from ripadm.benchmark.grouping import grouped
-from ripadm.benchmark.report import looks, outputs, plotting
+from ripadm.benchmark.report import energy, idea, looks, outputs, plotting
 from ripadm.benchmark.report.labels import instance_name, method_name, with_status
 from ripadm.benchmark.thesis.results import Results
 
@@ -19,6 +22,10 @@ _EFFORTS = {"iteration": "Iteration", "cpu_seconds": "CPU time (s)"}
 _ERRORS = {"objective": "|objective − optimum|", "primal_residual": "Primal residual"}
 _LARGEST_ERROR = 1e100  # keeps the axis finite when a run diverges
 _NARROW_TITLE = 24  # characters, over one of four panels in a row
+_CHAPTER_TITLES = {
+    "4": "LASSO and twin SVM\n(chapter 4)",
+    "6": "Utility maximisation\n(chapter 6, other data)",
+}
 
 
 def write(names: list[str]) -> None:
@@ -28,6 +35,8 @@ def write(names: list[str]) -> None:
     for name in names:
         if name in problems:
             convergence(results, problems[name], name)
+        elif name in _EXPLANATIONS:
+            _EXPLANATIONS[name]()
         else:
             _FIGURES[name](results)
 
@@ -151,19 +160,19 @@ def iterations_vs_printed(results: Results) -> None:
             point = (record, printed.iterations, record.iterations)
             by_chapter.setdefault(chapter, []).append(point)
 
-    figure, panels = plotting.panels(max(1, len(by_chapter)), height=3.0)
+    count = max(1, len(by_chapter))
+    figure, panels = plotting.panels(count, height=2.3, width=plotting.NARROW_WIDTH)
+    x_title = "Iterations in the thesis"
     for panel, (chapter, points) in zip(panels, by_chapter.items(), strict=False):
         plotting.against(panel, points)
-        title = f"Chapter {chapter}"
-        if chapter == "6":
-            title += " (other data than the thesis's)"
-        plotting.label(panel, "Printed iterations", "Our iterations", log="xy", title=title)
+        plotting.label(panel, x_title, "Our iterations", log="xy", title=_CHAPTER_TITLES[chapter])
     if not by_chapter:
         plotting.say_empty(panels[0], "No run can be compared with the thesis.")
-        plotting.label(panels[0], "Printed iterations", "Our iterations")
+        plotting.label(panels[0], x_title, "Our iterations")
     plotting.save(figure, "iterations_vs_printed", results.records.values())
 
 
+_EXPLANATIONS: dict[str, Callable[[], None]] = {"idea": idea.draw, "energy": energy.draw}
 # The figures that cover all kinds of problem at once.
 _FIGURES: dict[str, Callable[[Results], None]] = {
     "iterations_by_rho": iterations_by_rho,

@@ -63,8 +63,19 @@ def substitute_note(found: Iterable[Record]) -> str:
     names = sorted({record.run.instance.name for record in found if record.substitute})
     if not names:
         return ""
-    listed = ", ".join(names)
-    return f"{listed} is a substitute (KEEL's altered copy), never compared with the thesis."
+    if len(names) == 1:
+        subject = f"{names[0]} is a substitute: an altered copy"
+    else:
+        subject = f"{in_words(names)} are substitutes: altered copies"
+    return f"{subject} from the KEEL collection, never compared with the thesis."
+
+
+def in_words(names: list[str]) -> str:
+    """Join one or more names as a sentence does: "A, B and C"."""
+    *others, last = names
+    if not others:
+        return last
+    return f"{', '.join(others)} and {last}"
 
 
 def _varying_settings(runs: list[Run]) -> list[str]:

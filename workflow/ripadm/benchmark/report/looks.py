@@ -8,7 +8,7 @@ BLUE = "#0072B2"
 _RED = "#D55E00"
 _GREEN = "#009E73"
 _PINK = "#CC79A7"
-_ORANGE = "#E69F00"
+ORANGE = "#E69F00"
 _SKY = "#56B4E9"
 # Three more, from Paul Tol's muted scheme.
 _INDIGO = "#332288"
@@ -25,15 +25,16 @@ _LOOKS = {
     "pmm": (_GREEN, "-.", "^"),
     "ripadm-kl": (_PINK, ":", "D"),
     "pdipm": ("black", "-", "v"),
-    "agpm": (_ORANGE, "--", "P"),
+    "agpm": (ORANGE, "--", "P"),
     "gp": (_SKY, ":", "X"),
     "ripadm-generalized": (_SKY, "-", "<"),
     "ripadm-linearized": (_SKY, "--", ">"),
     "ripadm-inexact": (BLUE, ":", "p"),
     "padm": (_RED, "-.", "h"),
+    "gadm": (_RED, ":", "8"),
     "mm": (_GREEN, "-", "*"),
-    "pcpm": (_ORANGE, "-", "d"),
-    "epdm": (_ORANGE, "-.", "H"),
+    "pcpm": (ORANGE, "-", "d"),
+    "epdm": (ORANGE, "-.", "H"),
     "auto": (_INDIGO, "-", "*"),
     "clarabel": ("black", "--", "x"),
     "osqp": ("black", ":", "+"),

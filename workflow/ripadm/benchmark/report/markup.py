@@ -35,13 +35,18 @@ class Column(NamedTuple):
 
 @dataclass(frozen=True)
 class Table:
-    """Rows of cells, with a caption above them and notes below."""
+    """Rows of cells, with a caption above them and notes below.
+
+    `notes` are about this table alone. `general_notes`, such as the meaning of a mark, are shared
+    with other tables: a file with one table needs them, and a page with many prints them once.
+    """
 
     caption: str
     columns: list[Column]
     rows: list[list[Cell]]
     labels: int = 1  # so many columns hold text, aligned left; the others hold numbers
     notes: list[str] = field(default_factory=list)
+    general_notes: list[str] = field(default_factory=list)
 
     @classmethod
     def of(
@@ -71,6 +76,10 @@ class Table:
             else:
                 flat.append(heading)
         return flat
+
+    def all_notes(self) -> list[str]:
+        """Return every note that the table needs when it stands alone."""
+        return [*self.general_notes, *self.notes]
 
     def has_subheadings(self) -> bool:
         return any(column.subheading for column in self.columns)
@@ -108,8 +117,11 @@ def to_csv(table: Table) -> str:
     return csv_text([table.flat_headings(), *rows])
 
 
-def to_markdown(table: Table) -> str:
-    """Return the caption, the table and its notes in GitHub's Markdown."""
+def to_markdown(table: Table, general_notes: bool = True) -> str:
+    """Return the caption, the table and its notes in GitHub's Markdown.
+
+    Pass `general_notes=False` if the document explains those elsewhere.
+    """
     number_columns = len(table.columns) - table.labels
     rows = [
         [_markdown(heading) for heading in table.flat_headings()],
@@ -120,8 +132,17 @@ def to_markdown(table: Table) -> str:
             rows.append([_markdown_cell(cell) for cell in row])
     caption = f"**{_markdown(table.caption)}**"
     body = "\n".join(f"| {' | '.join(row)} |" for row in rows)
-    notes = [_markdown(note) for note in table.notes]
-    return "\n\n".join([caption, body, *notes]) + "\n"
+    notes = table.all_notes() if general_notes else table.notes
+    paragraphs = [markdown_note(note) for note in notes]
+    return "\n\n".join([caption, body, *paragraphs]) + "\n"
+
+
+def markdown_note(note: str) -> str:
+    """Escape a note, including a leading + or -, which would start a list."""
+    text = _markdown(note)
+    if text.startswith(("+", "-")):
+        return "\\" + text
+    return text
 
 
 def _markdown_cell(cell: Cell) -> str:
@@ -158,7 +179,7 @@ def to_latex(table: Table) -> str:
         for row in group:
             lines.append(_latex_row(_latex_cell(cell) for cell in row))
     lines += [r"\bottomrule", r"\end{tabular}}"]
-    for note in table.notes:
+    for note in table.all_notes():
         lines.append(rf"\par\smallskip\raggedright\footnotesize {_latex(note)}")
     lines.append(r"\end{table}")
     return "\n".join(lines) + "\n"

@@ -17,11 +17,13 @@ from ripadm.inputs import files
 # The outputs of the last config. They cannot be worked out from the stored config, because
 # Snakemake deletes that file before the job that writes it again.
 _MANIFEST = "results/.outputs.json"
+# These are drawn narrow enough to read on a phone, so a wide page should not stretch them.
+NARROW_FIGURES = ("idea", "energy", "iterations_vs_printed")
 
 
 def figures(plan: Plan) -> list[str]:
     """Return the names of the default target's figures, in their order on the page."""
-    names = list(convergence_figures(plan))
+    names = ["idea", "energy", *convergence_figures(plan)]
     if rho_series(plan.runs):
         names.append("iterations_by_rho")
     names += ["time_by_size", "profiles"]

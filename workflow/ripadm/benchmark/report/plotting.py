@@ -5,6 +5,7 @@ A figure starts with `panels`, is drawn on, gets a `label` for each panel, and e
 
 import io
 import math
+import textwrap
 import warnings
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
@@ -49,17 +50,23 @@ ROUNDING_LEVEL = 1e-16
 # A cost that is measured as zero counts as this, so that it can divide another.
 SMALLEST_COST = 1e-9
 
+# Inches. A figure of this width has text of 10 pixels on a phone that is 360 pixels wide.
+NARROW_WIDTH = 4.2
 _TEXT_WIDTH = 7.2  # inches
+_TITLE_CHARACTERS_PER_INCH = 14
 _LEGEND_HEIGHT = 0.7  # inches
 _SHORT_LEGEND_ENTRY = 12  # characters; six shorter entries fit in a row, or else four
+_NARROW_LEGEND_COLUMNS = 3
 _SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
-def panels(count: int, columns: int = 3, height: float = 2.3) -> tuple[Figure, list[Axes]]:
-    """Return a figure as wide as a page of text, and its panels, each `height` inches high."""
+def panels(
+    count: int, columns: int = 3, height: float = 2.3, width: float = _TEXT_WIDTH
+) -> tuple[Figure, list[Axes]]:
+    """Return a figure, by default as wide as a page, and its panels, each `height` inches high."""
     columns = min(count, columns)
     rows = math.ceil(count / columns)
-    size = (_TEXT_WIDTH, height * rows + _LEGEND_HEIGHT)
+    size = (width, height * rows + _LEGEND_HEIGHT)
     figure = Figure(figsize=size, layout="constrained")
     return figure, [figure.add_subplot(rows, columns, place + 1) for place in range(count)]
 
@@ -196,7 +203,8 @@ def _add_caveats(figure: Figure, shown: list[Record], timed: bool) -> None:
     lines = [figure.get_suptitle(), substitute_note(shown)]
     if timed and len({record.cpu_model for record in shown}) > 1:
         lines.append("Times come from different CPU models.")
-    title = "\n".join(line for line in lines if line)
+    longest = int(_TITLE_CHARACTERS_PER_INCH * figure.get_figwidth())
+    title = "\n".join(textwrap.fill(line, longest) for line in lines if line)
     if title:
         figure.suptitle(title, fontsize=9)
 
@@ -212,6 +220,8 @@ def _add_legend(figure: Figure) -> None:
         return
     longest = max(len(text) for text in entries)
     columns = 6 if longest < _SHORT_LEGEND_ENTRY else 4
+    if figure.get_figwidth() <= NARROW_WIDTH:
+        columns = _NARROW_LEGEND_COLUMNS
     figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=columns)
 
 

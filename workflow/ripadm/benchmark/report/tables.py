@@ -1,19 +1,22 @@
 """An experiment as a table in the thesis's arrangement, with the printed values beside ours.
 
 Each instance has a block of rows, one for each quantity. Each run on it has up to three columns:
-our values, the printed ones, and ours under another reading of the thesis. An example of the last
-is a run with λ=1.62, beside a cell that is printed as ρ=1.62. `cells.py` fills the columns.
+our values, the printed ones, and ours with other settings that the thesis may have used. The config
+calls those a `reading`: an example is a run with λ=1.62, beside a cell that is printed as ρ=1.62.
+`cells.py` fills the columns, and `table_notes.py` writes the notes.
 """
 
-from ripadm import methods
+from collections.abc import Iterable
+
 from ripadm.benchmark.experiments import records
 from ripadm.benchmark.experiments.plan import Experiment
 from ripadm.benchmark.experiments.records import Record
-from ripadm.benchmark.experiments.spec import Run, spell
-from ripadm.benchmark.report import cells, markup
+from ripadm.benchmark.experiments.spec import Run
+from ripadm.benchmark.report import cells, markup, table_notes
 from ripadm.benchmark.report.cells import RunCells
-from ripadm.benchmark.report.labels import reading_label, substitute_note, variant_labels
-from ripadm.benchmark.report.markup import ABSENT, Cell, Column, Table
+from ripadm.benchmark.report.labels import reading_label, variant_labels
+from ripadm.benchmark.report.markup import Cell, Column, Table
+from ripadm.benchmark.report.ranking import Ranking
 from ripadm.benchmark.thesis import reference
 from ripadm.benchmark.thesis.reference import Printed
 from ripadm.benchmark.thesis.results import Results, stored_plan
@@ -21,7 +24,6 @@ from ripadm.inputs import files
 
 # With a single method the thesis puts the instances side by side. More than this would be too wide.
 _MOST_INSTANCES_ACROSS = 5
-_TIME_RATIO = Cell("Time ratio")
 
 
 def write(name: str) -> None:
@@ -67,14 +69,19 @@ def build(results: Results, experiment: Experiment) -> Table:
             rows += [[instance, *row] for row in block]
 
     found = [results.records[run] for run in experiment.runs]
-    notes = [*_notes_on_cells(rows), *_notes_on_runs(results, found)]
     return Table(
         caption=_caption(results, experiment),
         columns=[*label_columns, *number_columns],
         rows=rows,
         labels=len(label_columns),
-        notes=list(dict.fromkeys(notes)),  # many runs give rise to the same note
+        notes=table_notes.particular(results, found),
+        general_notes=table_notes.general(results, experiment, rows, has_ratios=has_rivals),
     )
+
+
+def legend(built_tables: Iterable[Table]) -> list[str]:
+    """Return the general notes of these tables, each once, for a page that shows them all."""
+    return table_notes.in_order(note for table in built_tables for note in table.general_notes)
 
 
 class _RunColumns:
@@ -97,36 +104,59 @@ class _RunColumns:
 
     def filled(self, rivals: list[Record]) -> list[RunCells]:
         """Return the columns of all the runs on one instance, in the order of their heads."""
-        races = self.results.races
-        printed_rivals = [self.printed[rival.run] for rival in rivals if rival.run in self.printed]
-        columns = []
+        readings = {}
         for record in rivals:
-            printed = self.printed.get(record.run)
-            columns.append(cells.ours(record, printed, rivals, races))
-            if self.printed:
-                digits = record.run.instance.kind.objective_digits
-                columns.append(cells.theirs(printed, printed_rivals, digits))
             reading = self.results.reading(record)
             if record.run in self.readings and reading is not None:
-                columns.append(cells.ours(reading, printed, [reading], races))
+                readings[record.run] = reading
+        ranking = Ranking([*rivals, *readings.values()], self.results.races)
+
+        columns = []
+        for record in rivals:
+            compared_with = None if record.substitute else self.printed.get(record.run)
+            columns.append(cells.ours(record, compared_with, ranking))
+            if self.printed:
+                columns.append(self._theirs(record, rivals))
+            if record.run in readings:
+                columns.append(cells.ours(readings[record.run], compared_with, ranking))
         return columns
+
+    def _theirs(self, record: Record, rivals: list[Record]) -> RunCells:
+        """Return the column of printed values that stands beside one of our runs."""
+        printed_rivals = [self.printed[rival.run] for rival in rivals if rival.run in self.printed]
+        digits = record.run.instance.kind.objective_digits
+        column = cells.theirs(self.printed.get(record.run), printed_rivals, digits)
+        if record.substitute:
+            return cells.not_compared(column)
+        return column
 
 
 def _printed_values(results: Results, experiment: Experiment) -> dict[Run, Printed]:
-    """Return what the thesis prints for each run that is compared with it.
+    """Return what the thesis prints for each run that has a counterpart there.
 
     A run may stand in two of its tables. The one with the experiment's number is then preferred.
     """
     number = reference.table_number(experiment.name)
     printed = {}
     for run in experiment.runs:
-        in_any_table = results.printed(results.records[run])
+        in_any_table = _printed_for(results, results.records[run])
         in_this_table = [values for values in in_any_table if values.table == number]
         if in_this_table:
             printed[run] = in_this_table[0]
         elif in_any_table:
             printed[run] = in_any_table[0]
     return printed
+
+
+def _printed_for(results: Results, record: Record) -> list[Printed]:
+    """Return the thesis's cells for a run, even if it ran on a substitute and is not compared."""
+    if not record.substitute:
+        return results.printed(record)
+    run = record.run
+    counterparts = reference.counterparts(results.plan, run.settings.inner)
+    if counterparts.get(run.key) != run:
+        return []
+    return reference.printed()[run.key]
 
 
 def _quantity_rows(columns: list[RunCells], has_rivals: bool) -> list[list[Cell]]:
@@ -137,7 +167,7 @@ def _quantity_rows(columns: list[RunCells], has_rivals: bool) -> list[list[Cell]
         [Cell("Iterations"), *(column.iterations for column in columns)],
     ]
     if has_rivals:
-        rows.append([_TIME_RATIO, *(column.time_ratio for column in columns)])
+        rows.append([Cell("Time ratio"), *(column.time_ratio for column in columns)])
     return rows
 
 
@@ -147,54 +177,5 @@ def _caption(results: Results, experiment: Experiment) -> str:
     if number:
         caption = f"Table {number}: {caption}"
     if results.plan.group == "original":
-        caption += ", in the thesis's set-up"
+        caption += ", with cvxpy in CVX's place"
     return caption
-
-
-def _notes_on_cells(rows: list[list[Cell]]) -> list[str]:
-    """Explain the marks and the time ratios, if the table has any."""
-    used = "".join(cell.mark for row in rows for cell in row)
-    notes = [f"{mark} {meaning}" for mark, meaning in cells.MARK_MEANINGS.items() if mark in used]
-    ratio_rows = [row for row in rows if _TIME_RATIO in row]
-    if any(row[-1] != ABSENT for row in ratio_rows):
-        notes.append(
-            "Our time ratio is to the row's first run, from paired timing. Bold follows the "
-            "ratios, since the mean times come from separate jobs."
-        )
-    return notes
-
-
-def _notes_on_runs(results: Results, found: list[Record]) -> list[str]:
-    """Say what a reader must know before comparing these runs with each other or the thesis."""
-    notes = []
-    for record in found:
-        known = reference.differences().get(record.run.key)
-        # The page has a table of its own for the differences in iteration counts alone.
-        if results.printed(record) and known and known.kind != "iterations":
-            notes.append(known.reason)
-    for record in found:
-        notes += _caveats(record, is_compared=bool(results.printed(record)))
-    if len({record.cpu_model for record in found}) > 1:
-        notes.append("The mean times come from different CPU models.")
-    notes.append(substitute_note(found))
-    return [note for note in notes if note]
-
-
-def _caveats(record: Record, is_compared: bool) -> list[str]:
-    """Say what is unusual about one run's settings, or about how it ended."""
-    settings = record.run.settings
-    caveats = []
-    if settings.rho >= methods.GOLDEN_RATIO:
-        caveats.append(f"ρ={spell(settings.rho)} lies outside the proven range (0, 1.618).")
-    departures = settings.departures()
-    if is_compared and departures:
-        listed = ", ".join(f"{name}={spell(value)}" for name, value in departures.items())
-        caveats.append(f"Run with {listed}, unlike the thesis.")
-    if record.status == "time_limit":
-        caveats.append(
-            f"A run at its time limit of {spell(settings.time_limit)} CPU seconds is "
-            "unfinished: its time and iterations are lower bounds."
-        )
-    elif record.message:
-        caveats.append(f"{record.run}: {record.message}.")
-    return caveats
