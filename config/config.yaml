@@ -96,7 +96,21 @@ original:
 # Built by `snakemake --cores N studies`. Set a study to null to leave it out.
 studies:
   stopping:
-    time_limit: 20
+    time_limit: &kkt_seconds 20
+  offsets: {}
+  start: # each run is repeated from z = 0; these settings share the runs from z = 1 with the above
+    - &both_distances
+      problem: lasso
+      instances: [10x30, 30x50, 50x100, 70x200, 100x300]
+      methods: [ripadm, ripadm-kl]
+    - <<: *both_distances
+      problem: lasso-cost
+    - &both_distances_kkt
+      <<: *both_distances
+      stop: kkt
+      time_limit: *kkt_seconds
+    - <<: *both_distances_kkt
+      problem: lasso-cost
   seeds:
     - problem: lasso
       instances: &sizes [10x30, 30x50, 50x100]
@@ -113,6 +127,16 @@ studies:
       methods: [ripadm, adm]
       rho: [0.1, 0.3, 0.5, 0.7, 1, 1.2, 1.4, 1.6]
       stop: [thesis, kkt]
+    - &past_the_proof # only the KKT rule can tell where convergence ends
+      problem: lasso
+      instances: *sizes
+      methods: [ripadm, adm]
+      rho: [1.8, 1.99, 2.01, 2.05, 2.1, 2.2, 2.5]
+      stop: kkt
+      max_iterations: 5000
+    - <<: *past_the_proof
+      problem: lasso-cost
+      rho: [1, 1.6, 1.8, 1.99, 2.01, 2.05, 2.1, 2.2, 2.5]
   penalty:
     - problem: lasso
       instances: *sizes
@@ -124,8 +148,8 @@ studies:
       problem: lasso
       instances: [10x30, 50x100]
       methods:
-        [ripadm, ripadm-generalized, ripadm-linearized, ripadm-inexact, ripadm-kl, adm, padm,
-         pmm, mm, pcpm, epdm, auto, clarabel, osqp]
+        [ripadm, ripadm-generalized, ripadm-linearized, ripadm-inexact, ripadm-kl, adm, gadm,
+         padm, pmm, mm, pcpm, epdm, auto, clarabel, osqp]
       stop: kkt
       time_limit: 5
     - <<: *all_methods

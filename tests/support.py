@@ -110,11 +110,13 @@ def thesis_config():
 
 def small_studies():
     block = {"problem": "lasso", "instances": ["4x6"], "methods": ["ripadm", "adm"]}
-    proposals = ["ripadm", "ripadm-generalized", "ripadm-linearized", "clarabel"]
+    proposals = ["ripadm", "ripadm-generalized", "ripadm-linearized", "gadm", "clarabel"]
     return {
         "stopping": {"max_iterations": 300},
         "seeds": [{**block, "seeds": [1, 2, 3]}],
-        "rho": [{**block, "rho": [0.5, 1]}],
+        "offsets": {},
+        "start": [{**block, "methods": ["ripadm", "ripadm-kl"], "max_iterations": 300}],
+        "rho": [{**block, "rho": [0.5, 1, 3], "stop": "kkt", "max_iterations": 500}],
         "penalty": [{**block, "penalty": [1, 5]}],
         "confound": [{**block, "inner": ["tuned", "cvxpy"]}],
         "methods": [{**block, "methods": proposals, "stop": "kkt"}],

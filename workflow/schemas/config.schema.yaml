@@ -112,6 +112,10 @@ properties:
         type: [object, "null"]
         additionalProperties: false
         properties: {tol: *positive, max_iterations: *count, time_limit: *positive}
+      offsets:
+        type: [object, "null"]
+        additionalProperties: false
+        properties: {}
       seeds: &blocks
         type: [array, "null"]
         items:
@@ -119,6 +123,7 @@ properties:
           additionalProperties: false
           required: [problem, instances, methods]
           properties: *block
+      start: *blocks
       rho: *blocks
       penalty: *blocks
       confound: *blocks

@@ -26,6 +26,8 @@ class Study:
 # By their names in the config's section `studies`.
 STUDIES: dict[str, Study] = {
     "stopping": Study("ripadm.benchmark.studies.stopping:study"),
+    "offsets": Study("ripadm.benchmark.studies.offsets:study"),
+    "start": Study("ripadm.benchmark.studies.start:study"),
     "seeds": Study("ripadm.benchmark.studies.seeds:study"),
     "rho": Study("ripadm.benchmark.studies.sweeps:rho"),
     "penalty": Study("ripadm.benchmark.studies.sweeps:penalty"),

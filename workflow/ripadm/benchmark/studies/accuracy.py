@@ -58,11 +58,14 @@ def study(evidence: Evidence) -> Section:
     return Section(
         title="Accuracy of the twin SVM",
         paragraphs=[
-            "The thesis uses the twin SVM to compare solvers, and makes no claim on its accuracy; "
-            "it proposes the model for separable classes, and the rule for predicting is ours. "
-            f"Over {folds} folds, it is more accurate than the majority class on "
+            "Is the twin support vector machine (SVM) a good classifier? The thesis uses it only "
+            "to compare solvers, and makes no claim on its accuracy, but anyone who applies it "
+            "will want to know. The thesis proposes the model for separable classes, and the rule "
+            "for predicting is ours. This study compares it with scikit-learn's linear SVM, "
+            "LinearSVC, and with always predicting the larger class.",
+            f"In {folds}-fold cross-validation, it is more accurate than the larger class on "
             f"{_wins(validations, _MAJORITY)} of {len(validations)} data sets, and than LinearSVC "
-            f"on {_wins(validations, _LINEAR)}."
+            f"on {_wins(validations, _LINEAR)}.",
         ],
         figure=_figure(validations),
         caption="Mean accuracy over the folds, with its standard deviation.",

@@ -53,8 +53,12 @@ def study(evidence: Evidence) -> Section:
     agpm_median = median(_counts(all_trials, "agpm"))
     pdipm_median = median(_counts(all_trials, "pdipm"))
     return Section(
-        title="The agent's problem on many seeds",
+        title="The agent's problem on many instances",
         paragraphs=[
+            "Which method is better at finding the bundle of goods that maximises an agent's "
+            "utility? Chapter 6 of the thesis favours an accelerated gradient projection method "
+            "(AGPM) over a primal-dual interior-point method (PDIPM). We cannot rebuild its "
+            "instances, so this study draws many of the same kind.",
             f"On {len(all_trials)} instances from {len(seeds)} seeds, AGPM takes fewer iterations "
             f"than PDIPM on {fewer}; the medians are {agpm_median:g} and {pdipm_median:g}. "
             f"It is faster on {faster} and slower on {slower}.",
@@ -121,7 +125,7 @@ def _table(trials: Trials) -> Table:
         spreads = [_median_and_range(_counts(own, method)) for method in _METHODS]
         rows.append([problem, goods, *spreads, *_score(own)])
     headings = ["Utility", "Goods", "AGPM", "PDIPM", "AGPM takes fewer", "Faster", "Slower"]
-    note = "Faster and slower are AGPM's outcomes in paired timing."
+    note = "Faster and slower are AGPM's outcomes when the two are timed side by side."
     caption = "Median iterations with their range, and AGPM's wins"
     return Table.of(caption, headings, rows, notes=[note])
 

@@ -1,4 +1,4 @@
-"""How do all the methods compare, and do the thesis's two proposals improve on RIPADM?
+"""How do all the methods compare, and do the thesis's two proposals improve on their sources?
 
 The proposals are two methods that its conclusions suggest for future work. Below, a variant is a
 method with particular settings.
@@ -21,7 +21,13 @@ from ripadm.benchmark.studies.section import Evidence, Section, iterations, seco
 from ripadm.benchmark.thesis import verdicts
 from ripadm.benchmark.timing.races import Races
 
-_PROPOSALS = ("ripadm-generalized", "ripadm-linearized")
+# Each proposal with a method that it is meant to improve on. The thesis builds the generalised
+# RIPADM by adding proximal distances to GADM, so that one has two.
+_PROPOSALS = (
+    ("ripadm-linearized", "ripadm"),
+    ("ripadm-generalized", "ripadm"),
+    ("ripadm-generalized", "gadm"),
+)
 # One iteration of these is a whole solve, or many steps, so their counts are not shown.
 _WITHOUT_COMPARABLE_ITERATIONS = ("auto", "clarabel", "osqp")
 
@@ -42,30 +48,43 @@ def study(evidence: Evidence) -> Section:
 
     fastest = _fastest_runs(by_instance, evidence.races)
     not_converged = [record for record in found if not record.converged]
-    paragraphs = []
-    for heading, runs in [("Fastest", fastest), ("Not converged", not_converged)]:
-        if runs:
-            counts = Counter(label(record.run) for record in runs)
-            listed = ", ".join(f"{name} on {count}" for name, count in counts.most_common())
-            paragraphs.append(f"{heading}, of {len(instances)} instances: {listed}.")
-    for method in _PROPOSALS:
-        verdict = proposal(found, method, evidence.races)
-        if verdict:
-            paragraphs.append(verdict)
+    paragraphs = [
+        "Which method should one choose? The thesis compares RIPADM with two others, but describes "
+        "more, and general-purpose solvers can take the same problems. This study runs the "
+        f"methods in the table on {len(instances)} instances."
+    ]
+    if fastest:
+        paragraphs.append(f"The fastest is {_counted(fastest, label)}.")
+    if not_converged:
+        paragraphs.append(f"Some runs do not converge: {_counted(not_converged, label)}.")
+    judged = [proposal(found, method, evidence.races, source) for method, source in _PROPOSALS]
+    if any(judged):
+        paragraphs.append(
+            "The thesis ends by proposing two methods that it does not test. Linearised RIPADM "
+            "makes each step cheaper. Generalised RIPADM adds proximal distances to GADM, a form "
+            "of ADM that mixes the new x with the previous iterate to take longer steps."
+        )
+        paragraphs += [verdict for verdict in judged if verdict]
 
     return Section(
         title="All methods",
         paragraphs=paragraphs,
         figure=_figure(grid, instances, label),
-        caption="Performance profile of CPU time. A line that ends below 1 belongs to a method "
-        "that did not always converge.",
+        caption="Each line shows the share of instances that a method solves within a given "
+        "multiple of the best CPU time. It ends below 1 if the method did not always converge.",
         tables=[_times_table(grid, instances, fastest), _iterations_table(grid, instances)],
     )
 
 
-def proposal(found: list[Record], method: str, races: Races) -> str | None:
-    """Say whether `method` improves on RIPADM, or return None if they share no instance."""
-    plain = {record.run.instance: record for record in found if record.run.method == "ripadm"}
+def _counted(runs: list[Record], label: Callable[[Run], str]) -> str:
+    """Return a list such as "ADM on 4, PMM on 2", with the number of runs of each variant."""
+    counts = Counter(label(record.run) for record in runs)
+    return ", ".join(f"{name} on {count}" for name, count in counts.most_common())
+
+
+def proposal(found: list[Record], method: str, races: Races, source: str = "ripadm") -> str | None:
+    """Say whether `method` improves on `source`, or return None if they share no instance."""
+    plain = {record.run.instance: record for record in found if record.run.method == source}
     proposed = [
         record for record in found if record.run.method == method and record.run.instance in plain
     ]
@@ -81,12 +100,14 @@ def proposal(found: list[Record], method: str, races: Races) -> str | None:
         verdict = "does not help"
     elif in_iterations["win"] > half:
         verdict = "saves iterations, but no clear time"
+    elif in_iterations["loss"] > half:
+        verdict = "takes more iterations, and saves no clear time"
     else:
         verdict = "makes no clear difference"
     text = (
-        f"{methods.label(method)} {verdict}: of {len(proposed)} comparisons with RIPADM it is "
-        f"faster in {in_time['win']}, slower in {in_time['loss']}, and takes fewer iterations in "
-        f"{in_iterations['win']}."
+        f"{methods.label(method)} {verdict}, compared with {methods.label(source)}. Of "
+        f"{len(proposed)} comparisons, it is clearly faster in {in_time['win']} and clearly slower "
+        f"in {in_time['loss']}, and it takes fewer iterations in {in_iterations['win']}."
     )
 
     ratios = []
@@ -141,7 +162,8 @@ def _times_table(grid: Grid, instances: list[str], fastest: list[Record]) -> Tab
         rows.append([variant, *(cells.get(instance, ABSENT) for instance in instances)])
     note = (
         "> marks a run that hit a limit. Clarabel and OSQP solve the whole problem; their times "
-        "include cvxpy's modelling. Bold follows the paired ratios to the first method."
+        "include cvxpy's modelling. Bold marks the fastest when the methods are timed side by side "
+        "with the first one, which can differ from the smallest time shown."
     )
     return Table.of("CPU seconds", ["Method", *instances], rows, notes=[note])
 

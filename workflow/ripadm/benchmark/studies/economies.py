@@ -42,8 +42,11 @@ def study(evidence: Evidence) -> Section:
     return Section(
         title="Walras equilibria",
         paragraphs=[
-            f"The augmented Walrasian method of chapter 5 clears the markets of {cleared} of "
-            f"{len(economies)} economies."
+            "Does the augmented Walrasian method of chapter 5 find an equilibrium, that is, prices "
+            "at which the supply of each good meets the demand? That decides whether the method "
+            "is of use in practice. This study tries it on Scarf's economy, a classic test, and on "
+            "random ones, named by their numbers of goods and agents.",
+            f"It finds such prices for {cleared} of {len(economies)} economies.",
         ],
         figure=_figure(all_solved),
         caption="One line for each good: its price, and its excess supply as a fraction of its "
@@ -93,7 +96,11 @@ def _table(all_solved: list[_Solved]) -> Table:
         "CPU seconds",
     ]
     rows = [_row(solved) for solved in all_solved]
-    return Table.of("Economies solved with closed-form demands", headings, rows)
+    note = (
+        "Polish steps are Newton steps that refine the prices at the end. An imbalance is a good's "
+        "excess supply or demand."
+    )
+    return Table.of("Economies solved with closed-form demands", headings, rows, notes=[note])
 
 
 def _row(solved: _Solved) -> list[object]:

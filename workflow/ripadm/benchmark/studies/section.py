@@ -1,5 +1,8 @@
-"""What a study is given, what it returns, and the wording of cells that studies share."""
+"""What a study is given, what it returns, and the few helpers that studies share."""
 
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,6 +13,8 @@ from ripadm.benchmark.report import markup
 from ripadm.benchmark.report.markup import Table
 from ripadm.benchmark.thesis.results import Results
 from ripadm.benchmark.timing.races import Races
+
+RULE_NAMES = {"thesis": "thesis's rule", "kkt": "KKT rule"}  # by the setting `stop`
 
 
 @dataclass(frozen=True)
@@ -35,6 +40,14 @@ class Section:
     figure: Figure
     caption: str  # of the figure
     tables: list[Table]  # the first is also the study's CSV file
+
+
+@contextmanager
+def outside_the_proof_allowed() -> Iterator[None]:
+    """Silence the warning about a ρ beyond the proven range, while a stored run is repeated."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "rho=")
+        yield
 
 
 def iterations(record: Record) -> str:

@@ -1,4 +1,4 @@
-"""Is the thesis's one random instance of each size typical?
+"""Are the thesis's random instances typical?
 
 This study runs each variant, a method with particular settings, on instances from many seeds. The
 config's first variant is the baseline. A duel compares it with another variant on one instance.
@@ -36,16 +36,20 @@ def study(evidence: Evidence) -> Section:
     }
     seeds = {record.run.instance.seed for record in found}
     paragraphs = [
-        f"The thesis uses one random instance of each size. This study draws {len(seeds)}."
+        "Would the methods rank the same way on other random instances? The thesis says of its "
+        "times that they are averages, of runs repeated “five times” in Table 4.1 and over “five "
+        "instances” in Table 4.8. But it draws from one fixed random stream, and its iteration "
+        "counts match those of a single instance of each size. We infer that each row rests on one "
+        f"instance, which could be a lucky one. This study draws {len(seeds)} of each size."
     ]
     wins = _wins_in_iterations(sizes, baseline, evidence.races)
     if wins:
         paragraphs.append(f"{baseline} takes fewer iterations {', '.join(wins)} instances.")
     return Section(
-        title="Seeds",
+        title="Other random instances",
         paragraphs=paragraphs,
         figure=_figure(sizes),
-        caption="Iterations for each seed. The black bar is the median.",
+        caption="Iterations on each random instance. The black bar is the median.",
         tables=[_table(sizes, baseline, evidence.races)],
     )
 
@@ -105,10 +109,11 @@ def _table(sizes: dict[str, Variants], baseline: str, races: Races) -> Table:
         "Duels in time",
     ]
     note = (
-        f"Duels are wins/ties/losses of {baseline} against the row's method on the same seed, "
-        "with a 95 % Wilson interval for the win rate. Times that are equal or unresolved are ties."
+        f"A duel compares {baseline} with the row's method on one instance. The cells give the "
+        f"wins/ties/losses of {baseline}, with a 95 % Wilson interval for its share of wins. "
+        "Times that are too close to tell apart count as ties."
     )
-    caption = "Medians with quartiles, and paired comparisons"
+    caption = "Medians with quartiles, and comparisons instance by instance"
     return Table.of(caption, headings, rows, labels=2, notes=[note])
 
 

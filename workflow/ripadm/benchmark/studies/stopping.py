@@ -37,13 +37,15 @@ def study(evidence: Evidence) -> Section:
     return Section(
         title="The stopping rule",
         paragraphs=[
-            "The thesis stops when the objective comes close to the optimum, which an infeasible "
-            f"iterate can do by accident. {len(infeasible)} of {len(results.records)} runs stop "
-            f"with a primal residual above {INFEASIBLE_STOP:g}.",
-            f"Rerun until the KKT residuals are small, {converged} of {len(evidence.found)} runs "
-            f"converge within their limits, and {changed} of {len(retrials)} conclusions on "
-            "chapter 4 change their verdict. This study keeps the inner solvers of the default "
-            "target.",
+            "Do the thesis's conclusions depend on how it stops a run? It stops when the objective "
+            "comes close to the optimum, which an iterate can do by accident while it still "
+            "violates the constraints. This study repeats every run under the KKT rule, which "
+            "waits until all the optimality conditions hold. It keeps the inner solvers of the "
+            "default build, “exact solvers for all”.",
+            f"Under the thesis's rule, {len(infeasible)} of {len(results.records)} runs stop with "
+            f"a primal residual ‖Ax + Bz − b‖ above {INFEASIBLE_STOP:g}. Under the KKT rule, "
+            f"{converged} of {len(evidence.found)} runs converge within their limits, and "
+            f"{changed} of the {len(retrials)} conclusions on chapter 4 get another verdict.",
         ],
         figure=_figure(results, reruns),
         caption="Iterations under the two stopping rules, for runs that converge under both. The "

@@ -1,11 +1,13 @@
 """How do the iteration counts depend on the relaxation factor ρ, and on the penalty λ?
 
 A sweep is a series of runs that differ in that one setting. A case is an instance with a stopping
-rule. Each case has a sweep for each method, and a panel in the figure.
+rule. Each case has a sweep for each method, and a panel in the figure. `divergence.py` reads from
+the sweeps of ρ where convergence ends.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ripadm.benchmark.experiments.records import Record
@@ -14,10 +16,11 @@ from ripadm.benchmark.grouping import grouped
 from ripadm.benchmark.report import looks, plotting
 from ripadm.benchmark.report.labels import instance_name, method_name
 from ripadm.benchmark.report.markup import ABSENT, Cell, Table
-from ripadm.benchmark.studies.section import Evidence, Section, iterations
+from ripadm.benchmark.studies import divergence
+from ripadm.benchmark.studies.section import RULE_NAMES, Evidence, Section, iterations
 from ripadm.inputs.errors import InputError
+from ripadm.methods import GOLDEN_RATIO
 
-_RULE_NAMES = {"thesis": "thesis's rule", "kkt": "KKT rule"}
 _USUAL_VALUE = 1.0  # of both ρ and λ
 
 
@@ -58,9 +61,49 @@ class _Case:
 
 
 def rho(evidence: Evidence) -> Section:
-    """Show the iteration counts by ρ."""
-    opening = "The thesis tries four values of ρ; convergence is proven on (0, 1.618)."
-    return _section(evidence.found, _RHO, "The relaxation factor", opening)
+    """Show the iteration counts by ρ, and where convergence ends if the sweeps go that far."""
+    opening = (
+        "Which relaxation factor is best, and how large may it be? The factor ρ scales the step of "
+        "the multipliers, and a good value saves iterations at no cost. The thesis tries four "
+        f"values, and proves convergence for ρ between 0 and {divergence.PROVEN_LIMIT}. Its RIPADM "
+        "has the log-quad distance."
+    )
+    section = _section(evidence.found, _RHO, "The relaxation factor", opening)
+    cases = _cases(evidence.found, _RHO)
+    edges = divergence.edges(sweep.runs.values() for case in cases for sweep in case.sweeps)
+    if not edges:
+        return section
+
+    for panel, case in zip(section.figure.axes, cases, strict=True):
+        _mark_the_ends(panel, case)
+    return replace(
+        section,
+        paragraphs=[*section.paragraphs, *divergence.paragraphs(edges)],
+        caption=f"{section.caption} Along the top of a panel, a cross marks a run that diverged, "
+        "and a triangle one that hit its limit, in the colour of its method.",
+        tables=[*section.tables, divergence.table(edges)],
+    )
+
+
+def _mark_the_ends(panel: Axes, case: _Case) -> None:
+    """Draw the proven limit, and a row above the lines for each method's runs that did not end."""
+    panel.axvline(GOLDEN_RATIO, label=f"Proven limit, {divergence.PROVEN_LIMIT}", **looks.GUIDE)
+    if all(record.converged for sweep in case.sweeps for record in sweep.runs.values()):
+        return
+    bottom, top = panel.get_ylim()
+    panel.set_ylim(bottom, top * (top / bottom) ** 0.2)  # makes room on the logarithmic axis
+    for row, sweep in enumerate(case.sweeps):
+        colour = looks.line(sweep.best.run.method)["color"]
+        height = 0.96 - 0.07 * row  # as a fraction of the panel's
+        for value, record in sweep.runs.items():
+            if record.status == "diverged":
+                marker = "x"
+            elif record.has_cost and not record.converged:
+                marker = "^"
+            else:
+                continue
+            place = panel.get_xaxis_transform()
+            panel.plot(value, height, marker, color=colour, fillstyle="none", transform=place)
 
 
 def penalty(evidence: Evidence) -> Section:
@@ -68,13 +111,21 @@ def penalty(evidence: Evidence) -> Section:
     fixed = [record for record in evidence.found if record.run.settings.penalty != "auto"]
     if not fixed:
         raise InputError("config.studies.penalty: a sweep needs numbers. Add some.")
-    opening = "The thesis neither states nor varies λ; its tables come from λ=1."
+    opening = (
+        "How much does the penalty matter? The penalty λ weighs the violation of the constraints "
+        "in each step, and methods of this kind can be sensitive to it. The thesis neither states "
+        "nor varies λ; its tables come from λ=1."
+    )
     return _section(fixed, _PENALTY, "The penalty", opening)
 
 
 def _section(found: list[Record], setting: _Setting, title: str, opening: str) -> Section:
     cases = _cases(found, setting)
-    paragraphs = [opening]
+    rules = (
+        "The thesis's rule stops a run when its objective is near the optimum, and the KKT rule "
+        "when all the optimality conditions hold."
+    )
+    paragraphs = [f"{opening} {rules}"]
     finding = _finding(cases, setting)
     if finding:
         paragraphs.append(finding)
@@ -91,7 +142,7 @@ def _section(found: list[Record], setting: _Setting, title: str, opening: str) -
 def _cases(found: list[Record], setting: _Setting) -> list[_Case]:
     """Sort the runs into cases, with those under the thesis's rule first."""
     cases = []
-    for rule, rule_name in _RULE_NAMES.items():
+    for rule, rule_name in RULE_NAMES.items():
         under_rule = [record for record in found if record.run.settings.stop == rule]
         for runs in grouped(under_rule, lambda record: record.run.instance).values():
             cases.append(_Case(f"{instance_name(runs[0])}, {rule_name}", _sweeps(runs, setting)))
@@ -99,8 +150,8 @@ def _cases(found: list[Record], setting: _Setting) -> list[_Case]:
 
 
 def _sweeps(found: list[Record], setting: _Setting) -> list[_Sweep]:
-    """Group the runs that would be the same run if the setting had its usual value."""
-    reset = {setting.name: _USUAL_VALUE}
+    """Group the runs that differ only in the setting and in their limits."""
+    reset = {setting.name: _USUAL_VALUE, "max_iterations": 1, "time_limit": None}
     sweeps = []
     for runs in grouped(found, lambda record: record.run.changed(**reset)).values():
         by_value = {setting.value(record): record for record in sorted(runs, key=setting.value)}
@@ -124,9 +175,10 @@ def _finding(cases: list[_Case], setting: _Setting) -> str | None:
     best = largest.best
     symbol = setting.symbol
     return (
-        f"{symbol}=1 takes the fewest iterations in {usual_is_best} of {len(comparable)} sweeps. "
-        f"The largest gain is for {method_name(best)} on {instance_name(best)} under the "
-        f"{_RULE_NAMES[best.run.settings.stop]}: {usual.iterations} iterations at {symbol}=1, and "
+        f"{symbol}=1 takes the fewest iterations in {usual_is_best} of {len(comparable)} "
+        "combinations of a method, an instance and a stopping rule. "
+        f"Another value gains the most for {method_name(best)} on {instance_name(best)} under the "
+        f"{RULE_NAMES[best.run.settings.stop]}: {usual.iterations} iterations at {symbol}=1, and "
         f"{best.iterations} at {symbol}={spell(setting.value(best))}."
     )
 
@@ -138,7 +190,8 @@ def _figure(cases: list[_Case], setting: _Setting) -> Figure:
             counts = plotting.iterations_or_gaps(sweep.runs.values())
             style = looks.line(sweep.best.run.method)
             panel.plot(list(sweep.runs), counts, label=method_name(sweep.best), **style)
-        plotting.label(panel, setting.symbol, "Iterations", log=setting.log_axes, title=case.name)
+        title = case.name.replace(", ", ",\n")
+        plotting.label(panel, setting.symbol, "Iterations", log=setting.log_axes, title=title)
     return figure
 
 
@@ -150,7 +203,8 @@ def _table(cases: list[_Case], setting: _Setting, values: list[float]) -> Table:
             rows.append([case.name, method_name(sweep.best), *counts])
     headings = ["Case", "Method", *(f"{setting.symbol}={spell(value)}" for value in values)]
     caption = f"Iterations by {setting.symbol}, the fewest in bold"
-    return Table.of(caption, headings, rows, labels=2)
+    note = "> marks a run that hit its limit on iterations or time."
+    return Table.of(caption, headings, rows, labels=2, notes=[note])
 
 
 def _cell(sweep: _Sweep, value: float) -> Cell:
