@@ -27,7 +27,8 @@ def write(name: str) -> None:
 
     # The HTML embeds the saved figure, so the figure goes first.
     plotting.save(section.figure, f"study_{name}", found, timed=study.shows_times)
-    files.write(f"results/studies/{name}.csv", markup.to_csv(section.tables[0]))
+    table = section.tables[0] if section.whole_table is None else section.whole_table
+    files.write(f"results/studies/{name}.csv", markup.to_csv(table))
     fragment = html.render("study", name=name, section=section)
     # The stamp lets the page leave out a section that was built from other results.
     store.save_json(f"results/studies/{name}.json", {"stamp": results.stamp(), "html": fragment})

@@ -39,7 +39,8 @@ class Section:
     paragraphs: list[str]
     figure: Figure
     caption: str  # of the figure
-    tables: list[Table]  # the first is also the study's CSV file
+    tables: list[Table]  # the first is also the study's CSV file, unless `whole_table` is given
+    whole_table: Table | None = None  # for the CSV file, if the page shows it in parts
 
 
 @contextmanager

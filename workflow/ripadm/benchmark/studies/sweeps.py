@@ -81,8 +81,24 @@ def rho(evidence: Evidence) -> Section:
         paragraphs=[*section.paragraphs, *divergence.paragraphs(edges)],
         caption=f"{section.caption} Along the top of a panel, a cross marks a run that diverged, "
         "and a triangle one that hit its limit, in the colour of its method.",
-        tables=[*section.tables, divergence.table(edges)],
+        tables=[*_tables_on_either_side(evidence.found), divergence.table(edges)],
+        whole_table=section.tables[0],
     )
+
+
+def _tables_on_either_side(found: list[Record]) -> list[Table]:
+    """Split the counts at the proven limit. In one table they would be wider than the page."""
+    sides = grouped(found, lambda record: _RHO.value(record) < GOLDEN_RATIO)
+    tables = []
+    for is_proven, runs in sides.items():
+        side = "below" if is_proven else "above"
+        caption = (
+            f"Iterations for ρ {side} the proven limit of {divergence.PROVEN_LIMIT}, the fewest of "
+            "each row in bold"
+        )
+        values = sorted({_RHO.value(record) for record in runs})
+        tables.append(replace(_table(_cases(runs, _RHO), _RHO, values), caption=caption))
+    return tables
 
 
 def _mark_the_ends(panel: Axes, case: _Case) -> None:
