@@ -60,3 +60,12 @@ def test_ipa_finds_the_nearest_semidefinite_matrix_in_a_weighted_norm(distance):
     optimum = minimum(cp.sum(cp.multiply(weights, cp.square(X - target))) / 2)
     assert result.status == "converged"
     assert result.objective == pytest.approx(optimum, abs=1e-4, rel=1e-4)
+
+
+@pytest.mark.parametrize("max_iterations", [5, 23, 100])
+def test_linear_function_that_falls_on_the_cone_ends_with_a_status(max_iterations):
+    C = np.random.default_rng(0).normal(size=(3, 3))
+    C += C.T
+    problem = ConvexProgram(lambda X: np.sum(C * X), lambda X: C, np.eye(3))
+    assert np.linalg.eigvalsh(C)[0] < 0
+    assert solve(problem, max_iterations=max_iterations).status in ("unbounded", "diverged")

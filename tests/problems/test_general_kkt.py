@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from ripadm import Iterate, SeparableProblem
+from ripadm import Iterate, SeparableProblem, solve
 from ripadm.inputs.errors import SubproblemError
 from ripadm.problems.general_kkt import GeneralKktRule
 
@@ -94,3 +94,19 @@ def test_a_proximal_step_that_fails_accepts_nothing():
         raise SubproblemError("no step")
 
     assert GeneralKktRule(problem_of(), failing_prox, TOL)(point_of(1, 1, 1)) is None
+
+
+@pytest.mark.parametrize("q", [[-1, -1], [-1, 0.99]])
+@pytest.mark.parametrize("tol", [1e-6, 1e-4])
+def test_point_far_along_a_ray_is_not_taken_for_a_solution(q, tol):
+    # f is flat along (1, 1) but for its linear term, which falls in that direction.
+    problem = SeparableProblem(
+        [[0, 0]],
+        [[1]],
+        [1],
+        lambda z: (z[0] - 1) ** 2 / 2,
+        g_solver=lambda H, c: (1 - c) / (1 + H[0]),
+        M=[[1, -1], [-1, 1]],
+        q=q,
+    )
+    assert solve(problem, tol=tol).status == "unbounded"

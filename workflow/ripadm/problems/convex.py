@@ -89,6 +89,8 @@ class ConvexProgram(Problem):
         """Return the nearest point of the box or the cone."""
         if not self.on_matrices:
             return np.clip(x, self.lower, self.upper)
+        if not np.isfinite(x).all():
+            return np.full_like(x, np.nan)  # the run has overflowed, and LAPACK would raise an error
         eigenvalues, eigenvectors = np.linalg.eigh(x)
         return (eigenvectors * np.maximum(eigenvalues, 0)) @ eigenvectors.T
 

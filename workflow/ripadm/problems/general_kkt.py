@@ -27,9 +27,11 @@ WeightedProx = Callable[[Array, Array, Array, float], Array]
 
 # Far along a ray, the terms of Mx would swamp the slope that is left. So they count for at most
 # this many times the other terms, unless those are as good as 0. Both numbers are tuned.
-# The cap refuses such a point only if the tolerance times the first number is below 1.
 MOST_QUADRATIC_PER_LINEAR = 1e6
 NEGLIGIBLE_LINEAR = 1e-30
+# That cap lets a gentle slope pass. So where the terms of Mx are this many times the others, a ray
+# is sought as well. Below this ratio, they hide no slope much above the tolerance.
+SUSPECT_QUADRATIC_PER_LINEAR = 10
 # An entry of z at 0 has no size of its own, and gets this tuned share of what its rows allow.
 SHARE_AT_ZERO = 1e-4
 # The proximal step needs positive weights. An entry on which nothing depends gets this share of all
@@ -57,8 +59,22 @@ class GeneralKktRule:
         self._largest_y = np.maximum(self._largest_y, np.abs(point.y))
         for x, z, y in self._proposals(point):
             if self._is_feasible(x, z) and self._x_is_optimal(x, y) and self._z_is_optimal(x, z, y):
-                return Iterate(x, z, y, point.notes)
+                solution = Iterate(x, z, y, point.notes)
+                return None if self._lies_on_a_ray(solution) else solution
         return None
+
+    def _lies_on_a_ray(self, point: Iterate) -> bool:
+        """Whether the point looks stationary only because it has gone far along a ray."""
+        linear, quadratic = self._x_terms(point.x, point.y)
+        if np.all(quadratic <= SUSPECT_QUADRATIC_PER_LINEAR * linear):
+            return False
+        return self._problem.certified_status(point) == "unbounded"
+
+    def _x_terms(self, x: Array, y: Array) -> tuple[Array, Array]:
+        """Return the sizes of q + Aᵀy and of Mx in each entry, as if nothing cancelled."""
+        linear = np.abs(self._problem.q) + np.abs(y) @ self._abs_A
+        quadratic = np.dot(np.abs(self._problem.M), np.abs(x))
+        return linear, quadratic
 
     def _proposals(self, point: Iterate) -> Iterator[tuple[Array, Array, Array]]:
         """Yield versions of the point with ever fewer entries rounded to 0 or to a bound."""
@@ -91,8 +107,7 @@ class GeneralKktRule:
     def _x_is_optimal(self, x: Array, y: Array) -> bool:
         problem = self._problem
         gradient = problem.Mx(x) + problem.q + problem.ATy(y)
-        linear = np.abs(problem.q) + np.abs(y) @ self._abs_A
-        quadratic = np.dot(np.abs(problem.M), np.abs(x))
+        linear, quadratic = self._x_terms(x, y)
         capped = np.minimum(quadratic, MOST_QUADRATIC_PER_LINEAR * linear)
         size = linear + np.where(linear > NEGLIGIBLE_LINEAR * quadratic, capped, quadratic)
         is_stationary = np.abs(gradient) <= self._tol * size
