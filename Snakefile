@@ -25,6 +25,7 @@ include: "workflow/rules/data.smk"
 include: "workflow/rules/solve.smk"
 include: "workflow/rules/theory.smk"
 include: "workflow/rules/report.smk"
+include: "workflow/rules/cvx.smk"
 include: "workflow/rules/original.smk"
 include: "workflow/rules/studies.smk"
 
@@ -39,6 +40,10 @@ rule studies:
     input:
         rules.studies_page.output,
         rules.check.output,
+
+
+onstart:
+    pipeline.require_cvx_if_needed(jobs, workflow)
 
 
 onsuccess:

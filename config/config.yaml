@@ -91,7 +91,7 @@ experiments:
 
 # Built by `snakemake --cores N original`: the tables of chapter 4 again, with `inner: cvxpy`.
 original:
-  kl_time_limit: 90 # CPU seconds for each Kullback-Leibler run
+  kl_time_limit: 45 # CPU seconds for each Kullback-Leibler run
 
 # Built by `snakemake --cores N studies`. Set a study to null to leave it out.
 studies:

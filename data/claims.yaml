@@ -5,6 +5,7 @@
 #              almost all (read as four in five), or most (read as a majority)
 # factor       how many times cheaper the winner is said to be
 # shared       an equal cost also wins
+# remark       how we read the claim, or what else a reader should know; the report shows it
 # comparisons  on each instance, the winner costs less than every loser; with `denied`, it does not.
 #              rho is 1 unless it is given
 
@@ -36,6 +37,7 @@ claims:
 
   - section: Conclusions
     claim: RIPADM takes fewer iterations than ADM
+    remark: The thesis's conclusions say nine of fourteen, but its own tables show four.
     measure: iterations
     count: 9
     comparisons:
@@ -54,6 +56,9 @@ claims:
 
   - section: Conclusions
     claim: RIPADM tends to be faster with ρ=1.62 than with ρ=1
+    remark: >-
+      Two of the six printed wins are in cells that match a penalty of λ=1.62 with ρ=1, and so are no
+      evidence on ρ. Without those two cells, the tables show 4 of 5. Our runs use ρ=1.62.
     measure: time
     count: most
     comparisons:
@@ -91,9 +96,9 @@ claims:
         losers: [{method: ripadm}]
         denied: true
 
-  # The conclusion on AGPM gives no count; sections 6.2.1 and 6.2.2 do.
   - section: Conclusions
     claim: AGPM takes less CPU time than PDIPM
+    remark: The conclusions give no count for this; sections 6.2.1 and 6.2.2 do.
     measure: time
     count: most
     comparisons:
@@ -103,6 +108,7 @@ claims:
 
   - section: Conclusions
     claim: AGPM takes fewer iterations than PDIPM
+    remark: The conclusions give no count for this; sections 6.2.1 and 6.2.2 do.
     measure: iterations
     count: most
     comparisons:
@@ -128,18 +134,18 @@ claims:
         winner: {method: ripadm}
         losers: [{method: pmm}, {method: adm}]
 
-  # The thesis says by much. Any lead beyond the margin counts here.
   - section: 4.2.2
     claim: RIPADM is the fastest on the LASSO with a cost
+    remark: The thesis says that the lead is large. We count any lead.
     measure: time
     comparisons:
       - instances: {lasso-cost: *sizes}
         winner: {method: ripadm}
         losers: [{method: pmm}, {method: adm}]
 
-  # Almost twice is read as 1.9 times, which its table bears out.
   - section: 4.2.2
     claim: With a cost, at 70x200, PMM takes almost twice RIPADM's time
+    remark: We read “almost twice” as 1.9 times, which its table bears out.
     measure: time
     factor: 1.9
     comparisons:
@@ -156,9 +162,9 @@ claims:
         winner: {method: ripadm}
         losers: [{method: adm}]
 
-  # In Table 4.3, ADM shares the best count on BUPA with PMM.
   - section: 4.2.3
     claim: No method takes fewer iterations than ADM on the twin SVM
+    remark: A tie counts for ADM, since Table 4.3 has one on BUPA.
     measure: iterations
     shared: true
     comparisons:
@@ -176,6 +182,7 @@ claims:
 
   - section: 4.3.1
     claim: On the LASSO, RIPADM is faster with ρ=1.62 than with ρ=1
+    remark: Two of the three printed cells match λ=1.62 with ρ=1. Our runs use ρ=1.62.
     measure: time
     comparisons:
       - instances: {lasso: *relaxed}
@@ -190,9 +197,9 @@ claims:
         winner: {method: adm, rho: 1.6}
         losers: [{method: adm, rho: 1.62}, {method: adm, rho: 0.7}, {method: adm}]
 
-  # The thesis names no ρ for ADM. Each is held against ADM at the same ρ, as its tables bear out.
   - section: 4.3.1
     claim: On the LASSO, RIPADM is faster than ADM at ρ=1 and at ρ=1.62
+    remark: The thesis names no ρ for ADM. We compare at the same ρ, as its tables bear out.
     measure: time
     comparisons:
       - instances: {lasso: *relaxed}
@@ -219,9 +226,9 @@ claims:
         winner: {method: adm, rho: 1.6}
         losers: [{method: adm, rho: 1.62}, {method: adm, rho: 0.7}, {method: adm}]
 
-  # The thesis compares Tables 4.6 and 4.7 as wholes. They are compared here cell by cell.
   - section: 4.3.2
     claim: On AUS, WBC and DIA, RIPADM is faster than ADM at each ρ
+    remark: The thesis compares Tables 4.6 and 4.7 as wholes. We compare them cell by cell.
     measure: time
     comparisons:
       - instances: {twsvm: [AUS, WBC, DIA]}
@@ -237,9 +244,9 @@ claims:
         winner: {method: ripadm, rho: 1}
         losers: [{method: adm, rho: 1}]
 
-  # In the next six, the thesis says by much. Any lead beyond the margin counts here.
   - section: 4.4.3
     claim: On the LASSO, Kullback-Leibler takes more CPU time than RIPADM, PMM and ADM
+    remark: The thesis says that the lead is large. We count any lead.
     measure: time
     comparisons:
       - instances: {lasso: *sizes}
@@ -254,6 +261,7 @@ claims:
 
   - section: 4.4.3
     claim: On the LASSO, Kullback-Leibler takes more iterations than RIPADM, PMM and ADM
+    remark: The thesis says that the lead is large. We count any lead.
     measure: iterations
     comparisons:
       - instances: {lasso: *sizes}
@@ -268,6 +276,7 @@ claims:
 
   - section: 4.4.3
     claim: With a cost, Kullback-Leibler takes more CPU time than RIPADM, PMM and ADM
+    remark: The thesis says that the lead is large. We count any lead.
     measure: time
     comparisons:
       - instances: {lasso-cost: *sizes}
@@ -282,6 +291,7 @@ claims:
 
   - section: 4.4.3
     claim: With a cost, Kullback-Leibler takes more iterations than RIPADM, PMM and ADM
+    remark: The thesis says that the lead is large. We count any lead.
     measure: iterations
     comparisons:
       - instances: {lasso-cost: *sizes}
@@ -296,6 +306,7 @@ claims:
 
   - section: 4.4.3
     claim: On BUPA, AUS and DIA, Kullback-Leibler takes more CPU time than RIPADM, PMM and ADM
+    remark: The thesis says that the lead is large. We count any lead.
     measure: time
     comparisons:
       - instances: {twsvm: [BUPA, AUS, DIA]}
@@ -310,6 +321,7 @@ claims:
 
   - section: 4.4.3
     claim: On BUPA, AUS and DIA, Kullback-Leibler takes more iterations than RIPADM, PMM and ADM
+    remark: The thesis says that the lead is large. We count any lead.
     measure: iterations
     comparisons:
       - instances: {twsvm: [BUPA, AUS, DIA]}

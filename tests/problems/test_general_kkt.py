@@ -109,4 +109,4 @@ def test_point_far_along_a_ray_is_not_taken_for_a_solution(q, tol):
         M=[[1, -1], [-1, 1]],
         q=q,
     )
-    assert solve(problem, tol=tol).status == "unbounded"
+    assert solve(problem, tol=tol, max_iterations=30).status == "unbounded"

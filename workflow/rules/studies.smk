@@ -24,6 +24,7 @@ rule studies_page:
     """Write the page again, now with the studies. The default target never waits for them."""
     input:
         rules.page.output,
+        ancient(rules.summaries.output),
         expand(rules.study.output, study=jobs.plan.studies),
     output:
         touch("results/studies/.reported"),
@@ -33,6 +34,6 @@ rule studies_page:
     conda:
         CONDA
     params:
-        spec=jobs.report_spec("report.page"),
+        spec=jobs.report_spec("report.refresh"),
     shell:
-        pipeline.command("page")
+        pipeline.command("refresh")

@@ -91,7 +91,7 @@ def answer():
             "z": z,
         }
     versions = {"cvx": "2.2", "solver": "SDPT3 4.0", "program": "Stand-in 1"}
-    optimum = {"status": "Solved", "value": 1.25}
+    optimum = {"status": "Solved", "value": float(os.environ.get("STAND_IN_OPTIMUM", 1.25))}
     if BEHAVIOUR == "no exp":
         optimum = {"status": "Failed", "value": np.nan}
     savemat("answer.mat", {"versions": versions, "optimum": optimum, "results": results})

@@ -23,7 +23,7 @@ def page():
 def test_single_run_claims_no_more_than_it_shows():
     build(config(experiment(methods=["adm"])), page=True)
 
-    assert "as far as it is compared: 1 of 100 runs" in page()
+    assert "in the 1 of its 100 runs that this build can compare" in page()
     verdicts = {row["verdict"] for row in read_csv("results/claims.csv")}
     assert verdicts == {"not tested", "not comparable"}
 
@@ -44,7 +44,7 @@ def test_substitute_is_marked_everywhere_and_never_compared(ripadm):
     on_aus = experiment(name="table_4_6", problem="twsvm", instances=["AUS"], rho=[1, 1.6])
     build(config(on_aus, studies={"stopping": {"max_iterations": 50}}), page=True)
 
-    assert "No run here is compared with chapter 4" in page()
+    assert "This build has no run to compare" in page()
     assert "Put australian.dat from UCI data set 143 in data/raw" in ripadm("check").out
 
 
@@ -69,7 +69,7 @@ def test_study_of_other_results_is_left_off_the_page():
     jobs.page()
 
     assert "The stopping rule" not in page()
-    assert "Not built for these results: stopping" in page()
+    assert "<code>make studies</code>" in page()
 
 
 def test_odd_names_stay_plain_text():

@@ -16,7 +16,8 @@ from ripadm.benchmark.experiments import records, store
 from ripadm.benchmark.experiments.config import validate
 from ripadm.benchmark.experiments.plan import CONFIG_PATH, Plan
 from ripadm.benchmark.experiments.spec import Instance, Run
-from ripadm.benchmark.thesis import check
+from ripadm.benchmark.theory import results as theory
+from ripadm.benchmark.thesis import faults, summary
 from ripadm.benchmark.thesis.results import ORIGINAL_STAMP, Results
 from ripadm.distances import LogQuad
 from support import ROOT, build, config, experiment, made_up, read_csv
@@ -47,7 +48,7 @@ def record_of(run, **changes):
 def faults_of(plan, **changes):
     """The faults of a plan whose one run has a record with these changes."""
     [run] = plan.runs
-    lines = check.failures(Results(plan, [record_of(run, **changes)]))
+    lines = faults.failures(Results(plan, [record_of(run, **changes)]))
     return [line.removeprefix(f"{run}: ") for line in lines]
 
 
@@ -134,8 +135,8 @@ def test_the_other_reading_must_match_the_cell_in_every_way(changes, matched):
     as_printed = record_of(other_run, objective=6.354824, iterations=125)  # Table 4.5
     ours = record_of(run, objective=6.354824, iterations=83)
     results = Results(plan, [ours, replace(as_printed, **changes)])
-    assert len(check.failures(results)) == 1 - matched
-    assert f"{matched} of 1 cells printed as ρ=1.62" in " ".join(check.summary(results))
+    assert len(faults.failures(results)) == 1 - matched
+    assert f"{matched} of 1 cells printed as ρ=1.62" in " ".join(summary.summary(results))
 
 
 def test_only_kullback_leibler_in_the_target_original_may_end_at_its_time_limit():
@@ -150,20 +151,20 @@ def test_a_run_on_substitute_data_is_announced_and_not_compared():
     plan = plan_of(problem="twsvm", instances=["AUS"], methods=["adm"])
     record = made_up(plan.runs[0], substitute=True, optimum=OPTIMA["twsvm", "AUS (substitute)"])
     results = Results(plan, [record])
-    assert check.failures(results) == []
-    assert "AUS is a SUBSTITUTE" in " ".join(check.summary(results))
+    assert faults.failures(results) == []
+    assert "AUS is a SUBSTITUTE" in " ".join(summary.summary(results))
 
 
 def test_summary_counts_close_iterations_and_cpu_models():
     plan = plan_of()
     first, second = plan.runs
     found = [record_of(first), record_of(second, iterations=179, objective=2, cpu_model="two")]
-    assert check.summary(Results(plan, found)) == [
+    assert summary.summary(Results(plan, found)) == [
         "2 of 2 runs converged.",
         "Chapter 4: 1 of 2 printed objectives agree within 2.1e-05; "
         "1 iteration counts are identical and 2 are within one.",
         "114 of the thesis's 116 runs are not in this config.",
-        "Mean times come from 2 CPU models; each paired ratio comes from one.",
+        "Mean times come from 2 CPU models; each comparison is made on one.",
     ]
 
 
@@ -309,3 +310,23 @@ def test_original_shows_its_time_limit_and_passes(ripadm):
     build(config(table, original={"kl_time_limit": 0.05}), page=True, original=True)
     assert "0 of 1 runs converged and 1 stopped at the time limit" in ripadm("check").out
     assert "(time limit)" in Path("results/original/tables/table_4_8.md").read_text()
+
+
+def test_damaged_record_of_the_target_original_fails_the_check(ripadm):
+    small = experiment(instances=["3x4"], methods=["adm"])
+    (with_cvxpy,) = build(config(small), page=True, original=True).original().runs
+    ripadm("check")
+    Path(with_cvxpy.path).write_text("{")
+    assert "adm-innercvxpy.json is cut off or edited" in ripadm("check", code=1).out
+
+
+def test_violation_of_the_theory_alone_fails_the_check(ripadm):
+    build(config())
+    assert "The theory is not tested" in ripadm("check").out
+
+    row = theory.Row("Proposition 2.5", "lasso", "10x30", "ripadm", "kl", 1, 1, 300, 0, 0.9)
+    theory.save(theory.Results([row], []))
+    assert "held in all 300 checks" in ripadm("check").out
+
+    theory.save(theory.Results([replace(row, violations=1)], []))
+    assert "FAIL Proposition 2.5: violated at 1 of 300" in ripadm("check", code=1).out

@@ -304,6 +304,8 @@ def test_claims_csv_keeps_the_thesis_counts_and_ours_apart():
         "verdict": "undecided",
         "original_count": None,
         "original_verdict": "not built",
+        "cvx_count": None,
+        "cvx_verdict": "not built",
     }
 
 

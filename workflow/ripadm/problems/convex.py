@@ -90,7 +90,9 @@ class ConvexProgram(Problem):
         if not self.on_matrices:
             return np.clip(x, self.lower, self.upper)
         if not np.isfinite(x).all():
-            return np.full_like(x, np.nan)  # the run has overflowed, and LAPACK would raise an error
+            return np.full_like(
+                x, np.nan
+            )  # the run has overflowed, and LAPACK would raise an error
         eigenvalues, eigenvectors = np.linalg.eigh(x)
         return (eigenvectors * np.maximum(eigenvalues, 0)) @ eigenvectors.T
 

@@ -252,7 +252,7 @@ class SeparableProblem(Separable):
 
     def _falls_for_ever_from(self, point: Iterate) -> bool:
         """Seek a ray for the slope that g has at the point, and then try it on g itself."""
-        x, z, y, _ = point
+        x, z, _, _ = point
         slope, _ = self._secants(z)
         linearised = self._whole_form(self._stand_in_for_g(slope, np.zeros(len(z))))
         ray = certificates.ray(linearised)
@@ -260,7 +260,8 @@ class SeparableProblem(Separable):
             return False
 
         def objective(u: Array) -> float:
-            return self.objective(Iterate(u[: len(x)], u[len(x) :], y))
+            # The quadratic part of f is constant along the ray, but its rounding would not be.
+            return float(self.q @ u[: len(x)]) + self.g(u[len(x) :])
 
         return probing.falls_for_ever(objective, np.append(x, z), ray)
 

@@ -8,7 +8,7 @@ from typing import Any
 from ripadm import methods
 from ripadm.benchmark.experiments import catalogue, grid
 from ripadm.benchmark.experiments.grid import Block, Config
-from ripadm.benchmark.experiments.spec import OwnFiles, Run
+from ripadm.benchmark.experiments.spec import Instance, OwnFiles, Run
 from ripadm.datasets.thesis_sets import THESIS_SETS
 from ripadm.inputs.errors import InputError, unknown
 
@@ -29,6 +29,9 @@ _RULE_NAMES = {
     *("summaries", "convergence_figures", "comparison_figures", "page", "check", "study"),
     *("studies_page", "original_report"),
 }
+_CVX_TABLES = {"table_4_1", "table_4_2", "table_4_3"}
+_CVX_METHODS = {"ripadm", "adm", "pmm", "ripadm-kl"}
+_LIMITS = {"max_iterations", "time_limit"}
 _SMALL_LASSOS: Block = {"problem": "lasso", "instances": ["10x30", "30x50", "50x100"]}
 
 
@@ -94,6 +97,21 @@ class Plan:
         """Return the run as the study `stopping` repeats it, under the KKT rule."""
         settings = {"tol": None} | self.config["studies"]["stopping"]
         return run.changed(stop="kkt", **settings)
+
+    def cvx_runs(self) -> dict[Instance, list[Run]]:
+        """Plan the target `cvx`: for each instance of Tables 4.1-4.3, the runs that CVX samples.
+
+        These are the runs of the thesis's four methods with its settings, in whichever table.
+        """
+        instances = set()
+        for name in _CVX_TABLES & self.experiments.keys():
+            instances |= {run.instance for run in self.experiments[name].runs}
+        sampled: dict[Instance, list[Run]] = {}
+        for run in self.runs:
+            has_the_thesis_settings = run.settings.changes().keys() <= _LIMITS
+            if run.instance in instances and run.method in _CVX_METHODS and has_the_thesis_settings:
+                sampled.setdefault(run.instance, []).append(run)
+        return sampled
 
     def original(self) -> "Plan":
         """Plan the target `original`: the tables of chapter 4, with cvxpy for the steps."""

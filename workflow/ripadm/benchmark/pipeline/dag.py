@@ -20,7 +20,7 @@ from ripadm.benchmark.pipeline import code, resources
 from ripadm.benchmark.report import outputs
 from ripadm.benchmark.studies import STUDIES
 from ripadm.benchmark.theory import results as theory_results
-from ripadm.benchmark.thesis import contests
+from ripadm.benchmark.thesis import contests, with_cvx
 from ripadm.benchmark.timing import races
 from ripadm.benchmark.timing.ratios import Contest
 from ripadm.datasets.thesis_sets import THESIS_SETS, standard_set
@@ -38,6 +38,7 @@ class Jobs:
         self.plan = plan
         self.config = plan.config
         self.original = plan.original()
+        self.cvx_runs = plan.cvx_runs()
 
         # A wildcard holds an id or a file name. These give what it stands for.
         every_run = [*plan.all_runs, *self.original.runs]
@@ -172,6 +173,28 @@ class Jobs:
             code=code.digest("ripadm.benchmark.timing.racing", "ripadm.benchmark.timing.races"),
         )
 
+    # ---- CVX
+
+    def cvx_results(self) -> list[str]:
+        return [with_cvx.path(instance) for instance in self.cvx_runs]
+
+    def cvx_files(self, wildcards: Any) -> list[str]:
+        instance = self.instances[wildcards.instance]
+        return [instance.path, *(run.path for run in self.cvx_runs[instance])]
+
+    def cvx_spec(self, wildcards: Any) -> str:
+        runs = self.cvx_runs[self.instances[wildcards.instance]]
+        sources = ("benchmark/cvx/*.m", *_WHOLE_LIBRARY)
+        return _json(
+            runs=[_described(run) for run in runs],
+            installation=self.config.get("cvx"),
+            code=code.digest("ripadm.benchmark.cvx.step_times", data=sources),
+        )
+
+    def cvx_need(self, resource: str) -> Callable[[Any, int], int]:
+        """As `need`, for the jobs that run Octave or MATLAB."""
+        return lambda wildcards, attempt: resources.FOR_CVX[resource] * 2 ** (attempt - 1)
+
     # ---- The theory
 
     def theory(self) -> str:
@@ -243,7 +266,8 @@ class Jobs:
 
     def report_spec(self, module: str, **arguments: Any) -> Callable[[Any], str]:
         """Make the specification of a job that runs `module`, named from the package benchmark."""
-        digest = code.digest(f"ripadm.benchmark.{module}", data=_REPORT_SOURCES)
+        sources = (*_REPORT_SOURCES, *_WHOLE_LIBRARY)  # one figure runs methods itself
+        digest = code.digest(f"ripadm.benchmark.{module}", data=sources)
         return lambda wildcards: _json(**dict(wildcards.items()), **arguments, code=digest)
 
     def study_spec(self, wildcards: Any) -> str:

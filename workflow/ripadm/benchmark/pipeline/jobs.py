@@ -85,6 +85,24 @@ def paired_timing(group: str, runs: list[Any], own_files: list[Any], pairs: list
     print(f"{raced.id}: {len(rounds)} rounds for {len(close_contests)} of {len(pairs)} contests.")
 
 
+def cvx_steps(runs: list[Any], installation: dict[str, str] | None) -> None:
+    """Store what CVX does with a few iterations of these runs, which share one instance."""
+    from ripadm.benchmark.cvx.installation import find_installation
+    from ripadm.benchmark.cvx.step_times import time_steps
+    from ripadm.benchmark.experiments import instances, records
+    from ripadm.benchmark.thesis import with_cvx
+
+    found = [records.load(spec.run_from(run)) for run in runs]
+    sampled = found[0].run.instance
+    problem, _ = instances.load(sampled)
+    iterations = {record.run.method: record.iterations for record in found if record.converged}
+    timed = {}
+    if iterations:
+        timed = time_steps(problem, iterations, find_installation(installation))
+    store.save_json(with_cvx.path(sampled), timed)
+    print(f"{sampled.id}: CVX has repeated iterations of {len(iterations)} methods.")
+
+
 def theory() -> None:
     from ripadm.benchmark.theory import job
 
@@ -127,6 +145,19 @@ def study(study: str) -> None:
     build.write(study)
 
 
+def refresh() -> None:
+    from ripadm.benchmark.report import refresh
+
+    refresh.claims_and_page()
+
+
+def cvx() -> int:
+    from ripadm.benchmark.report import cvx
+
+    cvx.write()
+    return check()
+
+
 def original() -> int:
     from ripadm.benchmark.report import original
 
@@ -146,6 +177,7 @@ JOBS: dict[str, Callable[..., int | None]] = {
     "instance": instance,
     "solve": solve,
     "paired_timing": paired_timing,
+    "cvx_steps": cvx_steps,
     "theory": theory,
     "plan": plan,
     "table": table,
@@ -153,6 +185,8 @@ JOBS: dict[str, Callable[..., int | None]] = {
     "figures": figures,
     "page": page,
     "study": study,
+    "refresh": refresh,
+    "cvx": cvx,
     "original": original,
     "check": check,
 }

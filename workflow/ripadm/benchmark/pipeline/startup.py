@@ -11,6 +11,7 @@ from typing import Any
 import yaml
 
 from ripadm.benchmark import console
+from ripadm.benchmark.cvx.installation import find_installation
 from ripadm.benchmark.experiments import spec, store
 from ripadm.benchmark.experiments.config import validate
 from ripadm.benchmark.experiments.plan import Plan
@@ -66,6 +67,14 @@ def start(config: dict[str, Any], workflow: Any) -> Jobs:
             # As pip does for an installed package. Otherwise each job may compile it again.
             compileall.compile_dir(files.PACKAGE, quiet=2)
     return jobs
+
+
+def require_cvx_if_needed(jobs: Jobs, workflow: Any) -> None:
+    """Say what is missing before any job runs, once Snakemake knows which jobs it must run."""
+    rules = {job.rule.name for job in workflow.dag.needrun_jobs()}
+    if jobs.free_name("cvx_steps") in rules:
+        with _refusing_bad_input():
+            find_installation(jobs.config.get("cvx"))
 
 
 def command(job: str) -> str:

@@ -29,7 +29,7 @@ def write_runs(results: Results, folder: str) -> None:
 
 
 def write_claims(results: Results) -> None:
-    """Write claims.csv, with the verdicts of the target `original` if that is built."""
+    """Write claims.csv, with the verdicts of the targets `cvx` and `original` if they are built."""
     files.write(CLAIMS_CSV, from_dicts(verdicts.rows(results)))
 
 
@@ -37,8 +37,8 @@ def _contest_rows(results: Results) -> Iterator[list[object]]:
     """Yield the header, and then each pair's ratio of times with its confidence interval."""
     yield ["first", "second", "factor", "ratio", "low", "high", "rounds", "outcome"]
     for contest in contests.of_plan(results.plan):
-        first = results.records[contest.first]
-        second = results.records[contest.second]
+        first = results.loaded[contest.first]
+        second = results.loaded[contest.second]
         ratio = results.races.ratio(first, second)
         measured: list[object] = [None, None, None, None]
         if ratio is not None:

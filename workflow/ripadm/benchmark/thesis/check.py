@@ -8,13 +8,12 @@ from pathlib import Path
 
 from ripadm.benchmark.experiments import records
 from ripadm.benchmark.experiments.plan import Plan
-from ripadm.benchmark.thesis.faults import failures
-from ripadm.benchmark.thesis.results import Results, stored_plan
-from ripadm.benchmark.thesis.summary import original_summary, summary
+from ripadm.benchmark.thesis.faults import all_failures
+from ripadm.benchmark.thesis.results import CVX_STAMP, ORIGINAL_STAMP, Results, stored_plan
+from ripadm.benchmark.thesis.summary import further_summary, summary
+from ripadm.benchmark.thesis.with_cvx import CvxResults
 from ripadm.inputs import files
 from ripadm.inputs.errors import InputError
-
-__all__ = ["REPORT", "failures", "main", "original_summary", "summary"]
 
 REPORT = "results/check.txt"
 
@@ -41,12 +40,22 @@ def _examine(plan: Plan) -> tuple[list[str], list[str]]:
         faults.append(
             f"{records.RUNS_CSV} is missing or disagrees with the records. Delete it and run again."
         )
-    faults += failures(results)
-    sentences = summary(results)
-    if results.original is not None:
-        faults += failures(results.original)
-        sentences.append(original_summary(results.original))
-    return faults, sentences
+    faults += _damage_in_optional_targets(results)
+    faults += all_failures(results)
+    return faults, [*summary(results), *further_summary(results)]
+
+
+def _damage_in_optional_targets(results: Results) -> list[str]:
+    """A target with a damaged file is left out of the report, but must not pass the check."""
+    faults: list[str] = []
+    if results.original is None and results.has_beside_them(ORIGINAL_STAMP):
+        _, faults = _load_readable(results.plan.original())
+    if results.cvx is None and results.has_beside_them(CVX_STAMP):
+        try:
+            CvxResults.load(results.plan)
+        except InputError as error:
+            faults.append(str(error))
+    return faults
 
 
 def _load_readable(plan: Plan) -> tuple[Results, list[str]]:

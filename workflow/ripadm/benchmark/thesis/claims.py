@@ -36,6 +36,7 @@ class Claim:
     count: str = "all"  # how many are said to be won: a number, "all", "almost all" or "most"
     factor: float = 1.0  # how many times cheaper the winner is said to be
     shared: bool = False  # whether an equal cost also wins
+    remark: str = ""  # how we read it, or what else a reader of its verdict should know
 
     @property
     def needed(self) -> int:
@@ -90,6 +91,7 @@ def _claim(entry: dict[str, Any]) -> Claim:
         count=entry.get("count", "all"),
         factor=float(entry.get("factor", 1)),
         shared=entry.get("shared") == "true",  # `read_yaml` leaves every value as text
+        remark=entry.get("remark", ""),
     )
 
 

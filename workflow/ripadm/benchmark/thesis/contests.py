@@ -20,6 +20,8 @@ def of_plan(plan: Plan) -> list[Contest[Run]]:
     for experiment in plan.experiments.values():
         for row in experiment.grid:
             found += [Contest(first, second) for first, second in combinations(row, 2)]
+        # A further reading of a cell has a column in the same row.
+        found += [Contest(run, reading) for run, reading in experiment.readings.items()]
     for inner in reference.INNER:
         found += _of_claims(claims.load(), reference.counterparts(plan, inner))
     return _without_repeats(found)

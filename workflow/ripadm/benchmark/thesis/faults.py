@@ -20,6 +20,18 @@ from ripadm.benchmark.thesis.reference import Printed
 from ripadm.benchmark.thesis.results import Results
 
 
+def all_failures(results: Results) -> list[str]:
+    """Return the faults of the runs, of the theory, and of each optional target that is built."""
+    lines = failures(results)
+    if results.theory is not None:
+        lines += results.theory.faults()
+    if results.cvx is not None:
+        lines += results.cvx.faults(results.records.values())
+    if results.original is not None:
+        lines += failures(results.original)
+    return lines
+
+
 def failures(results: Results) -> list[str]:
     """Return one line for each fault of each record. Missing records are the caller's concern."""
     return [

@@ -12,10 +12,12 @@ from ripadm.benchmark.experiments.spec import Key
 from ripadm.benchmark.theory import results as theory_results
 from ripadm.benchmark.thesis import reference
 from ripadm.benchmark.thesis.reference import Printed
+from ripadm.benchmark.thesis.with_cvx import CvxResults
 from ripadm.benchmark.timing.races import Races
 from ripadm.inputs.errors import InputError
 
-# Holds the `Results.stamp` of the results beside which the target `original` was built.
+# Each holds the `Results.stamp` of the results beside which its target was built.
+CVX_STAMP = "results/cvx/stamp.json"
 ORIGINAL_STAMP = "results/original/stamp.json"
 # The thesis's stopping rule looks at the objective alone, so it can accept an infeasible iterate.
 # The report flags a run that stops with a larger primal residual than this.
@@ -80,13 +82,30 @@ class Results:
 
     @cached_property
     def original(self) -> "Results | None":
-        """The results in the thesis's set-up, if the target `original` was built beside these."""
+        """The results with cvxpy in CVX's place, if the target `original` is built and whole."""
+        if not self.has_beside_them(ORIGINAL_STAMP):
+            return None
         try:
-            if store.load_json(ORIGINAL_STAMP)["stamp"] != self.stamp():
-                return None
             return Results.load(self.plan.original())
         except store.DamagedError:
             return None
+
+    @cached_property
+    def cvx(self) -> CvxResults | None:
+        """What CVX did, if the target `cvx` is built and whole."""
+        if not self.has_beside_them(CVX_STAMP):
+            return None
+        try:
+            return CvxResults.load(self.plan)
+        except store.DamagedError:
+            return None
+
+    def has_beside_them(self, stamp_file: str) -> bool:
+        """Whether the optional target with this stamp was built from these very results."""
+        try:
+            return bool(store.load_json(stamp_file)["stamp"] == self.stamp())
+        except store.DamagedError:
+            return False
 
     def printed(self, record: Record) -> list[Printed]:
         """Return the thesis's cells for this run, or none if the run is not to be compared."""

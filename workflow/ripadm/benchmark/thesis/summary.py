@@ -5,6 +5,7 @@ Each part yields its sentence only if the config has runs that it applies to.
 
 from collections import Counter
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from ripadm.benchmark.experiments.records import Record
 from ripadm.benchmark.experiments.tolerances import CLOSED_FORM_TOLERANCE, OBJECTIVE_TOLERANCE
@@ -22,10 +23,26 @@ def summary(results: Results) -> list[str]:
         *_other_readings(results),
         *_unfinished_in_the_thesis(results),
         *_chapter_6(results),
-        *_left_out(results),
-        *_substitutes(results),
-        *_cpu_models(results),
+        *coverage(results),
     ]
+
+
+def coverage(results: Results) -> list[str]:
+    """Return sentences on what keeps these results from being a whole and even comparison."""
+    return [*_left_out(results), *_substitutes(results), *_cpu_models(results)]
+
+
+def further_summary(results: Results) -> list[str]:
+    """Return a sentence on the theory, and one on each optional target that is built."""
+    if results.theory is None:
+        sentences = ["The theory is not tested in these results. Run the workflow again for that."]
+    else:
+        sentences = [results.theory.summary()]
+    if results.cvx is not None:
+        sentences.append(results.cvx.summary())
+    if results.original is not None:
+        sentences.append(original_summary(results.original))
+    return sentences
 
 
 def original_summary(original: Results) -> str:
@@ -33,7 +50,7 @@ def original_summary(original: Results) -> str:
     found = original.records.values()
     converged = sum(record.converged for record in found)
     stopped = sum(record.status == "time_limit" for record in found)
-    sentence = f"In the thesis's set-up, {converged} of {len(found)} runs converged"
+    sentence = f"With cvxpy in CVX's place, {converged} of {len(found)} runs converged"
     if stopped:
         sentence += f" and {stopped} stopped at the time limit"
     return sentence + "."
@@ -48,28 +65,40 @@ def _differing(results: Results, kind: str) -> list[Record]:
     ]
 
 
-def _chapter_4(results: Results) -> Iterator[str]:
+class Agreement(NamedTuple):
+    """How many of the compared runs of chapter 4 match the numbers that the thesis prints."""
+
+    runs: int
+    objectives: int  # within OBJECTIVE_TOLERANCE
+    identical: int  # iteration counts
+    within_one: int
+
+
+def agreement(results: Results) -> Agreement:
     # What remains without these are the runs of chapter 4 for which the thesis prints numbers.
     set_aside = [*_differing(results, "unfinished"), *_differing(results, "data")]
     keys_set_aside = {record.run.key for record in set_aside}
     found = [record for key, record in results.compared.items() if key not in keys_set_aside]
-    if not found:
-        return
-    agreeing = 0
+    objectives = 0
     iteration_gaps = []
     for record in found:
         cell = results.printed(record)[0]
         if faults.has_printed_objective(record, cell):
-            agreeing += 1
+            objectives += 1
         if record.converged and cell.iterations is not None:
             iteration_gaps.append(abs(record.iterations - cell.iterations))
     identical = iteration_gaps.count(0)
-    within_one = identical + iteration_gaps.count(1)
-    yield (
-        f"Chapter 4: {agreeing} of {len(found)} printed objectives agree within "
-        f"{OBJECTIVE_TOLERANCE:g}; {identical} iteration counts are identical and "
-        f"{within_one} are within one."
-    )
+    return Agreement(len(found), objectives, identical, identical + iteration_gaps.count(1))
+
+
+def _chapter_4(results: Results) -> Iterator[str]:
+    counts = agreement(results)
+    if counts.runs:
+        yield (
+            f"Chapter 4: {counts.objectives} of {counts.runs} printed objectives agree within "
+            f"{OBJECTIVE_TOLERANCE:g}; {counts.identical} iteration counts are identical and "
+            f"{counts.within_one} are within one."
+        )
 
 
 def _other_readings(results: Results) -> Iterator[str]:
@@ -89,7 +118,7 @@ def _unfinished_in_the_thesis(results: Results) -> Iterator[str]:
     found = _differing(results, "unfinished")
     if found:
         finished = sum(record.converged for record in found)
-        yield f"{finished} of {len(found)} runs printed as ∞ finish with the tuned solvers."
+        yield f"{finished} of {len(found)} runs printed as ∞ finish here."
 
 
 def _chapter_6(results: Results) -> Iterator[str]:
@@ -126,4 +155,4 @@ def _substitutes(results: Results) -> Iterator[str]:
 def _cpu_models(results: Results) -> Iterator[str]:
     models = {record.cpu_model for record in results.records.values()}
     if len(models) > 1:
-        yield f"Mean times come from {len(models)} CPU models; each paired ratio comes from one."
+        yield f"Mean times come from {len(models)} CPU models; each comparison is made on one."

@@ -16,9 +16,10 @@ from typing import Any, NamedTuple
 
 from ripadm.benchmark.experiments.records import Record
 from ripadm.benchmark.experiments.spec import Key
-from ripadm.benchmark.thesis import claims, reference
+from ripadm.benchmark.thesis import claims, reference, set_ups
 from ripadm.benchmark.thesis.claims import Claim, Comparison
 from ripadm.benchmark.thesis.results import Results
+from ripadm.benchmark.thesis.set_ups import SetUp
 from ripadm.benchmark.timing.races import Races, stands_despite_limits
 
 _WORST_FIRST = ("loss", "equal", "untested", "unresolved", "win")
@@ -76,7 +77,7 @@ class Tally:
 
     claim: Claim
     outcomes: Counter[str]
-    withheld: str = ""  # why no verdict can be given, if so: "not built" or "not comparable"
+    withheld: str = ""  # why no verdict can be given, such as "not built"
 
     @property
     def verdict(self) -> str:
@@ -162,30 +163,31 @@ def _printed_cost(key: Key, measure: str) -> float:
 
 
 class Judgement(NamedTuple):
-    """One claim, counted on three sets of numbers."""
+    """One claim, counted on the thesis's tables and in each of our set-ups; see `set_ups.py`."""
 
-    printed: Tally  # the thesis's tables
-    original: Tally  # our runs in the thesis's set-up, where cvxpy solves the inner problems
-    tuned: Tally  # our runs with fast inner solvers for every method
+    printed: Tally
+    cvx: Tally
+    original: Tally  # with cvxpy in CVX's place
+    tuned: Tally  # with exact solvers for all
 
 
 def judge(claim: Claim, results: Results) -> Judgement:
-    """Count the claim as printed, and in each of our two set-ups."""
+    """Count the claim as printed, and in each set-up."""
+    cvx = _in_set_up(claim, set_ups.with_cvx(results))
+    if not cvx.withheld and "time" not in claim.measures:
+        cvx = Tally(claim, Counter(), withheld="not tested")  # CVX makes no whole run
     return Judgement(
         printed=as_printed(claim),
-        original=_in_the_original_set_up(claim, results),
-        tuned=measured(claim, results.answers["tuned"], results.races),
+        cvx=cvx,
+        original=_in_set_up(claim, set_ups.with_cvxpy(results)),
+        tuned=_in_set_up(claim, set_ups.with_exact_solvers(results)),
     )
 
 
-def _in_the_original_set_up(claim: Claim, results: Results) -> Tally:
-    if results.original is not None:
-        return measured(claim, results.original.answers["cvxpy"], results.original.races)
-    # Without that target, the config may still ask for `inner: cvxpy` itself.
-    tally = measured(claim, results.answers["cvxpy"], results.races)
-    if tally.verdict == "not tested":
-        return Tally(claim, Counter(), withheld="not built")
-    return tally
+def _in_set_up(claim: Claim, set_up: SetUp | None) -> Tally:
+    if set_up is not None:
+        return measured(claim, set_up.records, set_up.races)
+    return Tally(claim, Counter(), withheld="not built" if claim.comparable else "not comparable")
 
 
 def rows(results: Results) -> list[dict[str, Any]]:
@@ -194,7 +196,7 @@ def rows(results: Results) -> list[dict[str, Any]]:
 
 
 def _row(claim: Claim, judgement: Judgement) -> dict[str, Any]:
-    printed, original, tuned = judgement
+    printed, cvx, original, tuned = judgement
     return {
         "section": claim.section,
         "claim": claim.text,
@@ -209,4 +211,6 @@ def _row(claim: Claim, judgement: Judgement) -> dict[str, Any]:
         "verdict": tuned.verdict,
         "original_count": None if original.withheld else original.outcomes["win"],
         "original_verdict": original.verdict,
+        "cvx_count": None if cvx.withheld else cvx.outcomes["win"],
+        "cvx_verdict": cvx.verdict,
     }
