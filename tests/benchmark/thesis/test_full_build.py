@@ -143,7 +143,7 @@ def test_page_fits_the_window_and_makes_no_request(results, width, media):
         if width > PHONE_WIDTH:  # on a phone, a wide table scrolls inside its frame
             assert page.locator(".scroll").evaluate_all(COUNT_SCROLLING_FRAMES) == 0
         assert page.locator("figure[id^=table_]").count() == 12
-        assert page.locator("img").count() == 18
+        assert page.locator("img").count() == 22
         headline = page.locator("#verdict h2")
         assert headline.inner_text().startswith("The thesis's experiments with RIPADM reproduce")
         assert headline.bounding_box()["y"] < 600  # in sight without scrolling

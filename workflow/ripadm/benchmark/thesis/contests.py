@@ -37,7 +37,15 @@ def of_study(plan: Plan, name: str) -> list[Contest[Run]]:
     if name in _STUDIES_WITH_A_BASELINE:
         for baseline, *others in grouped(plan.studies[name], lambda run: run.instance).values():
             found += [Contest(baseline, other) for other in others]
+            found += _of_the_second_proposal(others)
     return found
+
+
+def _of_the_second_proposal(runs: list[Run]) -> list[Contest[Run]]:
+    """The thesis's generalised RIPADM is also compared with GADM, which it builds on."""
+    proposals = [run for run in runs if run.method == "ripadm-generalized"]
+    baselines = [run for run in runs if run.method == "gadm"]
+    return [Contest(proposal, baseline) for proposal in proposals for baseline in baselines]
 
 
 def _of_claims(listed: Iterable[Claim], runs: Mapping[Key, Run]) -> Iterator[Contest[Run]]:

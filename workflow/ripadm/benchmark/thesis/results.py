@@ -134,4 +134,6 @@ class Results:
         An optional target stores it, so that the report can tell when that target is out of date.
         """
         timings = [record.timings for record in self.records.values()]
-        return store.digest([self.plan.config, timings])
+        # Where CVX is installed changes no other result, so adding that key outdates nothing.
+        config = {key: value for key, value in self.plan.config.items() if key != "cvx"}
+        return store.digest([config, timings])
