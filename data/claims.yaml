@@ -86,6 +86,10 @@ claims:
 
   - section: Conclusions
     claim: Only on WBC does Kullback-Leibler beat log-quad in both time and iterations
+    remark: >-
+      The thesis does not say what solved its Kullback-Leibler x-step. With CVX, we give that step to
+      CVX too, which costs far more than the thesis's tables show. So if this claim fails there, that
+      comes from our choice, and is no evidence against it.
     measure: time and iterations
     comparisons:
       - instances: {twsvm: [WBC]}
@@ -351,6 +355,10 @@ claims:
 
   - section: 4.4.3
     claim: On WBC, Kullback-Leibler is faster than log-quad with ρ=1.62
+    remark: >-
+      The thesis does not say what solved its Kullback-Leibler x-step. With CVX, we give that step to
+      CVX too, which costs far more than the thesis's tables show. So if this claim fails there, that
+      comes from our choice, and is no evidence against it.
     measure: time
     comparisons:
       - instances: {twsvm: [WBC]}

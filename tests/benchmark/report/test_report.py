@@ -23,7 +23,7 @@ def page():
 def test_single_run_claims_no_more_than_it_shows():
     build(config(experiment(methods=["adm"])), page=True)
 
-    assert "in the 1 of its 100 runs that this build can compare" in page()
+    assert "We compare 1 of the 96 runs" in page()
     verdicts = {row["verdict"] for row in read_csv("results/claims.csv")}
     assert verdicts == {"not tested", "not comparable"}
 

@@ -178,7 +178,7 @@ def test_the_target_original_is_checked_until_a_run_is_redone(ripadm):
     redone = record_of(plan.runs[0], timings=[2.0])
     records.save(redone)
     Path(records.RUNS_CSV).write_text(records.as_csv([redone]))
-    assert "In the thesis's set-up" not in ripadm("check").out
+    assert "With cvxpy in CVX's place" not in ripadm("check").out
 
 
 def delete_record():

@@ -111,6 +111,49 @@ def test_tables_keep_the_thesis_arrangement(results):
     assert "Not reproduced" in (results / "tables/table_6_1.tex").read_text()
 
 
+def objectives_and_counts(markdown):
+    """Return the rows of a Markdown table that do not depend on the machine, without bold type."""
+    rows = []
+    instance = ""
+    for line in markdown.splitlines():
+        cells = [cell.strip().replace("**", "") for cell in line.split("|")[1:-1]]
+        if "CPU time (s)" in cells:
+            instance = cells[0]
+        elif "Objective" in cells or "Iterations" in cells:
+            rows.append([instance, *cells])
+    return rows
+
+
+def without_aus(name, rows):
+    """Drop the cells of AUS: its rows, or its two columns in Table 4.10."""
+    if name == "table_4_10":
+        return [row[:4] + row[6:] for row in rows]
+    return [row for row in rows if not row[0].startswith("AUS")]
+
+
+def test_published_tables_have_the_objectives_and_counts_of_a_fresh_build(results):
+    _, *published = (ROOT / "docs/tables.md").read_text().split("\n**Table ")
+    assert len(published) == 12
+    for text in published:
+        name = "table_" + text.partition(":")[0].replace(".", "_")
+        shown = objectives_and_counts(text)
+        fresh = objectives_and_counts((results / f"tables/{name}.md").read_text())
+        if not HAS_REAL_AUS:
+            shown = without_aus(name, shown)
+            fresh = without_aus(name, fresh)
+        assert shown
+        assert shown == fresh
+
+
+def test_readme_has_the_counts_of_table_4_1(results):
+    readme = (ROOT / "README.md").read_text()
+    rows = read_csv(results / "tables/table_4_1.csv")
+    counts = [list(row.values()) for row in rows if row["Quantity"] == "Iterations"]
+    assert len(counts) == 5
+    for instance, _, *numbers in counts:
+        assert f"| {instance} | {' | '.join(numbers)} |" in readme
+
+
 def test_latex_tables_compile_within_the_margins(results):
     lines = [r"\documentclass{article}", r"\usepackage{booktabs,graphicx}", r"\begin{document}"]
     for path in sorted(results.glob("tables/*.tex")):

@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterable
 
 _FORMULA_START = re.compile(r"\s*[-+=@]")
-_NEGATIVE_NUMBER = re.compile(r"-[\d.]+")
+_NEGATIVE_NUMBER = re.compile(r"-[\d.]+(e[-+]?\d+)?")
 # A float holds about 15 digits, so a larger one is not written out as if all were exact.
 _WHOLE_NUMBERS_BELOW = 1e15
 

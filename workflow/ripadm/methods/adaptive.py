@@ -1,4 +1,6 @@
-"""`penalty="auto"`: any of the thesis's methods, on a scaled problem and with a moving penalty λ.
+"""`penalty="auto"`: a method on a scaled problem, with a moving penalty λ.
+
+It is offered for the methods whose entry in `METHODS` has `can_adapt`.
 
 A large λ enforces the constraint, and so lowers the primal residual at the expense of the dual one.
 From time to time λ is moved towards the value that would make the two relative residuals equal, and

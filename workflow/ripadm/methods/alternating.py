@@ -6,8 +6,14 @@ Each iteration minimises the augmented Lagrangian
 
     f(x) + g(z) + <y, Ax + Bz − b> + ½λ‖Ax + Bz − b‖²
 
-first in x, then in z, and then moves the multiplier y. The methods differ only in the proximal
-terms that they add to the two minimisations. Equation numbers are the thesis's.
+first in x, then in z, and then adds ρλ(Ax + Bz − b) to the multiplier y. Here λ is the penalty and
+ρ the relaxation factor. The methods differ in the proximal terms that they add to the two
+minimisations, which keep each new point near the last one, xᵏ or zᵏ.
+
+Two methods also *over-relax*, which is another thing than ρ. After the x-step they put
+βAx + (1 − β)(b − Bzᵏ) in the place of Ax. The option `relaxation` is this β, and 1 changes nothing.
+
+Equation numbers are the thesis's.
 """
 
 from collections.abc import Iterator
@@ -22,13 +28,15 @@ from ripadm.steps.signatures import Step
 
 
 def ripadm(problem: Separable, options: Options) -> Iterator[Iterate]:
-    """Interior proximal alternating directions with relaxation, (3.5)-(3.7).
+    """RIPADM, the regularised interior proximal alternating direction method, (3.5)-(3.7).
 
-    The x-step adds d(x, xᵏ)/(2λ), where the distance d keeps x strictly inside its bounds. The
-    z-step adds ‖z − zᵏ‖²/(2λ), or d₂(z, zᵏ)/(2λ) if z has a box.
+    The x-step adds d(x, xᵏ)/(2λ). The distance d is infinitely steep at the bounds of x, so x stays
+    strictly inside them. One such d is Σ xᵢ·log(xᵢ/xᵏᵢ) − xᵢ + xᵏᵢ, and `distances.py` has more.
+    The z-step adds ‖z − zᵏ‖²/(2λ). If z has bounds too, it adds d₂(z, zᵏ)/(2λ) for a second
+    distance. `options.weight` is the 1/λ of these terms.
 
-    With β ≠ 1 this is the generalised method (6.31)-(6.33), given the weights on the two
-    distances that the thesis leaves out there.
+    With over-relaxation this is the thesis's generalised RIPADM, (6.31)-(6.33). Those equations
+    have no factor 1/(2λ) on the distances. We keep it, so that β = 1 gives RIPADM itself.
     """
     penalty = options.penalty
     x_step = problem.x_step(penalty, options.weight / 2, x_distance(problem, options))
@@ -87,7 +95,7 @@ def x_distance(problem: Separable, options: Options) -> Distance:
 
 
 def z_distance(problem: Separable, options: Options) -> Distance | None:
-    """Return d₂ of problem (P′), or None if z has no box."""
+    """Return d₂, the distance for the bounds of z, or None if z has no bounds."""
     if problem.z_box is not None:
         return distances.for_box(options.z_distance, *problem.z_box)
     if options.z_distance is not None:

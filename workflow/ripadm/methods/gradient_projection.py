@@ -4,7 +4,9 @@ An agent with a given wealth chooses a bundle x of goods whose prices are p:
 
     minimise f(x) = −ln u(x)  subject to  <p, x> = wealth  and  x ≥ ε.    (6.9)-(6.10)
 
-The floor ε keeps x away from 0, where f has no gradient. The thesis gives two methods:
+The utility u is Cobb-Douglas or CES, which has a constant *elasticity* of substitution between the
+goods; `problems/utility.py` has both formulas. The floor ε keeps x away from 0, where f has no
+gradient. The thesis gives two methods:
 
 - Algorithm 1, `gp`, steps against the gradient and projects back onto the constraints.
 - Algorithm 2, `agpm`, also tries Newton steps in the goods that are above the floor, whenever a

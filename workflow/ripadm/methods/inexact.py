@@ -2,7 +2,8 @@
 
 A step's error is the vector by which its optimality condition is missed. The thesis proves
 convergence if the tolerances on these errors are summable. Here both steps are solved by an
-accelerated proximal gradient method, which stops as soon as its error is small enough.
+accelerated proximal gradient method, which stops as soon as its error is small enough. It sees a
+step as a smooth part, given by its gradient, plus a simple term; `linearized.py` has that split.
 """
 
 from collections.abc import Iterator
@@ -17,7 +18,9 @@ from ripadm.problems.separable import Separable
 from ripadm.steps import accelerated
 from ripadm.steps.x_step import XSolver
 
-FIRST_TOLERANCE = 0.1  # iteration k has εₖ = ηₖ = FIRST_TOLERANCE/k², which is summable
+# In iteration k, the norm of each error, and that norm times the new point's, are both at most
+# FIRST_TOLERANCE/k². These are the thesis's εₖ and ηₖ, and their sum over k is finite.
+FIRST_TOLERANCE = 0.1
 
 
 def inexact_ripadm(problem: Separable, options: Options) -> Iterator[Iterate]:

@@ -98,7 +98,7 @@ def _scaled_step_on_a_box(problem: ConvexProgram, x: Array, k: int) -> Array:
     upper = problem.upper / units
     weight = WEIGHT_FACTOR ** min(k, MOST_CUTS_ON_A_BOX)
     prox = DistanceProx(distances.for_box(None, lower, upper), weight)
-    # Rounding in either change of units can put a point on a bound.
+    # Rounding in either change of units can put a point on a bound, so it is moved just inside.
     start = inside(x / units, lower, upper, HAIR)
     x = _step_in_units(problem, units, prox, start, k)
     return inside(x, problem.lower, problem.upper, LEAST_MARGIN)

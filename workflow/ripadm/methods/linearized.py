@@ -1,10 +1,16 @@
 """Linearised RIPADM, the thesis's first proposal for future work, (6.21)-(6.23).
 
-Each step of RIPADM minimises a quadratic with some Hessian H, plus a term that is simple on its
-own: the distance for x, or the nonsmooth part of g for z. Here a further proximal term replaces H
-by ‖H‖·I. That turns each step into one proximal gradient step, with no linear system to solve.
+Each step of RIPADM minimises a quadratic Q plus a term h that is simple on its own. For x, Q is
+f(x) = ½<Mx, x> + <q, x> plus the terms of the constraint, and h is the distance. For z, Q is the
+smooth part of g plus those terms, and h is the rest of g. Here Q is replaced, at the last iterate
+uᵏ, by
 
-The step length of (6.24) is λ, whatever ‖H‖ is, and with it the iterates diverge. We use 1/‖H‖.
+    <∇Q(uᵏ), u> + ½a‖u − uᵏ‖²,
+
+where the `curvature` a is the largest eigenvalue of Q's Hessian. That leaves no linear system to
+solve. The solvers below all minimise ½a‖u‖² + <c, u> + h(u), so they are given c = ∇Q(uᵏ) − a·uᵏ.
+
+The thesis's (6.24) takes a = 1/λ whatever the Hessian is, and on its LASSO that diverges.
 """
 
 from collections.abc import Iterator

@@ -16,7 +16,7 @@ class Options:
     rho: float = 1.0  # ρ, the factor on the multiplier step (3.7)
     distance: Distance | None = None  # d, for x; None is the thesis's choice for the problem
     relaxation: float = 1.0  # β, the over-relaxation of (6.32)-(6.33)
-    z_distance: Distance | None = None  # d₂ of (P′), for a z that has a box
+    z_distance: Distance | None = None  # d₂, for a z that has bounds
     proximal: float | None = None  # see `weight`
 
     @property

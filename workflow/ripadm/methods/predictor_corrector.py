@@ -1,8 +1,19 @@
 """Predictor-corrector methods for problem (P), section 1.2.2.
 
-An iteration predicts the multiplier, takes proximal steps in x and z for that prediction, and then
-corrects the multiplier. The steps have no term ‖Ax + Bz − b‖², so neither depends on the other. The
-price is a step length that must be short beside ‖A‖ and ‖B‖.
+With the residual r = Ax + Bz − b and a step length s, an iteration is
+
+    p = y + s·r                                  the predicted multiplier,
+    x = argmin f(x) + <p, Ax> + d(x, xᵏ)/(2θs),
+    z = argmin g(z) + <p, Bz> + ‖z − zᵏ‖²/(2s),
+    y = y + s·r                                  the correction, with r at the new x and z.
+
+The two minimisations have no term ‖r‖², so neither depends on the other. The price is that s must
+be short beside ‖A‖ and ‖B‖. The distance d is log-quad, with weights ν > μ ≥ 0:
+
+    d(x, v) = Σ μ·(vᵢ²·log(vᵢ/xᵢ) + xᵢvᵢ − vᵢ²) + ½ν·(xᵢ − vᵢ)².
+
+It acts like θ‖x − v‖² in the convergence proof, for θ = (ν + μ)/2, so dividing by θ weighs x and z
+alike. PCPM is the case μ = 0 and ν = 1, in which d(x, v)/θ is ‖x − v‖² itself.
 """
 
 import math
@@ -25,7 +36,7 @@ def pcpm(problem: Separable, options: Options) -> Iterator[Iterate]:
 
 
 def epdm(problem: Separable, options: Options) -> Iterator[Iterate]:
-    """Auslender and Teboulle's entropic proximal decomposition method, with θ = (ν + μ)/2.
+    """Auslender and Teboulle's entropic proximal decomposition method.
 
     It is PCPM with a log-quad distance in the x-step.
     """
@@ -61,9 +72,10 @@ def _predict_and_correct(
 
 
 def _step_length(problem: Separable, kappa: float) -> float:
-    """Return an s with s²(‖A‖²/κ + ‖B‖²) < 1, where κ is the constant of Definition 1.4.
+    """Return an s with s²(‖A‖²/κ + ‖B‖²) < 1.
 
-    The proximal terms then outweigh the coupling between x and z that the steps leave out.
+    The proximal terms then outweigh the coupling between x and z that the steps leave out. Of the
+    x-step's term, only the share κ = (ν − μ)/(ν + μ) can be counted on for that (Definition 1.4).
     """
     A_squared = 1.0 if problem.A is None else squared_operator_norm(problem.A)
     coupling = A_squared / kappa + squared_operator_norm(problem.B)

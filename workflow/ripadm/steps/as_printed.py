@@ -1,4 +1,4 @@
-"""The steps of `inner="cvxpy"`: the thesis's set-up, with cvxpy in the place of CVX.
+"""The steps of `inner="cvxpy"`, which puts cvxpy in the place of the thesis's CVX.
 
 The thesis timed its methods with CVX solving their inner problems (section 4.1). So that no method
 is favoured here, every step is stated in the same way: in the sums of squares and norms that the

@@ -42,7 +42,7 @@ class Kind:
 
     title: str  # in captions and help texts
     build: str  # called as `build(**arrays, **parameters)`, and returns the problem
-    parameters: dict[str, Parameter] = field(default_factory=dict)
+    parameters: dict[str, Parameter] = field(default_factory=dict)  # by their names
     family: Family = Family.SEPARABLE  # which methods apply
 
     # Where its data can come from.

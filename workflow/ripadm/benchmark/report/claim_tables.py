@@ -190,7 +190,8 @@ def how_we_count(results: Results) -> list[str]:
         "about CVX, so for another set-up we say only whether they carry over.",
         f"Two times within {MARGIN - 1:.0%} of each other are tied, because that is how far a "
         "ratio of times moves from one build to the next. A tie is no win, and a claim that only "
-        "ties keep from its count is too close to call. A comparison is unclear if its repeats "
+        "ties keep from its count is too close to call. Where a claim names a factor, such as "
+        "twice, a ratio that near the factor is a tie. A comparison is unclear if its repeats "
         "disagree too much to tell.",
         "A comparison cannot be tested if a run is absent or failed, or if substitute data stand "
         "in for the thesis's. Where such comparisons could decide a claim, we give the count and "

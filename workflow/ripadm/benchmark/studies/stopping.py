@@ -84,7 +84,12 @@ def _figure(results: Results, reruns: dict[Run, Record]) -> Figure:
 def _verdicts_table(retrials: list[_Retrial]) -> Table:
     headings = ["Claim", "Verdict, KKT rule", "Count, KKT rule", "Verdict before", "Count before"]
     rows = [[kkt.claim.text, kkt.verdict, kkt, thesis.verdict, thesis] for thesis, kkt in retrials]
-    return Table.of("The conclusions under both rules", headings, rows)
+    note = (
+        "“Before” is under the thesis's rule. The thesis claims nothing about the KKT rule or "
+        "about times with exact solvers, so a verdict here says only whether a claim carries over. "
+        "“Equal” times are tied, and “within the margin” is too close to call."
+    )
+    return Table.of("The conclusions under both rules", headings, rows, notes=[note])
 
 
 def _infeasible_table(infeasible: list[Record], reruns: dict[Run, Record]) -> Table:

@@ -146,9 +146,9 @@ def _substitutes(results: Results) -> Iterator[str]:
     for name, count in runs_by_dataset.items():
         dataset = THESIS_SETS[name]
         yield (
-            f"{name} is a SUBSTITUTE (KEEL's altered copy), so its {count} runs are not compared "
-            f"with the thesis. Put {dataset.filename} from UCI data set {dataset.uci_id} in "
-            f"{results.plan.config['data_dir']} and run again."
+            f"The data set {name} is a SUBSTITUTE (an altered copy), so its {count} runs are not "
+            f"compared with the thesis. Put {dataset.filename} from UCI data set {dataset.uci_id} "
+            f"in {results.plan.config['data_dir']} and run again."
         )
 
 
