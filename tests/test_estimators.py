@@ -1,6 +1,7 @@
 """The scikit-learn estimators, against that library's own checks and its `Lasso`."""
 
 import inspect
+import tracemalloc
 
 import numpy as np
 import pandas as pd
@@ -72,6 +73,76 @@ def test_warm_start_saves_iterations():
     from_cold = model.fit(X, Y).n_iter_
     from_warm = model.fit(X, Y).n_iter_
     assert from_warm < from_cold
+
+
+def test_sample_weights_give_the_weighted_fit():
+    # The weighted means of x and y are 1 and 1.6, the variance of x is 1 and the covariance is 2.2.
+    model = ConstrainedLassoRegressor(alpha=0.1)
+    model.fit([[0], [1], [2], [3]], [0, 1, 2, 9], sample_weight=[4, 3, 2, 1])
+    assert model.coef_ == pytest.approx([2.2 - 0.1])
+    assert model.intercept_ == pytest.approx(1.6 - 2.1)
+
+
+@pytest.mark.parametrize("intercept", [True, False])
+@pytest.mark.parametrize("form", [np.asarray, sparse.csr_array])
+def test_weights_and_several_targets_mean_what_they_do_in_lasso(intercept, form, monkeypatch):
+    monkeypatch.setattr(checks, "ALWAYS_DENSE", 0)
+    targets = np.column_stack([Y, 100 - Y[::-1]])
+    weights = np.random.default_rng(0).integers(0, 4, len(Y))
+    theirs = Lasso(alpha=3, fit_intercept=intercept, tol=1e-14, max_iter=10**6)
+    theirs.fit(X, targets, sample_weight=weights)
+    ours = ConstrainedLassoRegressor(alpha=3, fit_intercept=intercept)
+    ours.fit(form(X), targets, sample_weight=weights)
+    np.testing.assert_allclose(ours.coef_, theirs.coef_, atol=1e-7)
+    np.testing.assert_allclose(ours.predict(form(X)), theirs.predict(X), atol=1e-5)
+    assert len(ours.n_iter_) == 2
+
+
+def test_negative_weight_is_refused():
+    with pytest.raises(ValueError, match=r"sample_weight\[1\] is negative"):
+        ConstrainedLassoRegressor().fit([[0], [1]], [0, 1], sample_weight=[2, -1])
+
+
+def test_column_that_is_constant_in_the_rows_that_count_is_no_feature():
+    features = np.column_stack([np.append(5, np.full(len(Y) - 1, 0.1)), X[:, 2]])
+    weights = np.append(0, np.linspace(1, 2, len(Y) - 1))
+    assert ConstrainedLassoRegressor(alpha=0).fit(features, Y, weights).coef_[0] == 0
+
+
+def wide_features(kind):
+    rng = np.random.default_rng(0)
+    if kind == "text":
+        return sparse.random_array((1000, 2000), density=0.01, format="csr", rng=rng)
+    return rng.normal(size=(100, 10_000))
+
+
+@pytest.mark.parametrize("constraint", [None, "nonnegative"])
+@pytest.mark.parametrize("kind", ["text", "dense"])
+def test_regressor_fits_wide_data_without_a_square_matrix(kind, constraint):
+    features = wide_features(kind)
+    rows, columns = features.shape
+    y = 5 + features[:, :10] @ np.arange(-4.0, 6) + 0.1 * np.random.default_rng(1).normal(size=rows)
+    alpha = 0.05 * abs((y - y.mean()) @ features).max() / rows
+    theirs = Lasso(alpha, positive=constraint == "nonnegative", tol=1e-12, max_iter=10**5)
+    theirs.fit(features, y)
+
+    tracemalloc.start()
+    ours = ConstrainedLassoRegressor(alpha, constraint).fit(features, y)
+    _, peak_bytes = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+
+    np.testing.assert_allclose(ours.coef_, theirs.coef_, atol=1e-6)
+    assert ours.intercept_ == pytest.approx(theirs.intercept_)
+    assert peak_bytes < 8 * columns**2 / 4
+
+
+def test_warm_start_serves_each_target_on_wide_data():
+    features = wide_features("dense")[:, :1000]
+    targets = np.random.default_rng(1).normal(size=(100, 2))
+    model = ConstrainedLassoRegressor(0.05, warm_start=True)
+    from_cold = model.fit(features, targets).n_iter_
+    from_warm = model.set_params(alpha=0.049).fit(features, targets).n_iter_
+    assert 2 * max(from_warm) < min(from_cold)
 
 
 def test_early_stop_warns_in_scikit_learns_terms():

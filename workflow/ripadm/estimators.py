@@ -4,11 +4,12 @@ Each `fit` checks its input as scikit-learn expects, builds the problem, and cal
 """
 
 import warnings
+from numbers import Real
 from typing import Any, Self
 
 import numpy as np
 from scipy import sparse
-from sklearn.base import BaseEstimator, ClassifierMixin, RegressorMixin
+from sklearn.base import BaseEstimator, ClassifierMixin, MultiOutputMixin, RegressorMixin
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.multiclass import check_classification_targets, type_of_target
 from sklearn.utils.validation import check_is_fitted, validate_data
@@ -47,23 +48,37 @@ def _solve_or_warn(estimator: Any, problem: Problem, start: Result | None = None
     return result
 
 
-def _column_means(X: Array) -> Array:
-    """Return the means, exact for a constant column.
+def _sample_weights(sample_weight: Any, samples: int) -> Array:
+    """Return a weight for each sample, scaled to have the mean 1. One number weighs all alike."""
+    if sample_weight is None or isinstance(sample_weight, Real):
+        return np.ones(samples)
+    weights = checks.vector("sample_weight", sample_weight, samples, "row of X")
+    if weights.min() < 0:
+        raise InputError(f"sample_weight[{weights.argmin()}] is negative. Use 0 to ignore a row.")
+    if not weights.any():
+        raise InputError("every sample weight is zero. Give at least one row a positive weight.")
+    return weights / weights.mean()
+
+
+def _column_means(X: Array, weights: Array) -> Array:
+    """Return the weighted means, exact for a constant column.
 
     Its computed mean is rounded, and the remainder after centring would act as a feature.
     """
-    varies = np.ptp(X, axis=0) > 0
-    return np.where(varies, X.mean(axis=0), X[0])
+    means = weights @ X / len(X)
+    one_row = X[weights.argmax()]
+    rounding = len(X) * np.finfo(float).eps * np.abs(one_row)
+    return np.where(np.abs(means - one_row) <= rounding, one_row, means)
 
 
 def _with_intercept_column(X: Matrix, B: Matrix) -> tuple[Matrix, Matrix]:
     """Return sparse X and B for one more coefficient, the intercept, which B leaves free."""
-    ones = np.ones((X.shape[0], 1))
+    ones = sparse.csr_array(np.ones((X.shape[0], 1)))
     zeros = sparse.csr_array((B.shape[0], 1))
     return sparse.hstack([X, ones]), sparse.hstack([matrices.sparse(B), zeros])
 
 
-class ConstrainedLassoRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
+class ConstrainedLassoRegressor(MultiOutputMixin, RegressorMixin, BaseEstimator):  # type: ignore[misc]
     """The Lasso with linear constraints on its coefficients.
 
     It minimises ‖y − Xw − intercept‖²/(2·n_samples) + alpha·‖w‖₁, as scikit-learn's `Lasso` does.
@@ -86,6 +101,7 @@ class ConstrainedLassoRegressor(RegressorMixin, BaseEstimator):  # type: ignore[
     coef_ : array (n_features,)
     intercept_ : float
     n_iter_ : int
+        If y has several columns, each of the three has one row or entry for each column.
     """
 
     def __init__(
@@ -113,41 +129,70 @@ class ConstrainedLassoRegressor(RegressorMixin, BaseEstimator):  # type: ignore[
         tags.regressor_tags.poor_score = self.constraint is not None
         return tags
 
-    def fit(self, X: Any, y: Any) -> Self:
-        """Fit to X, an array, data frame or sparse matrix with one row for each entry of y."""
-        X, y = validate_data(self, X, y, accept_sparse="csr", dtype=float, y_numeric=True)
+    def fit(self, X: Any, y: Any, sample_weight: Any = None) -> Self:
+        """Fit to X, an array, data frame or sparse matrix with one row for each row of y.
+
+        Each column of y is fitted by itself. With `sample_weight`, the mean of the squared errors
+        is a weighted one, so a weight of 2 acts as a repeated row.
+        """
+        X, y = validate_data(
+            self, X, y, accept_sparse="csr", dtype=float, y_numeric=True, multi_output=True
+        )
         samples, features = X.shape
-        X = checks.dense_or_sparse("X", X)
-        y = y.astype(float)
+        if sparse.issparse(X):
+            X = checks.dense_or_sparse("X", X)
+        targets = checks.real_array("y", y).reshape(samples, -1)
+        weights = _sample_weights(sample_weight, samples)
         # `ConstrainedLasso` does not divide the squared error by the number of samples.
-        gamma = samples * checks.positive("alpha", self.alpha, or_zero=True)
+        gamma = np.full(features, samples * checks.positive("alpha", self.alpha, or_zero=True))
         B, b = self._inequalities(features)
 
         # Centring the data removes the intercept from the problem, but would fill a sparse X in.
         X_offset = np.zeros(features)
-        y_offset = 0.0
+        y_offsets = np.zeros(targets.shape[1])
         if self.fit_intercept:
-            y_offset = y.mean()
+            y_offsets = np.average(targets, axis=0, weights=weights)
             if sparse.issparse(X):
                 X, B = _with_intercept_column(X, B)
+                gamma = np.append(gamma, 0.0)
             else:
-                X_offset = _column_means(X)
-                X = X - X_offset
+                X_offset = _column_means(X, weights)
+                X = np.subtract(X, X_offset, order="C")
 
-        problem = ConstrainedLasso(X, y - y_offset, B, b, gamma).penalising(features)
-        result = _solve_or_warn(self, problem, self._start_for(B))
-        self._result = result
-        self.coef_ = result.z[:features].copy()
-        solved_intercept = result.z[features:].sum()  # 0 unless X was given a column for it
-        self.intercept_ = float(y_offset - X_offset @ self.coef_ + solved_intercept)
-        self.n_iter_ = result.iterations
+        roots = np.sqrt(weights)
+        if sample_weight is not None:
+            X = matrices.scaled(roots, X, np.ones(X.shape[1]))
+        results = []
+        for number, response in enumerate((targets - y_offsets).T):
+            problem = ConstrainedLasso.weighted(X, roots * response, B, b, gamma)
+            results.append(_solve_or_warn(self, problem, self._start_for(B, number)))
+        self._keep(results, X_offset, y_offsets)
         return self
 
+    def _keep(self, results: list[Result], X_offset: Array, y_offsets: Array) -> None:
+        """Set the fitted attributes, from one result for each column of y."""
+        features = len(X_offset)
+        solutions = np.array([result.z for result in results])
+        coefficients = solutions[:, :features]
+        solved_intercepts = solutions[:, features:].sum(axis=1)  # 0 unless X had a column for them
+        intercepts = y_offsets - coefficients @ X_offset + solved_intercepts
+        iterations = [result.iterations for result in results]
+
+        self._results = results
+        if len(results) == 1:
+            self.coef_: Array = coefficients[0]
+            self.intercept_: Array | float = float(intercepts[0])
+            self.n_iter_: list[int] | int = iterations[0]
+        else:
+            self.coef_ = coefficients
+            self.intercept_ = intercepts
+            self.n_iter_ = iterations
+
     def predict(self, X: Any) -> Array:
-        """Return Xw + intercept, with one entry for each row of X."""
+        """Return Xw + intercept, with one row for each row of X."""
         check_is_fitted(self)
         X = validate_data(self, X, accept_sparse="csr", reset=False)
-        return X @ self.coef_ + self.intercept_
+        return X @ self.coef_.T + self.intercept_
 
     def _inequalities(self, features: int) -> tuple[Matrix, Any]:
         """Return the B and b that state the constraint as Bw ≤ b."""
@@ -164,13 +209,14 @@ class ConstrainedLassoRegressor(RegressorMixin, BaseEstimator):  # type: ignore[
             return B, np.zeros(B.shape[0])
         raise unknown("constraint", constraint, [*constraints.NAMED, "None", "(B, b)"])
 
-    def _start_for(self, B: Matrix) -> Result | None:
-        """Return the last fit's result if a warm start is wanted, and that result can serve."""
-        last: Result | None = getattr(self, "_result", None)
-        if not self.warm_start or last is None or last.status == "diverged":
+    def _start_for(self, B: Matrix, target: int) -> Result | None:
+        """Return the last result for that column of y, if a warm start is wanted and it fits."""
+        results: list[Result] = getattr(self, "_results", [])
+        if not self.warm_start or target >= len(results):
             return None
+        last = results[target]
         rows, columns = B.shape
-        if len(last.y) != rows or len(last.z) != columns:
+        if last.status == "diverged" or len(last.y) != rows or len(last.z) != columns:
             return None
         return last
 

@@ -6,6 +6,7 @@ which has RIPADM and ADM. The other files are:
 
 - `multipliers.py` and `predictor_corrector.py`: the thesis's other methods for problem (P);
 - `auto.py` and `adaptive.py`: our default, and the adapted penalty;
+- `working_set.py`, with `restricted.py` and `left_out.py`: what the default does on wide data;
 - `baselines.py`: general-purpose solvers, for comparison;
 - `gradient_projection.py` and `interior_point.py`: methods for the agent's problem;
 - `interior_proximal.py`: the interior proximal algorithm for a smooth function;
@@ -135,10 +136,10 @@ METHODS = {
 AUTO = {
     Family.SEPARABLE: Method(
         "Auto",
-        "ripadm.methods.auto:auto",
+        "ripadm.methods.working_set:working_set_or_auto",
         accepts=frozenset(),
         tunes_itself=True,
-        describe="ripadm.methods.auto:describe",
+        describe="ripadm.methods.working_set:describe",
     ),
     Family.UTILITY: METHODS["agpm"],
     Family.CONVEX: Method(

@@ -14,12 +14,19 @@ from ripadm.inputs.errors import InputError
 from ripadm.linalg import matrices
 from ripadm.linalg.arrays import Array
 from ripadm.linalg.matrices import Matrix
-from ripadm.problems.base import Iterate
+from ripadm.problems.base import Iterate, StoppingRule
 from ripadm.problems.separable import Separable
 from ripadm.quadratic.form import QuadraticForm
 from ripadm.steps.joint import JointSolver
-from ripadm.steps.l1 import L1Solver, shrinkage
+from ripadm.steps.l1 import Indices, L1Solver, shrinkage
 from ripadm.steps.signatures import JointStep, Prox, Solver
+
+# With fewer columns than this, a square matrix of them all is cheap.
+WIDE_FROM = 250
+# So it is if B has this share of its entries already, as in the thesis's instances.
+SQUARE_SHARE = 0.25
+# Picking columns out of a dense D pays if z has no more than this share of nonzeros.
+FEW_NONZEROS = 0.05
 
 
 class ConstrainedLasso(Separable):
@@ -33,8 +40,9 @@ class ConstrainedLasso(Separable):
         The observations.
     d : vector (r,)
         The response.
-    B : matrix (n, m), dense or sparse
-    b : vector (n,)
+    B : matrix (n, m), dense or sparse, optional
+        Without B and b there is no constraint. The result's x and y are then those of 0 ≤ 1.
+    b : vector (n,), optional
         ∞, or 1e20 or more, means no bound.
     gamma : float, at least 0
         The weight γ of the 1-norm.
@@ -42,14 +50,21 @@ class ConstrainedLasso(Separable):
         The cost β of the slack.
     """
 
-    def __init__(self, D: Any, d: Any, B: Any, b: Any, gamma: float = 1.0, beta: float = 0.0):
+    def __init__(
+        self, D: Any, d: Any, B: Any = None, b: Any = None, gamma: float = 1.0, beta: float = 0.0
+    ):
         self.D = checks.dense_or_sparse("D", D)
+        self.beta = checks.positive("beta", beta, or_zero=True)
+        if _is_no_constraint(B, b):
+            # The methods need a row, so they get 0 ≤ 1, whose slack must cost nothing.
+            B = np.zeros((1, self.D.shape[1]))
+            b = np.ones(1)
+            self.beta = 0.0
         B = checks.dense_or_sparse("B", B)
         constraints, coefficients = B.shape
         checks.same_size("columns", D=self.D.shape[1], B=coefficients)
         self.d = checks.vector("d", d, self.D.shape[0], "row of D")
         self.gamma: Array | float = checks.positive("gamma", gamma, or_zero=True)
-        self.beta = checks.positive("beta", beta, or_zero=True)
         b = checks.bounds("b", b, constraints, "row of B")
         if b.min() == -np.inf:
             raise InputError(f"b[{b.argmin()}] is −∞, which no z can meet. For no bound, write ∞.")
@@ -62,21 +77,27 @@ class ConstrainedLasso(Separable):
         )
         super().__init__(B, b, M=self.beta, start=thesis_start)
 
-    def _rebuilt(self, B: Matrix, b: Array, gamma: Array | float) -> "ConstrainedLasso":
-        """Make a new problem with the same D, d and β. Here γ may differ by coefficient."""
-        other = ConstrainedLasso(self.D, self.d, B, b, beta=self.beta)
-        other.gamma = gamma
-        return other
-
-    def penalising(self, count: int) -> "ConstrainedLasso":
-        """Return the problem with only its first `count` coefficients in the 1-norm."""
-        is_penalised = np.arange(self.B.shape[1]) < count
-        return self._rebuilt(self.B, self.b, np.where(is_penalised, self.gamma, 0.0))
+    @staticmethod
+    def weighted(
+        D: Matrix, d: Array, B: Matrix, b: Array, gamma: Array | float, beta: float = 0.0
+    ) -> "ConstrainedLasso":
+        """Make a problem whose γ, which is not checked, may have an entry for each coefficient."""
+        problem = ConstrainedLasso(D, d, B, b, beta=beta)
+        problem.gamma = gamma
+        return problem
 
     # ---- The mathematics
 
+    def _misfit(self, z: Array) -> Array:
+        """Compute Dz − d. Of a wide and dense D, a sparse z needs only a few columns."""
+        if self.is_wide and not matrices.is_sparse(self.D):
+            nonzero = np.flatnonzero(z)
+            if len(nonzero) <= FEW_NONZEROS * len(z):
+                return self.D[:, nonzero] @ z[nonzero] - self.d
+        return self.D @ z - self.d
+
     def g(self, z: Array) -> float:
-        misfit = self.D @ z - self.d
+        misfit = self._misfit(z)
         return float(misfit @ misfit / 2 + (self.gamma * np.abs(z)).sum())
 
     def g_expression(self) -> tuple[Any, Any]:
@@ -89,7 +110,7 @@ class ConstrainedLasso(Separable):
         return z, fit + cp.abs(z) @ self.gamma
 
     def smooth_gradient(self, z: Array) -> Array:
-        return (self.D @ z - self.d) @ self.D
+        return self._misfit(z) @ self.D
 
     def z_curvature(self, penalty: float) -> float:
         return matrices.squared_operator_norm(matrices.stacked(self.D, penalty**0.5 * self.B))
@@ -123,6 +144,8 @@ class ConstrainedLasso(Separable):
     def certified_status(self, point: Iterate | None) -> str:
         if self._has_an_evident_feasible_point:
             return ""  # and the objective is at least 0, so it is bounded
+        if self.is_wide:
+            return self._without_the_data.certified_status(None)
         return super().certified_status(point)
 
     @cached_property
@@ -135,6 +158,67 @@ class ConstrainedLasso(Separable):
         well_below_b = 2 * np.minimum(self.b, 0) - 1
         z = np.linalg.lstsq(self.B, well_below_b)[0]
         return bool(np.all(self.B @ z <= self.b))
+
+    # ---- Wide data, for which `methods/working_set.py` avoids a square matrix of all columns
+
+    @cached_property
+    def is_wide(self) -> bool:
+        """Whether a square matrix of all columns would be far larger than the data."""
+        rows, columns = self.D.shape
+        if columns < WIDE_FROM or columns <= rows:
+            return False
+        return matrices.nonzeros(self.B) < SQUARE_SHARE * columns**2
+
+    def kkt_rule(self, tol: float) -> StoppingRule:
+        on_all_columns = super().kkt_rule(tol)
+        if not self.is_wide:
+            return on_all_columns
+
+        def rule(point: Iterate) -> Iterate | None:
+            """A working set notes whether it needs more columns. If not, the test is made."""
+            if not point.notes or "violators" not in point.notes:
+                return on_all_columns(point)
+            if point.notes["violators"]:
+                return None
+            part, columns = self._where_errors_can_be(point)
+            solution = part.kkt_rule(tol)(Iterate(point.x, point.z[columns], point.y))
+            if solution is None:
+                return None
+            is_unchanged = np.array_equal(solution.z, point.z[columns])
+            if is_unchanged and np.array_equal(solution.y, point.y):
+                return point
+            return on_all_columns(point)  # the test moved the point, and so every gradient
+
+        return rule
+
+    def _where_errors_can_be(self, point: Iterate) -> tuple["ConstrainedLasso", Indices]:
+        """Return the problem on the columns that the KKT test has to measure, and those columns.
+
+        Any other has zⱼ = 0 and a gradient within ±γ. So it is exactly stationary, and adds nothing
+        to any row or to the duality gap.
+        """
+        gradient = self.smooth_gradient(point.z) + point.y @ self.B
+        is_exact = (point.z == 0) & (np.abs(gradient) <= self.gamma)
+        is_exact[0] = False  # a problem needs a column
+        columns = np.flatnonzero(~is_exact)
+        D = self.D[:, columns]
+        B = self.B[:, columns]
+        gamma = self.quadratic_form.gamma[columns]
+        return self.weighted(D, self.d, B, self.b, gamma, self.beta), columns
+
+    def with_sparse_constraint(self) -> "ConstrainedLasso":
+        """Return the problem with B stored sparsely, which keeps the solvers from forming DᵀD."""
+        other = self.weighted(self.D, self.d, self.B, self.b, self.gamma, self.beta)
+        other.B = matrices.sparse(self.B)
+        other.warm_start = self.warm_start
+        return other
+
+    @cached_property
+    def _without_the_data(self) -> "ConstrainedLasso":
+        """The problem with the identity for D, which is feasible just if this one is."""
+        B = matrices.sparse(self.B)
+        ones = np.ones(B.shape[1])
+        return ConstrainedLasso(matrices.diagonal(ones, like=B), ones, B, self.b)
 
     # ---- The steps: an active-set method for dense data, and Newton steps for sparse data
 
@@ -177,7 +261,8 @@ class ConstrainedLasso(Separable):
         if not is_far.any():
             return self
         B = matrices.scaled(np.where(is_far, 0.0, 1.0), self.B, ones)
-        relaxed = self._rebuilt(B, np.where(is_far, 1.0, self.b), self.gamma)
+        b = np.where(is_far, 1.0, self.b)
+        relaxed = self.weighted(self.D, self.d, B, b, self.gamma)
         x, z, y = self.start
         relaxed._start = Iterate(np.where(is_far, 1.0, x), z, np.where(is_far, 0.0, y))
         relaxed.warm_start = self.warm_start
@@ -191,6 +276,15 @@ class ConstrainedLasso(Separable):
         x = np.where(is_far, slack, point.x)
         y = np.where(is_far, 0.0, point.y)
         return point._replace(x=x, y=y)
+
+
+def _is_no_constraint(B: Any, b: Any) -> bool:
+    """Whether B and b are both absent or have no rows. One without the other is refused."""
+    B_is_absent = B is None or getattr(B, "shape", ())[:1] == (0,)
+    b_is_absent = b is None or (B_is_absent and np.size(b) == 0)
+    if B_is_absent != b_is_absent:
+        raise InputError("Bz ≤ b needs both B and b. Give both, or neither for no constraint.")
+    return B_is_absent
 
 
 def random_lasso(r: int, n: int, seed: int = 1) -> dict[str, Any]:

@@ -1,0 +1,187 @@
+"""The front of `auto`: a LASSO with more columns than rows is solved on a few columns at a time.
+
+    minimise ½‖Du − d‖² + Σγⱼ|uⱼ|  subject to  Cu ≤ upper.
+
+Most coefficients of the solution are 0, and their columns of D play no part in it. So each *round*
+
+1. solves the problem on a *working set* of columns, with all other coefficients held at 0;
+2. finds the *violators*: the other columns j at which 0 is not optimal, because
+   |Dⱼᵀ(Du − d) + Cⱼᵀy| > γⱼ for the rows' multipliers y;
+3. drops the columns whose coefficients are 0, and adds the worst violators.
+
+With no violator left, the point solves the whole problem. Only step 2 reads all of D, in one
+product. The solvers celer and skglm are built in this way too.
+
+Step 1 is in `restricted.py`, and `left_out.py` deals with rows that involve the other columns. Any
+other problem goes straight to `auto.py`, and so does a LASSO whose answer is not sparse after all.
+"""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from ripadm import clock
+from ripadm.inputs.errors import SubproblemError
+from ripadm.linalg import matrices
+from ripadm.linalg.arrays import Array, Mask
+from ripadm.methods import auto, left_out, restricted
+from ripadm.methods.options import Options
+from ripadm.methods.restricted import Lasso
+from ripadm.problems.base import Iterate
+from ripadm.problems.lasso import ConstrainedLasso
+from ripadm.problems.separable import Separable
+from ripadm.problems.sign_bounds import SignBounds
+
+# A round adds at least this many columns, which is tuned. If there are fewer violators, it adds the
+# columns that come nearest, since these are the likeliest to be needed next.
+FEWEST_ADDED = 50
+# The answer is not sparse if the working set outgrows twice the rows of D by this many columns. A
+# LASSO without constraints has a solution with no more nonzeros than rows.
+SPARE_COLUMNS = 1000
+MOST_COLUMNS = 5000  # their dense Hessian takes 200 MB
+# Of step 1, where `auto` solves it. The next applies if the stopping rule refuses a point that has
+# no violator.
+TOLERANCES = (1e-7, 1e-9, 1e-12)
+# A change by this share of the objective, or of the gradient's terms, is rounding.
+ROUNDING = 1e-13
+
+
+def working_set_or_auto(problem: Separable, options: Options) -> Iterator[Iterate]:
+    """Yield iterates whose notes count what has run so far. `describe` puts them into words."""
+    if isinstance(problem, ConstrainedLasso) and problem.is_wide:
+        return _on_wide_data(problem, options)
+    return auto.auto(problem, options)
+
+
+def _on_wide_data(problem: ConstrainedLasso, options: Options) -> Iterator[Iterate]:
+    """Yield an iterate for each round, and then, if that is not enough, those of `auto`."""
+    clock.library("scipy.sparse")
+    notes = {"working_rounds": 0, "columns": 0, "violators": 0, "on_all_columns": 0}
+    try:
+        for u, y, columns, violators in _rounds(problem):
+            notes["working_rounds"] += 1
+            notes["columns"] = columns
+            notes["violators"] = violators
+            yield problem.from_form(u, y)._replace(notes=dict(notes))
+    except (SubproblemError, np.linalg.LinAlgError):
+        if problem.certified_status(None):
+            raise  # the driver reports that status
+
+    notes["violators"] = 0
+    notes["on_all_columns"] = 1
+    for point in auto.auto(problem.with_sparse_constraint(), options):
+        yield point._replace(notes=notes)
+
+
+def _rounds(problem: ConstrainedLasso) -> Iterator[tuple[Array, Array, int, int]]:
+    """Yield u and y after each round, with the numbers of columns and of violators.
+
+    The rounds end if the working set grows too large, or cannot be solved more accurately.
+    """
+    working = _WorkingSet(problem)
+    most_columns = min(2 * len(problem.d) + SPARE_COLUMNS, MOST_COLUMNS)
+    for tol in TOLERANCES:
+        while True:
+            working.add_columns()
+            columns = np.count_nonzero(working.is_chosen)
+            if columns > most_columns:
+                return
+            working.solve(tol, tries_active_set=tol == TOLERANCES[0])
+            yield working.u, working.y, int(columns), working.violators
+            if not working.violators:
+                break  # the stopping rule wants more accuracy
+            working.drop_zeros()
+
+
+class _WorkingSet:
+    """The chosen columns, the last point (u, y), and by how much the other columns violate."""
+
+    def __init__(self, problem: ConstrainedLasso) -> None:
+        form = problem.quadratic_form
+        assert form.d is not None
+        C = matrices.sparse(form.C).copy()
+        C.eliminate_zeros()
+        self.whole = Lasso(form.P, form.d, form.gamma, C, form.upper)
+        self.bounds = SignBounds(C, form.upper)
+        self._ties_columns = (np.diff(C.indptr) > 1) & (form.upper == 0)
+
+        self.u = np.zeros(len(form.q))
+        self.y = np.zeros(len(form.upper))
+        if problem.warm_start is not None:
+            self.u, y = problem.to_form(problem.warm_start)
+            self.y = np.maximum(y, 0)
+        self.is_chosen: Mask = (self.u != 0) | left_out.feasible_columns(self.whole, self.u)
+        self._objective = np.inf
+        self._has_fallen = True
+
+        nonzero = np.flatnonzero(self.u)
+        misfit = form.P[:, nonzero] @ self.u[nonzero] - form.d
+        self._find_violators(misfit @ form.P, noise=0.0)
+
+    def add_columns(self) -> None:
+        """Add the worst violators, but at most as many as there are columns already."""
+        chosen = int(np.count_nonzero(self.is_chosen))
+        count = max(min(self.violators, chosen), FEWEST_ADDED)
+        count = min(count, len(self.u))
+        worst = np.argpartition(self._excess, -count)[-count:]
+        self.is_chosen[worst] = True
+
+    def solve(self, tol: float, tries_active_set: bool) -> None:
+        """Solve the problem on the chosen columns, and find the violators among the others."""
+        D, d, gamma, C, upper = self.whole
+        columns = np.flatnonzero(self.is_chosen)
+        C_on_columns = C[:, columns]
+        is_touched = np.diff(C_on_columns.indptr) > 0
+        rows = np.flatnonzero(is_touched)
+        part = Lasso(D[:, columns], d, gamma[columns], C_on_columns[rows], upper[rows])
+
+        guess = self.u[columns], self.y[rows]
+        solution = None
+        if tries_active_set:
+            solution = restricted.by_active_set(part, *guess)
+        if solution is None:
+            solution = restricted.by_auto(part, *guess, tol)
+        self.u = np.zeros(len(gamma))
+        self.y = np.zeros(len(upper))
+        self.u[columns], self.y[rows] = solution
+
+        misfit = part.D @ self.u[columns] - d
+        objective = misfit @ misfit / 2 + part.gamma @ np.abs(self.u[columns])
+        self._has_fallen = objective < (1 - ROUNDING) * self._objective
+        self._objective = min(objective, self._objective)
+
+        fit_gradient = misfit @ D
+        if np.any(self._ties_columns & ~is_touched):
+            self.y = left_out.with_best_multipliers(self.whole, self.u, self.y, fit_gradient)
+        self._find_violators(fit_gradient, noise=ROUNDING * np.abs(d @ part.D).max())
+
+    def drop_zeros(self) -> None:
+        """Drop the columns at 0, but only after the objective has fallen, so that no set recurs."""
+        if self._has_fallen:
+            self.is_chosen = self.u != 0
+
+    def _find_violators(self, fit_gradient: Array, noise: float) -> None:
+        """Give the sign bounds their multipliers, and measure each left-out column's violation."""
+        _, _, gamma, C, _ = self.whole
+        is_bound = self.bounds.is_bound
+        self.y[is_bound] = 0
+        self.y[is_bound] = self.bounds.multipliers(self.u, fit_gradient + self.y @ C)
+        excess = np.abs(fit_gradient + self.y @ C) - gamma
+        self._excess = np.where(self.is_chosen, -np.inf, excess)
+        self.violators = int(np.count_nonzero(self._excess > noise))
+
+
+def describe(notes: Mapping[str, float]) -> str:
+    """Say what ran, such as "a working set (5 rounds, the last on 212 columns)"."""
+    if "working_rounds" not in notes:
+        return auto.describe(notes)
+    rounds = notes["working_rounds"]
+    columns = f"{notes['columns']:g} columns"
+    phases = []
+    if rounds == 1:
+        phases.append(f"a working set (1 round, on {columns})")
+    elif rounds:
+        phases.append(f"a working set ({rounds:g} rounds, the last on {columns})")
+    if notes["on_all_columns"]:
+        phases.append("a solve on all columns")
+    return ", then ".join(phases)
