@@ -5,7 +5,9 @@ import ssl
 from pathlib import Path
 from unittest.mock import Mock
 
+import pandas
 import pytest
+import ucimlrepo
 
 from ripadm import InputError
 from ripadm.datasets import sources
@@ -37,6 +39,21 @@ def test_only_features_are_features(uci):
         download_own(label=5)
     found = download_own(label=5, ignore=[6])
     assert found.arrays["D1"].tolist() == [[0.25], [0.75], [1.25]]
+
+
+def test_a_class_may_be_called_none(uci):
+    uci.rows = [["size", "damage"], ["1", "None"], ["2", "some"], ["3", "None"]]
+    uci.roles = {"damage": "Target"}
+    assert download_own(positive="None").arrays["D1"].tolist() == [[1], [3]]
+    assert ucimlrepo.fetch.pd is pandas  # other users of the client get what it usually gives
+
+
+@pytest.mark.parametrize("gap", ["", "NaN", "?"])
+def test_a_gap_in_a_download_is_still_a_missing_value(uci, gap):
+    uci.rows = [["size", "damage"], ["1", "None"], [gap, "some"], ["3", "None"]]
+    uci.roles = {"damage": "Target"}
+    with pytest.raises(InputError, match=r"row 3, column 1 \(size\): the value is missing"):
+        download_own()
 
 
 def test_temporary_faults_are_tried_again(uci, monkeypatch):

@@ -48,6 +48,8 @@ properties:
       if: {required: [file]}
       then: {not: {required: [uci_id]}, error: give either file or uci_id}
       else: {required: [uci_id], error: give either file or uci_id}
+      dependentSchemas:
+        encoding: {required: [file], error: only a file takes an encoding. Remove the key}
       properties:
         file: {type: string, minLength: 1}
         uci_id: *count
@@ -55,6 +57,7 @@ properties:
         positive: {type: [string, number], error: 'must be text or a number; put quotes around yes or true'}
         ignore: {type: array, items: *column}
         decimal: {enum: [point, comma]}
+        encoding: {type: string, error: 'must be a name, such as gbk or cp1251'}
         scale: {enum: [none, unit, symmetric, standard]}
   methods: &own_files
     type: object

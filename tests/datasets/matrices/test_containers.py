@@ -5,9 +5,11 @@ from pathlib import Path
 
 import h5py
 import numpy as np
+import pytest
 from scipy import sparse
 from scipy.io import savemat
 
+from ripadm import InputError
 from ripadm.datasets.matrices import matrix_files
 from ripadm.problems.lasso import random_lasso
 
@@ -66,7 +68,8 @@ def add_sparse(file, name, value):
     group["jc"] = matrix.indptr.astype(np.uint64)
 
 
-def test_version_7_3_gives_dense_and_sparse_arrays_the_right_way_round():
+@pytest.mark.parametrize("text", [b"MATLAB 7.3 MAT-file", b"MATLAB 7.0 MAT-file"])
+def test_hdf5_gives_dense_and_sparse_arrays_the_right_way_round(text):
     data = random_lasso(3, 4)
     data["B"] = np.triu(data["B"])
     with h5py.File(MAT, "w", userblock_size=512) as file:
@@ -76,8 +79,32 @@ def test_version_7_3_gives_dense_and_sparse_arrays_the_right_way_round():
         add_sparse(file, "B", data["B"])
     version_and_byte_order = b"\0\2IM"
     with MAT.open("r+b") as stream:
-        stream.write(b"MATLAB 7.3 MAT-file".ljust(HEADER_BYTES - 4) + version_and_byte_order)
+        stream.write(text.ljust(HEADER_BYTES - 4) + version_and_byte_order)
 
     found = matrix_files.read(MAT)
     for name, array in data.items():
         np.testing.assert_array_equal(found[name].squeeze(), array)
+
+
+WIDE = 25_000  # more columns than a dense matrix may have
+
+
+def save_wide_lasso(B, **options):
+    D = sparse.csc_array(np.ones((1, WIDE)))
+    savemat(MAT, {"D": D, "d": 1.0, "B": B, "b": np.ones(B.shape[0])}, **options)
+
+
+@pytest.mark.parametrize("compressed", [False, True])
+def test_logical_sparse_matrix_stays_sparse(compressed):
+    save_wide_lasso(sparse.eye_array(WIDE, dtype=bool, format="csc"), do_compression=compressed)
+    B = matrix_files.read(MAT)["B"]
+    assert B.nnz == WIDE
+    np.testing.assert_array_equal(B.diagonal(), 1.0)
+    assert [entry.nonzeros for entry in matrix_files.sizes(MAT)] == [WIDE, WIDE]
+
+
+@pytest.mark.parametrize("compressed", [False, True])
+def test_logical_dense_matrix_keeps_the_limits_of_a_dense_one(compressed):
+    save_wide_lasso(np.ones((1, WIDE), dtype=bool), do_compression=compressed)
+    with pytest.raises(InputError, match="width of the dense B is 25,000"):
+        matrix_files.read(MAT)

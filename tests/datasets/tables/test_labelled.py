@@ -88,6 +88,7 @@ FAULTS = [
 ]
 
 
+@pytest.mark.filterwarnings("ignore:data is not UTF-8")
 @pytest.mark.parametrize("name", VARIANTS)
 def test_variant_reads_like_the_clean_file(read, name):
     data = read(VARIANTS[name])

@@ -106,6 +106,11 @@ def _add_table_options(parser: ArgumentParser, kind: Kind) -> None:
     )
     add("--decimal", choices=["point", "comma"], help="needed only if the file is ambiguous")
     add(
+        "--encoding",
+        metavar="NAME",
+        help="of a text file, such as gbk or cp1251 (default: Unicode, or else Windows-1252)",
+    )
+    add(
         "--plane",
         choices=["1", "2", "both"],
         default="1",

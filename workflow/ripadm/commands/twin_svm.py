@@ -52,6 +52,7 @@ def solve_planes(arguments: Namespace) -> Outcome:
 def _read(arguments: Namespace) -> Labelled:
     data = read_labelled(
         arguments.data,
+        encoding=arguments.encoding,
         label=arguments.label,
         positive=arguments.positive,
         ignore=arguments.ignore,

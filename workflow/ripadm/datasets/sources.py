@@ -121,7 +121,7 @@ def own(entry: dict[str, Any], data_source: str, timeout: float) -> Dataset:
         source = f"file {path.name}"
         if is_matrix_file(entry["file"]):
             return Dataset(matrix_files.read(path), source)
-        data = read_labelled(path, **options)
+        data = read_labelled(path, entry.get("encoding"), **options)
     else:
         source = f"UCI data set {entry['uci_id']}"
         if data_source == "offline":

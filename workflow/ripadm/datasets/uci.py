@@ -1,7 +1,8 @@
 """Downloading a data set from the UCI Machine Learning Repository.
 
 UCI's client, ucimlrepo, makes the requests. This module adds what that lacks: a time limit, further
-tries after a temporary fault, a site's own certificates, and a message that names the cause.
+tries after a temporary fault, a site's own certificates, a message that names the cause, and cells
+that keep their text.
 """
 
 import http.client
@@ -11,6 +12,9 @@ import ssl
 import threading
 import time
 import urllib.request
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
 from http import HTTPStatus
 from types import SimpleNamespace
 from typing import Any, NamedTuple
@@ -63,15 +67,33 @@ def download(uci_id: int, timeout: float, feature_roles: tuple[str, ...] = ("Fea
 
 def _fetch(uci_id: int, timeout: float) -> Any:
     """Return ucimlrepo's record of the data set."""
+    client = _client()
     # A socket's timeout would not stop an answer that trickles in, but a thread can be left behind.
-    thread = _Download(_client(), uci_id, deadline=time.monotonic() + timeout)
-    thread.start()
-    thread.join(timeout)
+    thread = _Download(client, uci_id, deadline=time.monotonic() + timeout)
+    with _cells_as_text(client):
+        thread.start()
+        thread.join(timeout)
     if thread.dataset is not None:
         return thread.dataset
     if thread.fault is not None:
         raise InputError(f"UCI data set {uci_id}: the download failed ({thread.fault.cause}).")
     raise InputError(f"UCI data set {uci_id}: no answer within {timeout:g} s.")
+
+
+@contextmanager
+def _cells_as_text(client: Any) -> Iterator[None]:
+    """Inside the block, the client leaves each cell as it is written.
+
+    By itself it lets pandas interpret them, which takes a class called None for a missing value.
+    """
+    import pandas
+
+    read_as_text = partial(pandas.read_csv, dtype=str, keep_default_na=False)
+    client.pd = SimpleNamespace(read_csv=read_as_text, DataFrame=pandas.DataFrame)
+    try:
+        yield
+    finally:
+        client.pd = pandas
 
 
 class _Download(threading.Thread):

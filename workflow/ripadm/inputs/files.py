@@ -1,12 +1,13 @@
 """Reading text as people save it, and writing files whole or not at all."""
 
 import codecs
+import hashlib
 import os
 import re
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from ripadm.inputs import limits
+from ripadm.inputs import advice, limits
 from ripadm.inputs.errors import InputError
 
 PACKAGE = Path(__file__).resolve().parents[1]
@@ -15,8 +16,9 @@ PACKAGE = Path(__file__).resolve().parents[1]
 _BUNDLE = PACKAGE / "bundle"
 ROOT = _BUNDLE if _BUNDLE.is_dir() else PACKAGE.parents[1]
 
-# UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
+# UTF-32 comes before UTF-16, because its little-endian mark begins with that one's.
 _BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF8, "utf-8"),
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -37,26 +39,80 @@ def require_file(path: Path, limit: int) -> None:
     limits.require_within(f"the size of {path} in bytes", path.stat().st_size, limit)
 
 
+def digest(path: str | Path) -> str:
+    """Return the SHA-256 of a file's content, which tells whether it has been edited."""
+    with Path(path).open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
+
+
+class Decoded(NamedTuple):
+    text: str  # with Unix line ends
+    is_guessed: bool  # whether Windows-1252 was assumed, where any code page might be right
+
+
 def read_text(path: Path, limit: int) -> str:
-    """Return the file's text with Unix line ends, from UTF-8, -16, -32 or else Windows-1252."""
+    """Return the file's text, for a caller to whom letters outside ASCII make no difference."""
+    return decode(path, limit).text
+
+
+def decode(path: Path, limit: int, encoding: str | None = None) -> Decoded:
+    """Read a text file in the `encoding` given, or else as UTF-8, -16, -32 or Windows-1252.
+
+    A byte-order mark settles the encoding, whichever is given.
+    """
     require_file(path, limit)
     data = path.read_bytes()
-    try:
-        text = data.decode(_encoding(data))
-    except UnicodeDecodeError:
-        # Bytes that Windows-1252 lacks stay distinct, so two labels can never become one.
-        text = data.decode("cp1252", errors="backslashreplace")
+    is_guessed = False
+    if encoding is not None:
+        _require_text_encoding(encoding)
+        text = _decoded_strictly(path, data, _marked_encoding(data) or encoding)
+    else:
+        try:
+            text = data.decode(_marked_encoding(data) or _unmarked_encoding(data))
+        except UnicodeDecodeError:
+            # Bytes that Windows-1252 lacks stay distinct, so two labels can never become one.
+            text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="backslashreplace")
+            is_guessed = True
     text = text.rstrip(_PADDING)
     if "\x00" in text:
         raise InputError(f"{path} is not a text file, or is cut off. Save it again as UTF-8 text.")
     text = _LINE_END.sub("\n", text)
-    return text.replace("\ufeff", "")  # a byte-order mark, which joined files have inside them too
+    text = text.replace("\ufeff", "")  # a byte-order mark, which joined files have inside them too
+    return Decoded(text, is_guessed)
 
 
-def _encoding(data: bytes) -> str:
+def _require_text_encoding(encoding: str) -> None:
+    try:
+        "a".encode(encoding)
+    except (LookupError, ValueError):
+        raise InputError(
+            f"unknown encoding {encoding!r}. Use one of Python's names for them, such as utf-8, "
+            "cp1251, gbk or shift_jis."
+        ) from None
+
+
+def _decoded_strictly(path: Path, data: bytes, encoding: str) -> str:
+    try:
+        return data.decode(encoding)
+    except UnicodeError as error:
+        where = str(path)
+        if isinstance(error, UnicodeDecodeError):
+            line = data.count(b"\n", 0, error.start) + 1
+            where += f", line {line}"
+        raise InputError(
+            f"{where} is not {encoding} text. Name its encoding with {advice.option('encoding')}, "
+            "or save it again as UTF-8."
+        ) from None
+
+
+def _marked_encoding(data: bytes) -> str | None:
     for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return encoding
+    return None
+
+
+def _unmarked_encoding(data: bytes) -> str:
     # In UTF-16, every other byte of Latin text is zero. Which of the two tells the byte order.
     sample = data[:_SAMPLE_BYTES]
     if sample.count(0) <= len(sample) / 4:

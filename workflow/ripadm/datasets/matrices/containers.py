@@ -4,7 +4,9 @@ A container can describe its arrays before it loads them, so that one which is t
 numeric can be refused. SciPy and h5py are imported only for the files that need them.
 """
 
+import struct
 import zipfile
+import zlib
 from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any, NamedTuple, Protocol
@@ -20,6 +22,14 @@ _NUMERIC_MATLAB_CLASSES = {
     *("int8", "int16", "int32", "int64"),
     *("uint8", "uint16", "uint32", "uint64"),
 }
+
+# From MathWorks' "MAT-File Format", for version 5. After the header, each variable begins with a
+# tag of 8 bytes. Its array flags follow after a second tag, and their lowest byte is its class.
+MATLAB_HEADER_BYTES = 128
+_TAG_BYTES = 8
+_FLAGS_OFFSET = 2 * _TAG_BYTES
+_COMPRESSED_TYPE = 15
+_SPARSE_CLASS = 5
 
 
 class Entry(NamedTuple):
@@ -90,10 +100,14 @@ class Matlab:
         self.path = path
 
     def entries(self) -> dict[str, Entry]:
+        variables = self._variables()
+        sparse_names = {name for name, _, matlab_class in variables if matlab_class == "sparse"}
+        if any(matlab_class == "logical" for _, _, matlab_class in variables):
+            sparse_names = self._sparse_by_their_flags()
         found = {}
-        for name, shape, matlab_class in self._variables():
+        for name, shape, matlab_class in variables:
             nonzeros = None
-            if matlab_class == "sparse":
+            if name in sparse_names:
                 nonzeros = self.load(name).nnz  # SciPy's listing does not count them
             found[name] = Entry(shape, nonzeros, _matlab_fault(matlab_class))
         return found
@@ -112,11 +126,31 @@ class Matlab:
                     variables += matlab.whosmat(single_variable)
             return variables
 
+    def _sparse_by_their_flags(self) -> set[str]:
+        """Name the sparse variables. SciPy lists a logical one as "logical", sparse or not."""
+        from scipy.io import matlab
+
+        with self.path.open("rb") as stream:
+            single_variables = matlab.varmats_from_mat(stream)
+        return {name for name, single in single_variables if _is_sparse(single.getbuffer())}
+
     def load(self, name: str) -> Any:
         from scipy.io import loadmat
 
         with self.path.open("rb") as stream:
             return loadmat(stream, variable_names=[name], spmatrix=False)[name]
+
+
+def _is_sparse(file: memoryview) -> bool:
+    """Whether the one variable in a file of version 5 is sparse. Its values are not read."""
+    byte_order_mark = bytes(file[MATLAB_HEADER_BYTES - 2 : MATLAB_HEADER_BYTES])
+    word = struct.Struct("<I" if byte_order_mark == b"IM" else ">I")
+    variable: bytes | memoryview = file[MATLAB_HEADER_BYTES:]
+    (data_type,) = word.unpack_from(variable)
+    if data_type == _COMPRESSED_TYPE:
+        variable = zlib.decompressobj().decompress(variable[_TAG_BYTES:], _FLAGS_OFFSET + word.size)
+    (flags,) = word.unpack_from(variable, _FLAGS_OFFSET)
+    return flags & 0xFF == _SPARSE_CLASS
 
 
 class Matlab73:

@@ -11,7 +11,14 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from ripadm.datasets.matrices.containers import Container, Entry, Matlab, Matlab73, Npz
+from ripadm.datasets.matrices.containers import (
+    MATLAB_HEADER_BYTES,
+    Container,
+    Entry,
+    Matlab,
+    Matlab73,
+    Npz,
+)
 from ripadm.datasets.matrices.layouts import LASSO, QP, Layout
 from ripadm.inputs import checks, files, limits
 from ripadm.inputs.errors import InputError
@@ -20,7 +27,9 @@ __all__ = ["LASSO", "QP", "Layout", "read", "sizes"]
 
 # D1 and D2 are the two classes of a prepared classification data set.
 _KNOWN_MATRICES = LASSO.matrices | QP.matrices | {"D1", "D2"}
-_MATLAB_HEADER_BYTES = 128
+# The header of an HDF5 .mat file ends with the version 0x0200 and a mark of its byte order. The
+# text at its start is no sure guide, because early releases of MATLAB wrote "MATLAB 7.0" there.
+_HDF5_HEADER_ENDS = (b"\x00\x02IM", b"\x02\x00MI")
 
 
 def read(path: Path, layout: Layout | None = None) -> dict[str, Any]:
@@ -70,12 +79,14 @@ def _opened(path: Path) -> Iterator[Container]:
 def _container(path: Path) -> Container:
     """Choose the reader by the file's first bytes, whatever its name ends in."""
     with path.open("rb") as stream:
-        header = stream.read(_MATLAB_HEADER_BYTES)
-    if header.startswith(b"MATLAB 7.3"):
+        header = stream.read(MATLAB_HEADER_BYTES)
+    if header.startswith(b"PK"):
+        return Npz(path)
+    if header.endswith(_HDF5_HEADER_ENDS) or header.startswith(b"MATLAB 7.3"):
         return Matlab73(path)
     if header.startswith(b"MATLAB"):
         return Matlab(path)
-    if header.startswith(b"PK") or zipfile.is_zipfile(path):
+    if zipfile.is_zipfile(path):
         return Npz(path)
     return Matlab(path)  # a file of version 4 does not begin with "MATLAB"
 

@@ -26,9 +26,9 @@ class Labelled:
     notes: list[str]  # what was skipped or guessed, to be shown to the user
 
 
-def read_labelled(path: Path, **options: Any) -> Labelled:
+def read_labelled(path: Path, encoding: str | None = None, **options: Any) -> Labelled:
     """Return the samples in a table file of any known format. The options are those of `parse`."""
-    return parse(read_sheet(path), str(path), **options)
+    return parse(read_sheet(path, encoding), str(path), **options)
 
 
 def parse(

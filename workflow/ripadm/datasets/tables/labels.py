@@ -14,7 +14,7 @@ Positive = str | float | Sequence[str] | None
 
 MISSING = numerals.MISSING - {"-", "none"}  # these two can name a class
 _USUALLY_POSITIVE = ("1", "+", "true", "yes", "y", "positive", "pos", "malignant", "m")
-_MOST_SPELLINGS = 20  # a column with more different cells is not examined for two classes
+MOST_SPELLINGS = 20  # a column with more different cells is not examined for two classes
 _MOST_LISTED = 10  # columns in a message
 
 
@@ -23,6 +23,11 @@ def read(table: Table, j: int) -> list[str]:
     labels = in_column(table, j)
     by_frequency = [name for name, _ in Counter(labels).most_common() if name not in MISSING]
     classes = by_frequency[:2]
+    if not classes:
+        message = f"{table.column_name(j)} holds no labels."
+        if table.editable:
+            message += " Fill it in."
+        raise _label_error(table, message, may_be_header=False)
     for row, label in zip(table.rows, labels, strict=True):
         if label in classes:
             continue
@@ -75,7 +80,7 @@ def two_class_columns(table: Table) -> list[int]:
     """Return the columns that could be the label, because they have two classes and no gap."""
     found = []
     for j in table.columns:
-        if len(set(table.cells(j))) > _MOST_SPELLINGS:
+        if len(set(table.cells(j))) > MOST_SPELLINGS:
             continue
         classes = set(in_column(table, j))
         if len(classes) == 2 and classes.isdisjoint(MISSING):

@@ -9,8 +9,9 @@ from ripadm.inputs.errors import InputError, unknown
 class Table:
     """The rows of data, each with at least `width` cells, and the `header`, which may be empty.
 
-    `columns` are the indices of the columns that hold anything, and `notes` say what was skipped.
-    The argument `label` is the user's name for the label column, which helps to find the header.
+    `columns` are the indices of the columns that hold anything, `empty_columns` those of the ones
+    that have only a heading, and `notes` say what was skipped. The argument `label` is the user's
+    name for the label column, which helps to find the header.
     """
 
     def __init__(self, sheet: Sheet, label: str | None) -> None:
@@ -29,9 +30,10 @@ class Table:
 
         self.columns = [j for j in range(self.width) if any(row.cells[j] for row in self.rows)]
         headed = [j for j in range(self.width) if self._heading(j)]
-        empty = [j + 1 for j in headed if j not in self.columns]
-        if empty:
-            self.notes.append(f"{subject('column', empty)} empty, and skipped")
+        self.empty_columns = [j for j in headed if j not in self.columns]
+        if self.empty_columns:
+            numbers = [j + 1 for j in self.empty_columns]
+            self.notes.append(f"{subject('column', numbers)} empty, and skipped")
 
     def cells(self, j: int) -> list[str]:
         """Return the cells of column j, from top to bottom."""
