@@ -172,6 +172,26 @@ def test_a_ratio_is_listed_if_it_moved_beyond_the_margin(low, high, listed):
     assert (f"time of a over b: 1, was {low}" in remarks_on(plan)) == listed
 
 
+@pytest.mark.parametrize(
+    ("their_contests", "remark"),
+    [
+        ("first;second;ratio;low;high\na;b;2,5;2,4;2,6\n", "time of a over b: 1, was 2.5"),
+        ("first\tsecond\tratio\tlow\thigh\na\tb\t2.5\t2.4\t2.6\n", "time of a over b: 1, was 2.5"),
+        ("sep=;\nfirst;second;ratio;low;high\na;b;2,5;2,4;2,6\n", "time of a over b: 1, was 2.5"),
+        ("first|second|ratio|low|high\na|b|2.5|2.4|2.6\n", "Times are not compared"),
+        ("first,second,ratio,low,high\na,c,2.5,2.4,2.6\n", "Times are not compared"),
+    ],
+    ids=["semicolons", "tabs", "excel hint", "unreadable", "other runs"],
+)
+def test_times_from_a_spreadsheet_are_compared_or_said_not_to_be(their_contests, remark):
+    plan = plan_of()
+    store_ours(plan)
+    store_theirs(plan.runs)
+    Path("results/contests.csv").write_text("first,second,ratio,low,high\na,b,1,0.9,1.1\n")
+    Path("other/results/contests.csv").write_text(their_contests)
+    assert remark in " ".join(remarks_on(plan))
+
+
 def test_library_versions_are_those_of_each_builds_newest_record():
     plan = plan_of()
     store_ours(plan, versions={"numpy": "2.3"})

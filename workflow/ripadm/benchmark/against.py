@@ -5,8 +5,8 @@ has another status, objective or iteration count, is a fault. Added runs, times,
 and the machine are only remarked on.
 
 The other build's runs.csv is all that is needed. Runs are matched as text, so that build may have
-problems, methods and distances that this one does not know. Its table may also have been saved by a
-spreadsheet, with semicolons or tabs between the columns, and decimal commas.
+problems, methods and distances that this one does not know. Its tables may also have been saved by
+a spreadsheet, with semicolons or tabs between the columns, and decimal commas.
 """
 
 import csv
@@ -21,6 +21,7 @@ from ripadm.benchmark.experiments.plan import Plan
 from ripadm.benchmark.experiments.spec import Settings, spell
 from ripadm.benchmark.experiments.tolerances import OBJECTIVE_TOLERANCE, allowed_drift
 from ripadm.benchmark.timing.ratios import MARGIN, Ratio
+from ripadm.datasets.tables.delimited import without_excel_hint
 from ripadm.inputs import files, limits
 from ripadm.inputs.errors import InputError
 
@@ -38,6 +39,7 @@ _NAME_COLUMNS = ("problem", "instance", "method")
 _SETTING_COLUMNS = ("rho", "penalty", "stop", "tol", "inner", "distance", "relaxation")
 # A table must have the columns of the name, and these.
 _RESULT_COLUMNS = ("status", "objective", "iterations")
+_RATIO_COLUMNS = ("first", "second", "ratio", "low", "high")  # of contests.csv
 # The columns that describe a build's circumstances, by what a remark calls them.
 _CIRCUMSTANCE_COLUMNS = {"CPU": "cpu_model", "data sources": "source"}
 
@@ -101,6 +103,7 @@ def _our_rows(plan: Plan) -> list[Row]:
 
 def _parse(text: str, source: str | Path) -> list[Row]:
     """Split a table at its header's most frequent delimiter, ignoring empty rows and padding."""
+    text, _ = without_excel_hint(text)
     lines = [line for line in text.splitlines() if line.strip(" " + _DELIMITERS)]
     if not lines:
         return []
@@ -196,6 +199,8 @@ def _moved_ratios(their_folder: Path) -> Iterator[str]:
         return
     ours = _read_ratios(our_file)
     theirs = _read_ratios(their_file)
+    if ours and ours.keys().isdisjoint(theirs):
+        yield f"Times are not compared: {their_file} has no ratio for any pair of our runs."
     for (first, second), new in ours.items():
         old = theirs.get((first, second))
         if old is None:
@@ -208,9 +213,9 @@ def _read_ratios(path: Path) -> dict[tuple[str, str], Ratio]:
     """Return the ratios in a contests.csv, by the names of the two runs."""
     found = {}
     text = files.read_text(path, limits.MAX_TABLE_BYTES)
-    for row in csv.DictReader(io.StringIO(text)):
+    for row in _parse(text, path):
         # An untested contest may have no ratio.
-        if all(row.get(column) for column in ("first", "second", "ratio", "low", "high")):
+        if all(row.get(column) for column in _RATIO_COLUMNS):
             ratio = Ratio(_number(row, "ratio"), _number(row, "low"), _number(row, "high"))
             found[row["first"], row["second"]] = ratio
     return found
