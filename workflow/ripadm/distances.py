@@ -382,13 +382,19 @@ def for_box(chosen: Distance | None, lower: Array | float, upper: Array | float)
     """
     if chosen is None:
         return _default_for_box(lower, upper)
-    fits = _is_same_bound(chosen.lower, lower) and _is_same_bound(chosen.upper, upper)
-    if chosen.on_matrices or not fits:
+    if not fits_box(chosen, lower, upper):
         raise InputError(
-            f"the domain of {type(chosen).__name__} is not its variable's set. Leave the "
+            f"the domain of {type(chosen).__name__} is not its variable's set. Leave that "
             "distance out, to get one that fits the problem's bounds."
         )
     return chosen
+
+
+def fits_box(distance: Distance, lower: Array | float, upper: Array | float) -> bool:
+    """Whether the distance is defined on exactly the box with these bounds."""
+    if distance.on_matrices:
+        return False
+    return _is_same_bound(distance.lower, lower) and _is_same_bound(distance.upper, upper)
 
 
 def _default_for_box(lower: Array | float, upper: Array | float) -> Distance:

@@ -3,7 +3,7 @@
 Which options a method takes is written in its entry in `methods.METHODS`, and nowhere else.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial
 from pkgutil import resolve_name
@@ -15,6 +15,7 @@ from ripadm.inputs import advice, checks
 from ripadm.inputs.errors import InputError, unknown
 from ripadm.methods import Method
 from ripadm.methods.options import MethodFunction, Options
+from ripadm.problems.base import Iterate
 from ripadm.problems.family import Family
 
 INNER_SOLVERS = ("tuned", "cvxpy")
@@ -61,6 +62,8 @@ def choose(
     _refuse_other_options(name, entry, given)
 
     iterates = entry.load()
+    if entry.distance is not None:
+        iterates = partial(_with_built_in_distance, name, iterates)
     adapted = wants_adapted_penalty and "penalty" in entry.accepts
     if adapted:
         _require_adaptable(name, entry, given)
@@ -68,6 +71,24 @@ def choose(
 
         iterates = partial(with_adapted_penalty, iterates, has_joint_step=entry.has_joint_step)
     return Choice(name, entry, iterates, _options(entry, given), adapted)
+
+
+def _with_built_in_distance(
+    name: str, method: MethodFunction, problem: Any, options: Options
+) -> Iterator[Iterate]:
+    """Start a method whose distance is part of it, unless that does not fit the problem.
+
+    Nobody chose this distance, so the remedy is another method, and not to leave the distance out.
+    """
+    distance = options.distance
+    if distance is not None and not distances.fits_box(distance, problem.lower, problem.upper):
+        other = methods.names(problem.family)[0]
+        raise InputError(
+            f"{name} always uses the distance {type(distance).__name__}, whose domain is not the "
+            f"set that this problem's bounds give x. Use {advice.option('method', other)}, which "
+            "takes a distance that fits them."
+        )
+    return method(problem, options)
 
 
 def _check_values(given: Mapping[str, Any]) -> None:
