@@ -10,7 +10,7 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from ripadm.benchmark.experiments import catalogue, own_problem, spec, store
+from ripadm.benchmark.experiments import catalogue, origin, own_problem, spec, store
 from ripadm.benchmark.experiments.spec import Instance
 from ripadm.driver import solve
 from ripadm.inputs.errors import InputError, SubproblemError
@@ -53,12 +53,14 @@ def prepare(instance: Instance, problem_file: str | None = None) -> None:
     """Store the instance with its optimum. `problem_file` is given for a user's own problem."""
     about: dict[str, Any] = {"source": "generated", "substitute": False}
     if problem_file is not None:
+        about["origin"] = origin.of_own_instance(problem_file)
         problem = own_problem.build(problem_file, instance)
         arrays = {"signature": own_problem.signature(problem_file, problem)}
         about["footprint"] = own_problem.footprint(problem)
     else:
         if instance.is_a_dataset:
             arrays, about = store.load_arrays(spec.dataset_path(instance.name))
+            about["origin"] = origin.of_instance_with_data(about)
         else:
             arrays = generate(instance)
         try:

@@ -3,6 +3,7 @@
 import copy
 from collections.abc import Iterable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from ripadm import methods
@@ -92,6 +93,17 @@ class Plan:
 
     def own_files(self, run: Run) -> OwnFiles:
         return OwnFiles.of(run, self._sections)
+
+    def data_file(self, name: str) -> str | None:
+        """Return the file that a data set is read from, or None if it comes from elsewhere."""
+        if name not in THESIS_SETS:
+            return self.config["datasets"][name].get("file")
+        entry = THESIS_SETS[name]
+        path = Path(self.config["data_dir"], entry.filename).expanduser()
+        must_download = self.config["data_source"] == "uci" and entry.uci_id is not None
+        if must_download or not path.exists():
+            return None
+        return str(path)
 
     def under_kkt(self, run: Run) -> Run:
         """Return the run as the study `stopping` repeats it, under the KKT rule."""

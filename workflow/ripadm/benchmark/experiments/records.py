@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from statistics import fmean
 from typing import Any
 
 from ripadm.benchmark.csv_text import from_dicts
 from ripadm.benchmark.experiments import store
+from ripadm.benchmark.experiments.origin import Origin
 from ripadm.benchmark.experiments.spec import Run, run_from
 
 RUNS_CSV = "results/runs.csv"
@@ -35,6 +36,7 @@ class Record:
     size: int  # constraints, or goods
     cpu_model: str
     versions: dict[str, str]
+    origin: Origin = field(default_factory=dict)  # earlier releases stored none
 
     @property
     def converged(self) -> bool:

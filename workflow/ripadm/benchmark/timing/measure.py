@@ -12,6 +12,7 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
+from ripadm.benchmark.experiments import origin
 from ripadm.benchmark.experiments.records import Record
 from ripadm.benchmark.experiments.spec import OwnFiles, Run
 from ripadm.benchmark.timing import machine
@@ -44,6 +45,8 @@ def measure(
     run: Run, problem: Problem, about: dict[str, Any], repeats: int, own_files: OwnFiles = BUILT_IN
 ) -> Record:
     """Solve `problem` up to `repeats` times. `about` is what was stored with the instance."""
+    # Before the files are read, so that an edit during a long run leaves its record out of date.
+    made_from = origin.of_run(about, own_files, repeats)
     given = arguments(run, _optimum(about), own_files)
     given["time_limit"] = run.settings.time_limit
     max_iterations = run.settings.max_iterations
@@ -59,7 +62,8 @@ def measure(
     message = result.message
     if not message and run.method == "auto" and not own_files.method:
         message = result.method  # the route that it took, which its name does not tell
-    return replace(record_of(run, problem, about, result), timings=timings, message=message)
+    record = record_of(run, problem, about, result)
+    return replace(record, timings=timings, message=message, origin=made_from)
 
 
 def record_of(run: Run, problem: Problem, about: dict[str, Any], result: Result) -> Record:
