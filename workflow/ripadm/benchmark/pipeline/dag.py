@@ -8,11 +8,10 @@ text changes.
 import json
 from collections.abc import Callable, Iterable
 from dataclasses import asdict
-from pathlib import Path
 from typing import Any
 
 from ripadm import methods
-from ripadm.benchmark.experiments import spec
+from ripadm.benchmark.experiments import config_files, spec
 from ripadm.benchmark.experiments.plan import Plan
 from ripadm.benchmark.experiments.spec import Instance, OwnFiles, Run
 from ripadm.benchmark.grouping import grouped
@@ -64,17 +63,6 @@ class Jobs:
 
     # ---- Data sets
 
-    def local_file(self, name: str) -> str | None:
-        """Return the file that a data set is read from, or None if it comes from elsewhere."""
-        if name not in THESIS_SETS:
-            return self.config["datasets"][name].get("file")
-        entry = THESIS_SETS[name]
-        path = Path(self.config["data_dir"], entry.filename).expanduser()
-        must_download = self.config["data_source"] == "uci" and entry.uci_id is not None
-        if must_download or not path.exists():
-            return None
-        return str(path)
-
     def downloads(self) -> list[str]:
         """List the thesis's sets that this build asks UCI for, and can do without."""
         if self.config["data_source"] != "auto":
@@ -83,16 +71,16 @@ class Jobs:
         return [
             name
             for name in sorted(used & THESIS_SETS.keys())
-            if THESIS_SETS[name].uci_id and not self.local_file(name)
+            if THESIS_SETS[name].uci_id and not self.plan.data_file(name)
         ]
 
     def dataset_files(self, wildcards: Any) -> list[str]:
-        file = self.local_file(self.datasets[wildcards.dataset])
+        file = self.plan.data_file(self.datasets[wildcards.dataset])
         return [file] if file else []
 
     def dataset_spec(self, wildcards: Any) -> str:
         name = self.datasets[wildcards.dataset]
-        file = self.local_file(name)
+        file = self.plan.data_file(name)
         return _json(
             name=name,
             entry=self.config["datasets"].get(name),
@@ -262,7 +250,7 @@ class Jobs:
         return list(dict.fromkeys(files))
 
     def plan_spec(self, wildcards: Any) -> str:
-        return _json(config=self.config)
+        return _json(config=self.config, sources=config_files.sources_of(self.config))
 
     def report_spec(self, module: str, **arguments: Any) -> Callable[[Any], str]:
         """Make the specification of a job that runs `module`, named from the package benchmark."""

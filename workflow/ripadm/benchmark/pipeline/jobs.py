@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from ripadm.benchmark import console
-from ripadm.benchmark.experiments import spec, store
+from ripadm.benchmark.experiments import origin, spec, store
 from ripadm.benchmark.experiments.spec import OwnFiles
 from ripadm.inputs import advice, user_code
 
@@ -25,11 +25,12 @@ def dataset(
     """Find, verify and store a data set. `entry` is its part of the config, if it is the user's."""
     from ripadm.datasets import sources
 
+    made_from = {"origin": origin.of_dataset(entry, file)}
     if entry:
         found = sources.own(entry, data_source, timeout)
     else:
         found = sources.benchmark(name, file, data_source, timeout)
-    store.save_arrays(spec.dataset_path(name), found.arrays, found.about)
+    store.save_arrays(spec.dataset_path(name), found.arrays, found.about | made_from)
     remark = " (a substitute)" if found.substitute else ""
     print(f"{name}: {found.source}{remark}")
 
@@ -109,9 +110,11 @@ def theory() -> None:
     job.write()
 
 
-def plan(config: dict[str, Any]) -> None:
+def plan(config: dict[str, Any], sources: list[Any] | None = None) -> None:
+    from ripadm.benchmark.experiments import config_files
     from ripadm.benchmark.report import outputs
 
+    config_files.save(config, sources)
     outputs.store_config(config)
 
 
