@@ -1,13 +1,15 @@
-"""The regression check: are the stored results whole, and do they agree with the reference values?
+"""The regression check: are the stored results whole, up to date, and close to the references?
 
 It is the workflow's last step, and the command `ripadm check`. This module reads the results and
-writes the check's report; `faults` judges each run, and `summary` words the counts.
+writes the check's report. `freshness` compares them with the config and the files that are there
+now, `faults` judges each run, and `summary` words the counts.
 """
 
 from pathlib import Path
 
 from ripadm.benchmark.experiments import records
 from ripadm.benchmark.experiments.plan import Plan
+from ripadm.benchmark.thesis import freshness
 from ripadm.benchmark.thesis.faults import all_failures
 from ripadm.benchmark.thesis.results import CVX_STAMP, ORIGINAL_STAMP, Results, stored_plan
 from ripadm.benchmark.thesis.summary import further_summary, summary
@@ -41,8 +43,10 @@ def _examine(plan: Plan) -> tuple[list[str], list[str]]:
             f"{records.RUNS_CSV} is missing or disagrees with the records. Delete it and run again."
         )
     faults += _damage_in_optional_targets(results)
+    stale, not_compared = freshness.examine(results)
+    faults += stale
     faults += all_failures(results)
-    return faults, [*summary(results), *further_summary(results)]
+    return faults, [*summary(results), *further_summary(results), *not_compared]
 
 
 def _damage_in_optional_targets(results: Results) -> list[str]:
