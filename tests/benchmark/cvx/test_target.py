@@ -76,7 +76,7 @@ def test_a_run_takes_the_time_of_an_iteration_times_its_count(installation):
     set_up = set_ups.with_cvx(Results.load())
     assert iteration_costs.measured("adm", set_up.records, set_up.races).ratio == pytest.approx(2)
     page = Path("results/report.html").read_text()
-    assert "With CVX, we measure that factor as 2.0" in page
+    assert "With CVX, we measure 2.0 times" in page
     assert "The times with CVX are estimates" in page
     assert "make cvx" not in page
 

@@ -188,6 +188,6 @@ def test_page_fits_the_window_and_makes_no_request(results, width, media):
         assert page.locator("figure[id^=table_]").count() == 12
         assert page.locator("img").count() == 22
         headline = page.locator("#verdict h2")
-        assert headline.inner_text().startswith("The thesis's experiments with RIPADM reproduce")
+        assert headline.inner_text().startswith("The thesis's numbers reproduce")
         assert headline.bounding_box()["y"] < 600  # in sight without scrolling
         browser.close()

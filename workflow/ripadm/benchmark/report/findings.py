@@ -24,10 +24,10 @@ def headline(results: Results, failures: list[str]) -> Headline:
     compared = summary.agreement(results).runs
     if compared == 0:
         return Headline("This build has no run to compare with the thesis's on RIPADM.", "warn")
-    text = "The thesis's experiments with RIPADM reproduce"
+    text = "The thesis's numbers reproduce"
     if compared < _runs_with_a_printed_result():
-        return Headline(f"{text}, as far as this build has them.", "pass")
-    return Headline(f"{text}.", "pass")
+        text += " in the runs that we compare"
+    return Headline(f"{text}, but RIPADM's lead in time depends on the solver.", "pass")
 
 
 def _runs_with_a_printed_result() -> int:
@@ -42,10 +42,17 @@ def agreement_in_brief(results: Results) -> str:
     if not counts.runs:
         return ""
     total = _runs_with_a_printed_result()
-    share = "all" if counts.runs == total else f"{counts.runs} of the"
+    sentence = (
+        f"With all their methods and settings, the 14 experiments have {total} printed runs. "
+    )
+    if counts.runs == total:
+        sentence += "We compare all of them"
+    elif any(record.substitute for record in results.records.values()):
+        sentence += f"Without the real data set AUS, we compare {counts.runs} of them"
+    else:
+        sentence += f"This config lets us compare {counts.runs} of them"
     return (
-        f"We compare {share} {total} runs for which it prints a result, and {counts.within_one} of "
-        "ours stop within one iteration of the printed count."
+        f"{sentence}: {counts.within_one} of ours stop within one iteration of the printed count."
     )
 
 
@@ -66,10 +73,11 @@ def why_ripadm_won() -> str:
     """Give the cause of RIPADM's lead over ADM in the thesis."""
     printed = iteration_costs.as_printed("adm")
     return (
-        "RIPADM won there by cheaper iterations, and not by fewer. Each iteration has two "
-        "minimisations. The thesis hands both of ADM's to CVX, a general-purpose solver package, "
-        "but solves one of RIPADM's by a formula. So an iteration of ADM calls CVX twice instead "
-        f"of once, and in the printed tables it takes {printed.ratio:.1f} times as long."
+        "In the thesis, RIPADM won by cheaper iterations; it mostly needed more of them than ADM. "
+        "An iteration has two minimisations. The thesis solves RIPADM's first by a formula, but "
+        "hands both of ADM's to CVX, a general-purpose solver package, although the first has a "
+        "formula too. So ADM calls CVX twice instead of once, and in the printed tables its "
+        f"iterations take {printed.ratio:.1f} times as long as RIPADM's."
     )
 
 
@@ -89,13 +97,23 @@ def lead_in_each_set_up(results: Results) -> list[str]:
         if cost is None or not tested:
             continue
         sentence = (
-            f"{openings[name]}, we measure that factor as {cost.ratio:.1f}, and RIPADM is faster "
-            f"in {outcomes['win']} of {tested} experiments"
+            f"{openings[name]}, we measure {cost.ratio:.1f} times. Of the {tested} experiments "
+            f"that we can test, RIPADM then wins {outcomes['win']} and ADM {outcomes['loss']}"
         )
-        if outcomes["equal"]:
-            sentence += f" and tied in {outcomes['equal']}"
+        close = tested - outcomes["win"] - outcomes["loss"]
+        if close:
+            sentence += f", with {close} too close to call"
         sentences.append(sentence + ".")
     return sentences
+
+
+def theory_in_brief(results: Results) -> str:
+    """Say whether the inequalities of the convergence proofs held."""
+    if results.theory is None:
+        return ""
+    violations = sum(row.violations for row in results.theory.rows)
+    outcome = f"found {violations} violations" if violations else "they held at every one"
+    return f"We also evaluated the inequalities of the proofs on real iterates, and {outcome}."
 
 
 def further(results: Results) -> list[str]:

@@ -40,6 +40,7 @@ def render(results: Results) -> str:
         agreement_in_brief=findings.agreement_in_brief(results),
         why_ripadm_won=findings.why_ripadm_won(),
         lead_in_each_set_up=findings.lead_in_each_set_up(results),
+        theory_in_brief=findings.theory_in_brief(results),
         further_findings=findings.further(results),
         coverage=summary.coverage(results),
         claims=claim_tables.ClaimTables(results),
