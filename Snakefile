@@ -30,8 +30,9 @@ include: "workflow/rules/original.smk"
 include: "workflow/rules/studies.smk"
 
 
+# The first rule of this file is the default target. Saying so with `default_target` would make it
+# that of any workflow that imports this one, too.
 rule all:
-    default_target: True
     input:
         rules.check.output,
 

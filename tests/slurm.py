@@ -45,7 +45,9 @@ def _settings(state):
         "MpiDefault": "none",
         "MinJobAge": 43200,  # without an accounting database, squeue must remember finished jobs
         "SlurmdParameters": "config_overrides",
-        "NodeName": "localhost NodeAddr=127.0.0.1 CPUs=2 RealMemory=8000",
+        "KillWait": 5,  # seconds from SIGTERM to SIGKILL, for a job at its time limit
+        # More than the machine may have, so that a job that only waits holds up no other.
+        "NodeName": "localhost NodeAddr=127.0.0.1 CPUs=8 RealMemory=16000",
         "PartitionName": "main Nodes=ALL Default=YES State=UP",
     }
     return "".join(f"{key}={value}\n" for key, value in settings.items())
@@ -54,6 +56,15 @@ def _settings(state):
 def ask(*command):
     """Run one of Slurm's commands, and return what it printed."""
     return subprocess.run(command, capture_output=True, text=True, timeout=60).stdout
+
+
+def add_closed_partition(name):
+    """Add a partition for which `sbatch` refuses every job, until `open_partition` is called."""
+    ask("scontrol", "create", f"PartitionName={name}", "Nodes=ALL", "State=DRAIN")
+
+
+def open_partition(name):
+    ask("scontrol", "update", f"PartitionName={name}", "State=UP")
 
 
 def _node_is_idle():
@@ -128,5 +139,5 @@ def one_node(configuration=CONFIGURATION):
         try:
             yield
         finally:
-            ask("scancel", "--partition=main")
+            ask("scancel", "--user=root")
             _wait_until(_queue_is_empty, log)

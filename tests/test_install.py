@@ -10,13 +10,8 @@ import pytest
 from support import ROOT, config, copy_checkout, numbers, run, tool, write_config
 
 
-@pytest.mark.parametrize("source", ["wheel", "git"])
-def test_installed_package_runs_the_workflow_in_an_empty_folder(tmp_path, source):
-    checkout, site, work = (
-        copy_checkout(tmp_path / "checkout"),
-        tmp_path / "site",
-        tmp_path / "work",
-    )
+def install(source, checkout, site):
+    """Install the checkout into the folder `site`, from a wheel or from git."""
     if source == "wheel":  # by way of the source archive
         run([sys.executable, "-m", "build", "--no-isolation"], checkout)
         (address,) = checkout.glob("dist/*.whl")
@@ -25,36 +20,48 @@ def test_installed_package_runs_the_workflow_in_an_empty_folder(tmp_path, source
         for step in ["init"], ["add", "."], ["commit", "--message", "test"]:
             run([*git, *step], checkout)
         address = f"git+{checkout.as_uri()}"
-    run(
-        [
-            sys.executable,
-            "-m",
-            "pip",
-            "install",
-            "--no-index",
-            "--no-deps",
-            "--no-build-isolation",
-            "--target",
-            site,
-            address,
-        ],
-        ".",
-    )
+    offline = ["--no-index", "--no-deps", "--no-build-isolation"]
+    run([sys.executable, "-m", "pip", "install", *offline, "--target", site, address], ".")
+
+
+def bound_by_permissions():
+    """Return the words to put before a command so that it cannot write to a read-only folder."""
+    if os.geteuid() != 0:
+        return []
+    return [tool("setpriv"), "--bounding-set=-dac_override", "--inh-caps=-dac_override"]
+
+
+@pytest.mark.parametrize(("source", "is_read_only"), [("wheel", True), ("git", False)])
+def test_installed_package_runs_the_workflow_in_an_empty_folder(tmp_path, source, is_read_only):
+    """In the read-only case, neither the installed package nor the home folder can be written."""
+    checkout = copy_checkout(tmp_path / "checkout")
+    site = tmp_path / "site"
+    install(source, checkout, site)
     checkout.rename(tmp_path / "gone")
+    work = tmp_path / "work"
     work.mkdir()
-    command, env = (
-        [site / "bin/ripadm", "run", "--cores", "2"],
-        {**os.environ, "PYTHONPATH": str(site)},
-    )
-    assert str(site) in run(
-        [sys.executable, "-c", "from ripadm.files import ROOT; print(ROOT)"], work, env=env
-    )
+    command = [site / "bin/ripadm", "run", "--cores", "2"]
+    env = {**os.environ, "PYTHONPATH": str(site)}
+    if is_read_only:
+        home = tmp_path / "home"
+        home.mkdir()
+        env["HOME"] = str(home)
+        for name in ("XDG_CACHE_HOME", "XDG_CONFIG_HOME", "MPLCONFIGDIR"):
+            env.pop(name, None)
+        run(["chmod", "-R", "a-w", site, home], ".")
+        refusal = run([*bound_by_permissions(), "touch", site / "a", home / "a"], ".", code=1)
+        assert refusal.count("\n") == 2
+        command = [*bound_by_permissions(), *command]
+
+    print_root = [sys.executable, "-c", "from ripadm.inputs.files import ROOT; print(ROOT)"]
+    assert str(site) in run(print_root, work, env=env)
     assert re.search(r"solve +122\n", run([*command, "--dry-run"], work, env=env))
     write_config(work, config())
-    assert "Check passed" in run([*command, "--config", "data_source=offline"], work, env=env)
-    assert [row[-1] for row in numbers(work)] == ["231", "178"] and (
-        work / "results/report.html"
-    ).exists()
+    printed = run([*command, "--config", "data_source=offline"], work, env=env)
+    assert "Check passed" in printed
+    assert "matplotlib" not in printed.lower()  # it warns if it cannot write its cache
+    assert [row[-1] for row in numbers(work)] == ["231", "178"]
+    assert (work / "results/report.html").exists()
 
 
 def test_solve_job_imports_nothing_heavy():

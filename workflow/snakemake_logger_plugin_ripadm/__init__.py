@@ -1,75 +1,31 @@
-"""`snakemake --logger ripadm`: a progress bar, warnings and failures, and nothing else.
+"""`snakemake --logger ripadm`: a progress bar, and each failure with its cause.
 
 Snakemake's own logger prints a paragraph for every job, which buries a failure among hundreds of
-them. That full log is still written to .snakemake/log/. Snakemake finds a logger by the name of its
-package, which is why this one stands outside `ripadm`. Start reading at `LogHandler.emit`.
+them. That full log is still written to .snakemake/log/. This logger hides only the messages that
+`routine.py` lists and what it has said already, and shows any message that it does not recognise.
+`failures.py` finds out why a job failed, and `terminal.py` prints.
+
+Snakemake finds a logger by the name of its package, which is why this one stands outside `ripadm`.
+Start reading at `LogHandler._show`.
 """
 
 import logging
-import sys
+from pkgutil import resolve_name
 from typing import Any
 
 from snakemake_interface_logger_plugins.base import LogHandlerBase
 from snakemake_interface_logger_plugins.common import LogEvent
-from tqdm import tqdm
+
+from snakemake_logger_plugin_ripadm import failures, routine
+from snakemake_logger_plugin_ripadm.failures import Job
+from snakemake_logger_plugin_ripadm.terminal import Terminal
 
 # Whoever asks for more output, or for less, gets Snakemake's own logger.
 _OUTPUT_OPTIONS = ("dryrun", "verbose", "debug_dag", "printshellcmds", "show_failed_logs", "quiet")
 
 # Snakemake gives these messages no event type, so they are known by their first words.
-_PREAMBLE = (
-    "Using ",
-    "Assuming ",
-    "host: ",
-    "Building DAG",
-    "Config file ",
-    "Provided ",
-    "Conda environments",
-)
-_INTERRUPTION = "Terminating"
-_ENDINGS = ("Will exit", "Complete log")
-
-_MOST_FAILURES_SHOWN = 10
-_BAR = "{percentage:3.0f}%|{bar}| {n_fmt}/{total_fmt} jobs, {elapsed} so far, {remaining} left"
-_BAR_SMOOTHING = 0.02  # the latest job's weight in the estimate; low, as jobs differ in length
-
-
-def _say(text: str) -> None:
-    """Print a line without breaking the progress bar."""
-    tqdm.write(text, file=sys.stderr)
-
-
-class _Progress:
-    """The count of finished jobs: a bar on a terminal, and elsewhere a line for each tenth."""
-
-    def __init__(self) -> None:
-        self.bar: Any = None
-        self.tenths_shown = 0
-        self.is_closed = False
-
-    def show(self, done: int, total: int) -> None:
-        if self.is_closed or not total:
-            return
-        if sys.stderr.isatty():
-            self._move_bar(done, total)
-            return
-        tenths = 10 * done // total
-        if tenths > self.tenths_shown:
-            self.tenths_shown = tenths
-            _say(f"{done} of {total} jobs done")
-
-    def _move_bar(self, done: int, total: int) -> None:
-        if self.bar is None:
-            self.bar = tqdm(
-                total=total, bar_format=_BAR, smoothing=_BAR_SMOOTHING, dynamic_ncols=True
-            )
-        self.bar.total = total
-        self.bar.update(done - self.bar.n)
-
-    def close(self) -> None:
-        self.is_closed = True
-        if self.bar is not None:
-            self.bar.close()
+_INTERRUPTION = "Terminating processes"
+_RETRY = "Trying to restart job"
 
 
 class LogHandler(LogHandlerBase):  # type: ignore[misc]
@@ -81,10 +37,12 @@ class LogHandler(LogHandlerBase):  # type: ignore[misc]
     needs_rulegraph = False
 
     def __post_init__(self) -> None:
-        self.progress = _Progress()
-        self.has_started = False
+        self.terminal = Terminal()
         self.was_interrupted = False
-        self.failures: set[str] = set()
+        self.jobs: dict[int, Job] = {}  # those that have started, by Snakemake's number for them
+        self.exit_codes: dict[str, int] = {}  # of commands that have just failed, by their logs
+        if self.writes_to_stream:
+            _keep_the_messages_of_groups()
 
     @property
     def writes_to_stream(self) -> bool:
@@ -95,52 +53,82 @@ class LogHandler(LogHandlerBase):  # type: ignore[misc]
         """Show one of Snakemake's records, or drop it."""
         if not self.writes_to_stream:
             return
+        try:
+            self._show(record)
+        except Exception:  # it would end the loggers' thread, and the build would wait for ever
+            self.handleError(record)
+
+    def _show(self, record: logging.LogRecord) -> None:
         fields = vars(record)
         event = fields.get("event")
-        text = record.getMessage()
-        if event == LogEvent.RUN_INFO and not self.has_started:
-            self.has_started = True
+        if event == LogEvent.RUN_INFO:
             job_counts = fields.get("stats", {})
-            self.progress.show(0, job_counts.get("total", 0))
+            self.terminal.show_progress(0, job_counts.get("total", 0))
         elif event == LogEvent.PROGRESS:
-            self.progress.show(fields["done"], fields["total"])
+            self.terminal.show_progress(fields["done"], fields["total"])
+        elif event == LogEvent.JOB_INFO:
+            self.jobs[fields["jobid"]] = Job.announced_by(fields)
         elif event == LogEvent.JOB_ERROR:
-            self._report_failure(fields)
+            self._show_failed_job(fields)
         elif event == LogEvent.GROUP_ERROR:
-            for job in fields["job_error_info"]:
-                self._report_failure(job)
-        elif record.levelno >= logging.WARNING:
-            self._report_warning(text)
+            self._show_failed_group(fields)
+        elif event is None or record.levelno >= logging.WARNING:
+            self._show_message(record.getMessage(), record.levelno)
+
+    def _show_message(self, text: str, level: int) -> None:
+        exit_codes = failures.exit_codes_in(text)
+        if exit_codes and any(job.log in exit_codes for job in self.jobs.values()):
+            self.exit_codes |= exit_codes  # for the record of the job's failure, which follows
         elif text.startswith(_INTERRUPTION):
             self.was_interrupted = True
-            _say(text)
-        elif text.startswith(_ENDINGS):
-            _say(text)
-        elif not event and not self.has_started and not text.startswith(_PREAMBLE):
-            _say(text)  # such as "Nothing to be done"
+            self.terminal.say_once(text)
+        elif text.startswith(_RETRY):
+            self.terminal.say_once("Failed jobs are tried again, as the option `retries` asks.")
+        elif not routine.is_routine(text, level):
+            self.terminal.say_once(text)
 
-    def _report_warning(self, text: str) -> None:
-        # A failed job has said what went wrong. Snakemake would add its command line and a trace.
-        is_aftermath = "CalledProcessError" in text or self.failures or self.was_interrupted
-        if not is_aftermath:
-            _say(text)
+    def _show_failed_job(self, fields: dict[str, Any]) -> None:
+        # After a group's failure, Snakemake reports each of its jobs as failed, with an indent.
+        # It also counts a job that Ctrl-C ended as failed.
+        if fields["indent"] or self.was_interrupted:
+            return
+        job = self.jobs[fields["jobid"]]
+        message = fields["rule_msg"]  # only a cluster's executor gives one
+        if message:
+            cluster_logs = fields["log"][len(job.logs) :]
+            failure = failures.on_a_cluster(job, message, cluster_logs)
+        else:
+            failure = failures.on_this_host(job, self.exit_codes.pop(job.log, None))
+        self.terminal.show_failure(failure)
 
-    def _report_failure(self, job: dict[str, Any]) -> None:
-        if self.was_interrupted:  # Snakemake counts a job that Ctrl-C ended as failed
+    def _show_failed_group(self, fields: dict[str, Any]) -> None:
+        if self.was_interrupted:
             return
-        rule = job.get("rule_name") or job.get("name")
-        logs = [str(path) for path in job.get("log") or ()]
-        line = f"A job of the rule {rule} failed. Its log: {', '.join(logs) or 'none'}"
-        if line in self.failures:  # Snakemake reports each again at the end
-            return
-        self.failures.add(line)
-        if len(self.failures) <= _MOST_FAILURES_SHOWN:
-            _say(line)
+        members = [self.jobs[member["jobid"]] for member in fields["job_error_info"]]
+        message = fields.get("executor_message") or ""
+        for failure in failures.in_a_group(fields["groupid"], members, message, fields["aux_logs"]):
+            self.terminal.show_failure(failure)
 
     def finish(self) -> None:
         """End the progress bar. The workflow calls this before it prints its summary."""
-        self.progress.close()
+        self.terminal.finish()
 
     def close(self) -> None:
         self.finish()
         super().close()
+
+
+def _keep_the_messages_of_groups() -> None:
+    """Add the field `executor_message` to the record of a failed group.
+
+    Snakemake is given Slurm's reason for the failure, but puts it in no record, so no logger could
+    show it. It does copy any further keyword argument into the record.
+    """
+    group_job = resolve_name("snakemake.jobs:GroupJob")
+    log_error = group_job.log_error
+
+    def log_error_with_message(group: Any, msg: str | None = None, *args: Any, **more: Any) -> None:
+        more["executor_message"] = msg
+        log_error(group, msg, *args, **more)
+
+    group_job.log_error = log_error_with_message

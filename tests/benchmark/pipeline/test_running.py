@@ -8,6 +8,9 @@ import sysconfig
 import venv
 from pathlib import Path
 
+import pytest
+
+from ripadm.commands import run as run_command
 from support import ROOT, config, experiment, read_csv, run, snakemake, write_config
 
 AGENT = experiment(name="agent", problem="ces", instances=[10], methods=["pdipm"])
@@ -29,6 +32,23 @@ module thesis:
     config: config["thesis"]
 
 use rule * from thesis as thesis_*
+"""
+OWN_RULE = """
+rule mine:
+    output: touch("mine.txt")
+"""
+# Windows lacks these modules. Importing one that is None in sys.modules fails.
+WITHOUT_POSIX = """
+import pkgutil, sys
+sys.modules.update(dict.fromkeys(["fcntl", "grp", "pwd", "resource", "termios"]))
+import ripadm
+from ripadm import commands
+for name in ripadm.__all__:
+    getattr(ripadm, name)
+for command in commands.COMMANDS.values():
+    pkgutil.resolve_name(command)
+import ripadm.benchmark.pipeline.startup
+sys.exit(commands.main(["solve", "lasso", "--size", "4x6"]))
 """
 
 
@@ -78,3 +98,55 @@ def test_the_workflow_can_be_a_module():
     Path("Snakefile").write_text(SNAKEFILE_WITH_A_MODULE)
     run([sys.executable, "-m", "snakemake", "--cores", "2", "results/runs.csv"], ".")
     assert_the_agents_problem_was_solved()
+
+
+@pytest.mark.parametrize(("own_rule", "target"), [(OWN_RULE, "mine"), ("", "thesis_all")])
+def test_an_importing_workflow_keeps_its_default_target_if_it_has_one(own_rule, target):
+    write_config(".", {"thesis": config(AGENT)})
+    Path("Snakefile").write_text(own_rule + SNAKEFILE_WITH_A_MODULE)
+    printed = run([sys.executable, "-m", "snakemake", "--dry-run"], ".")
+    planned = set(re.findall(r"^rule (\w+):", printed, re.MULTILINE))
+    assert planned & {"mine", "thesis_all"} == {target}
+
+
+def test_a_target_whose_name_holds_profile_is_built():
+    write_config(".", config({**AGENT, "name": "profiles"}))
+    run([*RUN, "results/tables/profiles.csv"], ".")
+    assert Path("results/tables/profiles.csv").exists()
+
+
+@pytest.mark.parametrize(
+    ("words", "takes_all_cores"),
+    [
+        ("figures/profiles.png", True),
+        ("--configfile profile.yaml --directory my-profile", True),
+        ("--runtime-profile times.txt", True),
+        ("--profile none", True),
+        ("--profile", True),
+        ("--profile slurm", False),
+        ("table_4_1 --profile=slurm", False),
+        ("--prof slurm", False),
+        ("--workflow-profile mine", False),
+        ("-j1", False),
+        ("--jobs 1", False),
+    ],
+)
+def test_all_cores_are_taken_unless_an_option_decides(words, takes_all_cores, monkeypatch):
+    monkeypatch.delenv("SNAKEMAKE_PROFILE", raising=False)
+    assert ("--cores" in run_command._snakemake_command(words.split())) == takes_all_cores
+
+
+def test_a_profile_in_the_environment_decides_the_cores(monkeypatch):
+    monkeypatch.setenv("SNAKEMAKE_PROFILE", "slurm")
+    assert "--cores" not in run_command._snakemake_command([])
+
+
+def test_windows_is_pointed_to_wsl_before_anything_is_written(ripadm, monkeypatch):
+    monkeypatch.setattr(sys, "platform", "win32")
+    (line,) = ripadm("run", code=2).err.splitlines()
+    assert "WSL" in line
+    assert list(Path().iterdir()) == []
+
+
+def test_the_library_and_the_commands_need_no_module_that_windows_lacks():
+    assert "converged" in run([sys.executable, "-c", WITHOUT_POSIX], ".")

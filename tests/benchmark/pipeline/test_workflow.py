@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from ripadm.benchmark.experiments import store
 from ripadm.datasets import sources
 from ripadm.datasets.thesis_sets import THESIS_SETS
 from ripadm.problems.lasso import random_lasso
@@ -132,6 +133,28 @@ def test_studies_and_original_join_the_page_and_the_default_target_stays_done(ch
         and read_csv(claims)[0]["original_verdict"] == "undecided"
     )
     assert "Nothing to be done" in snakemake(checkout, "all", "studies", "original", root=checkout)
+
+
+def results_in(folder):
+    """The names of the files in results/ and figures/, other than hidden ones."""
+    paths = [*folder.glob("results/**/[!.]*"), *folder.glob("figures/[!.]*")]
+    return sorted(path.name for path in paths if path.is_file())
+
+
+def test_delete_all_output_leaves_no_result_and_no_verdict(checkout):
+    undeclared = ["original/runs.csv", "original/tables/table_4_1.md", "original/stamp.json"]
+    undeclared += ["cvx/steps.csv", "cvx/stamp.json"]
+    for name in undeclared:
+        store.save_json(checkout / "results" / name, {})
+    before = results_in(checkout)
+    printed = snakemake(checkout, "--delete-all-output", "--dry-run", root=checkout)
+    assert "Would delete results/check.txt" in printed
+    assert results_in(checkout) == before
+
+    snakemake(checkout, "--delete-all-output", root=checkout)
+    assert results_in(checkout) == sorted(Path(name).name for name in undeclared)
+    snakemake(checkout, "original", "cvx", "--delete-all-output", root=checkout)
+    assert results_in(checkout) == []
 
 
 def test_snakemake_report_has_the_captions(checkout):

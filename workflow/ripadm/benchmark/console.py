@@ -7,6 +7,7 @@ from collections.abc import Callable
 from ripadm.inputs.errors import InputError, SubproblemError
 
 NOT_CONVERGED = 1
+CRASHED = 1  # as Python reports an uncaught exception
 BAD_INPUT = 2
 INTERRUPTED = 130  # as a shell reports Ctrl-C
 CLEAR_LINE = "\r\033[K"

@@ -9,13 +9,13 @@ import os
 import warnings
 from collections.abc import Callable, Sequence
 from contextlib import redirect_stdout, suppress
-from io import StringIO
 from pathlib import Path
 from typing import Any
 
 from ripadm.benchmark import console
 from ripadm.benchmark.experiments import origin, spec, store
 from ripadm.benchmark.experiments.spec import OwnFiles
+from ripadm.benchmark.pipeline.job_log import JobLog
 from ripadm.inputs import advice, user_code
 
 
@@ -205,7 +205,6 @@ def arguments_of(specification: str) -> dict[str, Any]:
 
 def main(job: str, specification: str, log: str) -> int:
     """Run a job. What it prints goes to its log; errors and warnings reach the terminal too."""
-    printed = StringIO()
 
     def action() -> int:
         return JOBS[job](**arguments_of(specification)) or 0
@@ -214,11 +213,18 @@ def main(job: str, specification: str, log: str) -> int:
         print(text)
         console.complain(text)
 
-    with redirect_stdout(printed), advice.given_in("config"):
-        status = console.guarded(action, say)
-    with suppress(OSError):  # the disk may be full
-        Path(log).write_text(printed.getvalue(), encoding="utf-8")
-        flag = os.environ.get("RIPADM_BAD_INPUT_FLAG")
-        if flag and status == console.BAD_INPUT:
+    with JobLog(log) as stream, redirect_stdout(stream), advice.given_in("config"):
+        try:
+            status = console.guarded(action, say)
+        except Exception as error:
+            import traceback
+
+            print(traceback.format_exc(), end="")
+            say(f"error: unexpected {type(error).__name__}: {error}. The trace is in {log}.")
+            status = console.CRASHED
+
+    flag = os.environ.get("RIPADM_BAD_INPUT_FLAG")
+    if flag and status == console.BAD_INPUT:
+        with suppress(OSError):  # the disk may be full, or the folder on another host
             Path(flag).touch()  # lets `ripadm run` tell bad input from a failed check
     return status

@@ -15,7 +15,7 @@ from ripadm.benchmark.cvx.installation import find_installation
 from ripadm.benchmark.experiments import spec, store
 from ripadm.benchmark.experiments.config import validate
 from ripadm.benchmark.experiments.plan import Plan
-from ripadm.benchmark.pipeline import audit
+from ripadm.benchmark.pipeline import audit, deletion, host
 from ripadm.benchmark.pipeline.dag import Jobs
 from ripadm.inputs import advice, files, limits
 from ripadm.inputs.errors import InputError
@@ -32,9 +32,10 @@ def config_file(workflow: Any) -> str:
     Snakemake is in that directory by now, however it was chosen. So this is also the place to write
     the config that `ripadm run` offers for editing.
     """
-    if _is_a_module(workflow):  # a config in this directory is the importing workflow's
-        return str(DEFAULT_CONFIG)
     with _refusing_bad_input():
+        host.refuse_windows()
+        if _is_a_module(workflow):  # a config in this directory is the importing workflow's
+            return str(DEFAULT_CONFIG)
         callers_folder = os.environ.pop("RIPADM_WRITE_CONFIG", None)
         is_replaced = workflow.config_settings.replace_workflow_config
         if callers_folder and not CONFIG.exists() and not is_replaced:
@@ -59,13 +60,13 @@ def start(config: dict[str, Any], workflow: Any) -> Jobs:
         jobs = Jobs(Plan(validate(config)))
         if not workflow.is_main_process:  # a node of a cluster reads the Snakefile again
             return jobs
+        deletion.include_undeclared_files(workflow)
         audit.check_inputs(jobs.plan)
         if damaged := audit.set_aside_damaged(jobs.runs.values()):
             console.complain(f"warning: {damaged}")
         if not workflow.output_settings.dryrun:
             _retry_downloads(jobs)
-            # As pip does for an installed package. Otherwise each job may compile it again.
-            compileall.compile_dir(files.PACKAGE, quiet=2)
+            _compile_package()
     return jobs
 
 
@@ -95,6 +96,12 @@ def _refusing_bad_input() -> Iterator[None]:
 def _is_a_module(workflow: Any) -> bool:
     """Whether another workflow has imported this one."""
     return len(workflow.included_stack) > 1
+
+
+def _compile_package() -> None:
+    """Store bytecode, as pip does when it installs. Otherwise each job may compile it again."""
+    if os.access(files.PACKAGE, os.W_OK):
+        compileall.compile_dir(files.PACKAGE, quiet=2)
 
 
 def _retry_downloads(jobs: Jobs) -> None:
