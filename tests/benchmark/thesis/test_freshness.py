@@ -14,7 +14,7 @@ import yaml
 from ripadm.benchmark.experiments import records, store
 from ripadm.benchmark.experiments.config import validate
 from ripadm.benchmark.experiments.plan import Plan
-from ripadm.benchmark.pipeline import jobs
+from ripadm.benchmark.pipeline import audit, jobs
 from ripadm.benchmark.pipeline.dag import Jobs
 from ripadm.datasets import sources
 from ripadm.datasets.thesis_sets import THESIS_SETS
@@ -141,6 +141,28 @@ def test_a_record_of_an_earlier_release_is_held_against_its_instance(ripadm):
     put_another_instance(run.instance.path)
     [fault] = faults(ripadm)
     assert fault.startswith("lasso 3x4: data/instances/lasso/3x4.npz is not what its runs solved")
+
+
+def test_a_failed_check_makes_the_next_build_check_again(ripadm):
+    [run] = build(config(LASSO)).runs
+    passed = Path("results/.checked")
+    passed.touch()
+    ripadm("check")
+    assert passed.exists()
+    Path(run.path).unlink()
+    ripadm("check", code=1)
+    assert not passed.exists()
+
+
+def test_a_damaged_record_makes_the_build_check_again():
+    [run] = build(config(LASSO)).runs
+    passed = Path("results/.checked")
+    passed.touch()
+    audit.set_aside_damaged([run])
+    assert passed.exists()
+    cut_off(run.path)
+    audit.set_aside_damaged([run])
+    assert not passed.exists()
 
 
 # ---- The config

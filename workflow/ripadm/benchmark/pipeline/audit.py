@@ -9,6 +9,7 @@ from ripadm.benchmark.experiments import records, spec, store
 from ripadm.benchmark.experiments.plan import CONFIG_PATH, Plan
 from ripadm.benchmark.experiments.spec import Run
 from ripadm.benchmark.theory import results as theory_results
+from ripadm.benchmark.thesis import check
 from ripadm.inputs.errors import InputError
 
 MOST_NAMED = 5  # damaged files in one warning
@@ -80,6 +81,7 @@ def set_aside_damaged(runs: Iterable[Run]) -> str:
             damaged.append(path)
     if not damaged:
         return ""
+    check.withdraw_pass()
     findings = [f"{path} is cut off or edited" for path in damaged[:MOST_NAMED]]
     if len(damaged) > MOST_NAMED:
         findings.append(f"and {len(damaged) - MOST_NAMED} more")

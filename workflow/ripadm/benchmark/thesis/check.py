@@ -18,6 +18,7 @@ from ripadm.inputs import files
 from ripadm.inputs.errors import InputError
 
 REPORT = "results/check.txt"
+_PASSED = "results/.checked"  # the output of the workflow's rule `check`
 
 
 def main() -> int:
@@ -31,7 +32,18 @@ def main() -> int:
     print(report)
     if Path(REPORT).parent.is_dir():  # where nothing was built, leave no folder behind
         files.write(REPORT, report + "\n")
-    return 1 if faults else 0
+    if faults:
+        withdraw_pass()
+        return 1
+    return 0
+
+
+def withdraw_pass() -> None:
+    """Make the next build run the check again, and so rebuild any file that the check needs.
+
+    While the mark of a passed check exists, Snakemake sees no reason to replace a missing record.
+    """
+    Path(_PASSED).unlink(missing_ok=True)
 
 
 def _examine(plan: Plan) -> tuple[list[str], list[str]]:
