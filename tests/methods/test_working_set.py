@@ -25,7 +25,7 @@ def regression(rng, rows=20, columns=300, filled=1.0):
 @pytest.fixture
 def small_counts_as_wide(monkeypatch):
     """Lets problems that cvxpy solves in a moment stay sparse, and take many rounds."""
-    monkeypatch.setattr(lasso, "WIDE_FROM", 0)
+    monkeypatch.setattr(lasso, "MANY_COLUMNS", 0)
     monkeypatch.setattr(working_set, "FEWEST_ADDED", 4)
     monkeypatch.setattr("ripadm.inputs.checks.ALWAYS_DENSE", 0)
 
@@ -163,7 +163,21 @@ def test_large_gamma_gives_zero_in_one_round():
 
 
 def test_thesis_instances_take_no_working_set():
-    assert not ConstrainedLasso(**random_lasso(150, 400)).is_wide
+    assert not ConstrainedLasso(**random_lasso(150, 400)).suits_working_set
+
+
+def test_square_sparse_data_take_a_working_set_unless_they_are_a_band():
+    text = sparse.random_array((1000, 1000), density=0.03, rng=np.random.default_rng(0))
+    band = sparse.diags_array(np.ones(31), offsets=range(-15, 16), shape=(1000, 1001))
+    assert ConstrainedLasso(text, np.ones(1000)).suits_working_set
+    assert not ConstrainedLasso(band, np.ones(1000)).suits_working_set
+
+
+def test_copies_of_a_column_stay_out_of_the_working_set():
+    D, d, gamma = regression(np.random.default_rng(8), rows=40, columns=304)
+    result = solve(ConstrainedLasso(np.tile(D, 10), d, gamma=gamma))
+    assert result.objective == pytest.approx(lasso_optimum(ConstrainedLasso(D, d, gamma=gamma)))
+    assert np.count_nonzero(result.z) <= 40
 
 
 # ---- Memory

@@ -91,13 +91,13 @@ def _without_sign_bounds(lasso: Lasso, bounds: SignBounds) -> QuadraticForm:
     slope exceeds the gradient of the fit, and ‖Dⱼ‖·‖d‖ does so at any fit that beats u = 0.
     """
     D, d, gamma, C, upper = lasso
-    hessian = matrices.dense(D.T @ D)
+    hessian = matrices.dense(D.T @ D).T  # symmetric, and a sparse product comes by columns
     slopes = np.sqrt(hessian.diagonal()) * norm(d)
     if_negative = np.where(bounds.nonnegative, slopes, 0.0)
     if_positive = np.where(bounds.nonpositive, slopes, 0.0)
     general = np.flatnonzero(~bounds.is_bound)
     return QuadraticForm(
-        P=np.ascontiguousarray(hessian),
+        P=hessian,
         q=if_positive - if_negative - d @ D,
         gamma=gamma + if_positive + if_negative,
         C=C[general].toarray(),

@@ -1,4 +1,4 @@
-"""The front of `auto`: a LASSO with more columns than rows is solved on a few columns at a time.
+"""The front of `auto`: a LASSO with very many columns is solved on a few of them at a time.
 
     minimise ½‖Du − d‖² + Σγⱼ|uⱼ|  subject to  Cu ≤ upper.
 
@@ -31,10 +31,12 @@ from ripadm.problems.base import Iterate
 from ripadm.problems.lasso import ConstrainedLasso
 from ripadm.problems.separable import Separable
 from ripadm.problems.sign_bounds import SignBounds
+from ripadm.steps.l1 import Indices
 
-# A round adds at least this many columns, which is tuned. If there are fewer violators, it adds the
-# columns that come nearest, since these are the likeliest to be needed next.
+# A round adds at least this many columns, and this share of those that it keeps; both are tuned.
+# If there are fewer violators, it adds the columns that come nearest, which may be needed next.
 FEWEST_ADDED = 50
+LEAST_SHARE_ADDED = 0.15
 # The answer is not sparse if the working set outgrows twice the rows of D by this many columns. A
 # LASSO without constraints has a solution with no more nonzeros than rows.
 SPARE_COLUMNS = 1000
@@ -48,12 +50,12 @@ ROUNDING = 1e-13
 
 def working_set_or_auto(problem: Separable, options: Options) -> Iterator[Iterate]:
     """Yield iterates whose notes count what has run so far. `describe` puts them into words."""
-    if isinstance(problem, ConstrainedLasso) and problem.is_wide:
-        return _on_wide_data(problem, options)
+    if isinstance(problem, ConstrainedLasso) and problem.suits_working_set:
+        return _rounds_then_auto(problem, options)
     return auto.auto(problem, options)
 
 
-def _on_wide_data(problem: ConstrainedLasso, options: Options) -> Iterator[Iterate]:
+def _rounds_then_auto(problem: ConstrainedLasso, options: Options) -> Iterator[Iterate]:
     """Yield an iterate for each round, and then, if that is not enough, those of `auto`."""
     clock.library("scipy.sparse")
     notes = {"working_rounds": 0, "columns": 0, "violators": 0, "on_all_columns": 0}
@@ -121,10 +123,24 @@ class _WorkingSet:
     def add_columns(self) -> None:
         """Add the worst violators, but at most as many as there are columns already."""
         chosen = int(np.count_nonzero(self.is_chosen))
-        count = max(min(self.violators, chosen), FEWEST_ADDED)
+        count = max(min(self.violators, chosen), FEWEST_ADDED, int(LEAST_SHARE_ADDED * chosen))
         count = min(count, len(self.u))
-        worst = np.argpartition(self._excess, -count)[-count:]
+        outside = np.where(self.is_chosen, -np.inf, self._excess)
+        worst = np.argpartition(outside, -count)[-count:]
+        if self._has_fallen:  # otherwise the set has to grow, so that the rounds end
+            worst = self._without_copies(worst)
         self.is_chosen[worst] = True
+
+    def _without_copies(self, new: Indices) -> Indices:
+        """Leave out each copy of another column, which would only make the Hessian singular.
+
+        Copies have the same excess, and the same product with an arbitrary vector.
+        """
+        listed = np.append(np.flatnonzero(self.is_chosen), new)
+        arbitrary = np.sin(np.arange(1, len(self.whole.d) + 1))
+        marks = np.column_stack([arbitrary @ self.whole.D[:, listed], self._excess[listed]])
+        _, firsts = np.unique(marks, axis=0, return_index=True)
+        return np.intersect1d(new, listed[firsts])
 
     def solve(self, tol: float, tries_active_set: bool) -> None:
         """Solve the problem on the chosen columns, and find the violators among the others."""
@@ -161,14 +177,15 @@ class _WorkingSet:
             self.is_chosen = self.u != 0
 
     def _find_violators(self, fit_gradient: Array, noise: float) -> None:
-        """Give the sign bounds their multipliers, and measure each left-out column's violation."""
+        """Give the sign bounds their multipliers, and find how far each gradient exceeds γ."""
         _, _, gamma, C, _ = self.whole
         is_bound = self.bounds.is_bound
         self.y[is_bound] = 0
         self.y[is_bound] = self.bounds.multipliers(self.u, fit_gradient + self.y @ C)
-        excess = np.abs(fit_gradient + self.y @ C) - gamma
-        self._excess = np.where(self.is_chosen, -np.inf, excess)
-        self.violators = int(np.count_nonzero(self._excess > noise))
+        self._excess = np.abs(fit_gradient + self.y @ C) - gamma
+        # At a nonzero, the excess is the error of the solve. No more than that is no violation.
+        noise = self._excess.max(where=self.u != 0, initial=noise)
+        self.violators = int(np.count_nonzero((self._excess > noise) & ~self.is_chosen))
 
 
 def describe(notes: Mapping[str, float]) -> str:

@@ -22,9 +22,12 @@ from ripadm.steps.l1 import Indices, L1Solver, shrinkage
 from ripadm.steps.signatures import JointStep, Prox, Solver
 
 # With fewer columns than this, a square matrix of them all is cheap.
-WIDE_FROM = 250
-# So it is if B has this share of its entries already, as in the thesis's instances.
-SQUARE_SHARE = 0.25
+MANY_COLUMNS = 250
+# A square matrix with this share of nonzeros is as good as dense. The thesis's B is one.
+FILLED_SHARE = 0.2
+# A sparse D with fewer columns for each row than this may be a band, for which DᵀD is cheap.
+CLEARLY_WIDE = 1.5
+SAMPLED_ROWS = 20  # of DᵀD, to estimate its share of nonzeros
 # Picking columns out of a dense D pays if z has no more than this share of nonzeros.
 FEW_NONZEROS = 0.05
 
@@ -89,8 +92,8 @@ class ConstrainedLasso(Separable):
     # ---- The mathematics
 
     def _misfit(self, z: Array) -> Array:
-        """Compute Dz − d. Of a wide and dense D, a sparse z needs only a few columns."""
-        if self.is_wide and not matrices.is_sparse(self.D):
+        """Compute Dz − d. Of a dense D with many columns, a sparse z needs only a few columns."""
+        if self.suits_working_set and not matrices.is_sparse(self.D):
             nonzero = np.flatnonzero(z)
             if len(nonzero) <= FEW_NONZEROS * len(z):
                 return self.D[:, nonzero] @ z[nonzero] - self.d
@@ -144,7 +147,7 @@ class ConstrainedLasso(Separable):
     def certified_status(self, point: Iterate | None) -> str:
         if self._has_an_evident_feasible_point:
             return ""  # and the objective is at least 0, so it is bounded
-        if self.is_wide:
+        if self.suits_working_set:
             return self._without_the_data.certified_status(None)
         return super().certified_status(point)
 
@@ -159,19 +162,25 @@ class ConstrainedLasso(Separable):
         z = np.linalg.lstsq(self.B, well_below_b)[0]
         return bool(np.all(self.B @ z <= self.b))
 
-    # ---- Wide data, for which `methods/working_set.py` avoids a square matrix of all columns
+    # ---- Many columns, for which `methods/working_set.py` avoids a square matrix of all columns
 
     @cached_property
-    def is_wide(self) -> bool:
-        """Whether a square matrix of all columns would be far larger than the data."""
+    def suits_working_set(self) -> bool:
+        """Whether DᵀD would be larger than the data, so that `auto` had better not form it."""
         rows, columns = self.D.shape
-        if columns < WIDE_FROM or columns <= rows:
+        if columns < MANY_COLUMNS or matrices.nonzeros(self.B) >= FILLED_SHARE * columns**2:
             return False
-        return matrices.nonzeros(self.B) < SQUARE_SHARE * columns**2
+        if not matrices.is_sparse(self.D):
+            return columns > rows
+        if columns > CLEARLY_WIDE * rows:
+            return True
+        # Text features fill DᵀD in, but a band does not. A few of its rows show which it is.
+        sample = self.D[:, :: columns // SAMPLED_ROWS + 1].T @ self.D
+        return bool(sample.nnz >= FILLED_SHARE * sample.shape[0] * columns)
 
     def kkt_rule(self, tol: float) -> StoppingRule:
         on_all_columns = super().kkt_rule(tol)
-        if not self.is_wide:
+        if not self.suits_working_set:
             return on_all_columns
 
         def rule(point: Iterate) -> Iterate | None:
