@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from threadpoolctl import threadpool_limits
 
-from benchmarks import job_start, memory, paired, real_data, scaling, solvers, wall_time
+from benchmarks import job_start, memory, paired, real_data, scaling, solvers, wall_time, wide
 from ripadm.benchmark.timing.machine import cpu_model, versions
 
 # Each part is called with the folder of the data, which most have no use for.
@@ -19,6 +19,7 @@ PARTS: dict[str, Callable[[str], None]] = {
     "regressions": lambda _: real_data.raw_regressions(),
     "random": lambda _: real_data.random_lassos(),
     "increasing": lambda _: real_data.increasing_fit(),
+    "wide": lambda _: wide.all_tables(),
     "memory": lambda _: memory.requests(),
     "start": lambda _: job_start.solve_job(),
     "workflow": wall_time.default_target,
