@@ -100,10 +100,10 @@ def test_trace_is_thinned_and_ends_at_the_result():
 
 @pytest.fixture
 def cpu(monkeypatch):
-    """Stands in for the process's CPU time, which then moves only when a test adds to `seconds`."""
+    """Stands in for the thread's CPU time, which then moves only when a test adds to `seconds`."""
     cpu = SimpleNamespace(seconds=0.0)
-    monkeypatch.setattr(clock, "process_time", lambda: cpu.seconds)
-    monkeypatch.setattr(clock, "_loading_seconds", 0.0)
+    monkeypatch.setattr(clock, "thread_time", lambda: cpu.seconds)
+    monkeypatch.setattr(clock._state, "loading_seconds", 0.0)
     return cpu
 
 

@@ -194,10 +194,10 @@ def test_slacks_must_be_small_beside_the_objective():
     assert not accepted(form, [1000 - 2 * TOL, 999], [1, -1])
 
 
-def test_a_constant_that_cancels_the_objective_tightens_the_gap():
-    u = [1 + TOL / 10]
-    assert accepted(form_of([[1]], [-1]), u)
-    assert not accepted(form_of([[1]], [-1], r=0.5), u)
+@pytest.mark.parametrize("r", [0, 0.5, 1e20])
+def test_a_constant_neither_tightens_nor_loosens_the_gap(r):
+    assert accepted(form_of([[1]], [-1], r=r), [1 + TOL / 10])
+    assert not accepted(form_of([[1]], [-1], r=r), [1 + TOL])
 
 
 def test_an_optimum_of_zero_can_be_reached():

@@ -8,6 +8,7 @@ import math
 import warnings
 from collections import defaultdict
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -15,7 +16,7 @@ import numpy as np
 
 from ripadm import clock
 from ripadm.distances import Distance
-from ripadm.inputs import advice, checks
+from ripadm.inputs import advice, checks, memory
 from ripadm.inputs.errors import InputError, SubproblemError, unknown
 from ripadm.linalg.arrays import Array
 from ripadm.methods import DEFAULT_TOLERANCE, GOLDEN_RATIO
@@ -28,6 +29,7 @@ FULL_TRACE = 200  # this many iterations are traced one by one
 TRACE_GAP = 50  # after them, the gap to the next traced one is the iteration divided by this
 FAR = 1e7  # a bound this many times its row's entries is first taken to stand for ∞
 DIVERGED_FROM = 1e100  # a primal residual this large will not come back
+DOUBT_SHARE = 0.1  # of the time limit, for seeking a proof in mid-run that there is no solution
 
 Progress = Callable[[int, float, float], None]
 _INNER_FAILURES = (SubproblemError, np.linalg.LinAlgError)
@@ -115,7 +117,7 @@ def solve(
         The optimal value, for stop="thesis".
     max_iterations : int
     time_limit : float, optional
-        In CPU seconds.
+        In CPU seconds of the calling thread. A factorisation that has begun is finished.
     inner : "tuned" or "cvxpy"
         The solvers of the subproblems; "tuned" by default.
     distance, z_distance : str or a class of `ripadm.distances`
@@ -145,14 +147,32 @@ def solve(
     }
 
     # A second run is needed only if a far bound, which the first leaves out, turns out to matter.
+    seconds = 0.0
     for far in (FAR, math.inf):
-        setup = prepare(problem, method, stop, tol, optimum, far=far, **options)
-        with np.errstate(all="ignore"):  # overflow ends the run as `diverged`
-            result = _Run(setup, max_iterations, time_limit, progress).result()
-            restored = _with_far_bounds_restored(result, problem, setup.problem)
+        with memory.reporting_shortage(_described(problem), _way_out_of_shortage(method)):
+            setup = prepare(problem, method, stop, tol, optimum, far=far, **options)
+            with np.errstate(all="ignore"):  # overflow ends the run as `diverged`
+                result = _Run(setup, max_iterations, time_limit, progress, seconds).result()
+                restored = _with_far_bounds_restored(result, problem, setup.problem)
         if restored is not None:
             return restored
+        seconds = result.cpu_seconds
     return result
+
+
+def _described(problem: Problem) -> str:
+    """Name a problem by its size, for a message."""
+    if not isinstance(problem, Separable):
+        return f"this problem of size {problem.size:,}"
+    rows, variables = problem.B.shape
+    return f"this problem, whose variables and constraints number {variables:,} and {rows:,},"
+
+
+def _way_out_of_shortage(method: str | MethodFunction | None) -> str:
+    steps = ["Give its matrices as sparse ones if most entries are 0"]
+    if method not in (None, "auto"):
+        steps.append(f"try {advice.option('method', 'auto')}")
+    return ", ".join([*steps, "use fewer variables, or use a machine with more memory."])
 
 
 def _with_far_bounds_restored(result: Result, problem: Problem, solved: Problem) -> Result | None:
@@ -235,7 +255,12 @@ class _Run:
     """One run. Its clock covers the method and the stopping rule, and nothing else."""
 
     def __init__(
-        self, setup: Setup, max_iterations: int, time_limit: float, progress: Progress | None
+        self,
+        setup: Setup,
+        max_iterations: int,
+        time_limit: float,
+        progress: Progress | None,
+        earlier_seconds: float,
     ) -> None:
         self.setup = setup
         self.problem = setup.problem
@@ -245,23 +270,17 @@ class _Run:
         # How far the run has come.
         self.point = Iterate(np.empty(0), np.empty(0), np.empty(0))
         self.iterations = 0
-        self.seconds = 0.0
+        self.seconds = earlier_seconds  # of a first run, which left out a bound that matters
         self.trace: dict[str, list[float]] = defaultdict(list)
 
     def result(self) -> Result:
         """Carry the run out, and say how it ended."""
-        self.clock_origin = clock.now()
-        try:
-            status = self._iterate()
-            message = self._advice(status)
-        except _INNER_FAILURES as error:
-            self.seconds = clock.now() - self.clock_origin
-            status = "failed"
-            message = str(error)
-
-        # The thesis's rule ignores the constraints, so meeting it does not prove feasibility.
-        if status != "converged" or self.setup.stop == "thesis":
-            status = self.problem.certified_status(self._finite_point()) or status
+        self.clock_origin = clock.now() - self.seconds
+        with clock.limited(self.time_limit - self.seconds):
+            status, message = self._outcome()
+            # The thesis's rule ignores the constraints, so meeting it does not prove feasibility.
+            if status != "converged" or self.setup.stop == "thesis":
+                status = self._certified_status(self._finite_point(), math.inf) or status
         objective, primal_residual, dual_residual = self._final_measures()
         return Result(
             status=status,
@@ -277,6 +296,36 @@ class _Run:
             message=_CERTIFIED_MESSAGES.get(status, message),
             method=self.setup.choice.describe(self.point.notes),
         )
+
+    def _outcome(self) -> tuple[str, str]:
+        """Run the method, and return the status and the message."""
+        try:
+            status = self._iterate()
+        except clock.OutOfTime:
+            self._end_in_mid_iteration()
+            status = "time_limit"
+        except _INNER_FAILURES as error:
+            self.seconds = clock.now() - self.clock_origin
+            return "failed", str(error)
+        return status, self._advice(status)
+
+    def _end_in_mid_iteration(self) -> None:
+        """Keep the last iterate. If even the first was cut short, the start stands for it."""
+        self.seconds = clock.now() - self.clock_origin
+        if not self.iterations:
+            assert isinstance(self.problem, Separable)  # only its solvers look at the deadline
+            self.point = Iterate(*self.problem.start)
+            self.iterations = 1
+        if self.iterations in self.trace["iteration"][-1:]:
+            self.trace["cpu_seconds"][-1] = self.seconds
+        else:
+            self._add_to_trace()
+
+    def _certified_status(self, point: Iterate | None, seconds: float) -> str:
+        """Return `infeasible` or `unbounded` if that is proven within `seconds` and the limit."""
+        with clock.limited(seconds), suppress(clock.OutOfTime):
+            return self.problem.certified_status(point)
+        return ""
 
     def _iterate(self) -> str:
         """Take iterates from the method until one of them ends the run, and return the status."""
@@ -304,9 +353,11 @@ class _Run:
                     status = "diverged"
                 elif not status and k == FULL_TRACE:
                     # A run this long is worth the cost of asking whether it can end at all.
-                    status = self.problem.certified_status(point)
+                    status = self._certified_status(point, DOUBT_SHARE * self.time_limit)
                 next_traced = k + 1 if k < FULL_TRACE else k + k // TRACE_GAP
-                self.clock_origin += clock.now() - now  # takes all this off the clock
+                off_the_clock = clock.now() - now
+                self.clock_origin += off_the_clock
+                clock.postpone_deadline(off_the_clock)
             if status:
                 return status
         raise SubproblemError("the method stopped yielding iterates")

@@ -7,18 +7,22 @@ It works on the problem's quadratic form, in units in which the data are of size
 2. Otherwise, or if that was not enough, the proximal method of multipliers (PMM) takes over, with a
    growing penalty for each row; see `quadratic/pmm.py`.
 3. Whenever the nonzeros and active rows have settled, either phase tries the exact solution that
-   they imply. This is called polishing.
+   they imply. This is called polishing. A warm start is polished before anything else.
+4. If PMM stalls, or its factorisations would be slow, the interior point solver Clarabel gets the
+   problem. The stopping rule judges its answer, and if that is not good enough, PMM goes on.
 
 A problem with no quadratic form gets RIPADM with an adapted penalty. Below, u is the form's
 variable and y its multiplier.
 """
 
+import math
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from itertools import islice
 
 import numpy as np
 
+from ripadm import clock
 from ripadm.inputs import advice
 from ripadm.inputs.errors import SubproblemError
 from ripadm.linalg import matrices
@@ -30,11 +34,12 @@ from ripadm.problems.base import Iterate
 from ripadm.problems.equilibration import scaled_start
 from ripadm.problems.l1_qp import L1QuadraticProgram
 from ripadm.problems.separable import Separable
-from ripadm.quadratic import pmm
+from ripadm.quadratic import active_set, by_clarabel, pmm
 from ripadm.quadratic.form import QuadraticForm
 from ripadm.quadratic.newton import AugmentedLagrangian
 from ripadm.quadratic.pmm import Round
 from ripadm.quadratic.polish import polish
+from ripadm.quadratic.systems import SparseSystem
 
 # With fewer terms in the 1-norm than this, PMM's Newton steps are as cheap as RIPADM's iterations.
 RIPADM_FROM = 60
@@ -48,52 +53,148 @@ MOST_BLOCKS = 30
 SETTLED_SHARE = 0.1
 SETTLED_EXTRA = 2
 
+# PMM has stalled after `pmm.DOUBT_AFTER` rounds. On a sparse form, where Clarabel is at its best,
+# it also has after this many Newton steps, or operations in their factorisations. Both are tuned.
+STALLED_STEPS = 100
+STALLED_WORK = 2e8
+# Clarabel keeps several sparse copies of the data, and ends the process if it runs out of memory.
+MOST_ENTRIES_FOR_CLARABEL = 2e7
+# Tuned limits on the attempts to finish from a point that should be near the solution.
+GUESSES_FROM_THE_START = 6
+GUESSES_AFTER_CLARABEL = 2
+ROUNDS_AFTER_CLARABEL = 10
+STEPS_AFTER_CLARABEL = 60
+# For one exact solve with up to so many rows and variables together, a sparse system does not
+# repay its set-up. This is tuned.
+DENSE_START_UP_TO = 400
+DOUBT_SHARE = 0.25  # of the time that is left, for seeking a proof that there is no solution
+
+_NOTES = ("ripadm_iterations", "pmm_rounds", "newton_steps", "clarabel_iterations", "later_rounds")
+
 
 def auto(problem: Separable, options: Options) -> Iterator[Iterate]:
     """Yield iterates whose notes count what has run so far. `describe` puts them into words."""
     if problem.quadratic_form is None:
         return with_adapted_penalty(ripadm, problem, options, has_joint_step=False)
-    return _on_the_form(problem, problem.quadratic_form.expanded())
+    return _Route(problem, problem.quadratic_form.expanded(samples_fill=True)).iterates()
 
 
-def _on_the_form(problem: Separable, form: QuadraticForm) -> Iterator[Iterate]:
-    """Yield one iterate for each block of RIPADM, and then one for each round of PMM."""
-    scaled = form.scaled()
-    lagrangian = AugmentedLagrangian(scaled)
-    u, y = scaled_start(problem, form)
-    ripadm_iterations = 0
-    pmm_rounds = 0
+class _Route:
+    """One run on a form. Each phase yields iterates, and is left only if the caller wants more."""
 
-    def as_iterate(found: Round) -> Iterate:
-        row_multipliers = found.y[: lagrangian.rows]
-        point = problem.from_form(*form.units.restored(found.u, row_multipliers))
-        notes = {
-            "ripadm_iterations": ripadm_iterations,
-            "pmm_rounds": pmm_rounds,
-            "newton_steps": lagrangian.steps,
-            "exact": int(found.exact),
-        }
-        return point._replace(notes=notes)
+    def __init__(self, problem: Separable, form: QuadraticForm) -> None:
+        self._problem = problem
+        self._form = form
+        self._notes = dict.fromkeys(_NOTES, 0)
 
-    if len(lagrangian.l1_indices) >= RIPADM_FROM and not matrices.is_sparse(scaled.C):
-        with suppress(SubproblemError):  # PMM then goes on from the last point
-            for found in _ripadm_blocks(scaled, u, y):
-                ripadm_iterations += BLOCK_LENGTH
-                u, y = found.u, found.y
-                yield as_iterate(found)
-                if found.exact:
-                    break  # the stopping rule wants more than polishing gave
+    def iterates(self) -> Iterator[Iterate]:
+        if self._problem.warm_start is not None:
+            yield from self._exact_solve_from_the_start()
 
-    y = _with_l1_multipliers(lagrangian, u, y)
-    for found in islice(pmm.rounds(lagrangian, u, y), pmm.MOST_ROUNDS):
-        pmm_rounds += 1
-        yield as_iterate(found)
-        if pmm_rounds == pmm.DOUBT_AFTER and problem.certified_status(None):
-            break  # the driver reports that status in place of the error below
-    raise SubproblemError(
-        f"the tolerance was not met in {pmm.MOST_ROUNDS} rounds, probably because of rounding. "
-        f"Try a looser one, such as {advice.option('tol', 1e-4)}"
-    )
+        scaled = self._form.scaled()
+        lagrangian = AugmentedLagrangian(scaled)
+        u, y = scaled_start(self._problem, self._form)
+        if _suits_ripadm(scaled):
+            with suppress(SubproblemError):  # PMM then goes on from the last point
+                for found in _ripadm_blocks(scaled, u, y):
+                    self._notes["ripadm_iterations"] += BLOCK_LENGTH
+                    u, y = found.u, found.y
+                    yield self._as_iterate(found, self._form)
+                    if found.exact:
+                        break  # the stopping rule wants more than polishing gave
+
+        y = _with_l1_multipliers(lagrangian, u, y)
+        rounds = islice(pmm.rounds(lagrangian, u, y), pmm.MOST_ROUNDS)
+        system = lagrangian.system
+        if isinstance(system, SparseSystem) and system.is_likely_to_fill_in():
+            system.has_dense_factor = True  # so even one Newton step would be slow
+        else:
+            yield from self._until_stalled(rounds, lagrangian)
+        if _fits_clarabel(scaled):
+            # Equilibration can itself be the trouble, as on a long chain of equalities.
+            for form in (self._form, self._form.in_given_units()):
+                yield from self._by_clarabel(form, lagrangian)
+        if not self._is_proven_unsolvable():  # the driver reports that in place of the error below
+            for found in rounds:
+                self._notes["later_rounds"] += 1
+                yield self._as_iterate(found, self._form)
+        way_out = f"Try a looser one, such as {advice.option('tol', 1e-4)}"
+        if lagrangian.has_l1:
+            way_out += ", or a larger weight on the 1-norm if that is tiny beside the data"
+        raise SubproblemError(f"the tolerance was not met, probably because of rounding. {way_out}")
+
+    def _exact_solve_from_the_start(self) -> Iterator[Iterate]:
+        """Yield the solution if it has nearly the nonzeros and active rows of the warm start."""
+        form = self._form.in_quick_units()
+        scaled = form.scaled(dense=sum(form.C.shape) <= DENSE_START_UP_TO)
+        u, y = scaled_start(self._problem, form)
+        if _suits_ripadm(scaled):
+            if polished := polish(scaled, np.sign(u), np.sign(y)):
+                yield self._as_iterate(Round(*polished, exact=True), form)
+            return
+        lagrangian = AugmentedLagrangian(scaled)
+        with suppress(SubproblemError):
+            if found := active_set.solution_near(lagrangian, u, y, GUESSES_FROM_THE_START):
+                yield self._as_iterate(found, form)
+
+    def _until_stalled(
+        self, rounds: Iterator[Round], lagrangian: AugmentedLagrangian
+    ) -> Iterator[Iterate]:
+        """Yield PMM's rounds until they fail, or Clarabel is likely to be the faster."""
+        most_steps = math.inf
+        if matrices.is_sparse(lagrangian.form.C) and _fits_clarabel(lagrangian.form):
+            most_steps = STALLED_STEPS
+            lagrangian.work_limit = STALLED_WORK
+        with suppress(SubproblemError):
+            for found in islice(rounds, pmm.DOUBT_AFTER):
+                self._notes["pmm_rounds"] += 1
+                self._notes["newton_steps"] = lagrangian.steps
+                yield self._as_iterate(found, self._form)
+                if lagrangian.steps >= most_steps or lagrangian.is_over_work_limit:
+                    break
+        lagrangian.work_limit = math.inf
+
+    def _by_clarabel(
+        self, form: QuadraticForm, lagrangian: AugmentedLagrangian
+    ) -> Iterator[Iterate]:
+        """Yield Clarabel's answer in the units of `form`, and then more accurate points near it."""
+        answer = by_clarabel.solve(form.scaled(), lagrangian.system.has_dense_factor)
+        if answer is None:
+            return
+        self._notes["clarabel_iterations"] += answer.iterations
+        yield self._as_iterate(Round(answer.u, answer.y, exact=False), form)
+
+        u, y = self._form.units.scaled(*form.units.restored(answer.u, answer.y))
+        with suppress(SubproblemError):
+            if found := active_set.solution_near(lagrangian, u, y, GUESSES_AFTER_CLARABEL):
+                yield self._as_iterate(found, self._form)
+            y = _with_l1_multipliers(lagrangian, u, y)
+            last_step = lagrangian.steps + STEPS_AFTER_CLARABEL
+            for found in islice(pmm.rounds(lagrangian, u, y), ROUNDS_AFTER_CLARABEL):
+                self._notes["later_rounds"] += 1
+                yield self._as_iterate(found, self._form)
+                if lagrangian.steps >= last_step:
+                    break
+
+    def _is_proven_unsolvable(self) -> bool:
+        """Whether the problem is proven infeasible or unbounded, in a share of the time left."""
+        with clock.limited(DOUBT_SHARE * clock.remaining()), suppress(clock.OutOfTime):
+            return bool(self._problem.certified_status(None))
+        return False
+
+    def _as_iterate(self, found: Round, form: QuadraticForm) -> Iterate:
+        """Convert a point of `form.scaled()` to one of the problem."""
+        row_multipliers = found.y[: len(form.lower)]
+        point = self._problem.from_form(*form.units.restored(found.u, row_multipliers))
+        return point._replace(notes={**self._notes, "exact": int(found.exact)})
+
+
+def _suits_ripadm(form: QuadraticForm) -> bool:
+    return int(np.count_nonzero(form.gamma)) >= RIPADM_FROM and not matrices.is_sparse(form.C)
+
+
+def _fits_clarabel(form: QuadraticForm) -> bool:
+    return bool(form.P.size + form.C.size <= MOST_ENTRIES_FOR_CLARABEL)
 
 
 def _ripadm_blocks(form: QuadraticForm, u: Array, y: Array) -> Iterator[Round]:
@@ -109,6 +210,7 @@ def _ripadm_blocks(form: QuadraticForm, u: Array, y: Array) -> Iterator[Round]:
     previous_pattern = np.zeros(len(u) + len(y))
     for _ in range(MOST_BLOCKS):
         for point in islice(iterates, BLOCK_LENGTH):
+            clock.check_deadline()
             u, y = point.z, point.y
         signs = np.sign(u)
         sides = _active_sides(form, u, y)
@@ -163,6 +265,10 @@ def describe(notes: Mapping[str, float]) -> str:
         rounds = _counted(notes["pmm_rounds"], "round")
         steps = _counted(notes["newton_steps"], "Newton step")
         phases.append(f"PMM ({rounds}, {steps})")
+    if notes["clarabel_iterations"]:
+        phases.append(f"Clarabel ({_counted(notes['clarabel_iterations'], 'iteration')})")
+    if notes["later_rounds"]:
+        phases.append(f"PMM again ({_counted(notes['later_rounds'], 'round')})")
     if notes["exact"]:
         phases.append("an exact solve")
     return ", then ".join(phases)

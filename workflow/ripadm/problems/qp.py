@@ -1,16 +1,20 @@
 """Convex quadratic programmes, as users state them, with the checks that their data need."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from ripadm.inputs import checks
+from ripadm.inputs import checks, memory
 from ripadm.inputs.errors import InputError
 from ripadm.linalg import matrices
 from ripadm.linalg.arrays import Array
 from ripadm.linalg.matrices import Matrix
+from ripadm.problems.base import Iterate
 from ripadm.problems.l1_qp import L1QuadraticProgram
+from ripadm.problems.separable import Separable
 from ripadm.quadratic.form import QuadraticForm
+from ripadm.quadratic.systems import is_positive_definite
 
 # Files hold rounded data, so P is allowed these faults once its diagonal is scaled to 1.
 NEGATIVE_EIGENVALUE = 1e-4
@@ -29,28 +33,81 @@ class QuadraticProgram(L1QuadraticProgram):
     P : matrix (n, n), dense or sparse
         Symmetric and positive semidefinite, with both triangles.
     q : vector (n,)
-    A : matrix (m, n), dense or sparse
-    lower, upper : number or vector (m,)
-        Equal bounds make an equality. ∞, or a size of 1e20 or more, means no bound.
+    A : matrix (m, n), dense or sparse, optional
+        None, or a matrix with no rows, means no constraint.
+    lower, upper : number or vector (m,), optional
+        Equal bounds make an equality. None, ∞, or a size of 1e20 or more, means no bound.
     r : float
         A constant in the objective.
     """
 
     def __init__(
-        self, P: Any, q: Any, A: Any, lower: Any = -np.inf, upper: Any = np.inf, r: float = 0.0
+        self, P: Any, q: Any, A: Any = None, lower: Any = None, upper: Any = None, r: float = 0.0
     ) -> None:
-        P = _checked_hessian(checks.dense_or_sparse("P", P))
-        A = checks.dense_or_sparse("A", A)
-        rows, variables = A.shape
-        checks.same_size("columns", P=P.shape[1], A=variables)
+        P = checks.dense_or_sparse("P", P)
+        variables = P.shape[1]
+        way_out = "Give P as a sparse matrix if most entries are 0, or use a larger machine."
+        with memory.reporting_shortage(f"the test of P, of order {variables:,},", way_out):
+            P = _checked_hessian(P)
         q = checks.vector("q", q, variables, "column of P")
-        lower, upper = checks.interval(lower, upper, rows, "row of A")
-        _require_a_value_between(lower, upper)
+        A, lower, upper = _checked_constraints(A, lower, upper, variables)
         constant = float(checks.vector("r", r, 1, "problem")[0])  # MATLAB saves it as a matrix
         if matrices.is_sparse(P):
             A = matrices.sparse(A)
         no_1_norm = np.zeros(variables)
         super().__init__(QuadraticForm(P, q, no_1_norm, A, lower, upper, r=constant))
+
+    # ---- A programme with no constraint. The methods need a row, so they get one with no bounds.
+
+    def without_far_bounds(self, ratio: float) -> Separable:
+        if self.size:
+            return self
+        form = self.quadratic_form
+        row = np.zeros((1, len(form.q)))
+        if matrices.is_sparse(form.P):
+            row = matrices.sparse(row)
+        no_bound = np.array([np.inf])
+        with_a_row = L1QuadraticProgram(replace(form, C=row, lower=-no_bound, upper=no_bound))
+        if self.warm_start is None:
+            return with_a_row
+        return with_a_row.starting_at(with_a_row.from_form(self.warm_start.z, np.zeros(1)))
+
+    def with_far_bounds_restored(self, point: Iterate, relaxed: Separable) -> Iterate:
+        return point._replace(x=point.x[: self.size], y=point.y[: self.size])
+
+
+def _checked_constraints(
+    A: Any, lower: Any, upper: Any, variables: int
+) -> tuple[Matrix, Array, Array]:
+    """Return A and its bounds as arrays, which have no rows if there is no constraint."""
+    if lower is None:
+        lower = -np.inf
+    if upper is None:
+        upper = np.inf
+    if A is None or _has_no_rows(A):
+        if not (_bounds_nothing(lower, -np.inf) and _bounds_nothing(upper, np.inf)):
+            raise InputError(
+                "lower and upper are bounds on Az, but A is absent or has no rows. "
+                "To bound z itself, give the identity matrix as A."
+            )
+        return np.zeros((0, variables)), np.zeros(0), np.zeros(0)
+
+    A = checks.dense_or_sparse("A", A)
+    checks.same_size("columns", P=variables, A=A.shape[1])
+    lower, upper = checks.interval(lower, upper, A.shape[0], "row of A")
+    _require_a_value_between(lower, upper)
+    return A, lower, upper
+
+
+def _has_no_rows(A: Any) -> bool:
+    if isinstance(A, list | tuple):
+        return len(A) == 0
+    return getattr(A, "shape", ())[:1] == (0,)
+
+
+def _bounds_nothing(bounds: Any, no_bound: float) -> bool:
+    """Whether `bounds` is empty or all infinite."""
+    return bool(np.all(np.asarray(bounds, dtype=object) == no_bound))
 
 
 def _require_a_value_between(lower: Array, upper: Array) -> None:
@@ -67,8 +124,11 @@ def _checked_hessian(P: Matrix) -> Matrix:
     """Return P, made exactly symmetric, if it is symmetric and semidefinite up to rounding."""
     if P.shape[0] != P.shape[1]:
         raise InputError(f"P must be square, but has shape {P.shape}.")
-    # With the diagonal scaled to 1, the tests below do not depend on the variables' units.
     diagonal = P.diagonal()
+    if matrices.nonzeros(P) == np.count_nonzero(diagonal > 0):
+        return P.copy()  # it has no other entries
+
+    # With the diagonal scaled to 1, the tests below do not depend on the variables' units.
     rounding = 1e-16 * abs(P).max() or 1.0
     units = 1 / np.sqrt(np.where(diagonal > 0, diagonal, rounding))
     scaled = matrices.scaled(units, P, units)
@@ -79,19 +139,6 @@ def _checked_hessian(P: Matrix) -> Matrix:
     row_sums = abs(scaled) @ np.ones(len(diagonal))
     has_stray_entries = np.any(row_sums[is_flat] > STRAY_ENTRIES)
     shift = np.where(is_flat, 1.0, NEGATIVE_EIGENVALUE)
-    if has_stray_entries or not _is_positive_definite(scaled + matrices.diagonal(shift, like=P)):
+    if has_stray_entries or not is_positive_definite(scaled + matrices.diagonal(shift, like=P)):
         raise InputError("P must be positive semidefinite: only convex problems are solved.")
     return (P + P.T) / 2
-
-
-def _is_positive_definite(matrix: Matrix) -> bool:
-    try:
-        if matrices.is_sparse(matrix):
-            import qdldl
-
-            _, pivots, _ = qdldl.Solver(matrix.tocsc()).factors()
-            return bool(pivots.min() > 0)
-        np.linalg.cholesky(matrix)
-    except (np.linalg.LinAlgError, RuntimeError, ValueError):
-        return False
-    return True

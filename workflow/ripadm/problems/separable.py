@@ -18,7 +18,7 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 
 from ripadm.distances import Distance, Euclidean, KullbackLeibler
-from ripadm.inputs import checks
+from ripadm.inputs import checks, memory
 from ripadm.inputs.errors import SubproblemError
 from ripadm.linalg import matrices
 from ripadm.linalg.arrays import HAIR, Array, inside, norm
@@ -36,6 +36,13 @@ if TYPE_CHECKING:  # importing cvxpy takes longer than most runs, so only its us
 
 OPTIMUM_TOLERANCE = 1e-9  # of the KKT rule, when the optimal value is computed
 _INFINITE_OPTIMA = {"infeasible": math.inf, "unbounded": -math.inf}
+
+
+def _checked_start(name: str, given: Array, usual: Array) -> Array:
+    """Check one part of a start. It is empty if it belongs to the rows, and there are none."""
+    if np.size(given) == 0 and len(usual) == 0:
+        return usual
+    return checks.vector(name, given, len(usual), "entry here", infinite=True)
 
 
 class Separable(Problem):
@@ -112,9 +119,9 @@ class Separable(Problem):
 
     def starting_at(self, point: Iterate) -> Self:
         usual = self._start
-        x = checks.vector("start.x", point.x, len(usual.x), "entry here", infinite=True)
-        z = checks.vector("start.z", point.z, len(usual.z), "entry here", infinite=True)
-        y = checks.vector("start.y", point.y, len(usual.y), "entry here", infinite=True)
+        x = _checked_start("start.x", point.x, usual.x)
+        z = _checked_start("start.z", point.z, usual.z)
+        y = _checked_start("start.y", point.y, usual.y)
         x = np.where(np.isfinite(x), x, 1.0)  # the slack of a row with no bound is ∞
         x = inside(x, self.lower, self.upper, HAIR)
         if self.z_box is not None:
@@ -235,6 +242,7 @@ class Separable(Problem):
     def z_hessian(self, penalty: float, weight: float) -> Array:
         """Compute penalty·BᵀB + weight·I, as a new dense matrix."""
         order = self.B.shape[1]
+        memory.require_room_for_hessian(order)
         if penalty:
             hessian = matrices.dense(self.B.T @ self.B)
             hessian *= penalty

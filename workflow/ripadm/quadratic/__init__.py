@@ -10,10 +10,12 @@ To solve a form:
 - `pmm.py` is the outer loop, the proximal method of multipliers, and `balance.py` fits its
   penalties to the sizes of the iterates;
 - `newton.py` is the inner loop, and `systems.py` has the linear systems of its steps;
-- `polish.py` turns a good guess of the nonzeros and active rows into the exact solution.
+- `polish.py` turns a good guess of the nonzeros and active rows into the exact solution, and
+  `active_set.py` does so from a nearby point;
+- `by_clarabel.py` hands the form to an interior point solver, for when PMM stalls.
 
 To judge a result, whichever method gave it:
 
-- `kkt.py` decides whether a point is optimal;
+- `kkt.py` decides whether a point is optimal, with the help of `repair.py`;
 - `certificates.py` proves that a form is infeasible or unbounded.
 """

@@ -31,8 +31,9 @@ MARGIN = 1e-9
 NEGLIGIBLE_BOUND = 1e-15
 # The linear programme sees bounds clipped to this, since HiGHS takes a huge cost for infinite.
 LARGEST_COST = 1e15
-_HIGHS_OPTIONS = {
-    "time_limit": 30,  # seconds
+MOST_SECONDS = 30  # for one linear programme
+_STOPPED_AT_A_LIMIT = 1  # a status of `linprog`
+_HIGHS_TOLERANCES = {
     "primal_feasibility_tolerance": 1e-9,
     "dual_feasibility_tolerance": 1e-9,
 }
@@ -40,6 +41,7 @@ _HIGHS_OPTIONS = {
 
 def status(form: QuadraticForm) -> str:
     """Return `infeasible` or `unbounded` if that can be proven, and otherwise the empty string."""
+    clock.check_deadline()
     if infeasible(form):
         return "infeasible"
     if ray(form) is not None:
@@ -130,5 +132,10 @@ def _seems_feasible(G: Matrix, h: Array) -> bool:
 def _linear_programme(costs: Array, **constraints: Any) -> Array | None:
     """Return the solution from SciPy's `linprog`, or None if it finds none."""
     linprog = clock.library("scipy.optimize").linprog
-    result = linprog(costs, **constraints, options=_HIGHS_OPTIONS)
+    seconds = min(MOST_SECONDS, clock.remaining())
+    if seconds <= 0:
+        raise clock.OutOfTime
+    result = linprog(costs, **constraints, options={"time_limit": seconds, **_HIGHS_TOLERANCES})
+    if result.status == _STOPPED_AT_A_LIMIT and seconds < MOST_SECONDS:
+        raise clock.OutOfTime  # and not None, which a caller would keep as the final word
     return result.x if result.status == 0 else None

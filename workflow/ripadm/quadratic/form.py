@@ -18,6 +18,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ripadm.inputs import memory
 from ripadm.linalg import matrices
 from ripadm.linalg.arrays import Array
 from ripadm.linalg.matrices import Matrix
@@ -29,6 +30,10 @@ FEW_VARIABLES_IF_SPARSE = 1000
 FEW_VARIABLES_IF_DENSE = 4000
 # and with more, only if it can have at most this many nonzeros for each nonzero of P.
 MOST_FILL = 30
+# That bound is far too high if the rows of P overlap, as in a band. A sample of the columns of PᵀP
+# shows this, and it is then formed if it has at most so many nonzeros for each one of P.
+SAMPLED_COLUMNS = 32
+MOST_SAMPLED_FILL = 4
 
 # A scaled form is stored sparsely if P and C have more than SMALL_FORM entries between them, and
 # more than so many entries for each nonzero. These numbers are tuned too.
@@ -50,11 +55,11 @@ class QuadraticForm:
     upper: Array
     d: Array | None = None
     r: float = 0.0
-    inherited_units: Units | None = None  # those of the least-squares form that this one expands
+    inherited_units: Units | None = None  # if set, they replace the form's own `units`
 
     @cached_property
     def CT(self) -> Matrix:
-        return matrices.transposed(self.C)
+        return self.C.T
 
     @cached_property
     def PT(self) -> Matrix:
@@ -94,11 +99,12 @@ class QuadraticForm:
 
     # ---- Removing d, which the solvers do not take
 
-    def expanded(self) -> "QuadraticForm":
+    def expanded(self, *, samples_fill: bool = False) -> "QuadraticForm":
         """Return an equivalent form without `d`, usually by multiplying out ½‖Pu − d‖².
 
         Where PᵀP would fill a sparse form in, the misfit Pu − d becomes further variables and rows
-        instead. These come last.
+        instead. These come last. With `samples_fill`, a P with a band or the like is recognised as
+        causing little fill.
         """
         if self.d is None:
             return self
@@ -108,8 +114,13 @@ class QuadraticForm:
             P = matrices.sparse(P)
             # A row of P with k nonzeros adds up to k² nonzeros to PᵀP.
             row_lengths = np.diff(P.indptr)
-            if np.square(row_lengths, dtype=float).sum() > MOST_FILL * P.nnz:
+            fills_in = np.square(row_lengths, dtype=float).sum() > MOST_FILL * P.nnz
+            if fills_in and samples_fill and matrices.is_sparse(self.P):
+                fills_in = _sampled_nonzeros_of_gram(P) > MOST_SAMPLED_FILL * P.nnz
+            if fills_in:
                 return self._with_misfit_variables(P, self.d)
+        if not matrices.is_sparse(P):
+            memory.require_room_for_hessian(len(self.q))
         return replace(
             self,
             P=P.T @ P,
@@ -148,13 +159,29 @@ class QuadraticForm:
         costs = np.maximum(np.abs(self.q), self.gamma)
         return scaling.general_units(self.C, self.lower, self.upper, costs, self.curvatures)
 
-    def scaled(self) -> "QuadraticForm":
+    def in_quick_units(self) -> "QuadraticForm":
+        """Return this form, which must have no `d`, with units that take one pass to find.
+
+        They give each variable the curvature 1. That is too rough for PMM, but good enough for an
+        exact solve.
+        """
+        if self.inherited_units is not None:
+            return self
+        return replace(self, inherited_units=scaling.least_squares_units(self.C, self.curvatures))
+
+    def in_given_units(self) -> "QuadraticForm":
+        """Return this form with units that leave it as it is."""
+        units = Units(np.ones(len(self.q)), np.ones(len(self.lower)), objective=1.0)
+        return replace(self, inherited_units=units)
+
+    def scaled(self, *, dense: bool = False) -> "QuadraticForm":
         """Restate this form, which must have no `d`, in its `units` and without the constant r.
 
-        P and C come back both dense or both sparse, as the Newton systems need them.
+        P and C come back both dense or both sparse, as the Newton systems need them. Unless
+        `dense` is set, their number of zeros decides.
         """
         columns, rows, objective = self.units
-        stored = matrices.sparse if self._is_mostly_zeros() else matrices.dense
+        stored = matrices.dense if dense or not self._is_mostly_zeros() else matrices.sparse
         return QuadraticForm(
             P=matrices.scaled(objective * columns, stored(self.P), columns),
             q=objective * columns * self.q,
@@ -173,3 +200,12 @@ class QuadraticForm:
         if entries < HUGE_FORM:
             return entries > ENTRIES_PER_NONZERO * nonzeros
         return entries > ENTRIES_PER_NONZERO_IF_HUGE * nonzeros
+
+
+def _sampled_nonzeros_of_gram(P: Matrix) -> float:
+    """Estimate the number of nonzeros in PᵀP from evenly spaced columns of it, for a sparse P."""
+    variables = P.shape[1]
+    # The middles of equal stretches miss the first and last column, where an intercept would be.
+    middles = (np.arange(SAMPLED_COLUMNS) + 0.5) * variables / SAMPLED_COLUMNS
+    sample = P.T @ P[:, middles.astype(int)]
+    return float(sample.nnz * variables / SAMPLED_COLUMNS)

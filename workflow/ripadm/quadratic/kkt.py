@@ -1,10 +1,14 @@
 """The KKT test: whether a point u with multipliers y solves a form (see `form.py`) to a tolerance.
 
-It has three parts:
+It has five parts:
 
 1. Rows. (Cu)ᵢ lies between its bounds, and at the bound that the sign of yᵢ names if yᵢ ≠ 0.
 2. Stationarity. For each variable, 0 ∈ (Pu + q + Cᵀy)ⱼ + γⱼ·∂|uⱼ|.
-3. The duality gap, which is what the errors of both add up to in the objective.
+3. The duality gap, which is what the errors of both add up to in the objective. The constant r
+   plays no part, here or anywhere else.
+4. The 1-norm. Its weight γ is not lost in the errors that part 2 allows.
+5. The repair. A short move puts all rows exactly on their bounds. The gap prices each row's error
+   at yᵢ, but on a long chain of rows the true multipliers can be far larger than y.
 
 Each equation's error is compared with the *size* of that equation, which is the sum of the absolute
 values of its terms. This is the componentwise backward error of Oettli and Prager: a point that
@@ -21,11 +25,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ripadm import clock
+from ripadm.inputs.errors import SubproblemError
 from ripadm.linalg import matrices
 from ripadm.linalg.arrays import Array, Mask
 from ripadm.linalg.matrices import Matrix
-from ripadm.quadratic import certificates
+from ripadm.quadratic import certificates, repair
 from ripadm.quadratic.form import QuadraticForm
+from ripadm.quadratic.systems import is_positive_definite
 
 # This share of an equation's size, about 100 machine epsilons, is allowed at any tolerance.
 ROUNDING = 2e-14
@@ -40,6 +47,18 @@ MOST_SIZE_PER_BOUND = 1e3
 NEGLIGIBLE_BOUND = 1e-9
 # Setting terms to 0 can put further equations off, so it is repeated, at most this often.
 MOST_PASSES = 50
+
+# Part 4 bounds the objective's error from the worst equation alone, which is pessimistic. So it
+# allows this many times the tolerance, and at least a share that rounding lets a small γ meet.
+L1_ROOM = 100
+LEAST_L1_SHARE = 1e-4
+# Columns of length 1 count as independent if no eigenvalue of their Gram matrix is below this.
+INDEPENDENT_FROM = 1e-8
+
+# Part 5 takes rows that are off by this share of their size to be exact. Below the tolerance that
+# follows, it would take rounding for an error that adds up.
+EXACT_ROW = 1e-12
+FINEST_REPAIR_TOLERANCE = 1e-9
 
 
 def allowed_row_error(size: Array, bound: Array, tol: float) -> Array:
@@ -59,7 +78,6 @@ class _Stationarity(NamedTuple):
     off: Mask
     error: Array
     full_size: Array  # with no credit for terms that cancel
-    noise: float  # the size, in equilibrated units, below which an equation is all rounding
     smooth_value: float  # of the quadratic and linear terms
     abs_u: Array
     abs_y: Array
@@ -76,7 +94,9 @@ class KktTest:
     def __call__(self, u: Array, y: Array) -> tuple[Array, Array] | None:
         """Return the point, with vanishing terms set to 0, if it passes; otherwise None."""
         form = self.form
-        for _ in range(MOST_PASSES):
+        for number in range(MOST_PASSES):
+            if number > 0:
+                clock.check_deadline()
             values = form.C @ u
             nearest = values.clip(form.lower, form.upper)
             # Each row must be at the bound that its multiplier names, or else just feasible.
@@ -86,8 +106,8 @@ class KktTest:
             # A row that has both a slack and a multiplier must lose one of them. Only a slack to a
             # bound of 0 can be set to 0, and it is if it is the smaller of the two.
             has_both = off & (targets != nearest)
-            is_inactive = has_both & (has_constant | self._slack_is_larger(values - targets, y))
-            if is_inactive.any():
+            if has_both.any():
+                is_inactive = has_both & (has_constant | self._slack_is_larger(values - targets, y))
                 y = np.where(is_inactive, 0.0, y)
                 targets = np.where(is_inactive, nearest, targets)
                 off, has_constant = self._rows_off(u, values, targets)
@@ -101,7 +121,12 @@ class KktTest:
 
             stationarity = self._stationarity(u, y)
             if not stationarity.off.any():
-                return (u, y) if self._gap_is_closed(stationarity, values, targets) else None
+                is_solution = (
+                    self._gap_is_closed(stationarity, values, targets)
+                    and self._l1_norm_is_resolved(stationarity)
+                    and self._repair_is_short(stationarity, values, targets)
+                )
+                return (u, y) if is_solution else None
             proposal = self._with_more_zeros(u, y, stationarity)
             if proposal is None:
                 return None
@@ -122,11 +147,14 @@ class KktTest:
 
         Setting variables to 0 cannot mend a row that is among both.
         """
-        columns, rows, _ = self.form.units
         size = self._abs_C @ np.abs(u)
         bound = np.abs(targets)
         allowed = allowed_row_error(size, bound, self.tol)
         is_close = (np.abs(values - targets) <= allowed) & (bound < np.inf)
+        if is_close.all():
+            return ~is_close, bound > 0  # which saves finding the units
+
+        columns, rows, _ = self.form.units
         noise = NOISE * np.abs(u / columns).max()
         is_all_noise = rows * (size + bound) <= noise
         target_is_zero = rows * bound <= noise
@@ -162,11 +190,15 @@ class KktTest:
             from_misfit = self._abs_PT @ np.abs(form.P @ u - form.d)
             size = from_rows + np.abs(form.q) + form.gamma + from_misfit + CANCELLED * full_size
 
-        scaled_size = form.units.columns * full_size
-        noise = NOISE * scaled_size.max()
-        is_close = error <= self.tol * size + ROUNDING * full_size
-        off = ~(is_close | (scaled_size <= noise))
-        return _Stationarity(off, error, full_size, noise, smooth_value, abs_u, abs_y)
+        off = ~(error <= self.tol * size + ROUNDING * full_size)
+        if off.any():
+            off &= ~self._is_noise(full_size, full_size)
+        return _Stationarity(off, error, full_size, smooth_value, abs_u, abs_y)
+
+    def _is_noise(self, terms: Array, full_size: Array) -> Mask:
+        """Find the equations whose `terms` are mere rounding beside the largest equation."""
+        columns = self.form.units.columns
+        return columns * terms <= NOISE * (columns * full_size).max()
 
     def _with_more_zeros(
         self, u: Array, y: Array, stationarity: _Stationarity
@@ -184,7 +216,7 @@ class KktTest:
             return np.where(belongs_at_zero, 0.0, u), y
 
         # An equation with no constant term holds once all of its variables and multipliers are 0.
-        has_no_constant = columns * self._constant_terms <= stationarity.noise
+        has_no_constant = self._is_noise(self._constant_terms, stationarity.full_size)
         if not has_no_constant[off].all():
             return None
         coupling = self._abs_P @ off
@@ -196,31 +228,83 @@ class KktTest:
 
     def _gap_is_closed(self, stationarity: _Stationarity, values: Array, targets: Array) -> bool:
         """Whether the errors of all equations add up to a small share of the objective."""
-        form = self.form
         abs_u = stationarity.abs_u
-        abs_y = stationarity.abs_y
-        gap = abs_u @ stationarity.error + abs_y @ np.abs(values - targets)
-
-        # The objective counts with or without its constant, whichever is stricter. If it is near 0,
-        # the size of its terms takes its place.
-        value = stationarity.smooth_value + float(form.gamma @ abs_u)
-        terms = (np.abs(form.q) + form.gamma) @ abs_u + abs_y @ np.abs(targets)
-        if form.d is not None:
-            terms += form.d @ form.d
-        scale = max(min(abs(value), abs(value + form.r)), CANCELLED * float(terms))
-
-        excess = gap - self.tol * scale
+        gap = abs_u @ stationarity.error + stationarity.abs_y @ np.abs(values - targets)
+        excess = gap - self.tol * self._objective_size(stationarity, targets)
         if excess <= 0:
             return True
         # Rounding may explain the rest. But far enough along a ray, it would also hide that the
         # objective still falls.
         return bool(excess <= ROUNDING * (abs_u @ stationarity.full_size)) and self._has_no_ray
 
+    def _objective_size(self, stationarity: _Stationarity, targets: Array) -> float:
+        """Return the size of the objective without r, or near 0 a share of its terms."""
+        form = self.form
+        abs_u = stationarity.abs_u
+        value = stationarity.smooth_value + float(form.gamma @ abs_u)
+        terms = (np.abs(form.q) + form.gamma) @ abs_u + stationarity.abs_y @ np.abs(targets)
+        if form.d is not None:
+            terms += form.d @ form.d
+        return max(abs(value), CANCELLED * float(terms))
+
+    # ---- 4. The 1-norm
+
+    def _l1_norm_is_resolved(self, stationarity: _Stationarity) -> bool:
+        """Whether the errors of a least-squares form leave the 1-norm its say.
+
+        Among the many perfect fits of wide data, the 1-norm alone picks the solution, however small
+        γ is. Errors of θγ in the equations let that norm be too large by about the share θ.
+        """
+        form = self.form
+        l1_norm = float(form.gamma @ stationarity.abs_u)
+        if form.d is None or not l1_norm:
+            return True
+        in_l1 = form.gamma > 0
+        worst_share = min((stationarity.error[in_l1] / form.gamma[in_l1]).max(), 1.0)
+        # A misfit counts only as far as the same errors do not explain it.
+        explained = float(stationarity.abs_u @ stationarity.error)
+        sure_misfit = max(stationarity.smooth_value - explained, 0.0)
+        allowed_share = max(L1_ROOM * self.tol, LEAST_L1_SHARE)
+        if worst_share * l1_norm <= allowed_share * (l1_norm + sure_misfit):
+            return True
+        return self._has_one_best_fit
+
+    # ---- 5. The repair
+
+    def _repair_is_short(self, stationarity: _Stationarity, values: Array, targets: Array) -> bool:
+        """Whether the move that puts the rows on their `targets` costs little; see `repair.py`.
+
+        In equilibrated units the curvatures are about 1, so the move adds about half of its squared
+        length to the objective, beyond what the gap has counted.
+        """
+        form = self.form
+        misses = targets - values
+        if np.all(np.abs(misses) <= EXACT_ROW * (self._abs_C @ stationarity.abs_u)):
+            return True
+
+        columns, rows, objective = form.units
+        misses = rows * misses
+        # Where the objective says little, as if it is 0, the move is judged by the size of u.
+        squared_norm = float(np.square(stationarity.abs_u / columns).sum())
+        size = 2 * objective * self._objective_size(stationarity, targets)
+        size = min(max(size, CANCELLED * squared_norm), squared_norm)
+        allowed = max(self.tol, FINEST_REPAIR_TOLERANCE) * size
+        if repair.upper_bound(misses) <= allowed:
+            return True
+
+        clock.check_deadline()
+        held = np.flatnonzero((targets == form.lower) | (targets == form.upper))
+        C = matrices.scaled(rows[held], form.C[held], columns)
+        try:
+            return repair.squared_length(C, misses[held]) <= allowed
+        except (SubproblemError, np.linalg.LinAlgError):
+            return False
+
     # ---- What depends on the form alone. Each is computed only if some point gets that far.
 
     @cached_property
     def _abs_CT(self) -> Matrix:
-        return matrices.transposed(self._abs_C)
+        return self._abs_C.T
 
     @cached_property
     def _abs_P(self) -> Matrix:
@@ -237,6 +321,18 @@ class KktTest:
         if self.form.d is None:
             return size
         return size + self._abs_PT @ np.abs(self.form.d)
+
+    @cached_property
+    def _has_one_best_fit(self) -> bool:
+        """Whether a least-squares form's columns are independent, so that the fit decides u."""
+        form = self.form
+        observations = form.P.shape[0]
+        if np.count_nonzero(form.curvatures) > observations:
+            return False
+        P = matrices.scaled(np.ones(observations), form.P, form.units.columns)
+        # A column of zeros has no part in the fit, so part 2 has resolved its γ.
+        shifts = np.where(form.curvatures > 0, -INDEPENDENT_FROM, 1.0)
+        return is_positive_definite(P.T @ P + matrices.diagonal(shifts, like=P))
 
     @cached_property
     def _has_no_ray(self) -> bool:

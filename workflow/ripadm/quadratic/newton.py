@@ -20,6 +20,7 @@ from typing import Any
 
 import numpy as np
 
+from ripadm import clock
 from ripadm.linalg.arrays import Array, Mask
 from ripadm.quadratic.form import QuadraticForm
 from ripadm.quadratic.systems import system_of
@@ -52,6 +53,7 @@ class AugmentedLagrangian:
         self.size = self.rows + len(self.l1_indices)  # the number of rows of G, and of multipliers
         self.is_constraint = np.arange(self.size) < self.rows
         self.steps = 0  # Newton steps so far
+        self.work_limit = np.inf  # see `is_over_work_limit`
 
         # A term of the 1-norm acts as the constraint uⱼ = 0 with a multiplier of at most γⱼ.
         zeros = np.zeros(len(self.l1_indices))
@@ -61,7 +63,7 @@ class AugmentedLagrangian:
         self._is_equality = self.is_constraint & (self._lower == self._upper)
 
         self._soft = soft
-        self._system = system_of(form.P, form.C)
+        self.system = system_of(form.P, form.C)
         self._factorized: tuple[Array, Array] | None = None  # for this weight and curvature
 
     def G(self, u: Array) -> Array:
@@ -88,11 +90,24 @@ class AugmentedLagrangian:
         """Find the rows of C that y puts at a bound, and the terms of the 1-norm it puts at 0."""
         return np.where(self.is_constraint, self._is_equality | (y != 0), np.abs(y) < self._cap)
 
+    def sides(self, y: Array) -> Array:
+        """Give each row the sign of the bound that y puts it at, or of its variable in the 1-norm.
+
+        A free row, an equality and a variable that is held at 0 get 0.
+        """
+        has_a_side = np.where(self.is_constraint, ~self._is_equality, np.abs(y) >= self._cap)
+        return np.sign(y) * has_a_side
+
     def held_at_zero(self, active: Mask) -> np.ndarray[Any, np.dtype[np.intp]]:
         """List the variables whose term of the 1-norm is among the `active` rows."""
         return self.l1_indices[active[self.rows :]]
 
     # ---- Minimising
+
+    @property
+    def is_over_work_limit(self) -> bool:
+        """Whether sparse factorisations have taken more operations than the caller allows."""
+        return bool(self.system.sparse_work > self.work_limit)
 
     def minimize(
         self,
@@ -107,7 +122,7 @@ class AugmentedLagrangian:
         """Take Newton steps from u. Return the last point, φ′ there, and whether they finished.
 
         They finish at the minimiser, when rounding allows no more progress, or when no entry of the
-        gradient exceeds `tolerance`.
+        gradient exceeds `tolerance`. They stop unfinished after `most_steps`, or at the work limit.
         """
         form = self.form
         has_soft_term = bool(np.any(self._soft))
@@ -124,6 +139,8 @@ class AugmentedLagrangian:
             gradient = quadratic_gradient + self.GT(y)
             if step > 0 and tolerance and np.abs(gradient).max() <= tolerance:
                 return u, y, True
+            if self.is_over_work_limit:
+                return u, y, False
 
             # The Newton step, for the piece that u is on.
             is_left = values < left
@@ -131,7 +148,7 @@ class AugmentedLagrangian:
             is_curved = (is_left | is_right) == self.is_constraint
             curvature = penalty * is_curved
             self._factorize(weight, curvature)
-            move = -self._system.solve(gradient)
+            move = -self.system.solve(gradient)
             self.steps += 1
 
             # What a whole step changes, and the first two derivatives along it.
@@ -179,13 +196,14 @@ class AugmentedLagrangian:
 
     def _factorize(self, weight: Array, curvature: Array) -> None:
         """Factorise the Hessian of the piece on which φ″ is `curvature`, unless that is done."""
+        clock.check_deadline()
         if self._factorized is not None:
             last_weight, last_curvature = self._factorized
             if not ((curvature != last_curvature).any() or (weight != last_weight).any()):
                 return
         diagonal = weight.copy()
         diagonal[self.l1_indices] += curvature[self.rows :]
-        self._system.factorize(diagonal, curvature[: self.rows] + self._soft)
+        self.system.factorize(diagonal, curvature[: self.rows] + self._soft)
         self._factorized = weight, curvature
 
     # ---- Solving the form itself, once the active rows are known
@@ -205,8 +223,9 @@ class AugmentedLagrangian:
 
         previous_progress = np.inf
         for _ in range(MOST_REFINEMENTS):
+            clock.check_deadline()
             correction = curvature * (self.G(u) - bounds)
-            u_move = -self._system.solve(form.P @ u + form.q + self.GT(y + correction))
+            u_move = -self.system.solve(form.P @ u + form.q + self.GT(y + correction))
             y_move = correction + curvature * self.G(u_move)
             u = u + u_move
             y = y + y_move

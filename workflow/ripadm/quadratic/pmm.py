@@ -14,6 +14,7 @@ The numbers below are tuned, and hold for a form in equilibrated units.
 """
 
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import count, islice
 from typing import NamedTuple
 
@@ -38,6 +39,11 @@ STALLED = 1e-12  # steps that use up that limit and move u by only this share of
 # The exact solve is tried below this KKT error even if the active rows still change.
 NEARLY_SOLVED = 1e-4
 SOLVED = 1e-12  # below this KKT error its result is taken, even if the round's own is as good
+# An exact solve that ends between these errors probably has the right rows, and was held back by
+# the rounding that its large penalties cause. It is repeated with this share of them.
+UNFINISHED_FROM = 1e-9
+UNFINISHED_UP_TO = 1e-6
+MILDER_PENALTY_SHARE = 1e-3
 
 # The KKT error takes u to be at least this share of the gradient's terms, and no size to be 0.
 SMALLEST_PRIMAL_SHARE = 1e-6
@@ -88,16 +94,32 @@ def rounds(lagrangian: AugmentedLagrangian, u: Array, y: Array) -> Iterator[Roun
         previous_active = active
         active = lagrangian.active(y)
         has_settled = np.count_nonzero(active != previous_active) == 0
-        error = _kkt_error(lagrangian, u, y)
+        error = kkt_error(lagrangian, u, y)
         best = Round(u, y, exact=False)
         if has_settled or error < NEARLY_SOLVED:
-            trial = lagrangian.exact(u, y, *schedule.for_exact_solve())
-            if _kkt_error(lagrangian, *trial) < max(error, SOLVED):
-                best = Round(*trial, exact=True)
+            trial, trial_error = _exact_solve(lagrangian, u, y, schedule)
+            if trial_error < max(error, SOLVED):
+                best = trial
         yield best
 
         schedule.grow(residuals, u)
         schedule.rebalance(u, y, round_number)
+
+
+def _exact_solve(
+    lagrangian: AugmentedLagrangian, u: Array, y: Array, schedule: "PenaltySchedule"
+) -> tuple[Round, float]:
+    """Return the solution for the rows that are active at (u, y), and its KKT error."""
+    penalties, weights = schedule.for_exact_solve()
+    u, y = lagrangian.exact(u, y, penalties, weights)
+    error = kkt_error(lagrangian, u, y)
+    if UNFINISHED_FROM < error < UNFINISHED_UP_TO:
+        with suppress(SubproblemError):
+            finer = lagrangian.exact(u, y, MILDER_PENALTY_SHARE * penalties, weights)
+            finer_error = kkt_error(lagrangian, *finer)
+            if finer_error < error:
+                return Round(*finer, exact=True), finer_error
+    return Round(u, y, exact=True), error
 
 
 class PenaltySchedule:
@@ -185,7 +207,7 @@ class PenaltySchedule:
             self._variable_balances, self._row_balances = balances
 
 
-def _kkt_error(lagrangian: AugmentedLagrangian, u: Array, y: Array) -> float:
+def kkt_error(lagrangian: AugmentedLagrangian, u: Array, y: Array) -> float:
     """Measure how far (u, y) is from optimal, relative to the largest term of the gradient.
 
     This cheap measure only steers the rounds. Whether a point is accepted is up to `kkt.py`.

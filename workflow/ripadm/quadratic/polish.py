@@ -13,6 +13,7 @@ solution shows whether the guess was right and how to mend it, as in an active s
 
 import numpy as np
 
+from ripadm import clock
 from ripadm.linalg.arrays import Array
 from ripadm.linalg.lapack import lapack
 from ripadm.quadratic.form import QuadraticForm
@@ -36,6 +37,7 @@ def polish(form: QuadraticForm, signs: Array, sides: Array) -> tuple[Array, Arra
     """
     previously_wrong = np.inf
     for _ in range(MOST_ATTEMPTS):
+        clock.check_deadline()
         solution = _solution_for_guess(form, signs, sides)
         if solution is None:
             return None

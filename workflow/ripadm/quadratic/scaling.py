@@ -16,6 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ripadm import clock
 from ripadm.linalg import matrices
 from ripadm.linalg.arrays import Array, Mask
 from ripadm.linalg.matrices import Matrix
@@ -131,6 +132,7 @@ def _curtis_reid_columns(matrix: Matrix) -> tuple[Array, Mask]:
 
     column_logs = np.zeros(matrix.shape[1])
     for _ in range(MOST_SWEEPS):
+        clock.check_deadline()
         previous = column_logs
         row_logs = -(row_sums + pattern @ column_logs) * row_weights
         column_logs = -(column_sums + transposed_pattern @ row_logs) * column_weights
@@ -160,6 +162,7 @@ def _ruiz_columns(squares: Matrix, curvatures: Array, columns: Array) -> Array:
     """
     transposed_squares = matrices.transposed(squares)
     for _ in range(RUIZ_PASSES):
+        clock.check_deadline()
         rows = _row_factors(squares, columns)
         from_hessian = (curvatures * columns**2) ** 2
         from_rows = (transposed_squares @ rows**2) * columns**2

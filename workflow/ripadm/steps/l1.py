@@ -13,6 +13,7 @@ That is why BLAS and LAPACK are called directly.
 
 import numpy as np
 
+from ripadm import clock
 from ripadm.inputs.errors import SubproblemError
 from ripadm.linalg.arrays import Array, Mask
 from ripadm.linalg.lapack import blas, lapack
@@ -91,6 +92,7 @@ class L1Solver:
             if not (has_improved and worst > tolerance):
                 return self.z
 
+            clock.check_deadline()
             violated = np.flatnonzero(violations > tolerance)
             batch_size = LEAST_BATCH + len(values) // 2
             entering = violated[np.argsort(-violations[violated])[:batch_size]]

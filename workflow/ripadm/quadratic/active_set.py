@@ -1,0 +1,40 @@
+"""The exact solution of a form, from a point that has nearly the right rows at their bounds.
+
+Such a point is the solution of a slightly different problem, or the answer of an interior point
+solver. It gives a *guess*: the rows that are at a bound, and the variables of the
+1-norm that are 0. The form is solved with these as equalities. Then a row with a multiplier of the
+wrong sign leaves the guess, a violated row enters it, and so on. This is the primal-dual active set
+method (M. Hintermüller, K. Ito and K. Kunisch, 2002). It need not converge from far away.
+
+`polish.py` does the same on the nonzero variables alone, which is faster for a dense LASSO.
+"""
+
+import numpy as np
+
+from ripadm.linalg.arrays import Array
+from ripadm.quadratic import pmm
+from ripadm.quadratic.newton import AugmentedLagrangian
+
+
+def solution_near(
+    lagrangian: AugmentedLagrangian, u: Array, y: Array, most_guesses: int
+) -> pmm.Round | None:
+    """Return the solution, or None if `most_guesses` factorisations do not lead to it.
+
+    y has an entry for each row of C. The guess is read from the exact zeros of u and y.
+    """
+    y = np.append(y, (lagrangian.form.gamma * np.sign(u))[lagrangian.l1_indices])
+    schedule = pmm.PenaltySchedule(lagrangian)
+    schedule.rebalance(u, y, round_number=0)
+    penalties, weights = schedule.for_exact_solve()
+    ones = np.ones(len(y))
+    for _ in range(most_guesses):
+        sides = lagrangian.sides(y)
+        u, exact_y = lagrangian.exact(u, y, penalties, weights)
+        y = lagrangian.multipliers(lagrangian.G(u) + exact_y, ones)
+        new_sides = lagrangian.sides(y)
+        # Rounding alone can change the side of a row that is at its bound with no multiplier.
+        if np.array_equal(new_sides, sides) or pmm.kkt_error(lagrangian, u, exact_y) < pmm.SOLVED:
+            return pmm.Round(u, exact_y, exact=True)
+        y[new_sides * sides < 0] = 0  # a row is freed before it may go to its other bound
+    return None

@@ -1,0 +1,41 @@
+"""How far a point must move to repair its rows, that is, to put them exactly on their targets.
+
+Rows that each miss by very little can need a long move between them. If n second differences are
+each off by ε in the same direction, the points in the middle are off by about εn²/8.
+
+With the rows C, each of length 1, and their misses m, the measure is
+
+    min over v of ‖v‖² + ‖Cv − m‖²/SOFTNESS  =  <m, (CCᵀ + SOFTNESS·I)⁻¹m>.
+
+This is the squared length of the shortest move v with Cv = m, unless the rows are so nearly
+dependent that rounding would hide it. Then it is smaller.
+"""
+
+import numpy as np
+
+from ripadm.linalg import matrices
+from ripadm.linalg.arrays import Array
+from ripadm.linalg.matrices import Matrix
+from ripadm.quadratic.systems import SparseSystem
+
+# About 50 machine epsilons: a smaller term would be lost beside the entries of CCᵀ.
+SOFTNESS = 1e-14
+
+
+def upper_bound(misses: Array) -> float:
+    """Bound `squared_length` from above, with no factorisation. This is its value at v = 0."""
+    return float(misses @ misses) / SOFTNESS
+
+
+def squared_length(C: Matrix, misses: Array) -> float:
+    """Compute the measure above. This raises `SubproblemError` if a factorisation fails."""
+    if matrices.is_sparse(C):
+        rows, variables = C.shape
+        system = SparseSystem(matrices.diagonal(np.zeros(rows), like=C), matrices.transposed(C))
+        system.factorize(np.full(rows, SOFTNESS), np.ones(variables))
+        return abs(float(misses @ system.solve(misses)))
+
+    directions, singular_values, _ = np.linalg.svd(C, full_matrices=False)
+    along = misses @ directions
+    beyond_repair = misses - directions @ along
+    return float(along @ (along / (singular_values**2 + SOFTNESS))) + upper_bound(beyond_repair)
