@@ -5,7 +5,19 @@ from collections.abc import Callable
 
 from threadpoolctl import threadpool_limits
 
-from benchmarks import job_start, memory, paired, real_data, scaling, solvers, wall_time, wide
+from benchmarks import (
+    banded,
+    control,
+    job_start,
+    maros_meszaros,
+    memory,
+    paired,
+    real_data,
+    scaling,
+    solvers,
+    wall_time,
+    wide,
+)
 from ripadm.benchmark.timing.machine import cpu_model, versions
 
 # Each part is called with the folder of the data, which most have no use for.
@@ -15,7 +27,10 @@ PARTS: dict[str, Callable[[str], None]] = {
     "goods": lambda _: scaling.goods(),
     "large": lambda _: scaling.large(),
     "paired": lambda _: paired.known_ratios(),
-    "qp": real_data.quadratic_programmes,
+    "qp": lambda data_dir: maros_meszaros.tables(data_dir, with_rivals=True),
+    "qp-auto": lambda data_dir: maros_meszaros.tables(data_dir, with_rivals=False),
+    "control": lambda _: control.loop(),
+    "banded": lambda _: banded.deconvolution(),
     "regressions": lambda _: real_data.raw_regressions(),
     "random": lambda _: real_data.random_lassos(),
     "increasing": lambda _: real_data.increasing_fit(),
@@ -24,11 +39,12 @@ PARTS: dict[str, Callable[[str], None]] = {
     "start": lambda _: job_start.solve_job(),
     "workflow": wall_time.default_target,
 }
+USUAL_PARTS = [name for name in PARTS if name != "qp-auto"]  # `qp` includes it
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks")
-    parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
+    parser.add_argument("--only", nargs="+", choices=PARTS, default=USUAL_PARTS)
     parser.add_argument(
         "--data-dir",
         default="data/raw",

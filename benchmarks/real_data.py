@@ -3,10 +3,8 @@
 The times of `auto` include building the problem. No solver's own word is taken for its accuracy.
 """
 
-import math
 from functools import partial
 from statistics import geometric_mean, median
-from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -19,83 +17,16 @@ from ripadm import ConstrainedLasso, QuadraticProgram, Result, solve
 from ripadm.benchmark.report.markup import seconds
 from ripadm.benchmark.studies import rivals
 from ripadm.datasets import regressions
-from ripadm.datasets.matrices import matrix_files
-from ripadm.datasets.thesis_sets import standard_set
 from ripadm.problems.constraints import NAMED
 from ripadm.problems.lasso import random_lasso
-from ripadm.quadratic.form import QuadraticForm
-
-QP_SOLVERS = {"OSQP": rivals.osqp, "PIQP": peers.qp_by_piqp, "Clarabel": rivals.clarabel}
-QP_TIME_LIMIT = 10.0
-SHIFT_SECONDS = 0.01  # keeps the fastest solves from dominating a geometric mean
 
 RANDOM_SIZES = ((100, 300), (150, 400))
 RANDOM_SEEDS = 10
 INCREASING_POINTS = 50_000
 
 
-def _qp_by_auto(data: dict[str, Any]) -> Result:
-    return solve(QuadraticProgram(**data), time_limit=QP_TIME_LIMIT)
-
-
 def _lasso_by_auto(data: LassoData) -> Result:
     return solve(ConstrainedLasso(**data))
-
-
-def quadratic_programmes(data_dir: str) -> None:
-    """Print how many of the Maros-Mészáros problems each solver solves, and how fast."""
-    paths = standard_set(data_dir)
-    if not paths:
-        print(f"\nNo folder maros_meszaros in {data_dir}, so its benchmark is left out.")
-        return
-
-    # An unsolved problem has an infinite time.
-    times: dict[str, list[float]] = {name: [] for name in ("auto", *QP_SOLVERS)}
-    false_statuses = 0
-    for path in paths:
-        data = matrix_files.read(path, matrix_files.QP)
-        model = QuadraticProgram(**data).quadratic_form
-        time, has_false_status = _judge_auto(data, model)
-        times["auto"].append(time)
-        if has_false_status:
-            false_statuses += 1
-        for name, solver in QP_SOLVERS.items():
-            times[name].append(_judge_rival(solver, model))
-
-    means = {name: _shifted_geometric_mean(own_times) for name, own_times in times.items()}
-    rows: list[Row] = []
-    for name, own_times in times.items():
-        solved = sum(math.isfinite(time) for time in own_times)
-        over_osqp = at_most(means[name] / means["OSQP"], target=1 / 3) if name == "auto" else ""
-        rows.append([name, solved, seconds(means[name]), over_osqp])
-    show(
-        f"{len(paths)} quadratic programmes; auto gave {false_statuses} false statuses",
-        ["Solver", "Solved", "Shifted geometric mean (s)", "Over OSQP's"],
-        rows,
-    )
-
-
-def _judge_auto(data: dict[str, Any], model: QuadraticForm) -> tuple[float, bool]:
-    """Return the time, which is infinite unless solved, and whether the status is false."""
-    time, result = best_of(partial(_qp_by_auto, data), repeats=3, budget=1)
-    if result.status != "converged":
-        # Every problem of the set has a solution.
-        return math.inf, result.status in ("infeasible", "unbounded")
-    if rivals.error(model, result.z, result.y) <= rivals.TOLERANCE:
-        return time, False
-    return math.inf, True
-
-
-def _judge_rival(solver: rivals.Rival, model: QuadraticForm) -> float:
-    """Return the time, which is infinite unless the answer is accurate."""
-    time, (z, y) = best_of(partial(solver, model, QP_TIME_LIMIT), repeats=3, budget=1)
-    return time if rivals.error(model, z, y) <= rivals.TOLERANCE else math.inf
-
-
-def _shifted_geometric_mean(times: list[float]) -> float:
-    """Return the usual summary of a solver's times. A failure counts as the time limit."""
-    shifted = [min(time, QP_TIME_LIMIT) + SHIFT_SECONDS for time in times]
-    return geometric_mean(shifted) - SHIFT_SECONDS
 
 
 def raw_regressions() -> None:

@@ -14,6 +14,7 @@ import numpy as np
 from scipy import sparse
 
 from ripadm.linalg.arrays import Array
+from ripadm.quadratic.by_clarabel import one_sided_rows
 from ripadm.quadratic.form import QuadraticForm
 
 TOLERANCE = 1e-5  # the largest `error` of an answer that counts as a solution
@@ -53,14 +54,8 @@ def clarabel(form: QuadraticForm, seconds: float) -> tuple[Array, Array]:
     """
     import clarabel
 
-    is_equation = form.lower == form.upper
-    has_upper = ~is_equation & (form.upper < np.inf)
-    has_lower = ~is_equation & (form.lower > -np.inf)
-    identity = sparse.eye_array(len(is_equation), format="csr")
-    selection = sparse.vstack([identity[is_equation], identity[has_upper], -identity[has_lower]])
+    selection, b, equations = one_sided_rows(form)
     A = sparse.csc_matrix(selection @ sparse.csr_array(form.C))
-    b = np.concatenate([form.upper[is_equation], form.upper[has_upper], -form.lower[has_lower]])
-    equations = is_equation.sum()
     cones = [clarabel.ZeroConeT(equations), clarabel.NonnegativeConeT(len(b) - equations)]
 
     settings = clarabel.DefaultSettings()
