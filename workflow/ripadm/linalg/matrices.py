@@ -33,6 +33,8 @@ def dense(matrix: Matrix) -> Array:
 def sparse(matrix: Matrix) -> Matrix:
     from scipy.sparse import csr_array
 
+    if isinstance(matrix, csr_array):
+        return matrix  # even a new matrix on the same arrays costs more than a small product
     return csr_array(matrix)
 
 

@@ -15,6 +15,10 @@ from ripadm.linalg.arrays import Array
 from ripadm.quadratic import pmm
 from ripadm.quadratic.newton import AugmentedLagrangian
 
+# Refinement ends at this squared relative step. The further steps that would show that only
+# rounding is left are a large share of the time of a small problem.
+NEGLIGIBLE_REFINEMENT = 1e-20
+
 
 def solution_near(
     lagrangian: AugmentedLagrangian, u: Array, y: Array, most_guesses: int
@@ -30,7 +34,7 @@ def solution_near(
     ones = np.ones(len(y))
     for _ in range(most_guesses):
         sides = lagrangian.sides(y)
-        u, exact_y = lagrangian.exact(u, y, penalties, weights)
+        u, exact_y = lagrangian.exact(u, y, penalties, weights, NEGLIGIBLE_REFINEMENT)
         y = lagrangian.multipliers(lagrangian.G(u) + exact_y, ones)
         new_sides = lagrangian.sides(y)
         # Rounding alone can change the side of a row that is at its bound with no multiplier.

@@ -208,7 +208,14 @@ class AugmentedLagrangian:
 
     # ---- Solving the form itself, once the active rows are known
 
-    def exact(self, u: Array, y: Array, penalty: Array, weight: Array) -> tuple[Array, Array]:
+    def exact(
+        self,
+        u: Array,
+        y: Array,
+        penalty: Array,
+        weight: Array,
+        negligible_share: float = NEGLIGIBLE_REFINEMENT,
+    ) -> tuple[Array, Array]:
         """Solve the form with the rows that y shows to be active as equalities, and no others.
 
         If those are the right rows, the result is the form's solution and its multipliers. They
@@ -231,7 +238,7 @@ class AugmentedLagrangian:
             y = y + y_move
             # The squared length of the move, in the norm in which the iteration contracts.
             progress = float(weight @ u_move**2 + y_move @ (y_move / penalty))
-            negligible = NEGLIGIBLE_REFINEMENT * (weight @ u**2)
+            negligible = negligible_share * (weight @ u**2)
             if not negligible < progress < SLOW_REFINEMENT * previous_progress:
                 break
             previous_progress = progress
