@@ -140,7 +140,8 @@ def profiles(results: Results) -> None:
     for runs in by_family.values():
         groups = _comparable_groups(runs)
         problems = dict.fromkeys(group[0].run.instance.problem for group in groups)
-        title = f"{', '.join(problems)} ({len(groups)} instances)"
+        noun = "instance" if len(groups) == 1 else "instances"
+        title = f"{', '.join(problems)} ({len(groups)} {noun})"
         for measure, cost in plotting.MEASURES.items():
             panel = next(unused_panels)
             plotting.profile_of_runs(panel, groups, cost, method_name)

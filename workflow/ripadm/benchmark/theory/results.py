@@ -90,7 +90,7 @@ class Results:
         outcome = f"failed in {violations:,} of" if violations else "held in all"
         return (
             f"The inequalities of the thesis's convergence proofs {outcome} {checked:,} checks "
-            "on the methods' iterates."
+            "on the thesis's own methods and problems."
         )
 
 
