@@ -1,5 +1,6 @@
 """The target `cvx`, from its jobs to its verdicts, with a stand-in for Octave and CVX."""
 
+import shutil
 import sys
 from pathlib import Path
 
@@ -13,6 +14,7 @@ from ripadm.benchmark.pipeline.dag import Jobs
 from ripadm.benchmark.thesis import iteration_costs, set_ups, verdicts
 from ripadm.benchmark.thesis.results import Results
 from support import (
+    ROOT,
     build,
     config,
     do,
@@ -61,6 +63,16 @@ def test_default_config_samples_four_methods_on_the_fourteen_instances():
     for runs in sampled.values():
         assert {one.method for one in runs} == {"ripadm", "adm", "pmm", "ripadm-kl"}
         assert [one.settings.rho for one in runs] == [1] * 4
+
+
+def test_steps_of_format_version_1_still_open(installation):
+    build_with_cvx(installation)
+    set_seconds(ripadm=9.0, adm=9.0)
+    shutil.copytree(ROOT / "tests/stored/cvx_version_1", "results", dirs_exist_ok=True)
+    assert jobs.cvx() == 0
+    # The sample is the stand-in's, in which an iteration of either method takes a second.
+    totals = [row["estimated_seconds"] for row in read_csv("results/cvx/steps.csv")]
+    assert totals == ["231", "178"]
 
 
 def test_a_run_takes_the_time_of_an_iteration_times_its_count(installation):

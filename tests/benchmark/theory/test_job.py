@@ -101,3 +101,9 @@ def test_faults_name_the_worst_run_of_each_statement_and_method():
     )
     assert "of ipa (kl, lambda=0.3) on lasso 10x30. " in second
     assert "failed in 10 of 1,200 checks" in found.summary()
+
+
+def test_results_of_format_version_1_still_open():
+    found = results.load(ROOT / "tests/stored/theory_version_1/theory.json")
+    assert [row.tightness for row in found.rows] == [0.9791, 0.2798]
+    assert found.series[0].actual_fall[0] == pytest.approx(3527.6099 - 81.3852)

@@ -5,6 +5,7 @@ import hashlib
 from functools import cache
 from pathlib import Path
 
+from ripadm.inputs import files
 from ripadm.inputs.files import PACKAGE, ROOT
 
 DIGEST_LENGTH = 16  # hexadecimal digits, which is plenty to tell two versions apart
@@ -41,8 +42,7 @@ def digest(*names: str, data: tuple[str, ...] = ()) -> str:
 @cache
 def file_digest(path: str) -> str:
     """Digest a user's file. Its date is not enough, because a copied file can carry an old one."""
-    with Path(path).open("rb") as stream:
-        return hashlib.file_digest(stream, "sha256").hexdigest()[:DIGEST_LENGTH]
+    return files.digest(path)[:DIGEST_LENGTH]
 
 
 def _source_file(module: str) -> Path | None:
