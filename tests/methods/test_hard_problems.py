@@ -128,7 +128,7 @@ def test_clarabel_takes_over_and_the_result_says_so(failing_rounds, gamma):
 
 
 def test_clarabel_is_not_taken_at_its_word(failing_rounds, monkeypatch):
-    def wrong_answer(form, _):
+    def wrong_answer(form, *_):
         return by_clarabel.Answer(np.ones(len(form.q)), np.zeros(len(form.lower)), iterations=1)
 
     monkeypatch.setattr(by_clarabel, "solve", wrong_answer)

@@ -111,9 +111,9 @@ class _Route:
         else:
             yield from self._until_stalled(rounds, lagrangian)
         if _fits_clarabel(scaled):
-            # Equilibration can itself be the trouble, as on a long chain of equalities.
-            for form in (self._form, self._form.in_given_units()):
-                yield from self._by_clarabel(form, lagrangian)
+            yield from self._by_clarabel(self._form, lagrangian, cautious=False)
+            # Our own choices can be the trouble, as equilibration is on a long chain of equalities.
+            yield from self._by_clarabel(self._form.in_given_units(), lagrangian, cautious=True)
         if not self._is_proven_unsolvable():  # the driver reports that in place of the error below
             for found in rounds:
                 self._notes["later_rounds"] += 1
@@ -155,10 +155,10 @@ class _Route:
         lagrangian.work_limit = math.inf
 
     def _by_clarabel(
-        self, form: QuadraticForm, lagrangian: AugmentedLagrangian
+        self, form: QuadraticForm, lagrangian: AugmentedLagrangian, cautious: bool
     ) -> Iterator[Iterate]:
         """Yield Clarabel's answer in the units of `form`, and then more accurate points near it."""
-        answer = by_clarabel.solve(form.scaled(), lagrangian.system.has_dense_factor)
+        answer = by_clarabel.solve(form.scaled(), lagrangian.system.has_dense_factor, cautious)
         if answer is None:
             return
         self._notes["clarabel_iterations"] += answer.iterations

@@ -43,10 +43,13 @@ class Answer(NamedTuple):
     iterations: int
 
 
-def solve(form: QuadraticForm, has_dense_factor: bool = False) -> Answer | None:
+def solve(
+    form: QuadraticForm, has_dense_factor: bool = False, cautious: bool = False
+) -> Answer | None:
     """Return Clarabel's answer to a form without `d`, or None if it sees no solution.
 
     `has_dense_factor` chooses the factorisation that works on dense blocks, in place of QDLDL.
+    `cautious` keeps Clarabel's own regularisation, with which its steps break down less often.
     """
     sparse = clock.library("scipy.sparse")
     clarabel = clock.library("clarabel")
@@ -66,7 +69,7 @@ def solve(form: QuadraticForm, has_dense_factor: bool = False) -> Answer | None:
     P = sparse.csc_matrix(sparse.triu(matrices.sparse(form.P)))
     P.resize(A.shape[1], A.shape[1])
 
-    settings = _settings(clarabel)
+    settings = _settings(clarabel, cautious)
     settings.direct_solve_method = "auto" if has_dense_factor else "qdldl"
     clock.check_deadline()
     solver = clarabel.DefaultSolver(P, q, A, b, cones, settings)
@@ -118,13 +121,14 @@ def _fixed_signs(rows: Matrix, bounds: Array) -> Array:
     return signs
 
 
-def _settings(clarabel: Any) -> Any:
+def _settings(clarabel: Any, cautious: bool) -> Any:
     settings = clarabel.DefaultSettings()
     settings.verbose = False
     settings.max_threads = 1
     settings.max_iter = MOST_ITERATIONS
-    settings.static_regularization_constant = REGULARISATION
-    settings.dynamic_regularization_enable = False
+    if not cautious:
+        settings.static_regularization_constant = REGULARISATION
+        settings.dynamic_regularization_enable = False
     settings.tol_infeas_abs = TOLERANCE
     settings.tol_infeas_rel = TOLERANCE
     settings.tol_feas = TOLERANCE
