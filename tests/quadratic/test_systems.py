@@ -1,4 +1,4 @@
-"""The sparse Newton system where a pivot vanishes."""
+"""The sparse Newton system where a pivot vanishes, and where its factor fills in."""
 
 import numpy as np
 import pytest
@@ -28,3 +28,12 @@ def test_a_pivot_that_rounding_has_cancelled_is_mended():
     system = factorized_twice(P, np.full(2, 1e-20))
     assert P @ system.solve(np.ones(2)) == pytest.approx([1, 1])
     assert np.abs(system.solve(np.array([1.0, -1]))).min() > 1e10  # the old factor gives about 1
+
+
+def test_fill_is_expected_of_a_random_graph_and_not_of_a_chain():
+    order = 8000
+    identity = sparse.eye_array(order, format="csr")
+    chain = sparse.csr_array(identity - sparse.eye_array(order, k=1))
+    scattered = sparse.random_array((order, order), density=5 / order, format="csr", rng=0)
+    assert not SparseSystem(identity, chain).is_likely_to_fill_in()
+    assert SparseSystem(identity, scattered).is_likely_to_fill_in()

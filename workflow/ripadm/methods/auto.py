@@ -110,10 +110,12 @@ class _Route:
             system.has_dense_factor = True  # so even one Newton step would be slow
         else:
             yield from self._until_stalled(rounds, lagrangian)
+
         if _fits_clarabel(scaled):
             yield from self._by_clarabel(self._form, lagrangian, cautious=False)
             # Our own choices can be the trouble, as equilibration is on a long chain of equalities.
             yield from self._by_clarabel(self._form.in_given_units(), lagrangian, cautious=True)
+
         if not self._is_proven_unsolvable():  # the driver reports that in place of the error below
             for found in rounds:
                 self._notes["later_rounds"] += 1
@@ -194,6 +196,7 @@ def _suits_ripadm(form: QuadraticForm) -> bool:
 
 
 def _fits_clarabel(form: QuadraticForm) -> bool:
+    """Judge by the stored entries, which is what `size` counts in a sparse matrix too."""
     return bool(form.P.size + form.C.size <= MOST_ENTRIES_FOR_CLARABEL)
 
 
