@@ -18,7 +18,7 @@ from ripadm.problems.base import Iterate, StoppingRule
 from ripadm.problems.separable import Separable
 from ripadm.quadratic.form import QuadraticForm
 from ripadm.steps.joint import JointSolver
-from ripadm.steps.l1 import Indices, L1Solver, shrinkage
+from ripadm.steps.l1 import L1Solver, shrinkage
 from ripadm.steps.signatures import JointStep, Prox, Solver
 
 # With fewer columns than this, a square matrix of them all is cheap.
@@ -184,36 +184,38 @@ class ConstrainedLasso(Separable):
             return on_all_columns
 
         def rule(point: Iterate) -> Iterate | None:
-            """A working set notes whether it needs more columns. If not, the test is made."""
-            if not point.notes or "violators" not in point.notes:
-                return on_all_columns(point)
-            if point.notes["violators"]:
-                return None
-            part, columns = self._where_errors_can_be(point)
-            solution = part.kkt_rule(tol)(Iterate(point.x, point.z[columns], point.y))
-            if solution is None:
-                return None
-            is_unchanged = np.array_equal(solution.z, point.z[columns])
-            if is_unchanged and np.array_equal(solution.y, point.y):
-                return point
-            return on_all_columns(point)  # the test moved the point, and so every gradient
+            if point.notes and "violators" in point.notes:  # the point comes from a working set
+                if point.notes["violators"]:
+                    return None
+                if self._clearly_passes(point, tol):
+                    return point
+            return on_all_columns(point)
 
         return rule
 
-    def _where_errors_can_be(self, point: Iterate) -> tuple["ConstrainedLasso", Indices]:
-        """Return the problem on the columns that the KKT test has to measure, and those columns.
+    def _clearly_passes(self, point: Iterate, tol: float) -> bool:
+        """Whether the KKT test takes the point as it is, judged with one product with all of D.
 
-        Any other has zⱼ = 0 and a gradient within ±γ. So it is exactly stationary, and adds nothing
-        to any row or to the duality gap.
+        A column with zⱼ = 0 and a gradient within ±γ is exactly stationary, and adds nothing to any
+        row or to the duality gap. So the test has to measure only the others.
         """
-        gradient = self.smooth_gradient(point.z) + point.y @ self.B
-        is_exact = (point.z == 0) & (np.abs(gradient) <= self.gamma)
-        is_exact[0] = False  # a problem needs a column
-        columns = np.flatnonzero(~is_exact)
+        z = point.z
+        gamma = np.full(len(z), self.gamma)
+        gradient = self.smooth_gradient(z) + point.y @ self.B
+        errors = np.where(z != 0, np.abs(gradient + gamma * np.sign(z)), np.abs(gradient) - gamma)
+        if np.any((errors > tol * gamma) & (gamma > 0)):
+            return False  # whether so small a γ matters depends on all columns
+
+        is_measured = (z != 0) | (errors > 0)
+        is_measured[0] = True  # a problem needs a column
+        columns = np.flatnonzero(is_measured)
         D = self.D[:, columns]
         B = self.B[:, columns]
-        gamma = self.quadratic_form.gamma[columns]
-        return self.weighted(D, self.d, B, self.b, gamma, self.beta), columns
+        part = self.weighted(D, self.d, B, self.b, gamma[columns], self.beta)
+        solution = Separable.kkt_rule(part, tol)(Iterate(point.x, z[columns], point.y))
+        if solution is None:
+            return False
+        return np.array_equal(solution.z, z[columns]) and np.array_equal(solution.y, point.y)
 
     def with_sparse_constraint(self) -> "ConstrainedLasso":
         """Return the problem with B stored sparsely, which keeps the solvers from forming DᵀD."""
