@@ -69,7 +69,7 @@ STEPS_AFTER_CLARABEL = 60
 DENSE_START_UP_TO = 400
 DOUBT_SHARE = 0.25  # of the time that is left, for seeking a proof that there is no solution
 
-_NOTES = ("ripadm_iterations", "pmm_rounds", "newton_steps", "clarabel_iterations", "later_rounds")
+NOTES = ("ripadm_iterations", "pmm_rounds", "newton_steps", "clarabel_iterations", "later_rounds")
 
 
 def auto(problem: Separable, options: Options) -> Iterator[Iterate]:
@@ -85,7 +85,7 @@ class _Route:
     def __init__(self, problem: Separable, form: QuadraticForm) -> None:
         self._problem = problem
         self._form = form
-        self._notes = dict.fromkeys(_NOTES, 0)
+        self._notes = dict.fromkeys(NOTES, 0)
 
     def iterates(self) -> Iterator[Iterate]:
         if self._problem.warm_start is not None:
