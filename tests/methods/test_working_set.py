@@ -134,6 +134,24 @@ def test_rule_does_not_trust_a_note_that_there_is_no_violator():
     assert ConstrainedLasso(D, d, gamma=gamma).kkt_rule(1e-6)(point) is None
 
 
+def test_rule_refuses_a_perfect_fit_on_few_columns_whose_1_norm_is_too_large():
+    D = np.random.default_rng(0).integers(-3, 4, (20, 300)).astype(float)
+    D[:, 2] = D[:, 0] + D[:, 1]  # so one coefficient can do the work of two
+    z = np.zeros(300)
+    z[:2] = 1
+    point = Iterate(np.ones(1), z, np.zeros(1), notes={"violators": 0})
+    assert ConstrainedLasso(D, D @ z, gamma=1e-12).kkt_rule(1e-6)(point) is None
+
+
+def test_tiny_gamma_finds_the_sparse_signal():
+    rng = np.random.default_rng(0)
+    D = rng.normal(size=(100, 2000))
+    z = np.append(rng.normal(size=6), np.zeros(1994))
+    result = solve(ConstrainedLasso(D, D @ z, gamma=1e-8))
+    assert result.status == "converged"
+    np.testing.assert_allclose(result.z, z, atol=1e-7)
+
+
 def test_start_from_a_nearby_problem_saves_rounds():
     D, d, gamma = regression(np.random.default_rng(1), rows=100, columns=2000)
     nearby = ConstrainedLasso(D, d, gamma=0.19 * gamma)

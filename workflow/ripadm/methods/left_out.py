@@ -47,7 +47,9 @@ def feasible_columns(lasso: Lasso, u: Array) -> Mask:
     # The variables are the positive and the negative part of u.
     both_signs = clock.library("scipy.sparse").hstack([rows, -rows])
     linprog = clock.library("scipy.optimize").linprog
-    result = linprog(np.ones(2 * len(u)), both_signs, bounds, options={"presolve": False})
+    options = {"presolve": False, "time_limit": max(clock.remaining(), 0.0)}
+    result = linprog(np.ones(2 * len(u)), both_signs, bounds, options=options)
+    clock.check_deadline()
     if result.status != 0:
         raise SubproblemError("no point was found that satisfies the constraints")
     positive_part, negative_part = result.x.reshape(2, -1)

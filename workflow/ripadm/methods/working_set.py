@@ -47,6 +47,8 @@ TOLERANCES = (1e-7, 1e-9, 1e-12)
 # A change by this share of the objective, or of the gradient's terms, is rounding.
 ROUNDING = 1e-13
 
+NOTES = ("working_rounds", "columns", "violators")
+
 
 def working_set_or_auto(problem: Separable, options: Options) -> Iterator[Iterate]:
     """Yield iterates whose notes count what has run so far. `describe` puts them into words."""
@@ -58,7 +60,7 @@ def working_set_or_auto(problem: Separable, options: Options) -> Iterator[Iterat
 def _rounds_then_auto(problem: ConstrainedLasso, options: Options) -> Iterator[Iterate]:
     """Yield an iterate for each round, and then, if that is not enough, those of `auto`."""
     clock.library("scipy.sparse")
-    notes = {"working_rounds": 0, "columns": 0, "violators": 0, "on_all_columns": 0}
+    notes = dict.fromkeys([*NOTES, *auto.NOTES, "exact"], 0)
     try:
         for u, y, columns, violators in _rounds(problem):
             notes["working_rounds"] += 1
@@ -70,9 +72,9 @@ def _rounds_then_auto(problem: ConstrainedLasso, options: Options) -> Iterator[I
             raise  # the driver reports that status
 
     notes["violators"] = 0
-    notes["on_all_columns"] = 1
     for point in auto.auto(problem.with_sparse_constraint(), options):
-        yield point._replace(notes=notes)
+        assert point.notes is not None
+        yield point._replace(notes={**notes, **point.notes})
 
 
 def _rounds(problem: ConstrainedLasso) -> Iterator[tuple[Array, Array, int, int]]:
@@ -199,6 +201,6 @@ def describe(notes: Mapping[str, float]) -> str:
         phases.append(f"a working set (1 round, on {columns})")
     elif rounds:
         phases.append(f"a working set ({rounds:g} rounds, the last on {columns})")
-    if notes["on_all_columns"]:
-        phases.append("a solve on all columns")
+    if afterwards := auto.describe(notes):
+        phases.append(f"on all columns {afterwards}")
     return ", then ".join(phases)
