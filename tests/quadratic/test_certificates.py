@@ -152,3 +152,17 @@ def test_a_ray_needs_a_feasible_point_even_if_infeasibility_is_not_proven(monkey
 def test_a_proof_of_infeasibility_overrules_a_point_that_seems_feasible(monkeypatch):
     monkeypatch.setattr(certificates, "infeasible", lambda form: True)
     assert certificates.ray(form_of([[1]], q=1)) is None
+
+
+def test_least_squares_with_a_linear_term_can_be_unbounded():
+    # min ½(u₁ − 1)² − u₂ subject to u ≥ 0.
+    form = QuadraticForm(
+        P=np.array([[1.0, 0.0]]),
+        d=np.ones(1),
+        q=np.array([0.0, -1.0]),
+        gamma=np.zeros(2),
+        C=np.eye(2),
+        lower=np.zeros(2),
+        upper=np.full(2, np.inf),
+    )
+    assert certificates.status(form) == "unbounded"

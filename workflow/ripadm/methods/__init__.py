@@ -1,14 +1,19 @@
 """The methods, and the table that says what each one accepts and needs.
 
-A method is a function `(problem, options)` that yields one iterate after another. It never stops
-by itself and never looks at a clock: `driver.py` does both. Start reading at `alternating.py`,
-which has RIPADM and ADM. The other files are:
+A method is a function `(problem, options)` that yields one iterate after another, and may attach
+*notes* to each, which are numbers for the trace. It gives up only if it cannot go on; `driver.py`
+decides when it has converged, and keeps the time. Most methods are for the thesis's problem (P),
+min f(x) + g(z) subject to Ax + Bz = b and x ≥ 0, and the option `inner` says what solves their
+steps. docs/methods.md spells out each method's name.
 
+Start reading at `alternating.py`, which has RIPADM and ADM. The other files are:
+
+- `inexact.py` and `linearized.py`: two variants of RIPADM with cheaper steps;
 - `multipliers.py` and `predictor_corrector.py`: the thesis's other methods for problem (P);
 - `auto.py` and `adaptive.py`: our default, and the adapted penalty;
 - `working_set.py`, with `restricted.py` and `left_out.py`: what the default does on wide data;
 - `baselines.py`: general-purpose solvers, for comparison;
-- `gradient_projection.py` and `interior_point.py`: methods for the agent's problem;
+- `gradient_projection.py` and `interior_point.py`: methods for a consumer's choice of goods;
 - `interior_proximal.py`: the interior proximal algorithm for a smooth function;
 - `options.py`, `choice.py` and `own.py`: from a caller's arguments to a method that can run.
 

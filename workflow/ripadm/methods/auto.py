@@ -2,8 +2,8 @@
 
 It works on the problem's quadratic form, in units in which the data are of size 1:
 
-1. On a dense problem with a large 1-norm, RIPADM goes first. Its iterations are cheap, and soon
-   show which coefficients are nonzero and which rows are active.
+1. On a dense problem with many terms in the 1-norm, RIPADM goes first. Its iterations are cheap,
+   and soon show which coefficients are nonzero and which rows are active.
 2. Otherwise, or if that was not enough, the proximal method of multipliers (PMM) takes over, with a
    growing penalty for each row; see `quadratic/pmm.py`.
 3. Whenever the nonzeros and active rows have settled, either phase tries the exact solution that

@@ -19,7 +19,7 @@ from ripadm.problems.base import Iterate
 from ripadm.problems.family import Family
 
 INNER_SOLVERS = ("tuned", "cvxpy")
-# Asking for one of these changes nothing, so even a method without the option allows it.
+# These are what a method without the option does anyway, so asking for them is not refused.
 _NEUTRAL = {"rho": 1, "inner": "tuned"}
 
 
@@ -102,7 +102,7 @@ def _check_values(given: Mapping[str, Any]) -> None:
 
 
 def _default_name(family: Family, stop: str, given: Mapping[str, Any]) -> str:
-    """Whoever sets a parameter or the thesis's stopping rule means the thesis's method."""
+    """Whoever fixes a parameter, or asks for the thesis's stopping rule, means its method."""
     nothing_chosen = not given and stop != "thesis"
     if nothing_chosen and methods.AUTO[family].tunes_itself:
         return "auto"

@@ -1,7 +1,9 @@
 """The balance of an iterate: the size of its multipliers over the size of its variables.
 
-PMM multiplies its penalties and proximal weights by the balance. That has the effect of rescaling
-the objective so that u and y are of like size, which equilibration can only guess from the data.
+After each of its iterations, or *rounds*, the method in `pmm.py` multiplies its penalties and
+proximal weights by the balance. That has the effect of rescaling the objective so that the
+variables u and the multipliers y are of like size, which equilibration can only guess from the
+data. There is a penalty for each *row*: each constraint, and then each term of the 1-norm.
 """
 
 import numpy as np
@@ -14,8 +16,9 @@ from ripadm.quadratic.newton import AugmentedLagrangian
 # variable's own balance may lie below the overall one.
 MOST_CHANGE = 100
 LOWEST_SHARE = 1e-8
-# A high balance holds its variable still. So the limit above the overall one starts low, and gains
-# one order of magnitude in so many rounds, up to so many orders.
+# A high balance holds its variable still. So a variable's own balance may at first be only a
+# little above the overall one. That limit grows tenfold every ROUNDS_PER_ORDER rounds, until it is
+# 10 to the power MOST_ORDERS.
 ROUNDS_PER_ORDER = 2
 MOST_ORDERS = 8
 
@@ -50,7 +53,8 @@ def by_entry(
     highest_factor = 10 ** min(round_number / ROUNDS_PER_ORDER, MOST_ORDERS)
     of_variables = ratios.clip(usual * LOWEST_SHARE, usual * highest_factor)
 
-    # A row's balance gives it length 1 in the variables √balanceⱼ·uⱼ.
+    # A variable with a low balance moves easily, and then so does the value of any row that has it.
+    # So a row's balance is 1/Σⱼ(Cᵢⱼ²/balanceⱼ), as for springs in series.
     squared_lengths = matrices.mapped(np.square, form.C) @ (1 / of_variables)
     of_constraints = np.where(squared_lengths > 0, 1 / squared_lengths, usual)
     return of_variables, np.append(of_constraints, of_variables[lagrangian.l1_indices])

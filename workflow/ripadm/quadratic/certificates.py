@@ -70,9 +70,11 @@ def ray(form: QuadraticForm) -> Array | None:
     The direction is in the form's own units. It is sought for <q, v> alone and then checked with
     the 1-norm, so one may be missed if there is a 1-norm.
     """
-    # Least squares, which comes with q = 0, is bounded below. So is a q that γ outweighs.
-    if form.d is not None or np.all(np.abs(form.q) <= form.gamma):
-        return None
+    if np.all(np.abs(form.q) <= form.gamma):
+        return None  # γ outweighs q, as in a LASSO, and the quadratic cannot fall for ever
+    if form.d is not None:
+        direction = ray(form.expanded())
+        return None if direction is None else direction[: len(form.q)]
     scaled = form.scaled()
     G, h = _inequalities(scaled)
     cone = _with_unit_rows(matrices.stacked(G, scaled.P, -scaled.P))  # Gv ≤ 0 and Pv = 0

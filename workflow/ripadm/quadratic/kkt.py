@@ -17,7 +17,15 @@ test does not depend on units, and a large term in one equation does not loosen 
 whose error is too large is called *off*.
 
 An equation whose terms all vanish at the solution, such as an active uⱼ ≥ 0, never gets a small
-relative error. Its terms are therefore set to 0, and that point is tested and returned.
+relative error, however near the point is. So the test may round a point before it judges it:
+
+- A row with both a slack and a multiplier loses its multiplier, unless its bound is 0 and its slack
+  is the smaller of the two.
+- A row that is off a bound of 0 gets all of its variables set to 0.
+- A variable of the 1-norm that is off, and is next to 0, is set to 0.
+- A stationarity equation that is off and has no constant term gets all of its terms set to 0.
+
+Rounding cannot make a wrong point pass, since it is the rounded point that is tested and returned.
 """
 
 from functools import cached_property
@@ -101,20 +109,22 @@ class KktTest:
             nearest = values.clip(form.lower, form.upper)
             # Each row must be at the bound that its multiplier names, or else just feasible.
             targets = np.where(y > 0, form.upper, np.where(y < 0, form.lower, nearest))
-            off, has_constant = self._rows_off(u, values, targets)
+            off, has_nonzero_target = self._rows_off(u, values, targets)
 
-            # A row that has both a slack and a multiplier must lose one of them. Only a slack to a
-            # bound of 0 can be set to 0, and it is if it is the smaller of the two.
+            # A row cannot have both a slack and a multiplier. The multiplier is dropped here,
+            # unless the slack is the smaller of the two and can be rounded away below.
             has_both = off & (targets != nearest)
             if has_both.any():
-                is_inactive = has_both & (has_constant | self._slack_is_larger(values - targets, y))
+                keeps_its_slack = has_nonzero_target | self._slack_is_larger(values - targets, y)
+                is_inactive = has_both & keeps_its_slack
                 y = np.where(is_inactive, 0.0, y)
                 targets = np.where(is_inactive, nearest, targets)
-                off, has_constant = self._rows_off(u, values, targets)
+                off, has_nonzero_target = self._rows_off(u, values, targets)
 
-            if (off & has_constant).any():
+            if (off & has_nonzero_target).any():
                 return None
             if off.any():
+                # A product of |Cᵀ| with a mask of rows is positive for the variables in those rows.
                 is_in_an_off_row = self._abs_CT @ off > 0
                 u = np.where(is_in_an_off_row, 0.0, u)
                 continue
@@ -137,8 +147,8 @@ class KktTest:
         """Return False if u violates a row that no setting to 0 can mend. This needs no y."""
         values = self.form.C @ u
         nearest = values.clip(self.form.lower, self.form.upper)
-        off, has_constant = self._rows_off(u, values, nearest)
-        return not (off & has_constant).any()
+        off, has_nonzero_target = self._rows_off(u, values, nearest)
+        return not (off & has_nonzero_target).any()
 
     # ---- 1. The rows
 
@@ -219,6 +229,7 @@ class KktTest:
         has_no_constant = self._is_noise(self._constant_terms, stationarity.full_size)
         if not has_no_constant[off].all():
             return None
+        # As above, products with the mask find the variables and the rows in the off equations.
         coupling = self._abs_P @ off
         if form.d is not None:
             coupling = self._abs_PT @ coupling

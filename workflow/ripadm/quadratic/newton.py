@@ -43,6 +43,7 @@ class AugmentedLagrangian:
     """The function above for one form. It keeps its last factorisation from call to call.
 
     `soft` adds ½Σ softᵢ(Cᵢu)² to the function, without the fill that adding it to P would cause.
+    The z-steps of the named methods on sparse data need that term; see `steps/newton_steps.py`.
     """
 
     def __init__(self, form: QuadraticForm, soft: Array | float = 0.0) -> None:
@@ -145,6 +146,7 @@ class AugmentedLagrangian:
             # The Newton step, for the piece that u is on.
             is_left = values < left
             is_right = values > right
+            # A constraint is curved outside its breakpoints, and a term of the 1-norm between them.
             is_curved = (is_left | is_right) == self.is_constraint
             curvature = penalty * is_curved
             self._factorize(weight, curvature)
@@ -157,7 +159,7 @@ class AugmentedLagrangian:
             if has_soft_term:
                 gradient_change += form.CT @ (self._soft * change[: self.rows])
             slope = gradient @ move
-            rise = gradient_change @ move + (curvature * change) @ change
+            second_derivative = gradient_change @ move + (curvature * change) @ change
             if not slope < 0:  # the factorisation is too inexact to go on
                 return u, y, True
 
@@ -168,12 +170,13 @@ class AugmentedLagrangian:
             crossing = np.concatenate([cross_left, cross_right])
             breakpoints = np.concatenate([left[cross_left], right[cross_right]])
             was_outside = np.concatenate([is_left[cross_left], is_right[cross_right]])
+            # A row that was curved, by the same rule, is flat beyond the breakpoint.
             flattens = was_outside == self.is_constraint[crossing]
             speeds = change[crossing]
             times = (breakpoints - values[crossing]) / speeds
             jumps = np.where(flattens, -1.0, 1.0) * penalty[crossing] * speeds**2
 
-            length = _exact_line_search(slope, rise, times, jumps)
+            length = _exact_line_search(slope, second_derivative, times, jumps)
             u = u + length * move
             values = values + length * change
             quadratic_gradient = quadratic_gradient + length * gradient_change
@@ -248,17 +251,18 @@ class AugmentedLagrangian:
         return u, y
 
 
-def _exact_line_search(slope: float, rise: float, times: Array, jumps: Array) -> float:
+def _exact_line_search(slope: float, second_derivative: float, times: Array, jumps: Array) -> float:
     """Find the step length in (0, 1] that minimises a convex, piecewise quadratic function.
 
-    Its first derivative at 0 is `slope`, which is negative. Its second derivative starts at `rise`,
-    and changes by `jumps` at the lengths `times`.
+    At 0, it has this `slope`, which is negative, and this `second_derivative`. The second
+    derivative changes by `jumps` at the lengths `times`, which cut (0, 1] into intervals.
     """
     order = times.argsort()
     times = np.concatenate([[0.0], times[order], [1.0]])
-    rises = np.concatenate([[rise], jumps[order]]).cumsum()  # on each interval
-    slopes = slope + (rises * (times[1:] - times[:-1])).cumsum()  # at the end of each interval
+    widths = times[1:] - times[:-1]
+    second_derivatives = np.concatenate([[second_derivative], jumps[order]]).cumsum()
+    slopes = slope + (second_derivatives * widths).cumsum()  # at the end of each interval
     first = (slopes >= 0).argmax()
     if slopes[first] >= 0:
-        return float(times[first + 1] - slopes[first] / rises[first])
+        return float(times[first + 1] - slopes[first] / second_derivatives[first])
     return 1.0

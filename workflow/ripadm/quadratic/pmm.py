@@ -34,7 +34,7 @@ DOUBT_AFTER = 25  # rounds after which a problem may well be infeasible or unbou
 # Step (4.1) ends once its gradient is this share of the last round's KKT error.
 INNER_TOLERANCE = 1e-2
 MOST_NEWTON_STEPS = 30  # in one round
-STALLED = 1e-12  # steps that use up that limit and move u by only this share of it have stalled
+STALLED = 1e-12  # if that many steps move u by only this share of its size, they have stalled
 
 # The exact solve is tried below this KKT error even if the active rows still change.
 NEARLY_SOLVED = 1e-4
@@ -45,11 +45,13 @@ UNFINISHED_FROM = 1e-9
 UNFINISHED_UP_TO = 1e-6
 MILDER_PENALTY_SHARE = 1e-3
 
-# The KKT error takes u to be at least this share of the gradient's terms, and no size to be 0.
+# `_kkt_error` divides by the size of u, which may be 0. It takes that size to be at least this
+# share of the gradient's, and any size to be at least TINY.
 SMALLEST_PRIMAL_SHARE = 1e-6
 TINY = 1e-300
 
-# `minimizer` serves the stopping rule, so it must be far more accurate than the usual tolerance.
+# The KKT rule for a general g calls `minimizer` for a proximal step, and asks whether that step
+# moves z. So the step must be far more accurate than the rule's own tolerance.
 MINIMIZER_TOLERANCE = 1e-9
 MINIMIZER_ROUNDS = 100
 
@@ -58,7 +60,7 @@ class Round(NamedTuple):
     """The point that a round ends with."""
 
     u: Array
-    y: Array  # one for each row of the `AugmentedLagrangian`
+    y: Array  # one for each row of C and, from PMM, then one for each term of the 1-norm
     exact: bool  # whether it comes from the exact solve
 
 

@@ -68,20 +68,24 @@ def least_squares_units(C: Matrix, curvatures: Array) -> Units:
 def general_units(C: Matrix, lower: Array, upper: Array, costs: Array, curvatures: Array) -> Units:
     """Find units in which the Hessian and the rows are of size 1, and u and y are of like size."""
     squares = matrices.mapped(np.square, C)
+    # The first choice of units leaves out the variables that share no row with another.
     columns, is_decided = _first_columns(C, costs, curvatures)
     rows = _row_factors(squares, columns)
-    extent = _solution_size(rows * lower, rows * upper)
+    solution_size = _solution_size(rows * lower, rows * upper)
 
     # For y to be of the size of u, the gradient must be too. So the objective is divided by its
     # typical curvature, or by its typical cost over the size of u, whichever is larger.
     typical_curvature = typical((curvatures * columns**2)[is_decided])
     typical_cost = typical((costs * columns)[is_decided])
-    objective = 1 / (max(typical_curvature, typical_cost / extent) or 1.0)
+    objective = 1 / (max(typical_curvature, typical_cost / solution_size) or 1.0)
 
-    # A variable that is still undecided takes its unit from its curvature, or else from its cost.
+    # Each of those gets the unit in which its curvature is 1. Without a curvature, it gets the unit
+    # in which its cost is as large as the solution, since its multiplier will be of that size.
     scaled_curvatures = objective * curvatures
-    own_squares = np.where(curvatures > 0, scaled_curvatures, (objective * costs / extent) ** 2)
-    columns = np.where(is_decided, columns, _inverse_root(own_squares))
+    inverse_squared_units = np.where(
+        curvatures > 0, scaled_curvatures, (objective * costs / solution_size) ** 2
+    )
+    columns = np.where(is_decided, columns, _inverse_root(inverse_squared_units))
 
     columns = _ruiz_columns(squares, scaled_curvatures, columns)
     return Units(columns, _row_factors(squares, columns), objective)

@@ -7,6 +7,8 @@ matrix is positive definite. `curvature` is a row's penalty, or 0 if the row is 
 `factorize` with the two vectors, and then `solve` for any number of right-hand sides.
 """
 
+from typing import Any
+
 import numpy as np
 
 from ripadm import clock
@@ -82,7 +84,7 @@ class SparseSystem:
         self._K = _upper_triangle(P, C, self._is_in_K)
         self._diagonal_places = self._K.indptr[1:] - 1  # the last entry of each column
         self._padded_right = np.zeros(self._K.shape[0])
-        self._solver: Matrix = None
+        self._solver: Any = None  # QDLDL's, once it has ordered K
         self.sparse_work = 0.0
         self.has_dense_factor = False
 

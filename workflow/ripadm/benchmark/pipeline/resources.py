@@ -119,7 +119,7 @@ def for_run(run: Run, size: Footprint) -> Needs:
         first_iteration = FIRST_ITERATION_SHARE * _cvxpy_solve_seconds(size)
         iteration = _tuned_iteration_seconds(size)
     seconds = min(run.settings.max_iterations * iteration, run.settings.time_limit or math.inf)
-    # The time limit is tested only between iterations.
+    # A run can pass its time limit by a factorisation, such as that of its first iteration.
     return _needs(size, by_cvxpy, seconds + first_iteration)
 
 
