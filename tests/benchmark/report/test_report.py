@@ -23,7 +23,8 @@ def page():
 def test_single_run_claims_no_more_than_it_shows():
     build(config(experiment(methods=["adm"])), page=True)
 
-    assert "We compare 1 of the 96 runs" in page()
+    assert "in the runs that we compare" in page()
+    assert "96 printed runs. This config lets us compare 1 of them" in page()
     verdicts = {row["verdict"] for row in read_csv("results/claims.csv")}
     assert verdicts == {"not tested", "not comparable"}
 
