@@ -91,7 +91,7 @@ def _without_sign_bounds(lasso: Lasso, bounds: SignBounds) -> QuadraticForm:
     slope exceeds the gradient of the fit, and ‖Dⱼ‖·‖d‖ does so at any fit that beats u = 0.
     """
     D, d, gamma, C, upper = lasso
-    hessian = matrices.dense(D.T @ D).T  # symmetric, and a sparse product comes by columns
+    hessian = matrices.dense(D.T @ D)
     slopes = np.sqrt(hessian.diagonal()) * norm(d)
     if_negative = np.where(bounds.nonnegative, slopes, 0.0)
     if_positive = np.where(bounds.nonpositive, slopes, 0.0)

@@ -105,7 +105,10 @@ class _WorkingSet:
         assert form.d is not None
         C = matrices.sparse(form.C).copy()
         C.eliminate_zeros()
-        self.whole = Lasso(form.P, form.d, form.gamma, C, form.upper)
+        D = form.P
+        if matrices.is_sparse(D):
+            D = D.tocsc()  # stored by columns, a few can be taken without reading the others
+        self.whole = Lasso(D, form.d, form.gamma, C, form.upper)
         self.bounds = SignBounds(C, form.upper)
         self._ties_columns = (np.diff(C.indptr) > 1) & (form.upper == 0)
 
@@ -119,8 +122,8 @@ class _WorkingSet:
         self._has_fallen = True
 
         nonzero = np.flatnonzero(self.u)
-        misfit = form.P[:, nonzero] @ self.u[nonzero] - form.d
-        self._find_violators(misfit @ form.P, noise=0.0)
+        misfit = D[:, nonzero] @ self.u[nonzero] - form.d
+        self._find_violators(misfit @ D, noise=0.0)
 
     def add_columns(self) -> None:
         """Add the worst violators, but at most as many as there are columns already."""
