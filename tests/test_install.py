@@ -71,7 +71,10 @@ def test_solve_job_imports_nothing_heavy():
         "from ripadm import ConstrainedLasso, TwinSvm, solve\n"
         "solve(ConstrainedLasso([[1]], [3], [[1]], [1]))\n"
         "solve(TwinSvm([[1]], [[2]]), 'ripadm-kl', stop='thesis', optimum=1)\n"
-        "print(sorted({'cvxpy', 'pandas', 'matplotlib', 'scipy.sparse'} & sys.modules.keys()))"
+        "ripadm.benchmark.timing.machine.versions()\n"
+        "heavy = {'cvxpy', 'pandas', 'matplotlib', 'scipy.sparse'}\n"
+        "heavy |= {'numpy.random', 'importlib.metadata'}\n"
+        "print(sorted(heavy & sys.modules.keys()))"
     )
     assert run([sys.executable, "-c", script], ".") == "[]\n"
 

@@ -161,7 +161,8 @@ def box(lower: Any, upper: Any, length: int, prefix: str = "") -> tuple[Array, A
     return low, high
 
 
-def seeded_stream(seed: int) -> np.random.RandomState:
+# The annotation is quoted so that only a job that draws numbers imports numpy.random.
+def seeded_stream(seed: int) -> "np.random.RandomState":
     """Return the random stream of MATLAB's `RandStream('mt19937ar', 'Seed', seed)`, if seed > 0."""
     if not 0 <= seed <= _LARGEST_SEED:
         raise InputError(f"the seed must lie between 0 and {_LARGEST_SEED}, not {seed}.")

@@ -43,7 +43,9 @@ def _version(package: str) -> str:
     """
     found = find_spec(package)
     if found and found.origin:
-        site_packages = Path(found.origin).parents[1]
+        site_packages = Path(found.origin).parent
+        if found.submodule_search_locations:  # a folder of modules, and not a single file
+            site_packages = site_packages.parent
         folders = list(site_packages.glob(f"{package}-*.dist-info"))
         if len(folders) == 1:
             return folders[0].stem.removeprefix(f"{package}-")
