@@ -71,10 +71,19 @@ def test_solve_job_imports_nothing_heavy():
         "from ripadm import ConstrainedLasso, TwinSvm, solve\n"
         "solve(ConstrainedLasso([[1]], [3], [[1]], [1]))\n"
         "solve(TwinSvm([[1]], [[2]]), 'ripadm-kl', stop='thesis', optimum=1)\n"
-        "ripadm.benchmark.timing.machine.versions()\n"
-        "heavy = {'cvxpy', 'pandas', 'matplotlib', 'scipy.sparse'}\n"
-        "heavy |= {'numpy.random', 'importlib.metadata'}\n"
-        "print(sorted(heavy & sys.modules.keys()))"
+        "print(sorted({'cvxpy', 'pandas', 'matplotlib', 'scipy.sparse'} & sys.modules.keys()))"
+    )
+    assert run([sys.executable, "-c", script], ".") == "[]\n"
+
+
+def test_solve_job_of_the_thesis_spares_even_the_imports_of_a_few_milliseconds():
+    script = (
+        "import sys, ripadm.benchmark.pipeline.jobs, ripadm.benchmark.experiments.instances\n"
+        "from ripadm import ConstrainedLasso, solve\n"
+        "from ripadm.benchmark.timing import machine, measure\n"
+        "solve(ConstrainedLasso([[1]], [3], [[1]], [1]), 'ripadm', stop='thesis', optimum=3)\n"
+        "machine.versions()\n"
+        "print(sorted({'numpy.random', 'importlib.metadata'} & sys.modules.keys()))"
     )
     assert run([sys.executable, "-c", script], ".") == "[]\n"
 
