@@ -42,20 +42,21 @@ def by_auto(lasso: Lasso, u: Array, y: Array, tol: float) -> tuple[Array, Array]
     problem = ConstrainedLasso.weighted(D, d, C, upper, gamma)
     if u.any():
         if not len(y):
-            y = np.zeros(1)  # for the row that stands for no constraint
+            y = np.zeros(1)  # a LASSO with no constraint gets the single row 0 ≤ 1
         problem = problem.starting_at(problem.from_form(u, y))
     rule = problem.kkt_rule(tol)
     for point in auto(problem, Options()):
         if solution := rule(point):
-            return solution.z, solution.y[: len(upper)]
+            return solution.z, solution.y[: len(upper)]  # the problem's z is our u
     raise SubproblemError("the problem on the working set could not be solved")
 
 
 def by_active_set(lasso: Lasso, u: Array, y: Array) -> tuple[Array, Array] | None:
     """Return the exact solution, or None if the guess does not lead to it.
 
-    With y held fixed, the Lagrangian is a LASSO with no rows, which the z-step's active-set method
-    minimises. That shows which variables are nonzero, and polishing then corrects u and y.
+    With y held fixed, the Lagrangian is a LASSO with no rows, which the active-set method of
+    `steps/l1.py` minimises. That shows which variables are nonzero, and `quadratic/polish.py` then
+    corrects u and y.
     """
     bounds = SignBounds(lasso.C, lasso.upper)
     is_general = ~bounds.is_bound
@@ -66,7 +67,7 @@ def by_active_set(lasso: Lasso, u: Array, y: Array) -> tuple[Array, Array] | Non
 
     try:
         solver = _WarmL1Solver(form, u)
-        u = solver(general_y @ form.C)
+        u = solver(general_y @ form.C)  # its argument is a further linear term
     except SubproblemError:
         return None
     if general_y.any() or np.any(form.C @ u > form.upper):
@@ -88,7 +89,8 @@ def _without_sign_bounds(lasso: Lasso, bounds: SignBounds) -> QuadraticForm:
     """State the problem as a dense form in which a steep cost replaces each sign bound.
 
     The cost of uⱼ < 0 is slope·(|uⱼ| − uⱼ), which only changes γⱼ and qⱼ. It keeps uⱼ ≥ 0 if the
-    slope exceeds the gradient of the fit, and ‖Dⱼ‖·‖d‖ does so at any fit that beats u = 0.
+    slope exceeds the gradient of the fit, and ‖Dⱼ‖·‖d‖ does so at any fit that beats u = 0. The
+    multipliers of other rows can still outweigh it, so the caller checks the signs.
     """
     D, d, gamma, C, upper = lasso
     hessian = matrices.dense(D.T @ D)
@@ -111,6 +113,6 @@ class _WarmL1Solver(L1Solver):
 
     def __init__(self, form: QuadraticForm, u: Array) -> None:
         super().__init__(form.P.copy(), form.q, form.gamma)
-        self.z = u
+        self.z = u  # the solver's name for its current point
         support = np.flatnonzero(u)
         self._append(support, np.sign(u[support]))

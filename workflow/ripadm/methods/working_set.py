@@ -68,8 +68,9 @@ def _rounds_then_auto(problem: ConstrainedLasso, options: Options) -> Iterator[I
             notes["violators"] = violators
             yield problem.from_form(u, y)._replace(notes=dict(notes))
     except (SubproblemError, np.linalg.LinAlgError):
-        if problem.certified_status(None):
-            raise  # the driver reports that status
+        if problem.certified_status(point=None):
+            raise  # the problem is proven infeasible, which the driver reports
+        # After any other failure, `auto` gets its chance on all columns.
 
     notes["violators"] = 0
     for point in auto.auto(problem.with_sparse_constraint(), options):
@@ -80,6 +81,7 @@ def _rounds_then_auto(problem: ConstrainedLasso, options: Options) -> Iterator[I
 def _rounds(problem: ConstrainedLasso) -> Iterator[tuple[Array, Array, int, int]]:
     """Yield u and y after each round, with the numbers of columns and of violators.
 
+    The driver's stopping rule judges each point, and asks for another only if it is not optimal.
     The rounds end if the working set grows too large, or cannot be solved more accurately.
     """
     working = _WorkingSet(problem)
@@ -105,12 +107,13 @@ class _WorkingSet:
         assert form.d is not None
         C = matrices.sparse(form.C).copy()
         C.eliminate_zeros()
-        D = form.P
+        D = form.P  # in a form with d, P holds the matrix of the fit and not the Hessian
         if matrices.is_sparse(D):
             D = D.tocsc()  # stored by columns, a few can be taken without reading the others
         self.whole = Lasso(D, form.d, form.gamma, C, form.upper)
         self.bounds = SignBounds(C, form.upper)
-        self._ties_columns = (np.diff(C.indptr) > 1) & (form.upper == 0)
+        # A row that couples columns and has the bound 0, such as uⱼ ≤ uⱼ₊₁, is active at u = 0.
+        self._is_coupling_row = (np.diff(C.indptr) > 1) & (form.upper == 0)
 
         self.u = np.zeros(len(form.q))
         self.y = np.zeros(len(form.upper))
@@ -126,7 +129,10 @@ class _WorkingSet:
         self._find_violators(misfit @ D, noise=0.0)
 
     def add_columns(self) -> None:
-        """Add the worst violators, but at most as many as there are columns already."""
+        """Add the columns with the largest excess: the violators, as far as that doubles the set.
+
+        A round has a fixed cost, so a few columns are always added, even if they do not violate.
+        """
         chosen = int(np.count_nonzero(self.is_chosen))
         count = max(min(self.violators, chosen), FEWEST_ADDED, int(LEAST_SHARE_ADDED * chosen))
         count = min(count, len(self.u))
@@ -172,7 +178,8 @@ class _WorkingSet:
         self._objective = min(objective, self._objective)
 
         fit_gradient = misfit @ D
-        if np.any(self._ties_columns & ~is_touched):
+        if np.any(self._is_coupling_row & ~is_touched):
+            # Such a row was not in the solve, so it has no multiplier yet, and it may need one.
             self.y = left_out.with_best_multipliers(self.whole, self.u, self.y, fit_gradient)
         self._find_violators(fit_gradient, noise=ROUNDING * np.abs(d @ part.D).max())
 

@@ -25,17 +25,20 @@ def solution_near(
 ) -> pmm.Round | None:
     """Return the solution, or None if `most_guesses` factorisations do not lead to it.
 
-    y has an entry for each row of C. The guess is read from the exact zeros of u and y.
+    The guess is read from the exact zeros of u and y. The given y has an entry for each row of C.
+    The one returned goes on with an entry for each term of the 1-norm, as in `newton.py`, whose
+    matrix G has a row for each of both.
     """
     y = np.append(y, (lagrangian.form.gamma * np.sign(u))[lagrangian.l1_indices])
     schedule = pmm.PenaltySchedule(lagrangian)
     schedule.rebalance(u, y, round_number=0)
-    penalties, weights = schedule.for_exact_solve()
-    ones = np.ones(len(y))
+    penalties, proximal_weights = schedule.for_exact_solve()
+    unit_penalties = np.ones(len(y))  # any positive ones would do, and the form is equilibrated
     for _ in range(most_guesses):
-        sides = lagrangian.sides(y)
-        u, exact_y = lagrangian.exact(u, y, penalties, weights, NEGLIGIBLE_REFINEMENT)
-        y = lagrangian.multipliers(lagrangian.G(u) + exact_y, ones)
+        sides = lagrangian.sides(y)  # the guess, as −1, 0 or 1 for each row
+        u, exact_y = lagrangian.exact(u, y, penalties, proximal_weights, NEGLIGIBLE_REFINEMENT)
+        # A multiplier step makes the next guess: it drops wrong signs, and takes in violated rows.
+        y = lagrangian.multipliers(lagrangian.G(u) + exact_y, unit_penalties)
         new_sides = lagrangian.sides(y)
         # Rounding alone can change the side of a row that is at its bound with no multiplier.
         if np.array_equal(new_sides, sides) or pmm.kkt_error(lagrangian, u, exact_y) < pmm.SOLVED:

@@ -21,7 +21,7 @@ from ripadm.linalg.matrices import Matrix
 from ripadm.quadratic.form import QuadraticForm
 
 # Clarabel's tolerances are on norms and ours are on each entry, so it is asked for far more than
-# its default of 1e-8. If it cannot reach this, it ends with its best point.
+# its default of 1e-8. If it cannot reach this, it ends with the point that it has.
 TOLERANCE = 1e-12
 # Its default regularisation of 1e-8 acts like a violation of each row, and on a long chain of rows
 # keeps it from the solution.
@@ -46,8 +46,9 @@ class Answer(NamedTuple):
 def solve(
     form: QuadraticForm, has_dense_factor: bool = False, cautious: bool = False
 ) -> Answer | None:
-    """Return Clarabel's answer to a form without `d`, or None if it sees no solution.
+    """Return Clarabel's answer to a form, or None if it sees no solution.
 
+    The form's P must be the Hessian, as it is after `QuadraticForm.expanded`.
     `has_dense_factor` chooses the factorisation that works on dense blocks, in place of QDLDL.
     `cautious` keeps Clarabel's own regularisation, with which its steps break down less often.
     """
@@ -85,13 +86,13 @@ def solve(
     if str(result.status) in _WITHOUT_A_POINT or not is_finite:
         return None
 
-    # In the interior no slack or multiplier is 0. The smaller of each pair stands for it.
+    # In the interior no slack or multiplier is 0. We take the smaller of each pair to be 0.
     is_active = multipliers > slacks
     is_active[:equalities] = True
     ends = [len(bounds), len(bounds) + len(gamma)]
     of_rows, _, _ = np.split(multipliers * is_active, ends)
-    _, is_above, is_below = np.split(is_active, ends)
-    u[l1_indices[is_above & is_below]] = 0
+    _, is_at_plus_t, is_at_minus_t = np.split(is_active, ends)
+    u[l1_indices[is_at_plus_t & is_at_minus_t]] = 0  # uⱼ = t = −uⱼ
     return Answer(u, selection.T @ of_rows, result.iterations)
 
 

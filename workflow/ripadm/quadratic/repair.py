@@ -1,7 +1,8 @@
 """How far a point must move to repair its rows, that is, to put them exactly on their targets.
 
 Rows that each miss by very little can need a long move between them. If n second differences are
-each off by ε in the same direction, the points in the middle are off by about εn²/8.
+each off by ε in the same direction, the points in the middle are off by about εn²/8. The test in
+`kkt.py` refuses a point whose repair would be that long.
 
 With the rows C, each of length 1, and their misses m, the measure is
 
@@ -30,10 +31,11 @@ def upper_bound(misses: Array) -> float:
 def squared_length(C: Matrix, misses: Array) -> float:
     """Compute the measure above. This raises `SubproblemError` if a factorisation fails."""
     if matrices.is_sparse(C):
+        # With no Hessian and with Cᵀ in the place of the rows, the system is CCᵀ + SOFTNESS·I.
         rows, variables = C.shape
         system = SparseSystem(matrices.diagonal(np.zeros(rows), like=C), matrices.transposed(C))
         system.factorize(np.full(rows, SOFTNESS), np.ones(variables))
-        return abs(float(misses @ system.solve(misses)))
+        return abs(float(misses @ system.solve(misses)))  # rounding can spoil its sign
 
     directions, singular_values, _ = np.linalg.svd(C, full_matrices=False)
     along = misses @ directions
