@@ -288,7 +288,7 @@ def test_a_twin_svm_with_huge_features_gets_no_wrong_answer(method):
 # ---- The statuses `infeasible` and `unbounded`
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", [*range(8), 32, 61, 85])  # in the last, Clarabel ends far out
 @pytest.mark.parametrize("method", ["auto", "ripadm"])
 def test_infeasible_and_unbounded_are_proven_in_any_units(seed, method):
     objective, rows, units = wild_units(np.random.default_rng(seed), 3, 3)

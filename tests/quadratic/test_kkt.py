@@ -210,3 +210,18 @@ def test_a_point_far_along_a_ray_is_refused():
 
 def test_a_point_that_is_not_a_number_is_refused():
     assert not accepted(form_of([[1]], [-1]), [np.nan])
+
+
+@pytest.mark.parametrize(("curvature", "multiplier"), [(0, 0), (1, 2.5e29)])
+def test_a_point_so_far_out_that_rounding_hides_a_conflict_is_refused(curvature, multiplier):
+    # The last two rows are at least 1 each, and add up to the first, which is at most 1.99.
+    form = QuadraticForm(
+        P=curvature * np.outer([1.0, -1, 0], [1.0, -1, 0]),
+        q=np.zeros(3),
+        gamma=np.zeros(3),
+        C=np.array([[1.0, 1, 1], [1, 0, 0], [0, 1, 1]]),
+        lower=np.array([-np.inf, 1, 1]),
+        upper=np.array([1.99, np.inf, np.inf]),
+    )
+    u = np.array([1.0, 1e14, -1e14])
+    assert KktTest(form, tol=1e-6)(u, multiplier * np.array([1.0, -1, -1])) is None

@@ -135,6 +135,7 @@ class KktTest:
                     self._gap_is_closed(stationarity, values, targets)
                     and self._l1_norm_is_resolved(stationarity)
                     and self._repair_is_short(stationarity, values, targets)
+                    and not self._hides_a_conflict(values, targets)
                 )
                 return (u, y) if is_solution else None
             proposal = self._with_more_zeros(u, y, stationarity)
@@ -169,6 +170,12 @@ class KktTest:
         is_all_noise = rows * (size + bound) <= noise
         target_is_zero = rows * bound <= noise
         return ~(is_close | is_all_noise), ~target_is_zero
+
+    def _hides_a_conflict(self, values: Array, targets: Array) -> bool:
+        """Whether a row passed only because u dwarfs its bound, in a form that has no solution."""
+        misses = np.abs(values - targets)
+        is_dwarfed = (targets != 0) & (misses > MOST_SIZE_PER_BOUND * self.tol * np.abs(targets))
+        return bool(is_dwarfed.any()) and self._is_proven_unsolvable
 
     def _slack_is_larger(self, slacks: Array, y: Array) -> Mask:
         """Compare each row's slack with its multiplier, in equilibrated units."""
@@ -244,9 +251,10 @@ class KktTest:
         excess = gap - self.tol * self._objective_size(stationarity, targets)
         if excess <= 0:
             return True
-        # Rounding may explain the rest. But far enough along a ray, it would also hide that the
-        # objective still falls.
-        return bool(excess <= ROUNDING * (abs_u @ stationarity.full_size)) and self._has_no_ray
+        # Rounding may explain the rest. But far enough out, it would also hide that the objective
+        # still falls along a ray, or that the rows conflict.
+        is_rounding = bool(excess <= ROUNDING * (abs_u @ stationarity.full_size))
+        return is_rounding and not self._is_proven_unsolvable
 
     def _objective_size(self, stationarity: _Stationarity, targets: Array) -> float:
         """Return the size of the objective without r, or near 0 a share of its terms."""
@@ -346,5 +354,5 @@ class KktTest:
         return is_positive_definite(P.T @ P + matrices.diagonal(shifts, like=P))
 
     @cached_property
-    def _has_no_ray(self) -> bool:
-        return certificates.ray(self.form) is None
+    def _is_proven_unsolvable(self) -> bool:
+        return bool(certificates.status(self.form))
