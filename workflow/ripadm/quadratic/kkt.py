@@ -175,7 +175,11 @@ class KktTest:
         """Whether a row passed only because u dwarfs its bound, in a form that has no solution."""
         misses = np.abs(values - targets)
         is_dwarfed = (targets != 0) & (misses > MOST_SIZE_PER_BOUND * self.tol * np.abs(targets))
-        return bool(is_dwarfed.any()) and self._is_proven_unsolvable
+        if not is_dwarfed.any():
+            return False
+        # The proof takes a linear programme, which a bound that is mere rounding does not merit.
+        bounds = self.form.units.rows * np.abs(targets)
+        return bool(bounds[is_dwarfed].max() > NOISE * bounds.max()) and self._is_proven_unsolvable
 
     def _slack_is_larger(self, slacks: Array, y: Array) -> Mask:
         """Compare each row's slack with its multiplier, in equilibrated units."""
