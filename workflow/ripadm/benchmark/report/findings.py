@@ -24,9 +24,10 @@ def headline(results: Results, failures: list[str]) -> Headline:
     compared = summary.agreement(results).runs
     if compared == 0:
         return Headline("This build has no run to compare with the thesis's on RIPADM.", "warn")
-    text = "The thesis's numbers reproduce"
+    scope = "its experiments with RIPADM"  # those of chapter 6 do not reproduce
     if compared < _runs_with_a_printed_result():
-        text += " in the runs that we compare"
+        scope = "the runs that we compare"
+    text = f"The thesis's numbers reproduce in {scope}"
     return Headline(f"{text}, but RIPADM's lead in time depends on the solver.", "pass")
 
 
