@@ -1,5 +1,6 @@
 # conda env create --file envs/environment.yaml && conda activate ripadm && pip install --no-deps .
 # The pins repeat requirements.txt, because `--sdm conda` copies this file alone.
+# `--sdm conda` needs conda 24.7.1 or later.
 name: ripadm
 channels:
   - conda-forge
@@ -25,6 +26,8 @@ dependencies:
       - qdldl==0.1.9.post1
       - scikit-learn==1.9.1
       - scipy==1.17.1
+      - scs==3.4.0; sys_platform != "darwin" or platform_machine != "x86_64"
+      - scs==3.2.8; sys_platform == "darwin" and platform_machine == "x86_64"
       - snakemake==9.27.2
       - snakemake-executor-plugin-slurm==2.8.0
       - threadpoolctl==3.8.0

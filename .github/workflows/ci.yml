@@ -18,7 +18,7 @@ jobs:
       fail-fast: false
       matrix:
         python: ["3.11", "3.13"]
-    runs-on: ubuntu-latest
+    runs-on: ubuntu-24.04 # a named image, since each release has another version of Slurm
     timeout-minutes: 30
     steps:
       - uses: actions/checkout@v6
@@ -41,7 +41,7 @@ jobs:
   # With no fall-back, a broken download fails the build.
   download:
     if: github.event_name == 'schedule' || github.event_name == 'workflow_dispatch'
-    runs-on: ubuntu-latest
+    runs-on: ubuntu-24.04
     timeout-minutes: 15
     steps:
       - uses: actions/checkout@v6
