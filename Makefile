@@ -1,4 +1,5 @@
-PYTHON ?= python3
+# The Python for .venv. If none is named, envs/install.sh finds one: make PYTHON=python3.12
+PYTHON ?=
 CORES ?= all
 # Further arguments for snakemake, pytest or the benchmark: make ARGS="--config data_source=offline"
 ARGS ?=
@@ -67,13 +68,17 @@ clean:
 help:
 	@sed -n 's/^## //p' Makefile
 
+INSTALL := PYTHON='$(PYTHON)' sh envs/install.sh
+
 .venv/.installed: envs/requirements.txt pyproject.toml
-	@$(PYTHON) -c 'import sys; (3, 11) <= sys.version_info < (3, 14) or sys.exit("The pinned packages need Python 3.11, 3.12 or 3.13. Run: make PYTHON=python3.13")'
-	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --requirement envs/requirements.txt
-	$(BIN)/python -m pip install --quiet --no-deps --editable .
-	touch $@
+	@$(INSTALL) packages
+	@touch $@
 
 .venv/.installed-dev: .venv/.installed envs/requirements-dev.txt
-	$(BIN)/python -m pip install --quiet --requirement envs/requirements-dev.txt
-	touch $@
+	@$(INSTALL) tools
+	@touch $@
+
+# Install again if .venv has stopped working, as it does when the system's Python is upgraded.
+ifneq ($(shell $(INSTALL) check $(BIN) 2> /dev/null && echo works),works)
+.PHONY: .venv/.installed
+endif
