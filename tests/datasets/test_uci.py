@@ -1,8 +1,6 @@
-"""Downloads: the roles of columns, further tries, and certificates."""
+"""Downloads: the roles of columns, and further tries."""
 
 import socket
-import ssl
-from pathlib import Path
 from unittest.mock import Mock
 
 import pandas
@@ -11,7 +9,6 @@ import ucimlrepo
 
 from ripadm import InputError
 from ripadm.datasets import sources
-from support import run, tool
 
 
 def download_bupa():
@@ -77,18 +74,3 @@ def test_a_machine_without_a_network_tries_once(uci, monkeypatch, fault):
     with pytest.raises(InputError, match=fault.strerror):
         download_bupa()
     assert connect.call_count == 1
-
-
-def test_a_sites_certificate_is_trusted_through_ssl_cert_file(uci, monkeypatch):
-    request = "req -x509 -newkey rsa:2048 -nodes -keyout key -out cert -subj /CN=test"
-    run([tool("openssl"), *request.split(), "-addext", "subjectAltName=IP:127.0.0.1"], ".")
-    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
-    context.load_cert_chain("cert", "key")
-    uci.socket = context.wrap_socket(uci.socket, server_side=True)
-    uci.url = uci.url.replace("http", "https")
-    monkeypatch.setenv("RIPADM_UCI_API", f"{uci.url}/api")
-
-    with pytest.raises(InputError, match=r"certificate is not trusted.*SSL_CERT_FILE"):
-        download_bupa()
-    monkeypatch.setenv("SSL_CERT_FILE", str(Path("cert").resolve()))
-    assert download_bupa().source == "UCI data set 60"

@@ -20,6 +20,7 @@ from types import SimpleNamespace
 from typing import Any, NamedTuple
 from urllib.error import HTTPError, URLError
 
+from ripadm.datasets import certificates
 from ripadm.datasets.tables.sheet import Row, Sheet
 from ripadm.inputs.errors import InputError
 
@@ -40,6 +41,7 @@ _BROKEN_OFF = (
 class _Fault(NamedTuple):
     cause: str
     is_temporary: bool  # if so, another try may succeed
+    fix: str = ""  # a sentence, if the cause calls for advice of its own
 
 
 def download(uci_id: int, timeout: float, feature_roles: tuple[str, ...] = ("Feature",)) -> Sheet:
@@ -76,7 +78,8 @@ def _fetch(uci_id: int, timeout: float) -> Any:
     if thread.dataset is not None:
         return thread.dataset
     if thread.fault is not None:
-        raise InputError(f"UCI data set {uci_id}: the download failed ({thread.fault.cause}).")
+        cause, _, fix = thread.fault
+        raise InputError(f"UCI data set {uci_id}: the download failed ({cause}). {fix}".rstrip())
     raise InputError(f"UCI data set {uci_id}: no answer within {timeout:g} s.")
 
 
@@ -131,11 +134,8 @@ def _diagnose(error: BaseException) -> _Fault:
         return _Fault(f"HTTP {error.code} {error.reason}", is_temporary=is_busy or is_server_error)
     reason = error.reason if isinstance(error, URLError) else error
     if isinstance(reason, ssl.SSLCertVerificationError):
-        cause = (
-            f"the server's certificate is not trusted: {reason.verify_message}; "
-            "set SSL_CERT_FILE to your site's certificates"
-        )
-        return _Fault(cause, is_temporary=False)
+        cause, fix = certificates.cause_and_fix(reason)
+        return _Fault(cause, is_temporary=False, fix=fix)
     return _Fault(str(reason), is_temporary=isinstance(reason, _BROKEN_OFF))
 
 
