@@ -13,6 +13,9 @@ retries: 2 # each retry doubles the memory and the run time
 keep-going: true
 latency-wait: 60
 
+# On a cluster without an accounting database, leave slurm_account unset, and add:
+# slurm-status-command: squeue
+
 # To submit runs in batches of 25 instead of one by one, add:
 # groups: [solve=runs]
 # group-components: [runs=25]
