@@ -117,7 +117,8 @@ def solve(
         The optimal value, for stop="thesis".
     max_iterations : int
     time_limit : float, optional
-        In CPU seconds of the calling thread. A factorisation that has begun is finished.
+        In CPU seconds of the calling thread, as `cpu_seconds` is. A factorisation that has begun
+        is finished.
     inner : "tuned" or "cvxpy"
         The solvers of the subproblems; "tuned" by default.
     distance, z_distance : str or a class of `ripadm.distances`

@@ -10,6 +10,7 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
+from ripadm import clock
 from ripadm.benchmark.console import CLEAR_LINE
 from ripadm.benchmark.experiments.spec import Instance, Run, Settings
 from ripadm.benchmark.timing import measure
@@ -53,15 +54,16 @@ def solve_one(arguments: Namespace, problem: Any, instance: Instance) -> Outcome
 
     with threadpool_limits(1), _progress_line() as progress:
         optimum = _optimum_if_wanted(problem, arguments.stop)
-        result = solve(
-            problem,
-            tol=arguments.tol,
-            optimum=optimum,
-            max_iterations=arguments.max_iterations,
-            time_limit=arguments.time_limit,
-            progress=progress,
-            **options,
-        )
+        with clock.counting_all_threads():
+            result = solve(
+                problem,
+                tol=arguments.tol,
+                optimum=optimum,
+                max_iterations=arguments.max_iterations,
+                time_limit=arguments.time_limit,
+                progress=progress,
+                **options,
+            )
 
     run = Run(instance, choice.name, _settings(arguments, choice))
     source = f"file {instance.name}" if instance.is_a_dataset else "generated"
