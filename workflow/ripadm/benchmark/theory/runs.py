@@ -61,5 +61,5 @@ def _iterates(
     problem: Problem, method: str, pair: Pair, penalty: float, rho: float | None = None
 ) -> Iterator[Iterate]:
     """Start the method by its name, as `solve` does."""
-    choice = choose(problem.family, method, distance=pair.name, penalty=penalty, rho=rho)
+    choice = choose(problem.family, method, distance=pair.option, penalty=penalty, rho=rho)
     return choice.iterates(problem, choice.options)
