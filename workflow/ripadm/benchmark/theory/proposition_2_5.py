@@ -1,7 +1,7 @@
 """Proposition 2.5: with ρ = 1, each iteration of RIPADM lowers an energy by a known amount.
 
 The energy Eₖ measures the distance from (xᵏ, zᵏ, yᵏ) to a saddle point (x̄, z̄, ȳ) of the Lagrangian.
-Inequality (2.28) says that
+Inequality (2.28), in the proposition's proof, says that
 
     guaranteed fall ≤ Eₖ − Eₖ₊₁ + error terms,
 
