@@ -1,8 +1,9 @@
-"""An inequality, evaluated at each iteration of a run, and the two numbers that sum it up."""
+"""An inequality, evaluated at each iteration of a run, and the numbers that sum it up."""
 
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ripadm.linalg.arrays import Array
 
@@ -30,8 +31,20 @@ class Inequality:
 
     def violations(self) -> int:
         """Count the iterations at which the claim fails by more than rounding, or is NaN."""
+        return int(np.count_nonzero(self._fails()))
+
+    def above_rounding(self) -> int:
+        """Count the iterations at which the claim could fail, or did.
+
+        Once the lesser side is within the allowance, the claim holds even if the greater side is
+        0. That happens when a run has converged, and says nothing of the method.
+        """
+        could_fail = self.lesser > self.allowance
+        return int(np.count_nonzero(could_fail | self._fails()))
+
+    def _fails(self) -> NDArray[np.bool_]:
         holds = self.lesser <= self.greater + self.allowance
-        return int(np.count_nonzero(~holds))
+        return ~holds
 
     def tightness(self) -> float:
         """Return the largest ratio of the lesser side to the greater: 1 means no room to spare."""

@@ -5,7 +5,8 @@ from functools import partial
 
 import numpy as np
 
-from ripadm.benchmark.theory import step_errors
+from ripadm.benchmark.theory import pairs, planted, step_errors
+from ripadm.benchmark.theory.pairs import Pair
 from ripadm.driver import solve
 from ripadm.inputs.errors import SubproblemError
 from ripadm.linalg.arrays import Array
@@ -21,16 +22,20 @@ SOLUTION_TOLERANCE = 1e-12  # of the KKT rule; well below `inequality.ROUNDING`
 # method can hide in that surplus. With the thesis's c = 1, a z-term that is 10 % off goes unseen.
 SMALL_REGULARISER = 0.01
 
+ORTHANT_PAIRS = (pairs.LOG_QUAD, pairs.KULLBACK_LEIBLER)  # those of the thesis's experiments
+
 
 @dataclass(frozen=True)
 class Instance:
     """A case of problem (P), with what the statements need to know of it."""
 
-    kind: str  # as a config names it
+    kind: str  # as a config names it, if one can
     name: str
     problem: Separable
     saddle: Iterate
     shortest_error: step_errors.ShortestError
+    pairs: tuple[Pair, ...] = ORTHANT_PAIRS  # the distances for the set of x
+    has_x_formula: bool = True  # whether the x-step has a closed form
 
 
 @dataclass(frozen=True)
@@ -44,7 +49,7 @@ class SmoothInstance:
 
 
 def separable_instances() -> list[Instance]:
-    """Make the thesis's smallest LASSO, without and with a cost, and two twin SVMs.
+    """Make the thesis's smallest LASSO, without and with a cost, and five problems of our own.
 
     A twin SVM's name gives the points in each class, and their features.
     """
@@ -54,6 +59,9 @@ def separable_instances() -> list[Instance]:
         _lasso("lasso-cost", "10x30", ConstrainedLasso(**data, beta=1.0)),
         _twin_svm("twsvm", "20x4", _two_clouds(20, 4)),
         _twin_svm("twsvm", "5x12", _two_clouds(5, 12)),
+        _planted("orthant", planted.on_the_orthant(), ORTHANT_PAIRS),
+        _planted_on_a_box("wide-box", planted.on_a_wide_box()),
+        _planted_on_a_box("narrow-box", planted.on_a_narrow_box()),
     ]
 
 
@@ -83,6 +91,23 @@ def _lasso(kind: str, name: str, problem: ConstrainedLasso) -> Instance:
 def _twin_svm(kind: str, name: str, problem: TwinSvm) -> Instance:
     shortest_error = partial(step_errors.twin_svm_error, problem)
     return Instance(kind, name, problem, _solution(problem), shortest_error)
+
+
+def _planted_on_a_box(name: str, programme: planted.Programme) -> Instance:
+    pair = pairs.double_regularisation(programme.problem.lower, programme.problem.upper)
+    return _planted(name, programme, (pair,))
+
+
+def _planted(name: str, programme: planted.Programme, distances: tuple[Pair, ...]) -> Instance:
+    return Instance(
+        kind="planted-qp",
+        name=name,
+        problem=programme.problem,
+        saddle=programme.saddle,
+        shortest_error=programme.shortest_error,
+        pairs=distances,
+        has_x_formula=False,
+    )
 
 
 def _nonnegative_ridge(name: str, G: Array, h: Array) -> SmoothInstance:
