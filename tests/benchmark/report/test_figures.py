@@ -71,7 +71,7 @@ def test_ripadm_stays_inside_the_orthant_where_adm_lands_on_its_edge():
 def test_energy_is_drawn_falling_by_at_least_its_guarantee(monkeypatch):
     saved = []
     monkeypatch.setattr(plotting, "save", lambda figure, name: saved.append(figure))
-    job.write()
+    job.write(results.JSON_PATH, results.CSV_PATH)
 
     energy.draw()
 
@@ -84,7 +84,7 @@ def test_energy_is_drawn_falling_by_at_least_its_guarantee(monkeypatch):
 
 def test_every_config_has_the_two_explanations_with_captions(titles):
     plan = build(config(experiment(name="mine", instances=["4x6"], methods=["adm"])))
-    job.write()
+    job.write(results.JSON_PATH, results.CSV_PATH)
 
     jobs.figures(outputs.figures(plan))
 

@@ -325,8 +325,8 @@ def test_violation_of_the_theory_alone_fails_the_check(ripadm):
     assert "The theory is not tested" in ripadm("check").out
 
     row = theory.Row("Proposition 2.5", "lasso", "10x30", "ripadm", "kl", 1, 1, 300, 0, 0.9)
-    theory.save(theory.Results([row], []))
+    theory.save(theory.Results([row], []), theory.JSON_PATH, theory.CSV_PATH)
     assert "held in all 300 checks" in ripadm("check").out
 
-    theory.save(theory.Results([replace(row, violations=1)], []))
+    theory.save(theory.Results([replace(row, violations=1)], []), theory.JSON_PATH, theory.CSV_PATH)
     assert "FAIL Proposition 2.5: violated at 1 of 300" in ripadm("check", code=1).out

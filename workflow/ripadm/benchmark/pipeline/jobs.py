@@ -105,9 +105,9 @@ def cvx_steps(runs: list[Any], installation: dict[str, str] | None) -> None:
 
 
 def theory() -> None:
-    from ripadm.benchmark.theory import job
+    from ripadm.benchmark.theory import job, results
 
-    job.write()
+    job.write(results.JSON_PATH, results.CSV_PATH)
 
 
 def plan(config: dict[str, Any], sources: list[Any] | None = None) -> None:
