@@ -6,19 +6,36 @@ Each test puts a wrong function in the place from which the method's name is loa
 from dataclasses import dataclass, replace
 from itertools import count
 
+import numpy as np
 import pytest
 
 from ripadm import Iterate
-from ripadm.benchmark.theory import checks, instances, results
-from ripadm.distances import LogQuad
+from ripadm.benchmark.theory import checks, instances, results, step_errors
+from ripadm.distances import DoubleRegularization, Euclidean, LogQuad
 from ripadm.methods import alternating, inexact, interior_proximal
 from ripadm.steps import accelerated
+from ripadm.steps.x_step import XSolver
 
 
 @pytest.fixture(scope="module")
-def separable():
+def named():
+    return {(one.kind, one.name): one for one in instances.separable_instances()}
+
+
+@pytest.fixture(scope="module")
+def separable(named):
     """With the twin SVMs first, which catch the most, so that a search ends early."""
-    return instances.separable_instances()[::-1]
+    return sorted(named.values(), key=lambda one: (one.name != "5x12", one.kind != "twsvm"))
+
+
+@pytest.fixture(scope="module")
+def orthant(named):
+    return [named["planted-qp", "orthant"]]
+
+
+@pytest.fixture(scope="module")
+def box(named):
+    return [named["planted-qp", "wide-box"], named["planted-qp", "narrow-box"]]
 
 
 @pytest.fixture(scope="module")
@@ -27,8 +44,20 @@ def smooth():
 
 
 def is_caught(check, problems, statement):
-    rows = (row for instance in problems for row in check(instance))
-    return any(row.violations for row in rows if row.statement == statement)
+    """Whether a run violates the statement. For Proposition 3.4, it must be one with ρ ≠ 1."""
+    rows = (row for instance in problems for row in check(instance) if row.statement == statement)
+    if statement == results.PROPOSITION_3_4:
+        rows = (row for row in rows if row.rho != 1)
+    return any(row.violations for row in rows)
+
+
+def either_way(parts, share):
+    """The faults that make each part too small, and too large, by this share."""
+    return [{part: factor} for part in parts for factor in (1 - share, 1 + share)]
+
+
+WEIGHTS = ["distance", "z_term", "multiplier_step"]
+PROPOSITIONS = [results.PROPOSITION_2_5, results.PROPOSITION_3_4]
 
 
 @dataclass(frozen=True)
@@ -44,12 +73,16 @@ class Ripadm:
     over_relaxation: float = 1.0
     rho_exponent: float = 1.0
     uses_the_old_x: bool = False
+    ignores_upper_bounds: bool = False
 
     def __call__(self, problem, options):
         penalty = self.penalty * options.penalty
-        distance = options.distance
+        distance = alternating.x_distance(problem, options)
         if isinstance(distance, LogQuad):
             distance = LogQuad(self.mu * distance.mu, self.nu * distance.nu)
+        if isinstance(distance, DoubleRegularization):
+            upper = np.inf if self.ignores_upper_bounds else distance.upper
+            distance = DoubleRegularization(distance.lower, upper, self.nu * distance.nu)
         x_step = problem.x_step(penalty, self.distance / (2 * penalty), distance)
         z_step = problem.z_step(penalty, self.z_term / penalty)
         step = self.multiplier_step * options.rho**self.rho_exponent * penalty
@@ -57,16 +90,20 @@ class Ripadm:
         while True:
             old_x = x
             x = x_step(y + penalty * (problem.B @ z - problem.b), x)
-            relaxed_x = x + (self.over_relaxation - 1) * problem.residual(x, z)
-            seen_x = old_x if self.uses_the_old_x else relaxed_x
-            z = z_step(y + penalty * (seen_x - problem.b), z)
-            y = y + step * problem.residual(relaxed_x, z)
+            relaxed_Ax = problem.Ax(x) + (self.over_relaxation - 1) * problem.residual(x, z)
+            seen_Ax = problem.Ax(old_x) if self.uses_the_old_x else relaxed_Ax
+            z = z_step(y + penalty * (seen_Ax - problem.b), z)
+            y = y + step * (relaxed_Ax + problem.B @ z - problem.b)
             yield Iterate(x, z, y)
 
 
-def test_ripadm_of_these_tests_passes_when_nothing_is_wrong(separable, monkeypatch):
+@pytest.mark.parametrize(
+    "check", [checks.exact_ripadm, checks.ripadm_with_added_errors, checks.inexact_ripadm]
+)
+def test_ripadm_of_these_tests_passes_when_nothing_is_wrong(check, separable, monkeypatch):
     monkeypatch.setattr(alternating, "ripadm", Ripadm())
-    rows = [row for instance in separable for row in checks.exact_ripadm(instance)]
+    monkeypatch.setattr(inexact, "inexact_ripadm", Ripadm())
+    rows = [row for instance in separable for row in check(instance)]
     assert not any(row.violations for row in rows)
 
 
@@ -105,23 +142,107 @@ def test_proposition_3_4_catches_a_fault_that_vanishes_at_rho_1(exponent, separa
     assert is_caught(checks.exact_ripadm, separable, results.PROPOSITION_3_4)
 
 
+# ---- An x-step with no closed form, and a box
+
+
+@pytest.mark.parametrize("fault", either_way(WEIGHTS, 0.1), ids=str)
+def test_wrong_weight_is_caught_without_a_formula_for_x(fault, orthant, monkeypatch):
+    monkeypatch.setattr(alternating, "ripadm", Ripadm(**fault))
+    assert is_caught(checks.exact_ripadm, orthant, results.PROPOSITION_2_5)
+
+
 @pytest.mark.parametrize(
     "fault",
-    [{"distance": 0.9}, {"distance": 1.1}, {"z_term": 0.9}, {"z_term": 1.1}, {"nu": 1.1}],
+    [*either_way(WEIGHTS, 0.1), *either_way(["nu"], 0.2), {"ignores_upper_bounds": True}],
     ids=str,
 )
-def test_wrong_step_passes_with_error_terms_but_its_errors_are_too_large(
-    fault, separable, monkeypatch
-):
+def test_wrong_method_is_caught_on_the_box(fault, box, monkeypatch):
+    monkeypatch.setattr(alternating, "ripadm", Ripadm(**fault))
+    assert is_caught(checks.exact_ripadm, box, results.PROPOSITION_2_5)
+
+
+def test_ignored_rho_is_caught_on_the_box(box, monkeypatch):
+    monkeypatch.setattr(alternating, "ripadm", Ripadm(rho_exponent=0))
+    assert is_caught(checks.exact_ripadm, box, results.PROPOSITION_3_4)
+
+
+def test_clipping_to_the_box_is_caught_only_by_the_error_limits(box, monkeypatch):
+    """The proximal term 1.5‖x − xᵏ‖² on the closed box is another method that obeys (2.28)."""
+
+    def step(self, a, c, weight, state):
+        return Euclidean(self.lower, self.upper).step(a, c, 3 * weight, state)
+
+    monkeypatch.setattr(DoubleRegularization, "step", step)
+    assert not is_caught(checks.exact_ripadm, box, results.PROPOSITION_2_5)
+    assert is_caught(checks.inexact_ripadm, box, results.ERROR_LIMITS)
+
+
+# ---- Inexact steps
+
+
+@pytest.mark.parametrize("statement", PROPOSITIONS)
+@pytest.mark.parametrize("fault", [*either_way(WEIGHTS, 0.1), {"uses_the_old_x": True}], ids=str)
+def test_added_errors_do_not_hide_a_wrong_ripadm(fault, statement, separable, monkeypatch):
+    monkeypatch.setattr(alternating, "ripadm", Ripadm(**fault))
+    assert is_caught(checks.ripadm_with_added_errors, separable, statement)
+
+
+@pytest.mark.parametrize("fault", either_way(WEIGHTS, 0.1), ids=str)
+def test_recovered_errors_do_not_excuse_a_wrong_weight(fault, separable, monkeypatch):
     monkeypatch.setattr(inexact, "inexact_ripadm", Ripadm(**fault))
-    assert not is_caught(checks.inexact_ripadm, separable, results.PROPOSITION_2_5)
+    assert is_caught(checks.inexact_ripadm, separable, results.PROPOSITION_2_5)
+
+
+@pytest.mark.parametrize("fault", either_way(["distance", "z_term"], 0.5), ids=str)
+def test_recovered_errors_do_not_excuse_a_wrong_step_with_relaxation(fault, separable, monkeypatch):
+    monkeypatch.setattr(inexact, "inexact_ripadm", Ripadm(**fault))
+    assert is_caught(checks.inexact_ripadm, separable, results.PROPOSITION_3_4)
+
+
+@pytest.mark.parametrize("check", [checks.ripadm_with_added_errors, checks.inexact_ripadm])
+def test_ignored_rho_is_caught_with_inexact_steps(check, separable, monkeypatch):
+    monkeypatch.setattr(alternating, "ripadm", Ripadm(rho_exponent=0))
+    monkeypatch.setattr(inexact, "inexact_ripadm", Ripadm(rho_exponent=0))
+    assert is_caught(check, separable, results.PROPOSITION_3_4)
+
+
+def random_points(problem, options):
+    """Yield random x and z, with the right multiplier step."""
+    draw = np.random.default_rng(0)
+    x, z, y = problem.start
+    while True:
+        x = draw.lognormal(size=len(x))
+        z = draw.normal(size=len(z))
+        y = y + options.rho * options.penalty * problem.residual(x, z)
+        yield Iterate(x, z, y)
+
+
+@pytest.mark.parametrize("statement", PROPOSITIONS)
+def test_random_points_are_caught_because_errors_are_held_to_their_limits(
+    statement, orthant, monkeypatch
+):
+    monkeypatch.setattr(inexact, "inexact_ripadm", random_points)
+    assert is_caught(checks.inexact_ripadm, orthant, statement)
+
+    monkeypatch.setattr(step_errors, "within_limits", lambda run, errors: errors)
+    assert not is_caught(checks.inexact_ripadm, orthant, statement)
+
+
+@pytest.mark.parametrize("fault", either_way(["distance", "z_term", "nu"], 0.01), ids=str)
+def test_wrong_step_breaks_the_error_limits(fault, separable, monkeypatch):
+    monkeypatch.setattr(inexact, "inexact_ripadm", Ripadm(**fault))
     assert is_caught(checks.inexact_ripadm, separable, results.ERROR_LIMITS)
 
 
-@pytest.mark.parametrize("factor", [0.9, 1.1])
-def test_error_terms_do_not_excuse_a_wrong_multiplier_step(factor, separable, monkeypatch):
-    monkeypatch.setattr(inexact, "inexact_ripadm", Ripadm(multiplier_step=factor))
-    assert is_caught(checks.inexact_ripadm, separable, results.PROPOSITION_2_5)
+@pytest.mark.parametrize("problems", ["orthant", "box"])
+def test_x_solve_that_stops_too_soon_is_caught(problems, request, monkeypatch):
+    solve = XSolver.__call__
+
+    def careless(self, c, anchor, tolerance):
+        return solve(self, c, anchor, 1.05 * tolerance)
+
+    monkeypatch.setattr(XSolver, "__call__", careless)
+    assert is_caught(checks.inexact_ripadm, request.getfixturevalue(problems), results.ERROR_LIMITS)
 
 
 @pytest.mark.parametrize(
@@ -137,6 +258,9 @@ def test_inner_solves_that_stop_too_soon_are_caught(loosened, separable, monkeyp
 
     monkeypatch.setattr(accelerated, "minimize", careless)
     assert is_caught(checks.inexact_ripadm, separable, results.ERROR_LIMITS)
+
+
+# ---- The interior proximal algorithm
 
 
 def scale_the_steps_of_ipa(factor, monkeypatch):
