@@ -10,7 +10,7 @@ RUN := @$(BIN)/python -m ripadm run
 OUTPUTS := results figures
 WORKING_FILES := logs data/prepared data/instances .snakemake
 
-.PHONY: all original cvx studies tables test test-cluster bench lint setup clean help
+.PHONY: all original cvx cvx-runs studies tables test test-cluster bench lint setup clean help
 
 # `make help` prints the lines that start with ##.
 
@@ -20,11 +20,12 @@ all: .venv/.installed
 
 ## original      Run chapter 4 again, with cvxpy in CVX's place
 ## cvx           Time the steps in your own installation of CVX, which the config's key cvx names
+## cvx-runs      Make whole runs with CVX, as the thesis did; the key cvx_runs lists them
 ## studies       Run the studies: more seeds, stopping rules, methods and data
-original cvx studies: .venv/.installed
-	$(RUN) $@ --cores $(CORES) $(ARGS)
+original cvx cvx-runs studies: .venv/.installed
+	$(RUN) $(subst -,_,$@) --cores $(CORES) $(ARGS)
 
-## tables        Rewrite docs/tables.md from a full build
+## tables        Rewrite docs/tables.md and data/recorded/ from a full build
 tables: .venv/.installed
 	$(BIN)/python -m ripadm.benchmark.report.published
 

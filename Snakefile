@@ -16,35 +16,46 @@ configfile: pipeline.config_file(workflow)
 report: "workflow/captions/workflow.rst"
 
 
-jobs = pipeline.start(config, workflow)
-summary = Summary(workflow)
-CONDA = pipeline.CONDA
-
-
+include: "workflow/rules/common.smk"
+include: "workflow/rules/plan.smk"
 include: "workflow/rules/data.smk"
 include: "workflow/rules/solve.smk"
 include: "workflow/rules/theory.smk"
-include: "workflow/rules/report.smk"
-include: "workflow/rules/cvx.smk"
 include: "workflow/rules/original.smk"
+include: "workflow/rules/cvx.smk"
 include: "workflow/rules/studies.smk"
+include: "workflow/rules/report.smk"
+include: "workflow/rules/check.smk"
 
 
 # The first rule of this file is the default target. Saying so with `default_target` would make it
 # that of any workflow that imports this one, too.
 rule all:
+    """Build the results and check them. To add a file of your own, list it here."""
     input:
+        records_of(plan.default_runs),
+        races_of(plan.group, plan.default_runs),
+        tables_of(plan),
+        figures_of(plan),
+        rules.theory.output,
+        rules.summaries.output,
+        rules.claims.output,
+        rules.page.output,
+        rules.check_report.output,
         rules.check.output,
+        files_of_optional_targets,
 
 
-rule studies:
-    input:
-        rules.studies_page.output,
-        rules.check.output,
+# The other targets. Put rules of your own above this line.
+include: "workflow/rules/targets.smk"
+
+
+pipeline.before_each_build(workflow, jobs, stored_files)
+summary = Summary(workflow, rules.check_report.output[0])
 
 
 onstart:
-    pipeline.require_cvx_if_needed(jobs, workflow)
+    pipeline.require_cvx_if_asked_for(jobs, cvx_files_to_measure())
 
 
 onsuccess:

@@ -57,6 +57,8 @@ def _job_commands() -> tuple[list[str], list[str]]:
     jobs = Jobs(plan)
     wildcards = SimpleNamespace(run=run.id, instance=run.instance.id)
     launcher = [sys.executable, launch.__file__]
-    prepare_instance = [*launcher, "instance", jobs.instance_spec(wildcards), "instance.log"]
-    solve = [*launcher, "solve", jobs.run_spec(wildcards), "solve.log"]
+    prepare_instance = [*launcher, "instance", "--instance", jobs.instance_spec(wildcards)]
+    prepare_instance += ["--dataset", "--problem-file", "--output", "instance.npz", "--log", "log"]
+    solve = [*launcher, "solve", "--run", jobs.run_spec(wildcards), "--repeats", "1"]
+    solve += ["--instance", "instance.npz", "--output", "record.json", "--log", "log"]
     return prepare_instance, solve

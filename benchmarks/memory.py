@@ -15,8 +15,11 @@ import numpy as np
 from benchmarks import isolated
 from benchmarks.real_data import increasing_data
 from benchmarks.tables import Row, at_least, show
-from ripadm.benchmark.experiments.spec import Instance, Run, Settings
-from ripadm.benchmark.pipeline import jobs, resources
+from ripadm.benchmark.experiments.spec import Instance, Run, Settings, dataset_path
+from ripadm.benchmark.pipeline import resources
+from ripadm.benchmark.pipeline.jobs import dataset as dataset_job
+from ripadm.benchmark.pipeline.jobs import instance as instance_job
+from ripadm.benchmark.pipeline.jobs import solve as solve_job
 from ripadm.linalg import matrices
 
 COMPRESSED_SIZE = 2500
@@ -62,15 +65,17 @@ def _rows(case: Case, folder: str) -> Iterator[Row]:
 
     instance = Instance(case.problem, case.file, None)
     entry = {"file": case.file}
-    peak_of(jobs.dataset, case.file, entry, None, "offline", 1)  # only to prepare the data
+    source = {"name": case.file, "entry": entry, "data_source": "offline", "timeout": 1}
+    prepared = dataset_path(case.file)
+    peak_of(dataset_job.main, source, case.file, prepared)  # only to prepare the data
     with chdir(folder):
         size = resources.size_of(instance, {case.file: entry})
 
-    peak = peak_of(jobs.instance, asdict(instance))
+    peak = peak_of(instance_job.main, asdict(instance), prepared, None, instance.path)
     yield row("optimum", resources.for_instance(instance, size), peak)
     for method in METHODS:
         run = Run(instance, method, SHORT_RUN)
-        peak = peak_of(jobs.solve, asdict(run), 1)
+        peak = peak_of(solve_job.main, asdict(run), 1, instance.path, run.path)
         yield row(method, resources.for_run(run, size), peak)
 
 

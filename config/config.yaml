@@ -86,8 +86,21 @@ experiments:
     instances: [10, 50, 75, 100]
     methods: [pdipm, agpm]
 
-# For `snakemake --cores N cvx`: your own installation of CVX, and the program that runs it.
+# For the targets `cvx` and `cvx_runs`: your own installation of CVX, and the program that runs it.
 # cvx: {folder: ~/cvx, program: octave} # or matlab
+
+# Built by `snakemake --cores N cvx_runs`: whole runs with CVX, as the thesis made them. Any cell of
+# Tables 4.1-4.7 can be listed. adm-formula is a control: ADM with its x-step by the formula.
+cvx_runs:
+  - problem: lasso
+    instances: [10x30, 30x50]
+    methods: [ripadm, pmm, adm, adm-formula]
+  - problem: lasso-cost
+    instances: [30x50]
+    methods: [ripadm, pmm, adm, adm-formula]
+  - problem: twsvm
+    instances: [DIA]
+    methods: [ripadm, pmm, adm, adm-formula]
 
 # Built by `snakemake --cores N original`: the tables of chapter 4 again, with `inner: cvxpy`.
 original:

@@ -1,8 +1,9 @@
 # The empirical claims of the thesis, paraphrased, each with the section that makes it.
 #
+# says         the thesis's own words for how often or how far, which the report quotes
 # measure      time, iterations, or time and iterations
-# count        the comparisons that the thesis says are won: a number, all (the default),
-#              almost all (read as four in five), or most (read as a majority)
+# count        the comparisons that must be won: a number that the thesis gives, or our reading of
+#              its words as all (the default), almost all (four in five) or most (a majority)
 # factor       how many times cheaper the winner is said to be
 # shared       an equal cost also wins
 # remark       how we read the claim, or what else a reader should know; the report shows it
@@ -19,6 +20,7 @@ instances:
 claims:
   - section: Conclusions
     claim: RIPADM takes less CPU time than ADM
+    says: “thirteen out of fourteen experiments”
     measure: time
     count: 13
     comparisons:
@@ -28,6 +30,7 @@ claims:
 
   - section: Conclusions
     claim: RIPADM takes less CPU time than PMM
+    says: “twelve out of fourteen experiments”
     measure: time
     count: 12
     comparisons:
@@ -37,6 +40,7 @@ claims:
 
   - section: Conclusions
     claim: RIPADM takes fewer iterations than ADM
+    says: “nine out of fourteen experiments”
     remark: The thesis's conclusions say nine of fourteen, but its own tables show four.
     measure: iterations
     count: 9
@@ -47,6 +51,7 @@ claims:
 
   - section: Conclusions
     claim: RIPADM takes fewer iterations than PMM
+    says: “nine out of fourteen experiments”
     measure: iterations
     count: 9
     comparisons:
@@ -56,6 +61,7 @@ claims:
 
   - section: Conclusions
     claim: RIPADM tends to be faster with ρ=1.62 than with ρ=1
+    says: “tends to make the algorithm faster”
     remark: >-
       Two of the six printed wins are in cells that match a penalty of λ=1.62 with ρ=1, and so are no
       evidence on ρ. Without those two cells, the tables show 4 of 5. Our runs use ρ=1.62.
@@ -68,6 +74,7 @@ claims:
 
   - section: Conclusions
     claim: Log-quad takes less CPU time than Kullback-Leibler in almost all experiments
+    says: “Almost all numerical results”
     measure: time
     count: almost all
     comparisons:
@@ -77,6 +84,7 @@ claims:
 
   - section: Conclusions
     claim: Log-quad takes fewer iterations than Kullback-Leibler in almost all experiments
+    says: “Almost all numerical results”
     measure: iterations
     count: almost all
     comparisons:
@@ -86,10 +94,7 @@ claims:
 
   - section: Conclusions
     claim: Only on WBC does Kullback-Leibler beat log-quad in both time and iterations
-    remark: >-
-      The thesis does not say what solved its Kullback-Leibler x-step. With CVX, we give that step to
-      CVX too, which costs far more than the thesis's tables show. So if this claim fails there, that
-      comes from our choice, and is no evidence against it.
+    says: “only one instance”
     measure: time and iterations
     comparisons:
       - instances: {twsvm: [WBC]}
@@ -102,6 +107,7 @@ claims:
 
   - section: Conclusions
     claim: AGPM takes less CPU time than PDIPM
+    says: “better results in time and number of iterations”
     remark: The conclusions give no count for this; sections 6.2.1 and 6.2.2 do.
     measure: time
     count: most
@@ -112,6 +118,7 @@ claims:
 
   - section: Conclusions
     claim: AGPM takes fewer iterations than PDIPM
+    says: “better results in time and number of iterations”
     remark: The conclusions give no count for this; sections 6.2.1 and 6.2.2 do.
     measure: iterations
     count: most
@@ -122,6 +129,7 @@ claims:
 
   - section: 4.2.1
     claim: PMM takes the fewest iterations on the LASSO
+    says: “four out of five experiments”
     measure: iterations
     count: 4
     comparisons:
@@ -131,6 +139,7 @@ claims:
 
   - section: 4.2.1
     claim: RIPADM is the fastest on the LASSO
+    says: “three out of five experiments”
     measure: time
     count: 3
     comparisons:
@@ -140,6 +149,7 @@ claims:
 
   - section: 4.2.2
     claim: RIPADM is the fastest on the LASSO with a cost
+    says: “much faster than the other two methods”
     remark: The thesis says that the lead is large. We count any lead.
     measure: time
     comparisons:
@@ -149,6 +159,7 @@ claims:
 
   - section: 4.2.2
     claim: With a cost, at 70x200, PMM takes almost twice RIPADM's time
+    says: “almost twice the CPU time”
     remark: We read “almost twice” as 1.9 times, which its table bears out.
     measure: time
     factor: 1.9
@@ -159,6 +170,7 @@ claims:
 
   - section: 4.2.2
     claim: With a cost, at 70x200, ADM takes more than twice RIPADM's time
+    says: “more than twice of CPU time”
     measure: time
     factor: 2
     comparisons:
@@ -168,6 +180,7 @@ claims:
 
   - section: 4.2.3
     claim: No method takes fewer iterations than ADM on the twin SVM
+    says: “in all data sets”
     remark: A tie counts for ADM, since Table 4.3 has one on BUPA.
     measure: iterations
     shared: true
@@ -178,6 +191,7 @@ claims:
 
   - section: 4.2.3
     claim: RIPADM is the fastest on AUS, WBC and DIA
+    says: “better CPU time in three data sets”
     measure: time
     comparisons:
       - instances: {twsvm: [AUS, WBC, DIA]}
@@ -186,6 +200,7 @@ claims:
 
   - section: 4.3.1
     claim: On the LASSO, RIPADM is faster with ρ=1.62 than with ρ=1
+    says: “faster than with ρ = 1”
     remark: Two of the three printed cells match λ=1.62 with ρ=1. Our runs use ρ=1.62.
     measure: time
     comparisons:
@@ -195,6 +210,7 @@ claims:
 
   - section: 4.3.1
     claim: On the LASSO, ADM is fastest with ρ=1.6
+    says: “faster than with other values”
     measure: time
     comparisons:
       - instances: {lasso: *relaxed}
@@ -203,6 +219,7 @@ claims:
 
   - section: 4.3.1
     claim: On the LASSO, RIPADM is faster than ADM at ρ=1 and at ρ=1.62
+    says: “faster than the relaxed ADM method”
     remark: The thesis names no ρ for ADM. We compare at the same ρ, as its tables bear out.
     measure: time
     comparisons:
@@ -215,6 +232,7 @@ claims:
 
   - section: 4.3.2
     claim: On the twin SVM, RIPADM is mostly faster with ρ=1.62 than with ρ=1
+    says: “in most cases”
     measure: time
     count: most
     comparisons:
@@ -224,6 +242,7 @@ claims:
 
   - section: 4.3.2
     claim: On BUPA and WBC, ADM is fastest with ρ=1.6
+    says: “faster than with other values”
     measure: time
     comparisons:
       - instances: {twsvm: [BUPA, WBC]}
@@ -232,6 +251,7 @@ claims:
 
   - section: 4.3.2
     claim: On AUS, WBC and DIA, RIPADM is faster than ADM at each ρ
+    says: “lower than those of relaxed ADM”
     remark: The thesis compares Tables 4.6 and 4.7 as wholes. We compare them cell by cell.
     measure: time
     comparisons:
@@ -250,6 +270,7 @@ claims:
 
   - section: 4.4.3
     claim: On the LASSO, Kullback-Leibler takes more CPU time than RIPADM, PMM and ADM
+    says: “much higher”
     remark: The thesis says that the lead is large. We count any lead.
     measure: time
     comparisons:
@@ -265,6 +286,7 @@ claims:
 
   - section: 4.4.3
     claim: On the LASSO, Kullback-Leibler takes more iterations than RIPADM, PMM and ADM
+    says: “much higher”
     remark: The thesis says that the lead is large. We count any lead.
     measure: iterations
     comparisons:
@@ -280,6 +302,7 @@ claims:
 
   - section: 4.4.3
     claim: With a cost, Kullback-Leibler takes more CPU time than RIPADM, PMM and ADM
+    says: “much higher”, “for all the schemes”
     remark: The thesis says that the lead is large. We count any lead.
     measure: time
     comparisons:
@@ -295,6 +318,7 @@ claims:
 
   - section: 4.4.3
     claim: With a cost, Kullback-Leibler takes more iterations than RIPADM, PMM and ADM
+    says: “much higher”, “for all the schemes”
     remark: The thesis says that the lead is large. We count any lead.
     measure: iterations
     comparisons:
@@ -310,6 +334,7 @@ claims:
 
   - section: 4.4.3
     claim: On BUPA, AUS and DIA, Kullback-Leibler takes more CPU time than RIPADM, PMM and ADM
+    says: “much higher”
     remark: The thesis says that the lead is large. We count any lead.
     measure: time
     comparisons:
@@ -325,6 +350,7 @@ claims:
 
   - section: 4.4.3
     claim: On BUPA, AUS and DIA, Kullback-Leibler takes more iterations than RIPADM, PMM and ADM
+    says: “much higher”
     remark: The thesis says that the lead is large. We count any lead.
     measure: iterations
     comparisons:
@@ -340,6 +366,7 @@ claims:
 
   - section: 4.4.3
     claim: At 50x100, Kullback-Leibler takes at least 38 times as long as the others
+    says: “at least 38 times larger”
     measure: time
     factor: 38
     comparisons:
@@ -355,10 +382,7 @@ claims:
 
   - section: 4.4.3
     claim: On WBC, Kullback-Leibler is faster than log-quad with ρ=1.62
-    remark: >-
-      The thesis does not say what solved its Kullback-Leibler x-step. With CVX, we give that step to
-      CVX too, which costs far more than the thesis's tables show. So if this claim fails there, that
-      comes from our choice, and is no evidence against it.
+    says: “much less”
     measure: time
     comparisons:
       - instances: {twsvm: [WBC]}
@@ -367,6 +391,7 @@ claims:
 
   - section: 6.2.1
     claim: For CES, AGPM takes fewer iterations than PDIPM
+    says: “in all experiments”
     measure: iterations
     comparisons:
       - instances: {ces: *goods}
@@ -375,6 +400,7 @@ claims:
 
   - section: 6.2.1
     claim: For CES, AGPM takes less CPU time than PDIPM
+    says: “in all experiments”
     measure: time
     comparisons:
       - instances: {ces: *goods}
@@ -383,6 +409,7 @@ claims:
 
   - section: 6.2.2
     claim: For Cobb-Douglas, AGPM takes fewer iterations than PDIPM
+    says: “uses fewer iterations”
     measure: iterations
     comparisons:
       - instances: {cobb-douglas: *goods}
@@ -391,6 +418,7 @@ claims:
 
   - section: 6.2.2
     claim: For Cobb-Douglas, AGPM takes less CPU time than PDIPM
+    says: “three out of four experiments”
     measure: time
     count: 3
     comparisons:

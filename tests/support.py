@@ -7,7 +7,6 @@ import subprocess
 import sys
 from dataclasses import replace
 from pathlib import Path
-from types import SimpleNamespace
 
 import cvxpy as cp
 import numpy as np
@@ -15,13 +14,7 @@ import pytest
 import yaml
 
 from ripadm import ConstrainedLasso, TwinSvm
-from ripadm.benchmark.experiments.config import validate
-from ripadm.benchmark.experiments.plan import Plan
 from ripadm.benchmark.experiments.records import Record
-from ripadm.benchmark.experiments.spec import slug
-from ripadm.benchmark.pipeline import jobs
-from ripadm.benchmark.pipeline.dag import Jobs
-from ripadm.benchmark.report import outputs
 
 ROOT = Path(__file__).parents[1]
 TRACKED = [
@@ -133,48 +126,6 @@ def write_config(folder, content):
     path.write_text(yaml.safe_dump(content))
 
 
-# ---- Builds in this process, without Snakemake
-
-
-def do(job, specification, **wildcards):
-    """Do one job, with the specification that its rule would give it."""
-    job(**jobs.arguments_of(specification(SimpleNamespace(**wildcards))))
-
-
-def build(content, page=False, original=False, races=True):
-    """Do the workflow's jobs in the current folder, and return the plan."""
-    content = validate(content)
-    plan = Plan(content)
-    dag = Jobs(plan)
-    runs = list(plan.all_runs)
-    if original:
-        runs += dag.original.runs
-
-    jobs.plan(content)
-    for name in {run.instance.name for run in runs if run.instance.is_a_dataset}:
-        do(jobs.dataset, dag.dataset_spec, dataset=slug(name))
-    for instance in {run.instance for run in runs}:
-        do(jobs.instance, dag.instance_spec, instance=instance.id)
-    for run in runs:
-        do(jobs.solve, dag.run_spec, run=run.id)
-    for group, raced in dag.races.items():
-        if races and (original or group != "original"):
-            for instance in raced:
-                do(jobs.paired_timing, dag.race_spec, group=group, instance=instance.id)
-    jobs.summaries()
-    for name in plan.experiments:
-        jobs.table(name)
-    if page:
-        jobs.theory()
-        jobs.figures(outputs.figures(plan))
-        for name in plan.studies:
-            jobs.study(name)
-        jobs.page()
-    if original:
-        jobs.original()
-    return plan
-
-
 def made_up(run, **changes):
     record = Record(
         run=run, status="converged", message="", objective=1.0, optimum=1.0, iterations=10,
@@ -228,11 +179,21 @@ def record_times(folder):
     return {str(p.relative_to(records)): p.stat().st_mtime_ns for p in records.rglob("*.json")}
 
 
+def results_in(folder):
+    """The date of each file that jobs have written, logs aside, by its path."""
+    found = {}
+    for top in ("results", "figures", "data/prepared", "data/instances"):
+        for path in Path(folder, top).rglob("*"):
+            if path.is_file():
+                found[str(path.relative_to(folder))] = path.stat().st_mtime_ns
+    return found
+
+
 def copy_checkout(target):
     """Copy what a clone has, without the results of any build."""
     (target / "data").mkdir(parents=True)
     reference_data = [f"data/{path.name}" for path in (ROOT / "data").iterdir() if path.is_file()]
-    for name in [*TRACKED, *reference_data]:
+    for name in [*TRACKED, *reference_data, "data/recorded"]:
         if (ROOT / name).is_dir():
             shutil.copytree(ROOT / name, target / name)
         else:

@@ -66,8 +66,7 @@ def test_installed_package_runs_the_workflow_in_an_empty_folder(tmp_path, source
 
 def test_solve_job_imports_nothing_heavy():
     script = (
-        "import sys, ripadm.benchmark.pipeline.jobs\n"
-        "import ripadm.benchmark.timing.measure, ripadm.benchmark.experiments.instances\n"
+        "import sys, ripadm.benchmark.pipeline.runner, ripadm.benchmark.pipeline.jobs.solve\n"
         "from ripadm import ConstrainedLasso, TwinSvm, solve\n"
         "solve(ConstrainedLasso([[1]], [3], [[1]], [1]))\n"
         "solve(TwinSvm([[1]], [[2]]), 'ripadm-kl', stop='thesis', optimum=1)\n"
@@ -78,7 +77,7 @@ def test_solve_job_imports_nothing_heavy():
 
 def test_solve_job_of_the_thesis_spares_even_the_imports_of_a_few_milliseconds():
     script = (
-        "import sys, ripadm.benchmark.pipeline.jobs, ripadm.benchmark.experiments.instances\n"
+        "import sys, ripadm.benchmark.pipeline.runner, ripadm.benchmark.pipeline.jobs.solve\n"
         "from ripadm import ConstrainedLasso, solve\n"
         "from ripadm.benchmark.timing import machine, measure\n"
         "solve(ConstrainedLasso([[1]], [3], [[1]], [1]), 'ripadm', stop='thesis', optimum=3)\n"

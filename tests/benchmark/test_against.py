@@ -11,12 +11,14 @@ from pathlib import Path
 
 import pytest
 
+import by_hand
+from by_hand import build
 from ripadm.benchmark import against
 from ripadm.benchmark.experiments import records
 from ripadm.benchmark.experiments.config import validate
 from ripadm.benchmark.experiments.plan import Plan
 from ripadm.distances import LogQuad
-from support import ROOT, build, config, experiment, made_up
+from support import ROOT, config, experiment, made_up
 
 MINE = experiment(name="mine", instances=["4x6"])
 OTHER_TABLE = Path("other/results/runs.csv")
@@ -29,7 +31,7 @@ def plan_of(**changes):
 
 def store_ours(plan, **changes):
     for run in plan.runs:
-        records.save(made_up(run, **changes))
+        by_hand.save(made_up(run, **changes))
 
 
 def store_theirs(runs, **changes):
@@ -199,7 +201,7 @@ def test_library_versions_are_those_of_each_builds_newest_record():
     with chdir("other"):
         store_ours(plan, versions={"numpy": "2.2"})
         leftover = made_up(plan.runs[0].changed(rho=0.5), versions={"numpy": "2.0"})
-        records.save(leftover)
+        by_hand.save(leftover)
         os.utime(leftover.run.path, (0, 0))
     assert "numpy: 2.3, was 2.2" in remarks_on(plan)
 

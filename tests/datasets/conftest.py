@@ -22,12 +22,14 @@ class Repository(ThreadingHTTPServer):
         self.roles = roles  # of the columns that are not features
         self.behaviour = "fine"  # or "not found", "no file", "no answer" or "cut off"
         self.faults = []  # paths, each of which fails once, in this order
+        self.requests = 0
         self.closing = threading.Event()
 
 
 class Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         server = self.server
+        server.requests += 1
         if server.behaviour == "no answer":
             server.closing.wait(20)
         elif server.faults and self.path.startswith(server.faults[0]):

@@ -1,19 +1,20 @@
 """Every source gives the same arrays, a wrong copy is refused, and a failed one is passed over."""
 
-import os
 import socket
 from pathlib import Path
-from unittest.mock import MagicMock, Mock
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
 
 from ripadm import InputError
 from ripadm.benchmark.experiments import store
-from ripadm.benchmark.pipeline import startup
+from ripadm.benchmark.experiments.config import validate
+from ripadm.benchmark.experiments.plan import Plan
+from ripadm.benchmark.pipeline import repairs
 from ripadm.datasets import sources
 from ripadm.datasets.thesis_sets import THESIS_SETS
-from support import config, experiment
+from support import config, experiment, snakemake, write_config
 
 
 def get(name, data_source, file=None, timeout=20):
@@ -154,15 +155,33 @@ def test_a_substitute_is_replaced_once_its_download_works(uci, monkeypatch):
     store.save_arrays(prepared, {"D1": np.eye(2)}, {"source": "package", "substitute": True})
     saved_at = prepared.stat().st_mtime_ns
     content = config(experiment(problem="twsvm", instances=["BUPA"]), data_source="auto")
-    workflow = MagicMock()
-    workflow.output_settings.dryrun = False
-    monkeypatch.setattr("os.environ", dict(os.environ))  # starting a build sets variables
+    plan = Plan(validate(content))
+    stored = repairs.StoredFiles(
+        config="results/config.json",
+        check_report="results/check.txt",
+        datasets={"BUPA": str(prepared)},
+        records={run: run.path for run in plan.runs},
+        others=[],
+        named_by_the_config=lambda plan: [],
+    )
 
     uci.behaviour = "not found"
-    startup.start(content, workflow)
+    repairs.repair(plan, stored)
     assert prepared.stat().st_mtime_ns == saved_at
 
     uci.behaviour = "fine"
-    startup.start(content, workflow)
+    repairs.repair(plan, stored)
     _, about = store.load_arrays(prepared)
     assert about["source"] == "UCI data set 60"
+
+
+def test_only_a_real_build_tries_the_download_again(uci):
+    prepared = "data/prepared/BUPA.npz"
+    store.save_arrays(prepared, {"D1": np.eye(2)}, {"source": "package", "substitute": True})
+    write_config(".", config(experiment(problem="twsvm", instances=["BUPA"]), data_source="auto"))
+    for options in (["--dry-run"], ["--dag", "dot"], ["--summary"], ["--list-rules"]):
+        snakemake(".", *options)
+    assert uci.requests == 0
+
+    assert "replaces its substitute" in snakemake(".", prepared)
+    assert store.load_arrays(prepared)[1]["source"] == "UCI data set 60"

@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 from scipy.io import savemat
 
+from by_hand import build
 from ripadm import QuadraticProgram, solve
-from support import build, config, experiment, minimum, read_csv
+from support import config, experiment, minimum, read_csv
 
 # Hock and Schittkowski's problem 21, whose solution is (2, 0).
 HS21 = {

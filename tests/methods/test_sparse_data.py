@@ -9,10 +9,11 @@ from scipy import sparse
 from scipy.io import savemat
 from sklearn.isotonic import isotonic_regression
 
+from by_hand import build
 from ripadm import ConstrainedLasso, solve
 from ripadm.linalg import matrices
 from ripadm.problems.constraints import NAMED
-from support import build, config, experiment, minimum, read_csv, small_lasso
+from support import config, experiment, minimum, read_csv, small_lasso
 
 
 @pytest.mark.parametrize("method", ["ripadm", "adm", "pmm"])

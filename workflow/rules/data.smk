@@ -1,7 +1,7 @@
 rule dataset:
     """Find, verify and prepare a data set. Local, so that compute nodes need no network."""
     input:
-        jobs.dataset_files,
+        file=jobs.dataset_file,  # none, if it is downloaded or comes with a package
     output:
         "data/prepared/{dataset}.npz",
     log:
@@ -10,15 +10,17 @@ rule dataset:
     conda:
         CONDA
     params:
-        spec=jobs.dataset_spec,
+        source=jobs.dataset_source,
+        code=jobs.dataset_code,
     shell:
-        pipeline.command("dataset")
+        job("dataset", "--source {params.source:q} --file {input.file:q} --output {output:q}")
 
 
 rule instance:
     """Generate or assemble an instance, and compute its optimum."""
     input:
-        jobs.instance_files,
+        dataset=lambda wildcards: datasets_of(jobs.dataset_of_instance(wildcards)),
+        problem_file=jobs.problem_file,  # only for a problem of the user's own
     output:
         "data/instances/{instance}.npz",
     log:
@@ -29,6 +31,12 @@ rule instance:
         mem_mb=jobs.need("mem_mb"),
         runtime=jobs.need("runtime"),
     params:
-        spec=jobs.instance_spec,
+        instance=jobs.instance_spec,
+        code=jobs.instance_code,
     shell:
-        pipeline.command("instance")
+        job(
+            "instance",
+            "--instance {params.instance:q}",
+            "--dataset {input.dataset:q} --problem-file {input.problem_file:q}",
+            "--output {output:q}",
+        )

@@ -1,100 +1,147 @@
-rule plan:
-    """Store the validated config, which tells every later step what to expect."""
-    output:
-        "results/config.json",
-    log:
-        "logs/plan.log",
-    localrule: True
-    conda:
-        CONDA
-    params:
-        spec=jobs.plan_spec,
-    shell:
-        pipeline.command("plan")
-
-
 rule table:
-    """One table as CSV, Markdown and LaTeX."""
+    """One experiment's table as CSV, Markdown and LaTeX."""
     input:
-        rules.plan.output,
-        jobs.table_records,
+        config=rules.plan.output.config,
+        records=lambda wildcards: records_of(plan.experiments[wildcards.table].shown_runs),
+        races=lambda wildcards: races_of(plan.group, jobs.timed_in(plan, wildcards.table)),
     output:
-        report("results/tables/{table}.csv", caption="../captions/table.rst", category="Tables"),
-        "results/tables/{table}.md",
-        "results/tables/{table}.tex",
+        csv=report("results/tables/{table}.csv", caption="../captions/table.rst", category="Tables"),
+        markdown="results/tables/{table}.md",
+        latex="results/tables/{table}.tex",
     log:
         "logs/tables/{table}.log",
     localrule: True
     conda:
         CONDA
     params:
-        spec=jobs.report_spec("report.tables"),
+        code=jobs.code("table"),
     shell:
-        pipeline.command("table")
-
-
-for experiment in jobs.plan.experiments:
-
-    rule:
-        name:
-            experiment
-        input:
-            expand(rules.table.output, table=experiment),
+        job(
+            "table",
+            "--group main --name {wildcards.table}",
+            "--config {input.config:q} --records {input.records:q} --races {input.races:q}",
+            "--csv {output.csv:q} --markdown {output.markdown:q} --latex {output.latex:q}",
+        )
 
 
 rule summaries:
-    """One row for each run, each contest and each claim of the thesis."""
+    """One row for each run, and one for each comparison of two runs' times."""
     input:
-        rules.plan.output,
-        jobs.records(),
+        config=rules.plan.output.config,
+        records=records_of(plan.default_runs),
+        races=races_of(plan.group, plan.default_runs),
     output:
-        report("results/runs.csv", caption="../captions/runs.rst", category="Summaries"),
-        report("results/claims.csv", caption="../captions/claims.rst", category="Summaries"),
-        "results/contests.csv",
+        runs=report("results/runs.csv", caption="../captions/runs.rst", category="Summaries"),
+        contests="results/contests.csv",
     log:
         "logs/summaries.log",
     localrule: True
     conda:
         CONDA
     params:
-        spec=jobs.report_spec("report.summaries"),
+        code=jobs.code("summaries"),
     shell:
-        pipeline.command("summaries")
+        job(
+            "summaries",
+            "--group main",
+            "--config {input.config:q} --records {input.records:q} --races {input.races:q}",
+            "--runs-csv {output.runs:q} --contests-csv {output.contests:q}",
+        )
 
 
-for group, names in jobs.figure_groups().items():
+rule claims:
+    """One row for each claim of the thesis, with its verdict in each set-up that is built."""
+    name:
+        names.free("claims")
+    input:
+        unpack(result_files),
+    output:
+        report("results/claims.csv", caption="../captions/claims.rst", category="Summaries"),
+    log:
+        "logs/claims.log",
+    localrule: True
+    conda:
+        CONDA
+    params:
+        code=jobs.code("claims"),
+    shell:
+        job("claims", RESULT_FILES, "--output {output:q}")
+
+
+FIGURE_PNG = "figures/{name}.png"
+FIGURE_PDF = "figures/{name}.pdf"
+
+# Starting Matplotlib takes as long as drawing a figure, so two jobs share the figures out.
+for group, figure_names in outputs.figure_groups(plan).items():
 
     rule:
         name:
             f"{group}_figures"
         input:
-            rules.plan.output,
-            [run.path for run in jobs.plan.default_runs],
-            jobs.theory(),
+            config=rules.plan.output.config,
+            records=records_of(plan.default_runs),
+            theory=rules.theory.output.json if "energy" in figure_names else [],
         output:
-            [
-                report(f"figures/{name}.png", caption=jobs.caption(name), category="Figures")
-                for name in names
+            png=[
+                report(
+                    FIGURE_PNG.format(name=name),
+                    caption=str(outputs.caption_file(name)),
+                    category="Figures",
+                )
+                for name in figure_names
             ],
-            expand("figures/{name}.pdf", name=names),
+            pdf=expand(FIGURE_PDF, name=figure_names),
         log:
             f"logs/{group}_figures.log",
         localrule: True
         conda:
             CONDA
         params:
-            spec=jobs.report_spec("report.figures", names=names),
+            names=figure_names,
+            code=jobs.code("figures"),
         shell:
-            pipeline.command("figures")
+            job(
+                "figures",
+                "--names {params.names:q}",
+                "--config {input.config:q} --records {input.records:q} --theory {input.theory:q}",
+                "--png {output.png:q} --pdf {output.pdf:q}",
+            )
+
+
+rule control_figure:
+    """Where RIPADM's lead over ADM comes from: by this build's times with CVX, or recorded ones."""
+    name:
+        names.free("control_figure")
+    input:
+        config=rules.plan.output.config,
+        records=records_of(plan.default_runs),
+        samples=cvx_samples,
+    output:
+        png=report("figures/control.png", caption="../captions/control.rst", category="Figures"),
+        pdf="figures/control.pdf",
+    log:
+        "logs/control_figure.log",
+    localrule: True
+    conda:
+        CONDA
+    params:
+        code=jobs.code("control_figure"),
+    shell:
+        job(
+            "control_figure",
+            "--config {input.config:q} --records {input.records:q} --samples {input.samples:q}",
+            "--png {output.png:q} --pdf {output.pdf:q}",
+        )
 
 
 rule page:
-    """The report as one self-contained page."""
+    """The report as one self-contained page, with every optional target that is built."""
     input:
-        rules.plan.output,
-        jobs.records(),
-        jobs.theory(),
-        jobs.figure_files(),
+        unpack(result_files),
+        theory=rules.theory.output.json,
+        studies=study_sections,
+        figures=expand(FIGURE_PNG, name=outputs.figures(plan)),
+        control_figure=rules.control_figure.output.png,
     output:
         report("results/report.html", caption="../captions/page.rst", category="Summaries"),
     log:
@@ -103,28 +150,12 @@ rule page:
     conda:
         CONDA
     params:
-        spec=jobs.report_spec("report.page"),
+        code=jobs.code("page"),
     shell:
-        pipeline.command("page")
-
-
-rule check:
-    """Compare with the reference values. Its report is not an output, so a failure keeps it."""
-    input:
-        rules.plan.output,
-        jobs.records(),
-        jobs.theory(),
-        rules.summaries.output,
-        expand(rules.table.output, table=jobs.plan.experiments),
-        ancient(rules.page.output),
-    output:
-        touch("results/.checked"),
-    log:
-        "logs/check.log",
-    localrule: True
-    conda:
-        CONDA
-    params:
-        spec=jobs.report_spec("thesis.check"),
-    shell:
-        pipeline.command("check")
+        job(
+            "page",
+            RESULT_FILES,
+            "--theory {input.theory:q} --studies {input.studies:q} --figures {input.figures:q}",
+            "--control-figure {input.control_figure:q}",
+            "--output {output:q}",
+        )

@@ -1,7 +1,8 @@
 rule solve:
-    """Run one method with one set of settings on one instance."""
+    """Run one method with one set of settings on one instance, and store its record."""
     input:
-        jobs.run_files,
+        unpack(jobs.own_files),  # the user's problem_file, method_file and distance_file, if any
+        instance=lambda wildcards: instances_of([jobs.runs[wildcards.run]]),
     output:
         "results/records/{run}.json",
     log:
@@ -12,15 +13,25 @@ rule solve:
         mem_mb=jobs.need("mem_mb"),
         runtime=jobs.need("runtime"),
     params:
-        spec=jobs.run_spec,
+        run=jobs.run_spec,
+        repeats=plan.config["repeats"],
+        code=jobs.run_code,
     shell:
-        pipeline.command("solve")
+        job(
+            "solve",
+            "--run {params.run:q} --repeats {params.repeats}",
+            "--instance {input.instance:q} --problem-file {input.problem_file:q}",
+            "--method-file {input.method_file:q} --distance-file {input.distance_file:q}",
+            "--output {output:q}",
+        )
 
 
 rule paired_timing:
-    """Time the runs of one instance against each other, in turns, in one process."""
+    """Time the close runs of one instance against each other, in turns, in one process."""
     input:
-        jobs.race_files,
+        instance=rules.instance.output,
+        records=lambda wildcards: records_of(jobs.runs_in_race(wildcards)),
+        own_files=jobs.own_files_in_race,
     output:
         "results/races/{group,[a-z_]+}/{instance}.json",
     log:
@@ -31,6 +42,12 @@ rule paired_timing:
         mem_mb=jobs.need("mem_mb"),
         runtime=jobs.need("runtime"),
     params:
-        spec=jobs.race_spec,
+        race=jobs.race_spec,  # which runs to compare, and which of the own files each one calls
+        code=jobs.code("paired_timing"),
     shell:
-        pipeline.command("paired_timing")
+        job(
+            "paired_timing",
+            "--race {params.race:q}",
+            "--instance {input.instance:q} --records {input.records:q}",
+            "--output {output:q}",
+        )

@@ -1,16 +1,16 @@
-rule:
+rule theory:
     """Test the inequalities of the thesis's convergence proofs on the methods' iterates."""
     name:
-        jobs.free_name("theory")
+        names.free("theory")
     output:
-        jobs.theory(),
-        report("results/theory.csv", caption="../captions/theory.rst", category="Summaries"),
+        json="results/theory.json",
+        csv=report("results/theory.csv", caption="../captions/theory.rst", category="Summaries"),
     log:
         "logs/theory.log",
     localrule: True
     conda:
         CONDA
     params:
-        spec=jobs.theory_spec,
+        code=jobs.code("theory"),
     shell:
-        pipeline.command("theory")
+        job("theory", "--json {output.json:q} --csv {output.csv:q}")

@@ -101,6 +101,18 @@ properties:
     properties:
       folder: {type: string, minLength: 1}
       program: {type: string, minLength: 1}
+  cvx_runs:
+    type: array
+    items:
+      type: object
+      additionalProperties: false
+      required: [problem, instances, methods]
+      properties:
+        problem: {enum: [lasso, lasso-cost, twsvm]}
+        instances: {type: array, minItems: 1, items: {type: string}}
+        methods: {type: array, minItems: 1, items: {enum: [ripadm, adm, pmm, adm-formula]}}
+        rho: *positives
+        time_limit: *positive
   original:
     type: object
     default: {}

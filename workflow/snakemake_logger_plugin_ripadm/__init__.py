@@ -9,7 +9,9 @@ Snakemake finds a logger by the name of its package, which is why this one stand
 Start reading at `LogHandler._show`.
 """
 
+import inspect
 import logging
+from contextlib import suppress
 from pkgutil import resolve_name
 from typing import Any
 
@@ -42,7 +44,8 @@ class LogHandler(LogHandlerBase):  # type: ignore[misc]
         self.jobs: dict[int, Job] = {}  # those that have started, by Snakemake's number for them
         self.exit_codes: dict[str, int] = {}  # of commands that have just failed, by their logs
         if self.writes_to_stream:
-            _keep_the_messages_of_groups()
+            with suppress(Exception):  # another Snakemake may differ; the reason is then not shown
+                _keep_the_messages_of_groups()
 
     @property
     def writes_to_stream(self) -> bool:
@@ -56,6 +59,12 @@ class LogHandler(LogHandlerBase):  # type: ignore[misc]
         try:
             self._show(record)
         except Exception:  # it would end the loggers' thread, and the build would wait for ever
+            self._show_plainly(record)  # the record is not of the form that we know
+
+    def _show_plainly(self, record: logging.LogRecord) -> None:
+        try:
+            self.terminal.say_once(record.getMessage())
+        except Exception:
             self.handleError(record)
 
     def _show(self, record: logging.LogRecord) -> None:
@@ -127,8 +136,12 @@ def _keep_the_messages_of_groups() -> None:
     group_job = resolve_name("snakemake.jobs:GroupJob")
     log_error = group_job.log_error
 
-    def log_error_with_message(group: Any, msg: str | None = None, *args: Any, **more: Any) -> None:
-        more["executor_message"] = msg
-        log_error(group, msg, *args, **more)
+    parameters = inspect.signature(log_error).parameters.values()
+    if not any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters):
+        return
+
+    def log_error_with_message(group: Any, *given: Any, **named: Any) -> None:
+        message = given[0] if given else named.get("msg")
+        log_error(group, *given, **named, executor_message=message)
 
     group_job.log_error = log_error_with_message

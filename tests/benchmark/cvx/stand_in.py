@@ -12,6 +12,11 @@ import time
 from pathlib import Path
 
 BEHAVIOUR = os.environ.get("STAND_IN", "")
+PRINTOUT = """Calling SDPT3 4.0: 9 variables, 4 equality constraints
+{}----------
+ number of iterations   = 12
+"""
+DUAL = "   For improved efficiency, SDPT3 is solving the dual problem.\n"
 
 
 def log(**facts):
@@ -48,12 +53,55 @@ def iteration(p, s):
 
     distances = {
         "adm": 0,
+        "adm-formula": 0,
+        "adm-formula-prox": 0,
         "ripadm": s["x"] @ x - s["x"] ** 2 @ cp.log(x) + x_move,
         "ripadm-kl": cp.sum(cp.kl_div(x, s["x"])),
     }
     minimise(lagrangian(x, s["z"]) + distances[s["method"]] / 2)
-    minimise(lagrangian(x.value, z) + (0 if s["method"] == "adm" else z_move / 2))
-    return x.value, z.value, " Solved" if s["method"] == "ripadm" else "Solved Solved"
+    is_adm = s["method"].startswith("adm")
+    minimise(lagrangian(x.value, z) + (0 if is_adm else z_move / 2))
+    has_two_calls = s["method"] in ("adm", "ripadm-kl")
+    return x.value, z.value, "Solved Solved" if has_two_calls else " Solved"
+
+
+def objective(p, x, z):
+    if p["kind"] == "lasso":
+        g = ((p["D"] @ z - p["d"]) ** 2).sum() / 2 + p["gamma"] * abs(z).sum()
+    else:
+        g = abs(p["E"] @ z).max() + p["c"] / 2 * z @ z
+    return p["beta"] / 2 * x @ x + g
+
+
+def whole_run(p, s, optimum):
+    """Each iteration is said to take a second for each call of CVX."""
+    value = float("inf")
+    count = 0
+    while abs(value - optimum) >= s["tol"]:
+        count += 1
+        s["x"], s["z"], statuses = iteration(p, s)
+        residual = s["x"] + p["B"] @ s["z"] - p["b"]
+        s["y"] = s["y"] + s["rho"] * residual
+        value = objective(p, s["x"], s["z"])
+        seconds = count * len(statuses.split())
+        if count == 3 and BEHAVIOUR == "unsolved step":
+            value, statuses = float("nan"), "Failed"
+        with Path("progress.txt").open("a") as progress:
+            print(count, value, (residual @ residual) ** 0.5, seconds, statuses, file=progress)
+        if count == 3 and s["method"] == "adm":
+            go_wrong_in_mid_run()
+
+
+def go_wrong_in_mid_run():
+    if BEHAVIOUR == "slow":
+        time.sleep(120)
+    elif BEHAVIOUR == "killed":
+        os.kill(os.getpid(), 9)
+    elif BEHAVIOUR == "stops early":
+        sys.exit()
+    elif BEHAVIOUR == "error in mid-run":
+        Path("failure.txt").write_text("Out of memory.")
+        sys.exit()
 
 
 def answer():
@@ -61,13 +109,30 @@ def answer():
     from scipy.io import loadmat, savemat
 
     request = loadmat("request.mat", simplify_cells=True)
+    starts = [request["run"]] if "run" in request else request["samples"]
     log(
         arguments=sys.argv[1:],
         folder=os.environ["RIPADM_CVX_FOLDER"],
         threads=os.environ["OMP_NUM_THREADS"],
         working_folder=str(Path.cwd()),
-        methods=[sample["method"] for sample in request["samples"]],
+        named_working_folder=os.environ["RIPADM_CVX_WORKING_FOLDER"],
+        methods=[start["method"] for start in starts],
     )
+    versions = {"cvx": "2.2", "solver": "SDPT3 4.0", "program": "Stand-in 1"}
+    optimum = {"status": "Solved", "value": float(os.environ.get("STAND_IN_OPTIMUM", 1.25))}
+    if BEHAVIOUR in ("no exp", "no optimum"):
+        optimum = {"status": "Failed", "value": np.nan}
+    if "run" in request:
+        savemat("answer.mat", {"versions": versions, "optimum": optimum})
+        whole_run(request["problem"], request["run"], optimum["value"])
+    else:
+        results = time_samples(request)
+        savemat("answer.mat", {"versions": versions, "optimum": optimum, "results": results})
+
+
+def time_samples(request):
+    import numpy as np
+
     results = np.empty(len(request["samples"]), dtype=object)
     has_failed = False
     for place, sample in enumerate(request["samples"]):
@@ -90,11 +155,10 @@ def answer():
             "x": x,
             "z": z,
         }
-    versions = {"cvx": "2.2", "solver": "SDPT3 4.0", "program": "Stand-in 1"}
-    optimum = {"status": "Solved", "value": float(os.environ.get("STAND_IN_OPTIMUM", 1.25))}
-    if BEHAVIOUR == "no exp":
-        optimum = {"status": "Failed", "value": np.nan}
-    savemat("answer.mat", {"versions": versions, "optimum": optimum, "results": results})
+        if sample["wants_printout"]:
+            has_proximal_term = sample["method"] not in ("adm", "adm-formula")
+            results[place]["printout"] = PRINTOUT.format(DUAL if has_proximal_term else "")
+    return results
 
 
 if BEHAVIOUR == "error":

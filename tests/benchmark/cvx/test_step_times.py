@@ -11,12 +11,13 @@ import pytest
 from ripadm import ConstrainedLasso, QuadraticProgram, solve
 from ripadm.benchmark.cvx.installation import find_installation
 from ripadm.benchmark.cvx.samples import DISTANCE_TOLERANCE, OBJECTIVE_TOLERANCE, take_samples
-from ripadm.benchmark.cvx.step_times import time_steps
+from ripadm.benchmark.cvx.step_times import form_of_the_last_call, time_steps, with_controls
 from ripadm.inputs.errors import InputError
 from support import lasso_optimum, small_lasso, small_svm, svm_optimum, two_classes
 
 ITERATIONS = {"ripadm": 4, "adm": 8, "pmm": 12, "ripadm-kl": 4}
 CALLS = {"ripadm": 1, "adm": 2, "pmm": 1, "ripadm-kl": 2}
+CALLS |= {"adm-formula": 1, "adm-formula-prox": 1}
 # From the thesis's z⁰ = 1, Kullback-Leibler's x soon gets too small for the stand-in's model.
 LASSO = ConstrainedLasso([[1, 2, 0], [0, 1, -1]], [1, 2], [[1, -1, 0], [0, 0.5, -1]], [3, 2], 0.5)
 COST = ConstrainedLasso(LASSO.D, LASSO.d, LASSO.B, LASSO.b, gamma=0.5, beta=0.7)
@@ -28,8 +29,8 @@ def by_method(timed, field):
 
 @pytest.mark.parametrize("problem", [LASSO, COST, small_svm(3)], ids=["lasso", "cost", "svm"])
 def test_exact_steps_agree_with_ours(installation, problem):
-    timed = time_steps(problem, ITERATIONS, installation)
-    assert by_method(timed, "agrees") == dict.fromkeys(ITERATIONS, True)
+    timed = time_steps(problem, with_controls(ITERATIONS), installation)
+    assert by_method(timed, "agrees") == dict.fromkeys(CALLS, True)
     for method, samples in by_method(timed, "samples").items():
         assert [sample["calls"] for sample in samples] == [CALLS[method]] * 3
 
@@ -52,9 +53,23 @@ def test_the_folder_reaches_the_program_as_data(installation, logged, program, f
     time_steps(LASSO, {"pmm": 1}, replace(installation, program=program))
     given = logged()
     assert given["folder"] == str(installation.folder)
-    assert given["arguments"][-2:] == [flag, "cvx_steps"]
+    # MATLAB's startup.m may change the folder, so the statement goes back to it.
+    assert given["arguments"][-2:] == [flag, "cd(getenv('RIPADM_CVX_WORKING_FOLDER')); cvx_steps"]
+    assert Path(given["named_working_folder"]).resolve() == Path(given["working_folder"])
     assert given["threads"] == "1"
     assert not Path(given["working_folder"]).exists()
+
+
+def test_the_form_is_that_of_the_last_call_which_is_the_z_step():
+    x_step = "Calling SDPT3 4.0: 62 variables, 31 equality constraints\n"
+    x_step += "   For improved efficiency, SDPT3 is solving the dual problem.\n"
+    x_step += "-----\n number of iterations   =  9\n"
+    z_step = "Calling SDPT3 4.0: 104 variables, 42 equality constraints\n"
+    z_step += "-----\n number of iterations   = 13\n"
+    primal = {"solved_as": "primal", "equality_constraints": 42, "solver_iterations": 13}
+    assert form_of_the_last_call(x_step + z_step) == primal
+    assert form_of_the_last_call(z_step + x_step)["solved_as"] == "dual"
+    assert form_of_the_last_call("words of another version") is None
 
 
 def test_a_near_point_with_a_worse_objective_does_not_agree(installation, monkeypatch):
@@ -124,9 +139,10 @@ def test_real_cvx_takes_our_steps_and_saves_nothing(tmp_path, monkeypatch, kind)
         problem = small_svm(3)
         optimum = svm_optimum(*two_classes(3))
 
-    timed = time_steps(problem, ITERATIONS, installation)
+    timed = time_steps(problem, with_controls(ITERATIONS), installation)
 
-    assert by_method(timed, "agrees") == dict.fromkeys(ITERATIONS, True)
+    assert by_method(timed, "agrees") == dict.fromkeys(CALLS, True)
+    assert timed["methods"]["adm"]["form"]["solved_as"] in ("primal", "dual")
     for method, samples in by_method(timed, "samples").items():
         assert [sample["calls"] for sample in samples] == [CALLS[method]] * 3
         assert all(sample["cpu_seconds"] > 0 for sample in samples)

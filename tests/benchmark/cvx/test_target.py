@@ -6,25 +6,13 @@ from pathlib import Path
 
 import pytest
 
+import by_hand
+from by_hand import build
 from ripadm.benchmark.experiments import store
 from ripadm.benchmark.experiments.config import validate
 from ripadm.benchmark.experiments.plan import Plan
-from ripadm.benchmark.pipeline import jobs
-from ripadm.benchmark.pipeline.dag import Jobs
-from ripadm.benchmark.thesis import iteration_costs, set_ups, verdicts
-from ripadm.benchmark.thesis.results import Results
-from support import (
-    ROOT,
-    build,
-    config,
-    do,
-    experiment,
-    read_csv,
-    run,
-    snakemake,
-    thesis_config,
-    write_config,
-)
+from ripadm.benchmark.thesis import check, control, iteration_costs, result_files, set_ups, verdicts
+from support import ROOT, config, experiment, read_csv, run, thesis_config, write_config
 
 STORED = "results/cvx/lasso/10x30.json"
 OPTIMUM = 1.309517395  # of the LASSO 10x30
@@ -36,9 +24,15 @@ def entry(installation):
 
 def build_with_cvx(installation, *experiments):
     """Do the target's jobs, and return the exit code of its check."""
-    dag = Jobs(build(config(*experiments, cvx=entry(installation)), page=True, races=False))
-    do(jobs.cvx_steps, dag.cvx_spec, instance="lasso/10x30")
-    return jobs.cvx()
+    build(config(*experiments), page=True, races=False)
+    by_hand.cvx_steps(entry(installation))
+    return report_and_check()
+
+
+def report_and_check():
+    by_hand.cvx_tables()
+    by_hand.report()
+    return check.main()
 
 
 @pytest.fixture(autouse=True)
@@ -49,16 +43,17 @@ def true_optimum(monkeypatch):
 def set_seconds(**seconds):
     """Give each sample of each method these CPU seconds, and report again."""
     content = store.load_json(STORED)
+    seconds = {"adm-formula": seconds["adm"], "adm-formula-prox": seconds["adm"]} | seconds
     for method, timing in content["methods"].items():
         timing["cpu_seconds"] = seconds[method]
         for sample in timing["samples"]:
             sample["cpu_seconds"] = seconds[method]
     store.save_json(STORED, content)
-    jobs.cvx()
+    report_and_check()
 
 
 def test_default_config_samples_four_methods_on_the_fourteen_instances():
-    sampled = Plan(validate(thesis_config())).cvx_runs()
+    sampled = Plan(validate(thesis_config())).sampled_by_cvx()
     assert len(sampled) == 14
     for runs in sampled.values():
         assert {one.method for one in runs} == {"ripadm", "adm", "pmm", "ripadm-kl"}
@@ -69,7 +64,7 @@ def test_steps_of_format_version_1_still_open(installation):
     build_with_cvx(installation)
     set_seconds(ripadm=9.0, adm=9.0)
     shutil.copytree(ROOT / "tests/stored/cvx_version_1", "results", dirs_exist_ok=True)
-    assert jobs.cvx() == 0
+    assert report_and_check() == 0
     # The sample is the stand-in's, in which an iteration of either method takes a second.
     totals = [row["estimated_seconds"] for row in read_csv("results/cvx/steps.csv")]
     assert totals == ["231", "178"]
@@ -81,19 +76,62 @@ def test_a_run_takes_the_time_of_an_iteration_times_its_count(installation):
     # Table 4.1 prints 231 iterations for RIPADM and 178 for ADM.
     set_seconds(ripadm=1.0, adm=2.0)
     totals = [row["estimated_seconds"] for row in read_csv("results/cvx/steps.csv")]
-    assert totals == ["231", "356"]
+    assert totals[:2] == ["231", "356"]
     faster, _, fewer, *_ = read_csv("results/claims.csv")
     assert faster["cvx_count"] == "1"
     assert fewer["cvx_verdict"] == "not tested"
-    set_up = set_ups.with_cvx(Results.load())
+    set_up = set_ups.with_cvx(result_files.load())
     assert iteration_costs.measured("adm", set_up.records, set_up.races).ratio == pytest.approx(2)
     page = Path("results/report.html").read_text()
-    assert "With CVX, we measure 2.0 times" in page
-    assert "The times with CVX are estimates" in page
-    assert "make cvx" not in page
+    assert "their times are estimates" in page
+    assert "<code>make cvx</code>" not in page
+    assert "With CVX (recorded" not in page.replace("runs with CVX (recorded", "")
 
     set_seconds(ripadm=1.0, adm=1.0)
     assert read_csv("results/claims.csv")[0]["cvx_count"] == "0"
+
+
+@pytest.mark.parametrize(
+    ("formula", "prox", "wins"), [(2.0, 2.0, "in 1 once"), (2.0, 1.0, "in 0 once")]
+)
+def test_the_headline_follows_from_the_control_of_this_build(installation, formula, prox, wins):
+    build_with_cvx(installation)
+    set_seconds(ripadm=1.0, adm=3.0, **{"adm-formula": formula, "adm-formula-prox": prox})
+
+    page = Path("results/report.html").read_text()
+    assert f"faster than ADM in 1 of 1 experiments, and {wins}" in page
+    assert "(times from this build)" in page
+    rows = read_csv("results/cvx/steps.csv")
+    assert [row["form"] for row in rows] == ["dual", "primal", "primal", "dual"]
+
+    (lead,) = control.for_report(result_files.load()).leads
+    iterations = 178 / 231  # ADM's over RIPADM's, as Table 4.1 prints them
+    expected = [3 - formula, formula - prox, prox - 1]
+    assert lead.causes == pytest.approx([*(iterations * part for part in expected), iterations - 1])
+    assert sum(lead.causes) == pytest.approx(3 * iterations - 1)
+
+
+def test_kullback_leibler_gets_no_verdict_on_its_time_with_cvx(installation):
+    """Our samples of it are kept, but the step is ours, so they count neither for nor against."""
+    build_with_cvx(installation)
+    stored = store.load_json(STORED)
+    stored["methods"]["ripadm-kl"] = stored["methods"]["adm"] | {"iterations": 564}
+    store.save_json(STORED, stored)
+    build(config(experiment(methods=["ripadm", "adm", "ripadm-kl"])), races=False)
+
+    rows = read_csv("results/claims.csv")
+    assert rows[0]["cvx_count"] != ""
+    about_it = [row for row in rows if "Kullback-Leibler" in row["claim"]]
+    assert {(row["cvx_count"], row["cvx_verdict"]) for row in about_it} == {("", "not tested")}
+
+
+def test_samples_of_other_data_are_kept_without_cvx_but_not_used(installation):
+    build_with_cvx(installation)
+    store.save_json(STORED, store.load_json(STORED) | {"fingerprint": "of other data"})
+    with pytest.warns(UserWarning, match="no CVX to measure"):
+        by_hand.cvx_steps(None)
+    assert Path(STORED).exists()
+    assert result_files.load().cvx is None
 
 
 def test_what_cvx_did_not_time_is_untested_and_not_decided_by_our_own_times(
@@ -104,7 +142,7 @@ def test_what_cvx_did_not_time_is_untested_and_not_decided_by_our_own_times(
     elsewhere = experiment(name="table_4_8", instances=["50x100"], methods=["ripadm", "ripadm-kl"])
     assert build_with_cvx(installation, both, elsewhere) == 0
 
-    set_up = set_ups.with_cvx(Results.load())
+    set_up = set_ups.with_cvx(result_files.load())
     for size in ("10x30", "50x100"):
         pair = [set_up.records["lasso", size, method, "1"] for method in ("ripadm", "ripadm-kl")]
         assert verdicts.duel(*pair, "time", set_up.races) == "untested"
@@ -131,14 +169,11 @@ def test_damaged_result_fails_the_check(installation, ripadm):
     assert f"{STORED} is cut off or edited" in ripadm("check", code=1).out
 
 
-def test_target_builds_and_leaves_the_default_target_done(installation):
-    write_config(".", config(experiment(methods=["adm"]), cvx=entry(installation)))
-    assert "CVX repeated 3 iterations on 1 instances" in snakemake(".", "cvx")
-    assert "Nothing to be done" in snakemake(".", "all", "cvx")
-
-
-def test_without_cvx_one_line_says_what_is_needed():
+@pytest.mark.parametrize(
+    ("target", "error"), [("cvx", "timing with CVX needs CVX"), ("cvx_runs", "the config lists no")]
+)
+def test_without_cvx_one_line_says_what_is_needed(target, error):
     write_config(".", config())
-    printed = run([sys.executable, "-m", "ripadm", "run", "cvx"], ".", code=2)
-    assert printed.splitlines()[-1].startswith("error: timing with CVX needs CVX")
+    printed = run([sys.executable, "-m", "ripadm", "run", target], ".", code=2)
+    assert printed.splitlines()[-1].startswith(f"error: {error}")
     assert not Path("results").exists()

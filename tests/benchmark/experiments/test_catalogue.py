@@ -8,11 +8,12 @@ import numpy as np
 import pytest
 from scipy.optimize import nnls
 
+from by_hand import build
 from ripadm import InputError, methods
 from ripadm.benchmark.experiments import catalogue
 from ripadm.benchmark.experiments.catalogue import POSITIVE, Kind, Parameter, RandomInstances
 from ripadm.benchmark.experiments.config import validate
-from support import build, config, experiment, read_csv
+from support import config, experiment, read_csv
 
 NEW_PROBLEM = """
 import numpy as np
@@ -40,8 +41,6 @@ def optimum(monkeypatch):
         random=RandomInstances("new_problem:draw"),
     )
     monkeypatch.setitem(catalogue.PROBLEMS, "nnls", entry)
-    # The file lies outside the package, whose code alone can be digested.
-    monkeypatch.setattr("ripadm.benchmark.pipeline.code.digest", lambda *_, **__: "")
     normal = np.random.default_rng(1).normal
     _, misfit = nnls(normal(size=(9, 4)), 3 * normal(size=9))
     return misfit**2 / 2

@@ -11,6 +11,8 @@ from ripadm.benchmark.experiments.spec import slug
 from ripadm.benchmark.pipeline import audit
 from support import ROOT, config, experiment, read_csv, thesis_config
 
+WHOLE_RUNS = {"problem": "lasso", "instances": ["10x30"], "methods": ["adm"]}
+
 
 def plan_of(*experiments, **changes):
     plan = Plan(validate(config(*experiments, **changes)))
@@ -67,7 +69,8 @@ def test_a_setting_multiplies_only_the_methods_that_it_applies_to():
         (config(experiment(problem="twsvm", instances=["WDBC"])), "Did you mean 'WBC'"),
         (config(experiment(beta=2)), "beta is not a parameter of lasso"),
         (config(experiment(distance="log-quad:2,1")), "nu >= mu"),
-        (config(experiment(name="check")), "'check' is taken"),
+        (config(cvx_runs=[WHOLE_RUNS | {"methods": ["osqp"]}]), r"cvx_runs\[0\].methods"),
+        (config(cvx_runs=[WHOLE_RUNS | {"instances": ["DIA"]}]), "cvx_runs: .*as in 50x100"),
         (config(experiment(), experiment()), "'table_4_1' is taken"),
         (config(datasets={"mine": {"file": "absent.csv"}}), "datasets.mine: the file absent.csv"),
         (config(datasets={"mine": {"file": "a.csv", "uci_id": 3}}), "either file or uci_id"),

@@ -5,10 +5,11 @@ from pathlib import Path
 
 import pytest
 
+from by_hand import build
 from ripadm import InputError
 from ripadm.benchmark.experiments.spec import Instance
 from ripadm.benchmark.pipeline import resources
-from support import ROOT, build, config, experiment, read_csv, run, write_config
+from support import ROOT, config, experiment, read_csv, run, write_config
 
 IMPORTS = (
     "import numpy as np\nfrom ripadm import *\nfrom ripadm.distances import Distance, LogQuad\n"

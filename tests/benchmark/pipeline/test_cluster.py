@@ -16,7 +16,7 @@ from support import ROOT, config, experiment, numbers, record_times, run, snakem
 ON_SLURM = [
     *("--profile", ROOT / "workflow/profiles/slurm"),
     # This cluster has no accounting database, and nothing to wait for.
-    *("--slurm-status-command", "squeue", "--slurm-no-account"),
+    *("--slurm-status-command", "squeue"),
     *("--slurm-init-seconds-before-status-checks", "2", "--seconds-between-status-checks", "2"),
 ]
 SUBMIT = [sys.executable, "-m", "snakemake", "--snakefile", ROOT / "Snakefile", *ON_SLURM]

@@ -8,11 +8,11 @@ from types import SimpleNamespace
 
 import pytest
 
-from ripadm.benchmark.pipeline import jobs
+from ripadm.benchmark.pipeline import runner
 from snakemake_logger_plugin_ripadm import LogHandler
 from snakemake_logger_plugin_ripadm.failures import Failure
 from snakemake_logger_plugin_ripadm.terminal import Terminal
-from support import config, experiment, record_times, run, write_config
+from support import ROOT, config, experiment, record_times, run, write_config
 
 RUN = [sys.executable, "-m", "ripadm", "run", "--cores", "2", "--keep-going"]
 # PDIPM, but it does something else first for as long as the file `faulty` exists.
@@ -91,7 +91,7 @@ def test_a_different_error_is_shown_after_a_job_has_failed_and_been_retried():
 
 
 def test_an_unexpected_error_is_one_line_and_its_trace_is_in_the_log(capsys):
-    assert jobs.main("table", '{"unknown": 1}', "job.log") == 1
+    assert runner.main(["theory", "--json", "only", "--log", "job.log"]) == 1
     (line,) = capsys.readouterr().err.splitlines()
     assert line.startswith("error: unexpected TypeError")
     assert "Traceback" in Path("job.log").read_text()
@@ -116,3 +116,32 @@ def test_many_failures_with_one_cause_are_counted_but_a_new_cause_is_shown(capsy
     printed = capsys.readouterr().err
     assert printed.count("full") == 10
     assert "The last run failed.\n  no licence\n15 more job(s) failed" in printed
+
+
+def test_a_flag_with_too_many_values_points_to_the_rule(capsys):
+    assert runner.main(["check", "--report", "one", "two", "--log", "job.log"]) == 2
+    assert "--report takes one value" in capsys.readouterr().err
+
+
+# Each of these changes something in Snakemake that we use for nicer messages, once it has started.
+CHANGES = {
+    "no such method": "del snakemake.jobs.GroupJob.log_error",
+    "other fields": (
+        "import snakemake_logger_plugin_ripadm.failures as failures\n"
+        "failures.Job.announced_by = lambda fields: fields['renamed']"
+    ),
+    "no list of loggers": (
+        "import ripadm.benchmark.pipeline.summary as summary\n"
+        "summary.Summary._finish_logging = lambda self: self.workflow.renamed"
+    ),
+}
+
+
+@pytest.mark.parametrize("change", CHANGES)
+def test_a_change_in_snakemake_costs_only_the_nicer_messages(change):
+    agent = experiment(name="agent", problem="ces", instances=[10], methods=["pdipm"])
+    write_config(".", config(agent))
+    script = f"import snakemake.cli, snakemake.jobs\n{CHANGES[change]}\nsnakemake.cli.main()"
+    options = ["--snakefile", ROOT / "Snakefile", "--cores", "2", "--logger", "ripadm"]
+    run([sys.executable, "-c", script, "results/records/ces/10/pdipm.json", *options], ".")
+    assert list(record_times(".")) == ["ces/10/pdipm.json"]

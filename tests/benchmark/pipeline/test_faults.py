@@ -12,10 +12,10 @@ from pathlib import Path
 import psutil
 import pytest
 
+from by_hand import build
 from ripadm import InputError
 from ripadm.inputs import files
 from support import (
-    build,
     config,
     experiment,
     numbers,
@@ -222,3 +222,33 @@ def test_cut_off_data_file_is_refused_as_bad_input():
     assert "data/raw/bupa.data is not the BUPA data set: it has 2 rows" in printed
     assert Path("data/raw/bupa.data").exists()
     assert not Path(RUNS).exists()
+
+
+def test_a_missing_file_of_the_config_is_named_with_where_it_was_looked_for(tmp_path):
+    Path("mine.py").touch()
+    files.write("mine.yaml", "methods: {mine: mine.py}\n")
+    printed = snakemake(".", "--directory", "out", "--configfile", "mine.yaml", code=2)
+    assert f"mine.py does not exist in {tmp_path / 'out'}" in printed
+    assert "relative to that working directory" in printed
+
+
+def test_a_file_dated_in_the_future_is_named_with_a_command_that_mends_it():
+    write_config(".", config({**AGENT, "methods": ["mine"]}, methods={"mine": "my method.py"}))
+    files.write("my method.py", "from ripadm.methods.interior_point import pdipm as iterate\n")
+    in_two_hours = time.time() + 7200
+    os.utime("my method.py", (in_two_hours, in_two_hours))
+
+    error = snakemake(".", "agent", code=2).splitlines()[-1]
+    assert error.startswith("error: my method.py is dated 120 minute(s) in the future")
+    run(["sh", "-c", error.partition("Run: ")[2]], ".")
+    snakemake(".", "agent")
+    assert Path("results/tables/agent.csv").exists()
+
+
+def test_what_a_problem_file_prints_stays_out_of_the_graph():
+    own = experiment(name="own", problem="mine", instances=["one"], methods=["adm"])
+    write_config(".", config(own, problems={"mine": "mine.py"}))
+    files.write("mine.py", "print('loading')\ndef problem(instance, seed): ...\n")
+    done = subprocess.run(snakemake_command("--dag", "dot"), capture_output=True, text=True)
+    assert done.stdout.startswith("digraph")
+    assert "loading" in done.stderr

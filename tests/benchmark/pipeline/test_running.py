@@ -15,6 +15,11 @@ from support import ROOT, config, experiment, read_csv, run, snakemake, write_co
 
 AGENT = experiment(name="agent", problem="ces", instances=[10], methods=["pdipm"])
 RUN = [sys.executable, "-m", "ripadm", "run"]
+RESERVED_SINCE_THE_FIRST_RELEASE = {
+    *("all", "studies", "dataset", "instance", "solve", "paired_timing", "plan", "table"),
+    *("summaries", "convergence_figures", "comparison_figures", "page", "check", "study"),
+    *("studies_page", "original_report"),
+}
 # A stand-in for conda. It answers what Snakemake asks, and creates an environment by copying one.
 CONDA = """#!/bin/sh
 case "$1" in
@@ -107,6 +112,33 @@ def test_an_importing_workflow_keeps_its_default_target_if_it_has_one(own_rule, 
     printed = run([sys.executable, "-m", "snakemake", "--dry-run"], ".")
     planned = set(re.findall(r"^rule (\w+):", printed, re.MULTILINE))
     assert planned & {"mine", "thesis_all"} == {target}
+
+
+def test_an_importing_workflow_can_ask_for_an_optional_target_through_its_input():
+    write_config(".", {"thesis": config(AGENT, studies={"stopping": {}})})
+    own_rule = "rule mine:\n    default_target: True\n    input: rules.thesis_studies.input\n"
+    Path("Snakefile").write_text(SNAKEFILE_WITH_A_MODULE + own_rule)
+    printed = run([sys.executable, "-m", "snakemake", "--dry-run"], ".")
+    inputs_of_the_page = re.search(r"rule thesis_page:\n +input: (.*)", printed)[1]
+    assert "results/studies/stopping.json" in inputs_of_the_page
+
+
+def test_an_experiment_may_have_the_name_of_any_rule_that_the_first_release_lacked():
+    listed = snakemake(".", "--list-rules")
+    rules = set(re.findall(r"^([a-z_]+)(?: \(|$)", listed, re.MULTILINE))
+    later_rules = sorted(rules - RESERVED_SINCE_THE_FIRST_RELEASE)
+    assert {"cvx", "claims", "check_report"} <= set(later_rules)
+    write_config(".", config(*({**AGENT, "name": name} for name in later_rules)))
+
+    printed = snakemake(".", "--dry-run", *later_rules)
+    assert set(re.findall(r"wildcards: table=(\w+)", printed)) == set(later_rules)
+    assert "results/claims.csv" not in printed
+    assert "output: results/claims.csv" in snakemake(".", "--dry-run")
+
+
+def test_an_experiment_with_the_name_of_another_rule_is_refused():
+    write_config(".", config({**AGENT, "name": "check"}))
+    assert "the name 'check' is taken by a rule" in snakemake(".", "--dry-run", code=2)
 
 
 def test_a_target_whose_name_holds_profile_is_built():

@@ -21,6 +21,7 @@ from support import (
     numbers,
     read_csv,
     record_times,
+    results_in,
     run,
     snakemake,
     write_classes,
@@ -30,6 +31,13 @@ from support import (
 AGENT = experiment(name="table_6_1", problem="ces", instances=[10], methods=["pdipm"])
 CONFIG = config(experiment(), AGENT, studies={"stopping": {"time_limit": 5}})
 RUNS = "results/runs.csv"
+OWN_RULE = """
+
+rule count:
+    input: rules.summaries.output.runs
+    output: "paper/lines.txt"
+    shell: "wc -l < {input} > {output}"
+"""
 
 
 def ripadm_run(folder, code=0):
@@ -80,20 +88,70 @@ def test_new_size_seed_or_rho_runs_only_the_new_jobs(checkout):
         assert planned(checkout) == {new.format(method) for method in ("ripadm", "adm")}
 
 
+def planned_rules(checkout, *arguments):
+    printed = snakemake(checkout, "--dry-run", *arguments, root=checkout)
+    return set(re.findall(r"^(?:local)?rule (\w+):", printed, re.MULTILINE))
+
+
+def append(path, text):
+    path.write_text(path.read_text() + text)
+
+
 @pytest.mark.parametrize(
     ("file", "expected"),
     [
         ("problems/lasso.py", {"lasso/10x30/ripadm", "lasso/10x30/adm"}),
         ("methods/interior_point.py", {"ces/10/pdipm"}),
-        ("benchmark/report/markup.py", set()),
+        (
+            "benchmark/pipeline/jobs/solve.py",
+            {"lasso/10x30/ripadm", "lasso/10x30/adm", "ces/10/pdipm"},
+        ),
     ],
 )
-def test_code_change_reruns_what_it_affects(checkout, file, expected):
-    with (checkout / "workflow/ripadm" / file).open("a") as source:
-        source.write("# edited\n")
+def test_code_change_reruns_the_runs_that_it_affects(checkout, file, expected):
+    append(checkout / "workflow/ripadm" / file, "EDITED = True\n")
     # The instance comes out the same, so rebuilding it first must not hide the change.
     snakemake(checkout, "data/instances/lasso/10x30.npz", root=checkout)
     assert planned(checkout) == expected
+
+
+def test_edit_of_one_job_reruns_that_job_alone(checkout):
+    append(checkout / "workflow/ripadm/benchmark/pipeline/jobs/table.py", "EDITED = True\n")
+    assert planned_rules(checkout) == {"table", "check", "all"}
+
+
+def test_edit_of_comments_and_docstrings_reruns_nothing(checkout):
+    for path in checkout.glob("workflow/ripadm/**/*.py"):
+        reworded = re.sub(r'^( *""")(?=\w)', r"\1Reworded. ", path.read_text(), flags=re.MULTILINE)
+        path.write_text(f"# A comment.\n{reworded}")
+    append(checkout / "data/claims.yaml", "# A comment.\n")
+    append(checkout / "workflow/ripadm/benchmark/report/page.html.jinja", "{# A comment. #}\n")
+    assert planned_rules(checkout) == set()
+
+
+def test_moved_outputs_and_a_new_rule_need_no_other_edit(checkout):
+    moves = {
+        "results/tables/": "paper/tables/",
+        "results/records/": "elsewhere/records/",
+        "results/races/": "elsewhere/races/",
+        "data/instances/": "elsewhere/instances/",
+        "results/runs.csv": "paper/runs.csv",
+        "figures/": "paper/figures/",
+    }
+    for path in checkout.glob("workflow/rules/*.smk"):
+        text = path.read_text()
+        for old, new in moves.items():
+            text = text.replace(f'"{old}', f'"{new}')
+        path.write_text(text)
+    append(checkout / "workflow/rules/report.smk", OWN_RULE)
+    for old in ("results/tables", "results/records", "results/races", "data/instances", "figures"):
+        shutil.rmtree(checkout / old)
+    (checkout / RUNS).unlink()
+
+    assert "Check passed" in snakemake(checkout, "all", "count", root=checkout)
+    assert (checkout / "paper/lines.txt").read_text().strip() == "4"
+    assert "| 178 | " in (checkout / "paper/tables/table_4_1.md").read_text().replace("**", "")
+    assert [old for old in moves if (checkout / old).exists()] == []
 
 
 def test_changed_repeats_rerun_every_run(checkout):
@@ -120,41 +178,32 @@ def test_failed_check_leaves_the_tables_and_its_report(checkout):
     assert "(iteration limit)" in (checkout / "results/tables/table_4_1.tex").read_text()
 
 
-def test_studies_and_original_join_the_page_and_the_default_target_stays_done(checkout):
-    page, claims = checkout / "results/report.html", checkout / "results/claims.csv"
-    assert (
-        "make original" in page.read_text()
-        and read_csv(claims)[0]["original_verdict"] == "not built"
-    )
-    assert "2 of 2 runs converged." in snakemake(checkout, "studies", "original", root=checkout)
-    assert "The stopping rule" in page.read_text() and "make original" not in page.read_text()
-    assert (
-        read_csv(claims)[2]["original_count"] == "0"
-        and read_csv(claims)[0]["original_verdict"] == "undecided"
-    )
-    assert "Nothing to be done" in snakemake(checkout, "all", "studies", "original", root=checkout)
+def test_failed_check_is_made_again_once_its_cause_has_gone(checkout):
+    """Putting the file back reruns no job, so only the check itself can tell."""
+    instance = checkout / "data/instances/lasso/10x30.npz"
+    aside = instance.rename(checkout / "aside.npz")
+    store.save_arrays(instance, random_lasso(10, 30, seed=2), {})
+    run([sys.executable, "-m", "ripadm", "check"], checkout, code=1)
+    aside.replace(instance)
+    assert "Check passed" in snakemake(checkout, root=checkout)
 
 
-def results_in(folder):
-    """The names of the files in results/ and figures/, other than hidden ones."""
-    paths = [*folder.glob("results/**/[!.]*"), *folder.glob("figures/[!.]*")]
-    return sorted(path.name for path in paths if path.is_file())
-
-
-def test_delete_all_output_leaves_no_result_and_no_verdict(checkout):
-    undeclared = ["original/runs.csv", "original/tables/table_4_1.md", "original/stamp.json"]
-    undeclared += ["cvx/steps.csv", "cvx/stamp.json"]
-    for name in undeclared:
-        store.save_json(checkout / "results" / name, {})
+def test_looking_changes_nothing_and_the_next_build_repairs(checkout):
+    record = checkout / "results/records/lasso/10x30/adm.json"
+    whole = record.read_text()
+    dates = record.stat()
+    record.write_text(whole[:100])
+    os.utime(record, ns=(dates.st_atime_ns, dates.st_mtime_ns))
     before = results_in(checkout)
-    printed = snakemake(checkout, "--delete-all-output", "--dry-run", root=checkout)
-    assert "Would delete results/check.txt" in printed
+
+    assert "adm.json is cut off or edited" in snakemake(checkout, "--dry-run", root=checkout)
+    for options in (["--dag", "dot"], ["--summary"], ["--list-rules"], ["--lint"]):
+        snakemake(checkout, *options, root=checkout)
     assert results_in(checkout) == before
 
-    snakemake(checkout, "--delete-all-output", root=checkout)
-    assert results_in(checkout) == sorted(Path(name).name for name in undeclared)
-    snakemake(checkout, "original", "cvx", "--delete-all-output", root=checkout)
-    assert results_in(checkout) == []
+    assert "Check passed" in snakemake(checkout, root=checkout)
+    assert json.loads(record.read_text())["iterations"] == 178
+    assert Path(f"{record}.damaged").read_text() == whole[:100]
 
 
 def test_snakemake_report_has_the_captions(checkout):

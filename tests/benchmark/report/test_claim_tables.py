@@ -38,9 +38,22 @@ def test_finding_gives_the_verdict_and_its_count(outcomes, text):
     assert str(claim_tables.finding(tally, {})) == text
 
 
-def test_set_up_that_is_not_built_has_no_column():
+def test_set_up_that_is_not_built_has_no_column_unless_it_is_marked_as_recorded():
     _, on_time = claim_tables.ClaimTables(made_up_results()).conclusions
-    assert on_time.headings == ["The thesis says", "Its tables show", "With exact solvers for all"]
+    assert on_time.headings == [
+        "The thesis says",
+        "Its tables show",
+        "With CVX (recorded, not from this build)",
+        "With exact solvers for all",
+    ]
+
+
+def test_what_the_thesis_says_is_quoted_and_not_our_count():
+    tables = claim_tables.ClaimTables(made_up_results())
+    for table in [*tables.conclusions, *tables.others]:
+        for row in table.rows:
+            says = str(row.findings[0])
+            assert says.startswith("“") and says.endswith("”")
 
 
 def test_claim_on_time_is_not_called_false_in_another_set_up():

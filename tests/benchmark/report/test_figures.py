@@ -1,17 +1,19 @@
 """The figures show what their captions say, and carry their caveats with them."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
 from scipy.optimize import nnls
 
+import by_hand
+from by_hand import build
 from ripadm import methods
 from ripadm.benchmark.experiments import records
-from ripadm.benchmark.pipeline import jobs
 from ripadm.benchmark.report import energy, idea, looks, outputs, plotting
-from ripadm.benchmark.theory import job, results
-from support import build, config, experiment
+from ripadm.benchmark.theory import results
+from support import config, experiment
 
 
 @pytest.fixture
@@ -20,12 +22,12 @@ def titles(monkeypatch):
     found = {}
     save = plotting.save
 
-    def save_and_inspect(figure, name, *arguments, **options):
-        save(figure, name, *arguments, **options)
+    def save_and_inspect(figure, png, pdf):
+        save(figure, png, pdf)
         for panel in figure.axes:
             assert panel.get_xlabel()
             assert panel.get_ylabel()
-        found[name] = figure.get_suptitle()
+        found[Path(png).stem] = figure.get_suptitle()
 
     monkeypatch.setattr(plotting, "save", save_and_inspect)
     return found
@@ -35,8 +37,8 @@ def test_every_figure_of_a_substitute_says_so(titles):
     on_aus = experiment(name="table_4_6", problem="twsvm", instances=["AUS"], rho=[1, 1.6])
     plan = build(config(on_aus, studies={"stopping": {"max_iterations": 50}}))
 
-    jobs.figures([name for name in outputs.figures(plan) if name not in ("idea", "energy")])
-    jobs.study("stopping")
+    by_hand.figures([name for name in outputs.figures(plan) if name not in ("idea", "energy")])
+    by_hand.study("stopping")
 
     assert len(titles) == 6
     for title in titles.values():
@@ -45,9 +47,9 @@ def test_every_figure_of_a_substitute_says_so(titles):
 
 def test_figure_of_times_says_that_they_come_from_several_cpus(titles):
     first, _ = build(config()).runs
-    records.save(replace(records.load(first), cpu_model="another"))
+    by_hand.save(replace(records.load(first), cpu_model="another"))
 
-    jobs.figures(["profiles"])
+    by_hand.figures(["profiles"])
 
     assert "different CPU models" in titles["profiles"]
 
@@ -68,14 +70,12 @@ def test_ripadm_stays_inside_the_orthant_where_adm_lands_on_its_edge():
     assert projected[-1] == pytest.approx(solution, abs=0.05)
 
 
-def test_energy_is_drawn_falling_by_at_least_its_guarantee(monkeypatch):
-    saved = []
-    monkeypatch.setattr(plotting, "save", lambda figure, name: saved.append(figure))
-    job.write(results.JSON_PATH, results.CSV_PATH)
+def test_energy_is_drawn_falling_by_at_least_its_guarantee():
+    by_hand.theory()
 
-    energy.draw()
+    figure = energy.draw(results.load())
 
-    drawn = {line.get_label(): line.get_ydata() for line in saved[0].axes[0].lines}
+    drawn = {line.get_label(): line.get_ydata() for line in figure.axes[0].lines}
     assert drawn["Energy"][0] == results.load().series[0].energy[0]
     assert drawn["Actual fall"][:-1] == pytest.approx(-np.diff(drawn["Energy"]))
     assert np.all(drawn["Actual fall"] >= drawn["Guaranteed fall"])
@@ -84,9 +84,9 @@ def test_energy_is_drawn_falling_by_at_least_its_guarantee(monkeypatch):
 
 def test_every_config_has_the_two_explanations_with_captions(titles):
     plan = build(config(experiment(name="mine", instances=["4x6"], methods=["adm"])))
-    job.write(results.JSON_PATH, results.CSV_PATH)
+    by_hand.theory()
 
-    jobs.figures(outputs.figures(plan))
+    by_hand.figures(outputs.figures(plan))
 
     assert {"idea", "energy"} <= titles.keys()
     for name in titles:

@@ -4,9 +4,10 @@ from pathlib import Path
 
 import pytest
 
+from by_hand import build
 from ripadm import InputError
 from ripadm.benchmark.report import published
-from support import build, config
+from support import config
 
 
 def test_partial_build_is_refused_and_leaves_the_page_alone():

@@ -1,15 +1,17 @@
 """The page, tables and figures claim no more than the runs show, and users' text stays text."""
 
+import re
 from dataclasses import replace
 from html import escape
 from pathlib import Path
 
 import pytest
 
+import by_hand
+from by_hand import build
 from ripadm.benchmark.experiments import records, store
-from ripadm.benchmark.pipeline import jobs
 from ripadm.benchmark.timing import races
-from support import build, config, experiment, read_csv, write_classes
+from support import config, experiment, read_csv, write_classes
 
 MARKUP_NAME = "<b>&_%$"
 FORMULA_NAME = "=1+1"
@@ -52,25 +54,28 @@ def test_substitute_is_marked_everywhere_and_never_compared(ripadm):
 def test_page_says_that_times_come_from_several_cpus():
     first, second = build(config(), page=True).runs
     # The first run is far slower in its own job on another CPU, but twice as fast when paired.
-    records.save(replace(records.load(first), cpu_model="another", timings=[9.0]))
+    by_hand.save(replace(records.load(first), cpu_model="another", timings=[9.0]))
     rounds = [{first.id: 1.0, second.id: 2.0}] * 3
     store.save_json(races.path("main", first.instance), {"rounds": rounds})
 
-    jobs.page()
+    by_hand.report()
 
     assert "times come from 2 CPU models" in page()
 
 
-def test_study_of_other_results_is_left_off_the_page():
-    plan = build(config(studies={"stopping": {"time_limit": 5}}), page=True)
-    assert "The stopping rule" in page()
+def test_a_build_without_cvx_shows_the_recorded_results_and_says_so(ripadm):
+    build(config(), page=True)
 
-    redone = replace(records.load(plan.runs[0]), timings=[9.0])
-    records.save(redone)
-    jobs.page()
-
-    assert "The stopping rule" not in page()
-    assert "<code>make studies</code>" in page()
+    headline = re.search("<h2>(The thesis.*?)</h2>", page())[1]
+    assert headline.endswith("(times recorded, not from this build).")
+    for caption in ("Whole runs with CVX", "CPU seconds of one iteration with CVX", "With CVX"):
+        assert f"{caption} (recorded, not from this build)" in page()
+    assert "(from this build)" not in page()
+    assert {row["cvx_verdict"] for row in read_csv("results/claims.csv")} <= {
+        "not built",
+        "not comparable",
+    }
+    assert "CVX" not in ripadm("check").out
 
 
 def test_odd_names_stay_plain_text():

@@ -6,25 +6,17 @@ from pathlib import Path
 
 import pytest
 
+import by_hand
+from by_hand import build
 from ripadm.benchmark.experiments import records, store
 from ripadm.benchmark.experiments.config import validate
 from ripadm.benchmark.experiments.plan import Plan
-from ripadm.benchmark.pipeline import jobs
 from ripadm.benchmark.report import cells, labels, markup, table_notes, tables
+from ripadm.benchmark.thesis import result_files
 from ripadm.benchmark.thesis.reference import Printed
 from ripadm.benchmark.thesis.results import Results
 from ripadm.benchmark.timing import races
-from support import (
-    build,
-    config,
-    experiment,
-    made_up,
-    read_csv,
-    run,
-    thesis_config,
-    tool,
-    write_classes,
-)
+from support import config, experiment, made_up, read_csv, run, thesis_config, tool, write_classes
 
 MARKUP_NAME = "<b>&_%$"
 FORMULA_NAME = "=1+1"
@@ -51,17 +43,17 @@ def test_substitute_is_marked_and_never_compared():
     assert "**508.39**‡" in table("table_4_6.md")
     assert "‡ The thesis prints this value for the real data set" in table("table_4_6.md")
     assert "†" not in table("table_4_6.md")
-    assert not Results.load().compared
+    assert not result_files.load().compared
 
 
 def test_bold_follows_the_paired_ratio_even_across_cpus():
     first, second = build(config()).runs
     # The first run is far slower in its own job on another CPU, but twice as fast when paired.
-    records.save(replace(records.load(first), cpu_model="another", timings=[9.0]))
+    by_hand.save(replace(records.load(first), cpu_model="another", timings=[9.0]))
     rounds = [{first.id: 1.0, second.id: 2.0}] * 3
     store.save_json(races.path("main", first.instance), {"rounds": rounds})
 
-    jobs.table("table_4_1")
+    by_hand.table("table_4_1")
 
     assert "| Time ratio | **1** | **1** | 2.00 | 1.17 |" in table("table_4_1.md")
     assert "(s) | **9.00** |" in table("table_4_1.md")

@@ -2,10 +2,11 @@
 
 from pathlib import Path
 
+import by_hand
+from by_hand import build
 from ripadm.benchmark.experiments.spec import Instance, Run, Settings
-from ripadm.benchmark.pipeline import jobs
 from ripadm.benchmark.studies import divergence
-from support import build, config, made_up, read_csv
+from support import config, made_up, read_csv
 
 
 def record(rho, status="converged", residual=0.0, stop="kkt"):
@@ -43,7 +44,7 @@ def test_blocks_with_different_limits_make_one_sweep():
     block = {"problem": "lasso", "instances": ["10x30"], "methods": ["adm"], "stop": "kkt"}
     blocks = [block, block | {"rho": [1.9, 3], "max_iterations": 1000}]
     build(config(repeats=1, studies={"rho": blocks}), races=False)
-    jobs.study("rho")
+    by_hand.study("rho")
 
     (row,) = read_csv("results/studies/rho.csv")
     assert row["ρ=1"].isdigit()

@@ -5,20 +5,21 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+import by_hand
+from by_hand import build
 from ripadm import solve
 from ripadm.benchmark.experiments import instances
-from ripadm.benchmark.pipeline import jobs
 from ripadm.benchmark.studies import intervals, offsets
 from ripadm.benchmark.studies.intervals import Interval
-from ripadm.benchmark.thesis.results import Results
-from support import build, config, experiment, read_csv
+from ripadm.benchmark.thesis import result_files
+from support import config, experiment, read_csv
 
 COLUMNS = "problem,instance,runs,matched_at_zero,matched,lowest,highest"
 
 
 def build_offsets(*experiments):
     build(config(*experiments, repeats=1, studies={"offsets": {}}), races=False)
-    jobs.study("offsets")
+    by_hand.study("offsets")
     return read_csv("results/studies/offsets.csv")
 
 
@@ -27,7 +28,7 @@ def matched_by_solving(fit, offset):
     matched = 0
     for target in fit.targets:
         run = target.record.run
-        problem, about = instances.load(run.instance)
+        problem, about = instances.load(run.instance, run.instance.path)
         result = solve(problem, run.method, stop="thesis", optimum=about["optimum"] + offset)
         matched += result.iterations == target.printed
     return matched
@@ -56,7 +57,9 @@ def test_interval_agrees_with_solving_at_each_offset():
     build_offsets(
         experiment(name="table_4_2", problem="lasso-cost", instances=["30x50"], methods=methods)
     )
-    (fit,) = offsets.fit_all(Results.load())
+    results = result_files.load()
+    files = {run.instance: run.instance.path for run in results.plan.runs}
+    (fit,) = offsets.fit_all(results, files)
     lowest, highest = fit.best
     hair = 1e-10
 

@@ -6,13 +6,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+import by_hand
+from by_hand import build
 from ripadm import solve
 from ripadm.benchmark.experiments import instances, records, store
 from ripadm.benchmark.experiments.config import validate
 from ripadm.benchmark.experiments.plan import Plan
-from ripadm.benchmark.pipeline import jobs
 from ripadm.inputs.errors import InputError
-from support import build, config, read_csv, thesis_config
+from support import config, read_csv, thesis_config
 
 BLOCK = {"problem": "lasso", "instances": ["30x50"], "methods": ["ripadm", "ripadm-kl"]}
 KL_FROM_ONE = "z⁰ = 1 (KL)"
@@ -21,13 +22,13 @@ KL_FROM_ZERO = "z⁰ = 0 (KL)"
 
 def build_start(block):
     plan = build(config(repeats=1, studies={"start": [block]}), races=False)
-    jobs.study("start")
+    by_hand.study("start")
     return plan.studies["start"], read_csv("results/studies/start.csv")
 
 
 def test_only_z_differs_between_the_two_starts():
     (_, kl), (row,) = build_start(BLOCK)
-    problem, about = instances.load(kl.instance)
+    problem, about = instances.load(kl.instance, kl.instance.path)
     any_result = solve(problem, "adm", max_iterations=1)
 
     def kl_from(z):

@@ -12,15 +12,18 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+import by_hand
+from by_hand import build
 from ripadm.benchmark.experiments import records, store
 from ripadm.benchmark.experiments.config import validate
 from ripadm.benchmark.experiments.plan import CONFIG_PATH, Plan
 from ripadm.benchmark.experiments.spec import Instance, Run
 from ripadm.benchmark.theory import results as theory
 from ripadm.benchmark.thesis import faults, summary
-from ripadm.benchmark.thesis.results import ORIGINAL_STAMP, Results
+from ripadm.benchmark.thesis.results import Results
 from ripadm.distances import LogQuad
-from support import ROOT, build, config, experiment, made_up, read_csv
+from ripadm.inputs import files
+from support import ROOT, config, experiment, made_up, read_csv
 
 RECORD = Path("results/records/lasso/10x30/adm.json")
 OPTIMA = {
@@ -57,7 +60,7 @@ def store_as_printed(plan):
     found = [record_of(run) for run in plan.runs]
     store.save_json(CONFIG_PATH, {"config": plan.config})
     for record in found:
-        records.save(record)
+        by_hand.save(record)
     Path(records.RUNS_CSV).write_text(records.as_csv(found))
 
 
@@ -168,17 +171,15 @@ def test_summary_counts_close_iterations_and_cpu_models():
     ]
 
 
-def test_the_target_original_is_checked_until_a_run_is_redone(ripadm):
+def test_the_target_original_is_checked_once_it_is_built(ripadm):
     plan = plan_of(methods=["adm"])
     store_as_printed(plan)
-    records.save(record_of(plan.original().runs[0], iterations=500))
-    store.save_json(ORIGINAL_STAMP, {"stamp": Results.load().stamp()})
-    assert "FAIL lasso 10x30 adm inner=cvxpy: 500 iterations" in ripadm("check", code=1).out
-
-    redone = record_of(plan.runs[0], timings=[2.0])
-    records.save(redone)
-    Path(records.RUNS_CSV).write_text(records.as_csv([redone]))
+    with_cvxpy = record_of(plan.original().runs[0], iterations=500)
+    by_hand.save(with_cvxpy)
     assert "With cvxpy in CVX's place" not in ripadm("check").out
+
+    files.write("results/original/runs.csv", records.as_csv([with_cvxpy]))
+    assert "FAIL lasso 10x30 adm inner=cvxpy: 500 iterations" in ripadm("check", code=1).out
 
 
 def delete_record():

@@ -3,7 +3,6 @@
 import os
 import re
 import shutil
-import sys
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,15 +10,14 @@ import numpy as np
 import pytest
 import yaml
 
-from ripadm.benchmark.experiments import records, store
+import by_hand
+from by_hand import build
+from ripadm.benchmark.experiments import config_files, records, store
 from ripadm.benchmark.experiments.config import validate
-from ripadm.benchmark.experiments.plan import Plan
-from ripadm.benchmark.pipeline import audit, jobs
-from ripadm.benchmark.pipeline.dag import Jobs
 from ripadm.datasets import sources
 from ripadm.datasets.thesis_sets import THESIS_SETS
 from ripadm.problems.lasso import random_lasso
-from support import ROOT, build, config, do, experiment, snakemake, write_classes, write_config
+from support import ROOT, config, experiment, snakemake, write_classes, write_config
 
 LASSO = experiment(name="mine", instances=["3x4"], methods=["adm"])
 SVM = experiment(name="svm", problem="twsvm", instances=["parts"], methods=["adm"])
@@ -137,47 +135,19 @@ def test_stored_arrays_must_be_those_of_the_record(ripadm, path, spoil):
 
 def test_a_record_of_an_earlier_release_is_held_against_its_instance(ripadm):
     [run] = build(config(LASSO)).runs
-    records.save(replace(records.load(run), origin={}))
+    by_hand.save(replace(records.load(run), origin={}))
     put_another_instance(run.instance.path)
     [fault] = faults(ripadm)
     assert fault.startswith("lasso 3x4: data/instances/lasso/3x4.npz is not what its runs solved")
 
 
-def test_a_failed_check_makes_the_next_build_check_again(ripadm):
-    [run] = build(config(LASSO)).runs
-    passed = Path("results/.checked")
-    passed.touch()
-    ripadm("check")
-    assert passed.exists()
-    Path(run.path).unlink()
-    ripadm("check", code=1)
-    assert not passed.exists()
-
-
-def test_a_damaged_record_makes_the_build_check_again():
-    [run] = build(config(LASSO)).runs
-    passed = Path("results/.checked")
-    passed.touch()
-    audit.set_aside_damaged([run])
-    assert passed.exists()
-    cut_off(run.path)
-    audit.set_aside_damaged([run])
-    assert not passed.exists()
-
-
 # ---- The config
 
 
-@pytest.fixture
-def build_as(monkeypatch):
-    """Builds a config, as Snakemake would if it had got that config with these arguments."""
-
-    def build_it(content, *arguments):
-        monkeypatch.setattr(sys, "argv", ["snakemake", "--cores", "2", *arguments])
-        build(content, races=False)
-        do(jobs.plan, Jobs(Plan(validate(content))).plan_spec)
-
-    return build_it
+def build_as(content, files=(), keys=(), replaces=False):
+    """Build a config, as if --configfile had named these files, and --config these keys."""
+    sources = config_files.sources_of(validate(content), map(Path, files), keys, replaces)
+    build(content, races=False, sources=sources)
 
 
 def write_yaml(file, content):
@@ -196,7 +166,7 @@ def write_yaml(file, content):
         ({"datasets": {"parts": {"file": "other.csv"}}}, "parts: other.csv is not the file"),
     ],
 )
-def test_a_config_that_asks_for_other_results_fails(ripadm, build_as, changes, cause):
+def test_a_config_that_asks_for_other_results_fails(ripadm, changes, cause):
     write_classes("parts.csv")
     write_classes("other.csv", seed=1)
     content = config(LASSO, SVM, datasets=PARTS)
@@ -208,7 +178,7 @@ def test_a_config_that_asks_for_other_results_fails(ripadm, build_as, changes, c
     assert cause in fault
 
 
-def test_an_edit_of_the_config_that_changes_no_run_passes(ripadm, build_as):
+def test_an_edit_of_the_config_that_changes_no_run_passes(ripadm):
     write_classes("parts.csv")
     content = config(LASSO, SVM, datasets=PARTS)
     write_config(".", content)
@@ -224,13 +194,10 @@ def test_an_edit_of_the_config_that_changes_no_run_passes(ripadm, build_as):
     assert "Check passed" in ripadm("check").out
 
 
-@pytest.mark.parametrize(
-    ("repeats", "arguments"),
-    [(1, ["--config", "repeats=1"]), (2, ["-C", "repeats=2"]), (1, ["--profile", "sets_repeats"])],
-)
-def test_a_key_that_the_file_did_not_decide_keeps_its_value(ripadm, build_as, repeats, arguments):
+@pytest.mark.parametrize(("repeats", "keys"), [(1, ["repeats"]), (2, ["repeats"]), (1, [])])
+def test_a_key_that_the_file_did_not_decide_keeps_its_value(ripadm, repeats, keys):
     write_config(".", config(LASSO, repeats=2))
-    build_as(config(LASSO, repeats=repeats), *arguments)
+    build_as(config(LASSO, repeats=repeats), keys=keys)
     write_config(".", config(LASSO, repeats=3))
     ripadm("check")
     write_config(".", config({**LASSO, "rho": 0.5}))
@@ -238,10 +205,10 @@ def test_a_key_that_the_file_did_not_decide_keeps_its_value(ripadm, build_as, re
     assert "asks for other runs" in fault
 
 
-def test_a_further_config_file_is_read_again_over_the_main_one(ripadm, build_as):
+def test_a_further_config_file_is_read_again_over_the_main_one(ripadm):
     write_config(".", config(settings={"stop": "kkt"}))
     write_yaml("mine.yaml", {"experiments": [LASSO], "settings": {"rho": 0.5}})
-    build_as(config(LASSO, settings={"stop": "kkt", "rho": 0.5}), "--configfile", "mine.yaml")
+    build_as(config(LASSO, settings={"stop": "kkt", "rho": 0.5}), files=["mine.yaml"])
     write_config(".", config(experiment(rho=0.7), settings={"stop": "kkt"}))  # mine.yaml hides this
     ripadm("check")
 
@@ -252,10 +219,10 @@ def test_a_further_config_file_is_read_again_over_the_main_one(ripadm, build_as)
     assert "not compared with mine.yaml" in ripadm("check").out
 
 
-def test_a_main_config_that_was_replaced_plays_no_part(ripadm, build_as):
+def test_a_main_config_that_was_replaced_plays_no_part(ripadm):
     write_config(".", config(LASSO))
     write_yaml("mine.yaml", config(LASSO))
-    build_as(config(LASSO), "--configfile", "mine.yaml", "--replace-workflow-config")
+    build_as(config(LASSO), files=["mine.yaml"], replaces=True)
     write_config(".", config(LASSO, settings={"rho": 0.5}))
     assert "Check passed" in ripadm("check").out
 
@@ -264,6 +231,19 @@ def test_results_of_format_version_1_pass_beside_another_config(ripadm):
     shutil.copytree(ROOT / "tests/stored/version_1", "results")
     write_config(".", config(LASSO))
     assert "Check passed" in ripadm("check").out
+
+
+def test_a_config_outside_the_working_directory_is_read_again(ripadm, monkeypatch):
+    """That directory has no config of its own, so the file is laid over the default one."""
+    write_yaml("mine.yaml", {"experiments": [LASSO]})
+    options = ["--directory", "out", "--configfile", "mine.yaml", "--config", "repeats=1"]
+    snakemake(".", "results/runs.csv", *options)
+    monkeypatch.chdir("out")
+    ripadm("check")
+
+    write_yaml("../mine.yaml", {"experiments": [{**LASSO, "methods": ["adm", "pmm"]}]})
+    [fault] = faults(ripadm)
+    assert fault.startswith("../mine.yaml asks for other runs than were built, in mine")
 
 
 def test_touch_hides_nothing_and_the_advice_mends_it(ripadm):

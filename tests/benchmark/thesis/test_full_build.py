@@ -10,7 +10,8 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import sync_playwright
 
-from support import ROOT, build, read_csv, run, small_studies, thesis_config, tool
+from by_hand import build
+from support import ROOT, read_csv, run, small_studies, thesis_config, tool
 
 DATA_DIR = Path(os.environ.get("RIPADM_DATA_DIR", ROOT / "data/raw")).resolve()
 HAS_REAL_AUS = (DATA_DIR / "australian.dat").exists()
@@ -186,7 +187,7 @@ def test_page_fits_the_window_and_makes_no_request(results, width, media):
         if width > PHONE_WIDTH:  # on a phone, a wide table scrolls inside its frame
             assert page.locator(".scroll").evaluate_all(COUNT_SCROLLING_FRAMES) == 0
         assert page.locator("figure[id^=table_]").count() == 12
-        assert page.locator("img").count() == 22
+        assert page.locator("img").count() == 23
         headline = page.locator("#verdict h2")
         assert headline.inner_text().startswith("The thesis's numbers reproduce")
         assert headline.bounding_box()["y"] < 600  # in sight without scrolling

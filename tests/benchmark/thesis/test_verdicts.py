@@ -306,6 +306,13 @@ def test_claims_csv_keeps_the_thesis_counts_and_ours_apart():
         "original_verdict": "not built",
         "cvx_count": None,
         "cvx_verdict": "not built",
+        "losses": 0,
+        "original_ties": None,
+        "original_unclear": None,
+        "original_losses": None,
+        "cvx_ties": None,
+        "cvx_unclear": None,
+        "cvx_losses": None,
     }
 
 

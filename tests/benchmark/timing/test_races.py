@@ -53,6 +53,8 @@ def test_races_of_format_version_1_still_open():
     shutil.copytree(ROOT / "tests/stored/races_version_1", "results")
     first = made_up(RIPADM)
     second = made_up(ADM)
-    ratio = Races.load("main", [first]).ratio(first, second)
+    ratio = Races.read([f"results/races/main/{first.run.instance.id}.json"], [first]).ratio(
+        first, second
+    )
     assert round(ratio.value, 4) == 1.1984
     assert ratio.rounds == 4

@@ -1,7 +1,8 @@
 """How often one run is repeated for its mean time."""
 
+from by_hand import build
 from ripadm.benchmark.experiments import records
-from support import build, config
+from support import config
 
 
 def test_repeats_stop_once_a_run_has_used_its_budget(monkeypatch):

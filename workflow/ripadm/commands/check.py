@@ -3,8 +3,8 @@
 from argparse import Namespace
 
 from ripadm.benchmark import against
+from ripadm.benchmark.experiments.plan import stored_plan
 from ripadm.benchmark.thesis import check
-from ripadm.benchmark.thesis.results import stored_plan
 
 
 def run(arguments: Namespace) -> int:

@@ -1,9 +1,10 @@
-"""Times the thesis's methods in its own set-up, where CVX solves their inner problems.
+"""The thesis's methods in its own set-up, where CVX solves their inner problems.
 
-CVX is a modelling package for MATLAB and Octave, which the user installs. Whole runs with it would
-take days, so a few iterations of each method are timed, and their steps are checked against ours.
+CVX is a modelling package for MATLAB and Octave, which the user installs. It is used in two ways.
+`whole_runs` makes a run from start to end, which takes minutes to hours. `step_times` times three
+iterations of each method in turns, and checks their steps against ours with `samples`.
 
-Start with `step_times.time_steps`. `installation` finds CVX, `samples` picks the iterations and
-judges CVX's answers, and `session` runs `cvx_steps.m`, which holds the models. Nothing is imported
-here, so that the installation can be checked without loading NumPy.
+Both hand a `request` to the MATLAB code in `driver/`, through `session`. The models are in
+`driver/iteration.m`. `installation` finds CVX, and `limits` says how long its jobs may take.
+Nothing is imported here, so that those two can be used without loading NumPy.
 """

@@ -1,6 +1,7 @@
 """Where the user's CVX is, and which program runs it."""
 
 import shutil
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -52,3 +53,18 @@ def find_installation(entry: Mapping[str, str] | None) -> Installation:
             f"change cvx.program ({MANUAL})."
         )
     return Installation(folder, program)
+
+
+def installation_for(output: str, entry: Mapping[str, str] | None) -> Installation | None:
+    """Return the installation with which to measure `output`, or None to keep that file as it is.
+
+    A build without CVX must not fail over what an earlier one measured with it. The report uses
+    such a file only if it is of the build's own data.
+    """
+    try:
+        return find_installation(entry)
+    except InputError:
+        if not Path(output).exists():
+            raise
+    warnings.warn(f"there is no CVX to measure {output} again, so it is kept.", stacklevel=1)
+    return None

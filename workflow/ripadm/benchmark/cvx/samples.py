@@ -15,12 +15,13 @@ from itertools import chain, islice, pairwise
 import numpy as np
 from scipy.special import kl_div
 
+from ripadm.benchmark.experiments.plan import CONTROLS
 from ripadm.linalg.arrays import Array, norm
 from ripadm.methods.choice import choose
 from ripadm.problems.base import Iterate
 from ripadm.problems.separable import Separable
 
-METHODS = ("ripadm", "adm", "pmm", "ripadm-kl")
+METHODS = ("ripadm", "adm", "pmm", "ripadm-kl", *CONTROLS)
 SHARES_OF_THE_RUN = (1 / 4, 1 / 2, 3 / 4)  # where the samples are taken
 
 # CVX promises a value, not a point: it calls a problem solved at a relative error of 1.5e-8 in the
@@ -44,10 +45,10 @@ class Sample:
 def take_samples(problem: Separable, method: str, iterations: int) -> list[Sample]:
     """Run a method with the tuned steps, and return three iterations from the middle of its run.
 
-    `iterations` is the length of the whole run.
+    `iterations` is the length of the whole run. A control has the iterates of ADM.
     """
     numbers = [math.ceil(share * iterations) for share in SHARES_OF_THE_RUN]
-    choice = choose(problem.family, method, penalty=1.0, rho=1.0)
+    choice = choose(problem.family, CONTROLS.get(method, method), penalty=1.0, rho=1.0)
     points = chain([Iterate(*problem.start)], choice.iterates(problem, choice.options))
     samples = {}
     for number, (before, after) in enumerate(islice(pairwise(points), max(numbers)), start=1):
@@ -81,7 +82,7 @@ def objective_error(problem: Separable, sample: Sample, x: Array, z: Array) -> f
         ours = joint_objective(sample.after.x, sample.after.z)
         return _relative_difference(joint_objective(x, z), ours)
 
-    z_weight = 0.0 if sample.method == "adm" else 1.0
+    z_weight = 0.0 if sample.method in ("adm", *CONTROLS) else 1.0
 
     def z_objective(z: Array) -> float:
         return lagrangian(x, z) + z_weight * norm(z - last_z) ** 2 / 2
@@ -89,7 +90,7 @@ def objective_error(problem: Separable, sample: Sample, x: Array, z: Array) -> f
     # CVX's z-step began from its own x, so that is the problem to solve exactly.
     exact_z = problem.z_step(1.0, z_weight)(y + x - problem.b, last_z)
     z_error = _relative_difference(z_objective(z), z_objective(exact_z))
-    if sample.method == "ripadm":
+    if sample.method in ("ripadm", *CONTROLS):
         return z_error  # its x comes from a formula
 
     def x_objective(x: Array) -> float:

@@ -1,24 +1,31 @@
 """The CPU time of an iteration of each method, with CVX solving its inner problems."""
 
 import math
+import re
 from collections.abc import Mapping
 from statistics import median
 from typing import Any
 
 import numpy as np
 
-from ripadm.benchmark.cvx import samples, session
+from ripadm.benchmark.cvx import request, samples, session
 from ripadm.benchmark.cvx.installation import Installation
 from ripadm.benchmark.cvx.samples import Sample
+from ripadm.benchmark.experiments.plan import CONTROLS
 from ripadm.inputs import checks
 from ripadm.inputs.errors import InputError, unknown
-from ripadm.linalg import matrices
-from ripadm.problems.lasso import ConstrainedLasso
 from ripadm.problems.separable import Separable
-from ripadm.problems.twin_svm import TwinSvm
 
 TIME_LIMIT = 3600.0  # seconds; the thesis's instances need a few minutes at most
-SOLVED = ("Solved", "Inaccurate/Solved")  # the statuses with which CVX returns a solution
+# What CVX prints about each call: the size of the conic problem, and whether it is the dual one.
+_CALL = re.compile(r"Calling .*: \d+ variables, (\d+) equality constraints\n(.*)")
+_SOLVER_ITERATIONS = re.compile(r"number of iterations += *(\d+)")
+
+
+def with_controls(iterations: Mapping[str, int]) -> dict[str, int]:
+    """Add the controls to the methods to be timed. Each has the length of the run it varies."""
+    controls = {name: iterations[base] for name, base in CONTROLS.items() if base in iterations}
+    return {**iterations, **controls}
 
 
 def time_steps(
@@ -41,6 +48,9 @@ def time_steps(
             solved                  whether CVX solved every step; if not, its times mean nothing
             agrees                  whether every sample does
             cpu_seconds             the median of the samples, or None if not solved
+            form                    for the last call of the first sample, if CVX printed it:
+                solved_as           primal or dual, the form that CVX gave its solver
+                equality_constraints, solver_iterations
             samples: a list of
                 iteration, cpu_seconds
                 calls, statuses     the number of CVX's calls, and the status of each
@@ -50,7 +60,7 @@ def time_steps(
 
     CVX is slow to give up, so a method's samples end with the first that it does not solve.
     """
-    stated_problem = _stated(problem)
+    stated_problem = request.stated(problem)
     if not iterations:
         raise InputError(f"CVX has no method to time. Run one of: {', '.join(samples.METHODS)}.")
     for method, count in iterations.items():
@@ -60,11 +70,14 @@ def time_steps(
 
     runs = [samples.take_samples(problem, method, count) for method, count in iterations.items()]
     in_turns = [sample for turn in zip(*runs, strict=True) for sample in turn]
-    request = {"problem": stated_problem, "samples": _cell_array(in_turns)}
-    answer = session.run_script(installation, request, time_limit)
+    wanted = {"problem": stated_problem, "samples": _cell_array(in_turns)}
+    answer = session.run_script(installation, wanted, time_limit)
 
     timed: dict[str, list[dict[str, Any]]] = {method: [] for method in iterations}
+    forms = {}
     for sample, result in zip(in_turns, answer["results"], strict=True):
+        if "printout" in result:
+            forms[sample.method] = form_of_the_last_call(str(result["printout"]))
         if not result["skipped"]:
             timed[sample.method].append(_judged(problem, sample, result))
     return {
@@ -73,40 +86,44 @@ def time_steps(
             "status": answer["optimum"]["status"],
             "value": _finite_or_none(answer["optimum"]["value"]),
         },
-        "methods": {method: _summary(iterations[method], timed[method]) for method in iterations},
+        "methods": {
+            method: _summary(iterations[method], timed[method]) | {"form": forms.get(method)}
+            for method in iterations
+        },
     }
 
 
-def _stated(problem: Separable) -> dict[str, Any]:
-    """Return the problem's data under the names that the script uses."""
-    if isinstance(problem, TwinSvm):
-        own = {"kind": "twsvm", "E": problem.E, "c": problem.c, "beta": 0.0}
-    elif isinstance(problem, ConstrainedLasso):
-        D = matrices.dense(problem.D)
-        own = {"kind": "lasso", "D": D, "d": problem.d, "gamma": problem.gamma}
-        own["beta"] = problem.beta
-    else:
-        raise InputError(
-            f"CVX is timed on a ConstrainedLasso or a TwinSvm, not a {type(problem).__name__}."
-        )
-    if not np.isfinite(problem.b).all():
-        raise InputError("CVX needs a finite b. Remove the rows of B that have no bound.")
-    return {**own, "B": matrices.dense(problem.B), "b": problem.b}
+def form_of_the_last_call(printout: str) -> dict[str, Any] | None:
+    """Read from CVX's printout what it gave its solver for the z-step, or for PMM's joint step."""
+    calls = _CALL.findall(printout)
+    solver_iterations = _SOLVER_ITERATIONS.findall(printout)
+    if not calls or not solver_iterations:
+        return None
+    constraints, next_line = calls[-1]
+    return {
+        "solved_as": "dual" if "solving the dual problem" in next_line else "primal",
+        "equality_constraints": int(constraints),
+        "solver_iterations": int(solver_iterations[-1]),
+    }
 
 
 def _cell_array(in_turns: list[Sample]) -> Any:
     """Return where each sample starts, in the form that SciPy stores as a cell array of structs."""
     cells = np.empty(len(in_turns), dtype=object)
+    described = {"ripadm-kl"}  # its z-step is RIPADM's, and its iterations are slow to repeat
     for place, sample in enumerate(in_turns):
         x, z, y, _ = sample.before
-        cells[place] = {"method": sample.method, "x": x, "z": z, "y": y}
+        wants_printout = float(sample.method not in described)
+        described.add(sample.method)
+        start = {"x": x, "z": z, "y": y}
+        cells[place] = {"method": sample.method, **start, "wants_printout": wants_printout}
     return cells
 
 
 def _judged(problem: Separable, sample: Sample, result: Mapping[str, Any]) -> dict[str, Any]:
     """Report on one iteration by CVX."""
     statuses = result["statuses"].split()
-    solved = all(status in SOLVED for status in statuses)
+    solved = all(status in request.SOLVED for status in statuses)
     report = {
         "iteration": sample.iteration,
         "cpu_seconds": float(result["cpu_seconds"]),

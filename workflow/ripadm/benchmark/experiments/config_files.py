@@ -9,9 +9,8 @@ source that is not known here, such as a profile or an importing workflow, only 
 of the comparison.
 """
 
-import sys
-from argparse import ArgumentParser
-from collections.abc import Sequence
+import os
+from collections.abc import Collection, Iterable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -21,54 +20,53 @@ from ripadm.benchmark.experiments import store
 from ripadm.benchmark.experiments.config import validate
 from ripadm.benchmark.experiments.grid import Config
 from ripadm.inputs.errors import InputError
+from ripadm.inputs.files import ROOT
 
-_MAIN_FILE = "config/config.yaml"
-_STORED = "results/.config_files.json"
+MAIN_FILE = "config/config.yaml"
+DEFAULT_CONFIG = ROOT / MAIN_FILE  # takes the main file's place in a folder that has none
+USUAL_PATH = "results/.config_files.json"
 
 
 class Sources(NamedTuple):
     """Where a build's config came from."""
 
-    files: list[str]  # each overrides those before it
+    files: list[str]  # from the working directory; each overrides those before it
     overridden: list[str]  # the top-level keys that were set in another way
+    over_the_default: bool = False  # whether the files were laid over `DEFAULT_CONFIG`
 
 
-def sources_of(config: Config) -> Sources | None:
-    """Trace the validated config of the running Snakemake to its files. None if that fails."""
-    files, set_by_flag = _read_command_line(sys.argv[1:])
+def sources_of(
+    config: Config, given_files: Iterable[Path], given_keys: Collection[str], replaces_main: bool
+) -> Sources | None:
+    """Trace a validated config to its files. None if that fails.
+
+    The other arguments are Snakemake's `--configfile`, `--config` and `--replace-workflow-config`.
+    """
+    files = [os.path.relpath(file) for file in given_files]
+    has_a_main_file = Path(MAIN_FILE).is_file()
+    if has_a_main_file and not replaces_main:
+        files.insert(0, MAIN_FILE)
+    if not files:
+        return None
+    sources = Sources(files, [], over_the_default=not (has_a_main_file or replaces_main))
     try:
-        in_files = _read(files)
+        in_files = _read(sources)
     except InputError:
         return None
     keys = config.keys() | in_files.keys()
     differing = {key for key in keys if config.get(key) != in_files.get(key)}
-    return Sources(files, overridden=sorted(differing | set_by_flag))
+    return sources._replace(overridden=sorted(differing.union(given_keys)))
 
 
-def _read_command_line(words: Sequence[str]) -> tuple[list[str], set[str]]:
-    """Return the config files that Snakemake reads with these arguments, and the keys they set."""
-    parser = ArgumentParser(add_help=False, allow_abbrev=False)
-    parser.add_argument("--configfile", "--configfiles", nargs="*", default=[])
-    parser.add_argument("--config", "-C", nargs="*", default=[])
-    parser.add_argument("--replace-workflow-config", action="store_true")
-    given, _ = parser.parse_known_args(words)
-
-    files = [str(Path(file)) for file in given.configfile]
-    if Path(_MAIN_FILE).is_file() and not given.replace_workflow_config:
-        files.insert(0, _MAIN_FILE)
-    keys = {setting.partition("=")[0] for setting in given.config}
-    return files, keys
-
-
-def save(config: Config, sources: Sequence[Any] | None) -> None:
+def save(config: Config, sources: Sequence[Any] | None, path: str) -> None:
     """Store the `Sources` of a build's config, with a digest that ties them to it."""
-    store.save_json(_STORED, {"config": store.digest(config), "sources": sources})
+    store.save_json(path, {"config": store.digest(config), "sources": sources})
 
 
-def load(config: Config) -> Sources | None:
+def load(config: Config, path: str) -> Sources | None:
     """Return the sources of a stored config, if they are known. Earlier releases stored none."""
     try:
-        stored = store.load_json(_STORED)
+        stored = store.load_json(path)
     except store.DamagedError:
         return None
     if stored["config"] != store.digest(config) or stored["sources"] is None:
@@ -78,16 +76,17 @@ def load(config: Config) -> Sources | None:
 
 def read_again(config: Config, sources: Sources) -> Config:
     """Return the config that the command which built `config` would have if it were repeated."""
-    in_files = _read(sources.files)
+    in_files = _read(sources)
     followed = {key: value for key, value in in_files.items() if key not in sources.overridden}
     kept = {key: value for key, value in config.items() if key in sources.overridden}
     return followed | kept
 
 
-def _read(files: Sequence[str]) -> Config:
+def _read(sources: Sources) -> Config:
     """Return the validated config that the files give by themselves."""
     merged: Config = {}
-    for file in files:
+    below = [str(DEFAULT_CONFIG)] if sources.over_the_default else []
+    for file in [*below, *sources.files]:
         try:
             content = yaml.safe_load(Path(file).read_bytes())
         except (OSError, yaml.YAMLError):

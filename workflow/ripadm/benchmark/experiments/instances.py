@@ -10,7 +10,7 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from ripadm.benchmark.experiments import catalogue, origin, own_problem, spec, store
+from ripadm.benchmark.experiments import catalogue, origin, own_problem, store
 from ripadm.benchmark.experiments.spec import Instance
 from ripadm.driver import solve
 from ripadm.inputs.errors import InputError, SubproblemError
@@ -49,8 +49,11 @@ def _require_the_right_layout(instance: Instance, arrays: dict[str, Array]) -> N
             )
 
 
-def prepare(instance: Instance, problem_file: str | None = None) -> None:
-    """Store the instance with its optimum. `problem_file` is given for a user's own problem."""
+def prepare(instance: Instance, path: str, dataset: str | None, problem_file: str | None) -> None:
+    """Store the instance at `path`, with its optimum.
+
+    Its data come from a user's `problem_file`, or a prepared `dataset`, or else from its seed.
+    """
     about: dict[str, Any] = {"source": "generated", "substitute": False}
     if problem_file is not None:
         about["origin"] = origin.of_own_instance(problem_file)
@@ -58,8 +61,8 @@ def prepare(instance: Instance, problem_file: str | None = None) -> None:
         arrays = {"signature": own_problem.signature(problem_file, problem)}
         about["footprint"] = own_problem.footprint(problem)
     else:
-        if instance.is_a_dataset:
-            arrays, about = store.load_arrays(spec.dataset_path(instance.name))
+        if dataset is not None:
+            arrays, about = store.load_arrays(dataset)
             about["origin"] = origin.of_instance_with_data(about)
         else:
             arrays = generate(instance)
@@ -74,7 +77,7 @@ def prepare(instance: Instance, problem_file: str | None = None) -> None:
     except SubproblemError as error:
         warnings.warn(f"{instance.name}: {error}. Use `stop: kkt`, which needs none.", stacklevel=1)
         about["optimum"] = math.nan
-    store.save_arrays(instance.path, arrays, about)
+    store.save_arrays(path, arrays, about)
 
 
 def _optimum(problem: Any) -> float:
@@ -87,9 +90,11 @@ def _optimum(problem: Any) -> float:
     return result.objective
 
 
-def load(instance: Instance, problem_file: str | None = None) -> tuple[Any, dict[str, Any]]:
+def load(
+    instance: Instance, path: str, problem_file: str | None = None
+) -> tuple[Any, dict[str, Any]]:
     """Return a prepared instance's problem, and its source, fingerprint and optimum."""
-    arrays, about = store.load_arrays(instance.path)
+    arrays, about = store.load_arrays(path)
     if problem_file is None:
         return build(instance, arrays), about
     problem = own_problem.build(problem_file, instance)

@@ -2,12 +2,12 @@
 
 import copy
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from ripadm import methods
-from ripadm.benchmark.experiments import catalogue, grid
+from ripadm.benchmark.experiments import catalogue, grid, store
 from ripadm.benchmark.experiments.grid import Block, Config
 from ripadm.benchmark.experiments.spec import Instance, OwnFiles, Run
 from ripadm.datasets.thesis_sets import THESIS_SETS
@@ -24,12 +24,9 @@ _BUILT_IN_NAMES: dict[str, Iterable[str]] = {
     "problems": catalogue.PROBLEMS,
     "distances": ("log-quad", "kl", "power"),
 }
-# An experiment's name is a target of the workflow, so it may not be the name of a rule.
-_RULE_NAMES = {
-    *("all", "studies", "dataset", "instance", "solve", "paired_timing", "plan", "table"),
-    *("summaries", "convergence_figures", "comparison_figures", "page", "check", "study"),
-    *("studies_page", "original_report"),
-}
+# Variants of a method that only CVX runs, each with the method whose iterates it has. They test
+# where the time goes; see `thesis/control.py`.
+CONTROLS = {"adm-formula": "adm", "adm-formula-prox": "adm"}
 _CVX_TABLES = {"table_4_1", "table_4_2", "table_4_3"}
 _CVX_METHODS = {"ripadm", "adm", "pmm", "ripadm-kl"}
 _LIMITS = {"max_iterations", "time_limit"}
@@ -50,6 +47,19 @@ class Experiment:
     def runs(self) -> list[Run]:
         return [run for row in self.grid for run in row]
 
+    @property
+    def shown_runs(self) -> list[Run]:
+        """Each run that the table shows, once, with those of the readings."""
+        return list(dict.fromkeys([*self.runs, *self.readings.values()]))
+
+
+class WholeRunWithCvx(NamedTuple):
+    """One of the runs that the config's `cvx_runs` lists."""
+
+    run: Run
+    exact: Run  # the run with the same iterates, but with our own exact steps
+    time_limit: float | None  # seconds of wall time; None leaves it to an estimate
+
 
 class Plan:
     """What a validated config asks for.
@@ -61,6 +71,7 @@ class Plan:
     readings : those of all experiments
     studies : the runs that each study needs
     all_runs : each run of all these once
+    whole_runs_with_cvx : what the target `cvx_runs` makes
     """
 
     group = "main"  # the folder of its races
@@ -85,6 +96,7 @@ class Plan:
                 self.studies[name] = self._runs_of_study(name, content)
         study_runs = [run for runs in self.studies.values() for run in runs]
         self.all_runs = _distinct([*self.default_runs, *study_runs])
+        self.whole_runs_with_cvx = _whole_runs_with_cvx(config.get("cvx_runs", []))
 
     @property
     def default_runs(self) -> list[Run]:
@@ -110,7 +122,7 @@ class Plan:
         settings = {"tol": None} | self.config["studies"]["stopping"]
         return run.changed(stop="kkt", **settings)
 
-    def cvx_runs(self) -> dict[Instance, list[Run]]:
+    def sampled_by_cvx(self) -> dict[Instance, list[Run]]:
         """Plan the target `cvx`: for each instance of Tables 4.1-4.3, the runs that CVX samples.
 
         These are the runs of the thesis's four methods with its settings, in whichever table.
@@ -150,7 +162,7 @@ class Plan:
 
     def _add_experiment(self, block: Block) -> None:
         name = block["name"]
-        if name in self.experiments or name in _RULE_NAMES:
+        if name in self.experiments:
             raise InputError(f"config.experiments: the name {name!r} is taken. Choose another.")
         title = block.get("title", catalogue.kind(block["problem"]).title)
         rows = grid.expand(block, self._sections, f"experiment {name}")
@@ -170,6 +182,28 @@ class Plan:
             if dataset not in known:
                 raise InputError(f"config.studies.{name}: {unknown('data set', dataset, known)}")
         return []  # the other studies solve their problems themselves, and store no records
+
+
+def stored_plan(path: str = CONFIG_PATH) -> Plan:
+    """Return the plan that the stored results were built from, whatever the config says since."""
+    if not Path(path).exists():
+        raise InputError(f"{path} is missing. Build the results first: make, or ripadm run.")
+    return Plan(store.load_json(path)["config"])
+
+
+def _whole_runs_with_cvx(blocks: list[Block]) -> list[WholeRunWithCvx]:
+    """Expand the blocks with the thesis's settings and data, whatever else the config has."""
+    nothing_of_the_users: Config = {"settings": {}, "datasets": {}, "methods": {}, "problems": {}}
+    found: dict[Run, WholeRunWithCvx] = {}
+    for block in blocks:
+        cells = {key: value for key, value in block.items() if key != "time_limit"}
+        for method in block["methods"]:
+            cells["methods"] = [CONTROLS.get(method, method)]
+            for row in grid.expand(cells, nothing_of_the_users, "cvx_runs"):
+                for exact in row:
+                    run = replace(exact, method=method)
+                    found[run] = WholeRunWithCvx(run, exact, block.get("time_limit"))
+    return list(found.values())
 
 
 def _refuse_built_in_names(config: Config) -> None:

@@ -89,20 +89,31 @@ class Record:
         }
 
 
-def save(record: Record) -> None:
-    store.save_json(record.run.path, vars(record) | {"run": asdict(record.run)})
+def save(record: Record, path: str) -> None:
+    store.save_json(path, vars(record) | {"run": asdict(record.run)})
 
 
-def load(run: Run) -> Record:
-    """Read the run's record, or raise `store.DamagedError`."""
-    content = store.load_json(run.path)
-    if run_from(content["run"]) != run:  # another run's record lies under this name
-        raise store.DamagedError(run.path)
-    content["run"] = run
+def read(path: str) -> Record:
+    """Read a record, or raise `store.DamagedError`."""
+    content = store.load_json(path)
+    content["run"] = run_from(content["run"])
     for name in _MAY_BE_NAN:
         if content[name] is None:
             content[name] = math.nan
     return Record(**content)
+
+
+def read_all(paths: Iterable[str]) -> list[Record]:
+    return [read(path) for path in paths]
+
+
+def load(run: Run, path: str | None = None) -> Record:
+    """Read a given run's record, by default from its usual place. Another run's is damage."""
+    path = path or run.path
+    record = read(path)
+    if record.run != run:
+        raise store.DamagedError(path)
+    return record
 
 
 def as_csv(found: Iterable[Record]) -> str:

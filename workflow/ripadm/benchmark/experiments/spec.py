@@ -1,8 +1,12 @@
-"""What identifies an instance and a run, and where each is stored."""
+"""What identifies an instance and a run, and where each is usually stored.
+
+The rules in workflow/rules/ decide where a file is, and tell each job. The usual paths here are for
+commands that run outside Snakemake, such as `ripadm check`.
+"""
 
 import hashlib
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields, replace
 from typing import Any, NamedTuple, Self
 
@@ -165,6 +169,13 @@ class OwnFiles(NamedTuple):
     @property
     def paths(self) -> list[str]:
         return [path for path in self if path is not None]
+
+
+def by_instance(paths: Iterable[str], instances: Iterable[Instance]) -> dict[Instance, str]:
+    """Tell which instance each file belongs to. Wherever a rule puts it, its path has the id."""
+    # The id lasso/10x30 is also part of lasso/10x300, so the longer ones are tried first.
+    longest_first = sorted(set(instances), key=lambda instance: -len(instance.id))
+    return {next(one for one in longest_first if one.id in path): path for path in paths}
 
 
 def instance_from(stored: dict[str, Any]) -> Instance:

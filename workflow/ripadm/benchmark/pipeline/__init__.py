@@ -1,8 +1,10 @@
-"""The bridge between Snakemake and the rest of the benchmark. The rules themselves hold no logic.
+"""The Python side of the Snakemake workflow. The rules in workflow/rules/ say which files it uses.
 
-It has two sides. When the Snakefile is read, `startup.py` validates the config, `audit.py` checks
-the files that are there, and `dag.py` tells each rule its inputs, resources and specification.
-When a job runs, `launch.py` starts `jobs.py` with that specification, and `job_log.py` keeps what
-it prints. `host.py` says what the machine must provide, and `deletion.py` completes
-`--delete-all-output`.
+When the Snakefile is read, `startup.py` validates the config and `audit.py` the user's files.
+`dag.py` then gives each rule its parameters, with `resources.py` for a cluster and `code.py` for
+the digests that make an edit rerun a job. None of this changes a file.
+
+When a real build starts, `repairs.py` deals with damaged and outdated files of earlier builds.
+
+When a job runs, its command starts `launch.py`, and `runner.py` calls one module of `jobs/`.
 """

@@ -1,18 +1,22 @@
-"""What is checked before any job starts: the user's files, and the files of earlier builds."""
+"""What is checked in the user's config and files before any job starts. It changes nothing."""
 
-from collections.abc import Callable, Iterable, Iterator
-from functools import partial
+import math
+import os
+import shlex
+import sys
+from collections.abc import Iterator
+from contextlib import redirect_stdout
 from pathlib import Path
+from tempfile import TemporaryFile
 from typing import Any
 
-from ripadm.benchmark.experiments import records, spec, store
-from ripadm.benchmark.experiments.plan import CONFIG_PATH, Plan
+from ripadm.benchmark.experiments import spec
+from ripadm.benchmark.experiments.plan import Plan
 from ripadm.benchmark.experiments.spec import Run
-from ripadm.benchmark.theory import results as theory_results
-from ripadm.benchmark.thesis import check
+from ripadm.datasets.thesis_sets import THESIS_SETS, standard_set
 from ripadm.inputs.errors import InputError
 
-MOST_NAMED = 5  # damaged files in one warning
+CLOCK_TOLERANCE = 2.0  # seconds; some file systems round a file's date
 
 
 def check_inputs(plan: Plan) -> None:
@@ -20,11 +24,38 @@ def check_inputs(plan: Plan) -> None:
     config = plan.config
     for key, file in _named_files(config):
         if not Path(file).is_file():
-            raise InputError(f"config.{key}: the file {file} does not exist. Check the path.")
+            raise InputError(f"config.{key}: {_not_found(file)}")
     if config["problems"] or config["distances"]:
         _load_own_files(config)
     for run in plan.all_runs:
         _check_options(run, plan.own_files(run))
+
+
+def _not_found(file: str) -> str:
+    if Path(file).is_absolute():
+        return f"the file {file} does not exist. Check the path."
+    return (
+        f"the file {file} does not exist in {Path.cwd()}. A path in the config is relative to that "
+        "working directory, which --directory sets, and not to the config's own file."
+    )
+
+
+def refuse_dates_in_the_future(plan: Plan) -> None:
+    """Snakemake discards a job's result if it is older than an input, and blames the clocks."""
+    files = [file for _, file in _named_files(plan.config)]
+    files += filter(None, map(plan.data_file, THESIS_SETS))
+    if "real_data" in plan.studies:
+        files += map(str, standard_set(plan.config["data_dir"]))
+    with TemporaryFile(dir=".") as new_file:  # a file server dates files by its own clock
+        now = os.fstat(new_file.fileno()).st_mtime
+    lead = {file: Path(file).stat().st_mtime - now for file in files}
+    ahead = [file for file in lead if lead[file] > CLOCK_TOLERANCE]
+    if ahead:
+        minutes = math.ceil(lead[ahead[0]] / 60)
+        raise InputError(
+            f"{ahead[0]} is dated {minutes} minute(s) in the future, so Snakemake would discard "
+            f"the results made from it. Run: touch -- {shlex.join(ahead)}"
+        )
 
 
 def _named_files(config: dict[str, Any]) -> Iterator[tuple[str, str]]:
@@ -43,7 +74,8 @@ def _load_own_files(config: dict[str, Any]) -> None:
     for section, load in (("problems", own_problem.load), ("distances", own.load_distance)):
         for name, file in config[section].items():
             try:
-                load(file)
+                with redirect_stdout(sys.stderr):  # the output may be a graph, as with --dag
+                    load(file)
             except InputError as error:
                 raise InputError(f"config.{section}.{name}: {error}") from None
 
@@ -66,38 +98,3 @@ def _check_options(run: Run, own_files: spec.OwnFiles) -> None:
         choose(run.instance.kind.family, method, inner=settings.inner, **options)
     except InputError as error:
         raise InputError(f"config, {run.method}: {error}") from None
-
-
-def set_aside_damaged(runs: Iterable[Run]) -> str:
-    """Rename each cut-off or edited file, so that Snakemake rebuilds it, and say what was done."""
-    damaged = []
-    for path, read in _readers(runs).items():
-        if not Path(path).exists():
-            continue
-        try:
-            read()
-        except store.DamagedError:
-            Path(path).replace(f"{path}.damaged")
-            damaged.append(path)
-    if not damaged:
-        return ""
-    check.withdraw_pass()
-    findings = [f"{path} is cut off or edited" for path in damaged[:MOST_NAMED]]
-    if len(damaged) > MOST_NAMED:
-        findings.append(f"and {len(damaged) - MOST_NAMED} more")
-    return f"{'; '.join(findings)}. Each is kept as *.damaged, and rebuilt."
-
-
-def _readers(runs: Iterable[Run]) -> dict[str, Callable[[], object]]:
-    """For each stored file that a build may use, give the function that reads and checks it."""
-    readers: dict[str, Callable[[], object]] = {}
-    json_files = [Path(CONFIG_PATH), theory_results.JSON_PATH]
-    for folder in ("results/races", "results/cvx"):
-        json_files += Path(folder).rglob("*.json")
-    for path in map(str, json_files):
-        readers[path] = partial(store.load_json, path)
-    for run in runs:
-        readers[run.path] = partial(records.load, run)
-        for path in (run.instance.path, spec.dataset_path(run.instance.name)):
-            readers[path] = partial(store.load_arrays, path)
-    return readers

@@ -1,46 +1,51 @@
-"""What the rules ask: each job's input files, its specification and its resources.
+"""What the rules ask about each job: the runs that it concerns, its parameters and its resources.
 
-A specification is the JSON text that `jobs.py` gets as the job's arguments. It holds all that
-decides the job's result, a digest of the code included, and Snakemake reruns a job whenever that
-text changes.
+Snakemake calls a method that takes `wildcards` once for each job. Nothing here names a result's
+path, which is the rules' business. A method that ends in `_spec` returns JSON for the job's
+command, and one that ends in `_code` a digest from `code.py`. Snakemake reruns a job when either
+changes.
 """
 
 import json
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import asdict
+from pathlib import Path
 from typing import Any
 
 from ripadm import methods
-from ripadm.benchmark.experiments import config_files, spec
+from ripadm.benchmark.cvx import limits
+from ripadm.benchmark.experiments import records, spec, store
+from ripadm.benchmark.experiments.config_files import Sources
 from ripadm.benchmark.experiments.plan import Plan
-from ripadm.benchmark.experiments.spec import Instance, OwnFiles, Run
+from ripadm.benchmark.experiments.spec import Instance, Run
 from ripadm.benchmark.grouping import grouped
 from ripadm.benchmark.pipeline import code, resources
-from ripadm.benchmark.report import outputs
 from ripadm.benchmark.studies import STUDIES
-from ripadm.benchmark.theory import results as theory_results
-from ripadm.benchmark.thesis import contests, with_cvx
-from ripadm.benchmark.timing import races
+from ripadm.benchmark.thesis import contests
 from ripadm.benchmark.timing.ratios import Contest
 from ripadm.datasets.thesis_sets import THESIS_SETS, standard_set
 
-# Files other than Python that reports are made from.
-_REPORT_SOURCES = ("data/*.csv", "data/*.yaml", "benchmark/report/*.jinja", "workflow/captions/*")
-# A study, or a user's own problem, may use any part of the library.
-_WHOLE_LIBRARY = ("methods/*.py", "problems/*.py", "steps/*.py", "quadratic/*.py")
+_JOBS = "ripadm.benchmark.pipeline.jobs"
+# The keys of the config that no study reads, apart from its own part of `studies`.
+_NOT_READ_BY_STUDIES = ("cvx", "cvx_runs", "original", "studies")
 
 
 class Jobs:
-    """The jobs of a plan. Each method that takes `wildcards` is called by Snakemake for one job."""
+    """The jobs of a plan. `sources` says which files its config came from, if that is known."""
 
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: Plan, sources: Sources | None = None) -> None:
         self.plan = plan
         self.config = plan.config
+        self.sources = sources
         self.original = plan.original()
-        self.cvx_runs = plan.cvx_runs()
+        self.sampled = plan.sampled_by_cvx()
+        self.asked_for: set[str] = set()  # the optional targets of this command
 
         # A wildcard holds an id or a file name. These give what it stands for.
-        every_run = [*plan.all_runs, *self.original.runs]
+        self.whole_runs = {whole.run.id: whole for whole in plan.whole_runs_with_cvx}
+        exact_runs = [whole.exact for whole in plan.whole_runs_with_cvx]
+        every_run = [*plan.all_runs, *self.original.runs, *exact_runs]
         self.runs = {run.id: run for run in every_run}
         self.instances = {run.instance.id: run.instance for run in every_run}
         self.datasets = {spec.slug(name): name for name in (*THESIS_SETS, *self.config["datasets"])}
@@ -54,152 +59,180 @@ class Jobs:
             for group, found in listed.items()
         }
 
-    def free_name(self, rule: str) -> str:
-        """Name a rule that the first release lacked, whose name an experiment may therefore have.
+    def code(self, job: str) -> Callable[[Any], str]:
+        """Make the function that digests a job's code, so that only needed digests are computed."""
+        return lambda wildcards: code.digest(f"{_JOBS}.{job}")
 
-        The experiment keeps it as its target, and the rule gets a capital letter.
+    # ---- Optional targets
+
+    def ask_for(self, target: str) -> Callable[[Any], list[str]]:
+        """Make an input function that adds no file, but notes that its rule is wanted.
+
+        Snakemake works out a target's inputs before those of the jobs below it, so these know by
+        then. Unlike a look at the command line, this also works in a workflow that imports ours.
         """
-        return rule.capitalize() if rule in self.plan.experiments else rule
+
+        def note(wildcards: Any) -> list[str]:
+            self.asked_for.add(target)
+            return []
+
+        return note
+
+    def includes(self, target: str, files: Iterable[str]) -> bool:
+        """Whether a part of an optional target is asked for, or has one of its files already."""
+        return target in self.asked_for or any(Path(file).exists() for file in files)
+
+    # ---- The config
+
+    def config_spec(self, wildcards: Any) -> str:
+        return json.dumps(self.config)
+
+    def config_sources(self, wildcards: Any) -> str:
+        return json.dumps(self.sources)
 
     # ---- Data sets
 
-    def downloads(self) -> list[str]:
-        """List the thesis's sets that this build asks UCI for, and can do without."""
-        if self.config["data_source"] != "auto":
-            return []
-        used = {instance.name for instance in self.instances.values() if instance.is_a_dataset}
-        return [
-            name
-            for name in sorted(used & THESIS_SETS.keys())
-            if THESIS_SETS[name].uci_id and not self.plan.data_file(name)
-        ]
+    slug = staticmethod(spec.slug)
 
-    def dataset_files(self, wildcards: Any) -> list[str]:
-        file = self.plan.data_file(self.datasets[wildcards.dataset])
-        return [file] if file else []
+    def dataset_file(self, wildcards: Any) -> list[str]:
+        return _listed(self.plan.data_file(self.datasets[wildcards.dataset]))
 
-    def dataset_spec(self, wildcards: Any) -> str:
+    def dataset_source(self, wildcards: Any) -> str:
         name = self.datasets[wildcards.dataset]
-        file = self.plan.data_file(name)
-        return _json(
-            name=name,
-            entry=self.config["datasets"].get(name),
-            file=file,
-            data_source=None if file else self.config["data_source"],
-            timeout=self.config["download_timeout"],
-            content=_contents(self.dataset_files(wildcards)),
-            code=code.digest("ripadm.datasets.sources", data=("data/datasets.json",)),
-        )
+        source = {"name": name, "entry": self.config["datasets"].get(name)}
+        if self.dataset_file(wildcards):  # the settings for downloads then make no difference
+            return json.dumps(source | {"data_source": None, "timeout": None})
+        timeout = self.config["download_timeout"]
+        return json.dumps(source | {"data_source": self.config["data_source"], "timeout": timeout})
+
+    def dataset_code(self, wildcards: Any) -> list[str]:
+        return [code.digest(f"{_JOBS}.dataset"), *_contents(self.dataset_file(wildcards))]
 
     # ---- Instances
 
-    def instance_files(self, wildcards: Any) -> list[str]:
+    def instance_ids(self, runs: Iterable[Run]) -> list[str]:
+        return list(dict.fromkeys(run.instance.id for run in runs))
+
+    def dataset_of_instance(self, wildcards: Any) -> list[str]:
         instance = self.instances[wildcards.instance]
-        if instance.is_a_dataset:
-            return [spec.dataset_path(instance.name)]
-        return self._problem_file(instance).paths
+        return [instance.name] if instance.is_a_dataset else []
+
+    def problem_file(self, wildcards: Any) -> list[str]:
+        return _listed(self.config["problems"].get(self.instances[wildcards.instance].problem))
 
     def instance_spec(self, wildcards: Any) -> str:
-        instance = self.instances[wildcards.instance]
-        own_files = self._problem_file(instance)
-        return _json(
-            instance=asdict(instance),
-            problem_file=own_files.problem,
-            content=_contents(own_files.paths),
-            code=_digest_with_problem(instance, own_files),
-        )
+        return json.dumps(asdict(self.instances[wildcards.instance]))
 
-    def _problem_file(self, instance: Instance) -> OwnFiles:
-        return OwnFiles(problem=self.config["problems"].get(instance.problem))
+    def instance_code(self, wildcards: Any) -> list[str]:
+        instance = self.instances[wildcards.instance]
+        return _code_with_problem(instance, self.problem_file(wildcards), f"{_JOBS}.instance")
 
     # ---- Runs
 
-    def run_files(self, wildcards: Any) -> list[str]:
-        run = self.runs[wildcards.run]
-        return [run.instance.path, *self.plan.own_files(run).paths]
+    def own_files(self, wildcards: Any) -> dict[str, list[str]]:
+        own = self.plan.own_files(self.runs[wildcards.run])
+        return {f"{part}_file": _listed(file) for part, file in own._asdict().items()}
 
     def run_spec(self, wildcards: Any) -> str:
+        return json.dumps(_described(self.runs[wildcards.run]))
+
+    def run_code(self, wildcards: Any) -> list[str]:
         run = self.runs[wildcards.run]
         own_files = self.plan.own_files(run)
-        modules = ["ripadm.benchmark.timing.measure"]
+        modules = [f"{_JOBS}.solve"]
         if not own_files.method:
             modules.append(methods.find(run.method, run.instance.kind.family).function)
-        return _json(
-            run=_described(run),
-            repeats=self.config["repeats"],
-            own_files=own_files,
-            content=_contents(own_files.paths),
-            code=_digest_with_problem(run.instance, own_files, *modules),
-        )
+        return _code_with_problem(run.instance, own_files.paths, *modules)
 
     # ---- Races
+
+    def raced(self, group: str, runs: Iterable[Run]) -> list[str]:
+        """List the ids of those instances of the runs on which the group has a race."""
+        return self.instance_ids(run for run in runs if run.instance in self.races[group])
+
+    def timed_in(self, plan: Plan, table: str) -> list[Run]:
+        """List the runs whose times a table compares. One with a single column compares none."""
+        experiment = plan.experiments[table]
+        has_rivals = len(experiment.grid[0]) > 1 or bool(experiment.readings)
+        return experiment.shown_runs if has_rivals else []
 
     def _contests(self, wildcards: Any) -> list[Contest[Run]]:
         return self.races[wildcards.group][self.instances[wildcards.instance]]
 
-    def _runners(self, wildcards: Any) -> list[Run]:
+    def runs_in_race(self, wildcards: Any) -> list[Run]:
         pairs = [(contest.first, contest.second) for contest in self._contests(wildcards)]
         return list(dict.fromkeys(run for pair in pairs for run in pair))
 
-    def race_files(self, wildcards: Any) -> list[str]:
-        files = [self.instances[wildcards.instance].path]
-        for run in self._runners(wildcards):
-            files += [run.path, *self.plan.own_files(run).paths]
-        return list(dict.fromkeys(files))
+    def own_files_in_race(self, wildcards: Any) -> list[str]:
+        runs = self.runs_in_race(wildcards)
+        return sorted({file for run in runs for file in self.plan.own_files(run).paths})
 
     def race_spec(self, wildcards: Any) -> str:
-        runs = self._runners(wildcards)
-        pairs = [
-            [runs.index(first), runs.index(second), factor]
-            for first, second, factor in self._contests(wildcards)
-        ]
-        return _json(
-            group=wildcards.group,
-            runs=[_described(run) for run in runs],
-            own_files=[self.plan.own_files(run) for run in runs],
-            pairs=pairs,
-            code=code.digest("ripadm.benchmark.timing.racing", "ripadm.benchmark.timing.races"),
-        )
+        pairs = [[one.id, other.id, factor] for one, other, factor in self._contests(wildcards)]
+        own_files = {run.id: self.plan.own_files(run) for run in self.runs_in_race(wildcards)}
+        return json.dumps({"contests": pairs, "own_files": own_files})
+
+    # ---- Studies
+
+    def repeated_by_study(self, wildcards: Any) -> list[Run]:
+        """List the stored runs that a study takes again, and whose instances it therefore reads."""
+        if wildcards.study == "offsets":
+            return self.plan.runs
+        if wildcards.study == "start":
+            return self.plan.studies["start"]
+        return []
+
+    def datasets_of_study(self, wildcards: Any) -> list[str]:
+        if wildcards.study == "accuracy":
+            return self.config["studies"]["accuracy"]["datasets"]
+        return []
+
+    def problem_files_of_study(self, wildcards: Any) -> list[str]:
+        if wildcards.study == "real_data":
+            return list(map(str, standard_set(self.config["data_dir"])))
+        return []
+
+    def config_of_study(self, wildcards: Any) -> str:
+        """Digest the part of the config that can change a study."""
+        shared = {key: self.config[key] for key in self.config if key not in _NOT_READ_BY_STUDIES}
+        return store.digest([shared, self.config["studies"][wildcards.study]])
+
+    def study_code(self, wildcards: Any) -> str:
+        return code.digest(f"{_JOBS}.study", STUDIES[wildcards.study].function)
 
     # ---- CVX
 
-    def cvx_results(self) -> list[str]:
-        return [with_cvx.path(instance) for instance in self.cvx_runs]
+    def cvx_installation(self, wildcards: Any) -> str:
+        return json.dumps(self.config.get("cvx"))
 
-    def cvx_files(self, wildcards: Any) -> list[str]:
-        instance = self.instances[wildcards.instance]
-        return [instance.path, *(run.path for run in self.cvx_runs[instance])]
+    def sampled_runs(self, wildcards: Any) -> list[Run]:
+        return self.sampled[self.instances[wildcards.instance]]
 
-    def cvx_spec(self, wildcards: Any) -> str:
-        runs = self.cvx_runs[self.instances[wildcards.instance]]
-        sources = ("benchmark/cvx/*.m", *_WHOLE_LIBRARY)
-        return _json(
-            runs=[_described(run) for run in runs],
-            installation=self.config.get("cvx"),
-            code=code.digest("ripadm.benchmark.cvx.step_times", data=sources),
-        )
+    def whole_run_spec(self, wildcards: Any) -> str:
+        whole = self.whole_runs[wildcards.run]
+        return json.dumps(_described(whole.run) | {"time_limit": whole.time_limit})
 
     def cvx_need(self, resource: str) -> Callable[[Any, int], int]:
-        """As `need`, for the jobs that run Octave or MATLAB."""
-        return lambda wildcards, attempt: resources.FOR_CVX[resource] * 2 ** (attempt - 1)
+        """As `need`, for a job that runs Octave or MATLAB."""
+        return lambda wildcards, attempt: _doubled(limits.USUAL_NEEDS[resource], attempt)
 
-    # ---- The theory
-
-    def theory(self) -> str:
-        return str(theory_results.JSON_PATH)
-
-    def theory_spec(self, wildcards: Any) -> str:
-        return _json(code=code.digest("ripadm.benchmark.theory.job", data=_WHOLE_LIBRARY))
+    def whole_run_minutes(self, wildcards: Any, input: Any, attempt: int) -> int:
+        """Return the run time to ask for. Snakemake asks again once the job's inputs exist."""
+        whole = self.whole_runs[wildcards.run]
+        if whole.time_limit is not None:
+            return limits.minutes_to_ask_for(whole.time_limit)
+        iterations = limits.USUAL_ITERATIONS
+        with suppress(store.DamagedError):
+            (exact_run,) = records.read_all(input.exact_run)
+            iterations = exact_run.iterations
+        seconds = limits.SAFETY_FACTOR * limits.estimated_seconds(whole.run, iterations)
+        return limits.minutes_to_ask_for(_doubled(round(seconds), attempt))
 
     # ---- Resources
 
     def need(self, resource: str) -> Callable[[Any, int], int]:
         """Make the function that gives `mem_mb` or `runtime`. Each retry doubles the amount."""
-
-        def amount(wildcards: Any, attempt: int) -> int:
-            return self._needs(wildcards)[resource] * 2 ** (attempt - 1)
-
-        return amount
+        return lambda wildcards, attempt: _doubled(self._needs(wildcards)[resource], attempt)
 
     def _needs(self, wildcards: Any) -> resources.Needs:
         """The wildcards tell a run's job from a race's and an instance's."""
@@ -209,71 +242,16 @@ class Jobs:
         instance = self.instances[wildcards.instance]
         size = resources.size_of(instance, self.config["datasets"])
         if wildcards.get("group"):
-            return resources.for_race(self._runners(wildcards), size)
+            return resources.for_race(self.runs_in_race(wildcards), size)
         return resources.for_instance(instance, size)
 
-    # ---- Reports
 
-    def _evidence(self, group: str, runs: list[Run]) -> list[str]:
-        """List the records of `runs`, and the group's races on their instances."""
-        files = [run.path for run in runs]
-        for instance in dict.fromkeys(run.instance for run in runs):
-            if instance in self.races[group]:
-                files.append(races.path(group, instance))
-        return files
+def _doubled(amount: int, attempt: int) -> int:
+    return amount * 2 ** (attempt - 1)
 
-    def records(self) -> list[str]:
-        return self._evidence(self.plan.group, self.plan.default_runs)
 
-    def original_records(self) -> list[str]:
-        return self._evidence(self.original.group, self.original.runs)
-
-    def table_records(self, wildcards: Any) -> list[str]:
-        experiment = self.plan.experiments[wildcards.table]
-        runs = [*experiment.runs, *experiment.readings.values()]
-        if len(experiment.grid[0]) == 1:  # a table of one method compares no times
-            return [run.path for run in runs]
-        return self._evidence(self.plan.group, runs)
-
-    def study_records(self, wildcards: Any) -> list[str]:
-        name = wildcards.study
-        if name == "accuracy":
-            return list(map(spec.dataset_path, self.config["studies"][name]["datasets"]))
-        if name == "real_data":
-            return list(map(str, standard_set(self.config["data_dir"])))
-        files = self._evidence(name, self.plan.studies[name])
-        # These two take the iterates of stored runs again, so they read the instances too.
-        if name == "offsets":
-            files += [run.instance.path for run in self.plan.runs]
-        if name == "start":
-            files += [run.instance.path for run in self.plan.studies[name]]
-        return list(dict.fromkeys(files))
-
-    def plan_spec(self, wildcards: Any) -> str:
-        return _json(config=self.config, sources=config_files.sources_of(self.config))
-
-    def report_spec(self, module: str, **arguments: Any) -> Callable[[Any], str]:
-        """Make the specification of a job that runs `module`, named from the package benchmark."""
-        sources = (*_REPORT_SOURCES, *_WHOLE_LIBRARY)  # one figure runs methods itself
-        digest = code.digest(f"ripadm.benchmark.{module}", data=sources)
-        return lambda wildcards: _json(**dict(wildcards.items()), **arguments, code=digest)
-
-    def study_spec(self, wildcards: Any) -> str:
-        modules = "ripadm.benchmark.studies.build", STUDIES[wildcards.study].function
-        digest = code.digest(*modules, data=(*_REPORT_SOURCES, *_WHOLE_LIBRARY))
-        return _json(study=wildcards.study, code=digest)
-
-    def figure_groups(self) -> dict[str, list[str]]:
-        """Share the figures out between two jobs, so that two cores can draw them."""
-        convergence = list(outputs.convergence_figures(self.plan))
-        others = [name for name in outputs.figures(self.plan) if name not in convergence]
-        return {"convergence": convergence, "comparison": others}
-
-    def figure_files(self) -> list[str]:
-        return [f"figures/{name}.png" for name in outputs.figures(self.plan)]
-
-    def caption(self, figure: str) -> str:
-        return str(outputs.caption_file(figure))
+def _listed(file: str | None) -> list[str]:
+    return [] if file is None else [file]
 
 
 def _described(run: Run) -> dict[str, Any]:
@@ -281,19 +259,15 @@ def _described(run: Run) -> dict[str, Any]:
     return asdict(run) | {"settings": run.settings.changes()}
 
 
-def _digest_with_problem(instance: Instance, own_files: OwnFiles, *modules: str) -> str:
-    """Digest `modules` together with the code that builds the instance's problem."""
-    modules += ("ripadm.benchmark.experiments.instances",)
-    if own_files.problem:
-        return code.digest(*modules, data=_WHOLE_LIBRARY)
+def _code_with_problem(instance: Instance, own_files: list[str], *modules: str) -> list[str]:
+    """Digest `modules`, the code that builds the instance's problem, and the user's files."""
     if instance.kind.random:
         modules += (instance.kind.random.function,)
-    return code.digest(*modules, instance.kind.build)
+    if instance.kind.build:
+        modules += (instance.kind.build,)
+    also = code.WHOLE_LIBRARY if own_files else ()
+    return [code.digest(*modules, also=also), *_contents(own_files)]
 
 
 def _contents(paths: Iterable[str]) -> list[str]:
     return [code.file_digest(path) for path in paths]
-
-
-def _json(**content: Any) -> str:
-    return json.dumps(content)

@@ -25,6 +25,6 @@ def load_own_package() -> None:
 if __name__ == "__main__":
     gc.set_threshold(ALLOCATIONS_BETWEEN_COLLECTIONS)
     load_own_package()
-    exit_code = import_module("ripadm.benchmark.pipeline.jobs").main(*sys.argv[1:])
+    exit_code = import_module("ripadm.benchmark.pipeline.runner").main(sys.argv[1:])
     gc.freeze()
     sys.exit(exit_code)

@@ -41,8 +41,6 @@ TABLE_COPIES = 3  # the twin SVM holds its rows once, and twice more for the max
 DENSE_UP_TO_COLUMNS = 4000  # a sparse problem this narrow can fill in, and is then solved densely
 BYTES_PER_CELL = 2  # the least that a table file spends on a number and its delimiter
 UNKNOWN = Footprint(dense=10**6)
-# Enough for Octave or MATLAB on any of the thesis's instances.
-FOR_CVX: Needs = {"mem_mb": 4000, "runtime": 30}
 
 
 def size_of(instance: Instance, datasets: dict[str, Any]) -> Footprint:

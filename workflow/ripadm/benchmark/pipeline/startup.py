@@ -1,9 +1,14 @@
-"""What happens when the Snakefile is read, before any job starts."""
+"""What the Snakefile calls: when it is read, and when a build starts.
+
+Snakemake reads the Snakefile for every command, also for those that only look, such as --dag. So
+reading it changes no result and opens no connection. `before_each_build` does what must.
+"""
 
 import compileall
+import logging
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -12,18 +17,19 @@ import yaml
 
 from ripadm.benchmark import console
 from ripadm.benchmark.cvx.installation import find_installation
-from ripadm.benchmark.experiments import spec, store
+from ripadm.benchmark.experiments import config_files
 from ripadm.benchmark.experiments.config import validate
+from ripadm.benchmark.experiments.config_files import DEFAULT_CONFIG, Sources
 from ripadm.benchmark.experiments.plan import Plan
-from ripadm.benchmark.pipeline import audit, deletion, host
+from ripadm.benchmark.pipeline import audit, host, repairs
 from ripadm.benchmark.pipeline.dag import Jobs
+from ripadm.benchmark.pipeline.repairs import StoredFiles
+from ripadm.benchmark.pipeline.rule_names import RuleNames
 from ripadm.inputs import advice, files, limits
 from ripadm.inputs.errors import InputError
 
 CONDA = str(files.ROOT / "envs/environment.yaml")
-CONFIG = Path("config/config.yaml")
-DEFAULT_CONFIG = files.ROOT / CONFIG
-RETRY_SECONDS = 5.0  # for a download that failed in an earlier build
+CONFIG = Path(config_files.MAIN_FILE)
 
 
 def config_file(workflow: Any) -> str:
@@ -37,7 +43,7 @@ def config_file(workflow: Any) -> str:
         if _is_a_module(workflow):  # a config in this directory is the importing workflow's
             return str(DEFAULT_CONFIG)
         callers_folder = os.environ.pop("RIPADM_WRITE_CONFIG", None)
-        is_replaced = workflow.config_settings.replace_workflow_config
+        is_replaced = _replaces_the_config(workflow)
         if callers_folder and not CONFIG.exists() and not is_replaced:
             files.write(CONFIG, DEFAULT_CONFIG.read_bytes())
             shown = os.path.relpath(CONFIG, callers_folder)
@@ -49,7 +55,7 @@ def config_file(workflow: Any) -> str:
 
 
 def start(config: dict[str, Any], workflow: Any) -> Jobs:
-    """Validate the config and the stored files, and set up the environment that jobs inherit."""
+    """Validate the config and the user's files, and set up the environment that jobs inherit."""
     in_conda = any(way.name == "CONDA" for way in workflow.deployment_settings.deployment_method)
     os.environ["RIPADM_PYTHON"] = "python" if in_conda else sys.executable
     os.environ["RIPADM_LAUNCH"] = str(Path(__file__).with_name("launch.py"))
@@ -57,30 +63,85 @@ def start(config: dict[str, Any], workflow: Any) -> Jobs:
         config = yaml.safe_load(DEFAULT_CONFIG.read_bytes()) | config
 
     with _refusing_bad_input():
-        jobs = Jobs(Plan(validate(config)))
+        plan = Plan(validate(config))
         if not workflow.is_main_process:  # a node of a cluster reads the Snakefile again
-            return jobs
-        deletion.include_undeclared_files(workflow)
-        audit.check_inputs(jobs.plan)
-        if damaged := audit.set_aside_damaged(jobs.runs.values()):
-            console.complain(f"warning: {damaged}")
-        if not workflow.output_settings.dryrun:
-            _retry_downloads(jobs)
-            _compile_package()
-    return jobs
+            return Jobs(plan)
+        audit.check_inputs(plan)
+        return Jobs(plan, _sources_of(plan.config, workflow))
 
 
-def require_cvx_if_needed(jobs: Jobs, workflow: Any) -> None:
-    """Say what is missing before any job runs, once Snakemake knows which jobs it must run."""
-    rules = {job.rule.name for job in workflow.dag.needrun_jobs()}
-    if jobs.free_name("cvx_steps") in rules:
-        with _refusing_bad_input():
+def command(job: str, *flags: str) -> str:
+    """Make the shell command for a module of `jobs/`. `runner.py` says how it reads the flags.
+
+    The command names no path of the installation, so moving the folder reruns nothing.
+    """
+    return " ".join(['"$RIPADM_PYTHON" -P "$RIPADM_LAUNCH"', job, *flags, "--log {log:q}"])
+
+
+def require_a_free_name(experiment: str, names: RuleNames, rules: Any) -> None:
+    with _refusing_bad_input():
+        if names.is_taken(experiment, rules):
+            raise InputError(
+                f"config.experiments: the name {experiment!r} is taken by a rule. Choose another."
+            )
+
+
+def before_each_build(workflow: Any, jobs: Jobs, stored_files: Callable[[], StoredFiles]) -> None:
+    """Have the files of earlier builds repaired if this command turns out to be a real build.
+
+    Snakemake's `onstart` is too late for that: it comes after the choice of jobs, and not at all if
+    there is none. But just before that choice, and only for a build or a dry run, Snakemake logs
+    the event `workflow_started`, which is part of its interface for loggers.
+    """
+
+    def on_record(record: logging.LogRecord) -> bool:
+        if getattr(record, "event", None) == "workflow_started":
+            logger.removeFilter(on_record)
+            with _refusing_bad_input():
+                _prepare(jobs.plan, stored_files(), workflow.output_settings.dryrun)
+        return True  # so that the record is logged as usual
+
+    logger = logging.getLogger("snakemake.logging")
+    if workflow.is_main_process:
+        logger.addFilter(on_record)
+
+
+def _prepare(plan: Plan, stored: StoredFiles, is_a_dry_run: bool) -> None:
+    if is_a_dry_run:
+        if damaged := repairs.damaged_files(stored):
+            repairs.warn_of(damaged, "The next real build rebuilds each, which is not shown here.")
+        return
+    audit.refuse_dates_in_the_future(plan)
+    repairs.repair(plan, stored)
+    _compile_package()
+
+
+def require_cvx_if_asked_for(jobs: Jobs, files_to_measure: list[str]) -> None:
+    """Say what is missing before any job runs."""
+    with _refusing_bad_input():
+        if "cvx_runs" in jobs.asked_for and not jobs.whole_runs:
+            raise InputError(
+                "the config lists no run under `cvx_runs`. See docs/configuration.md for its form."
+            )
+        if files_to_measure:
             find_installation(jobs.config.get("cvx"))
 
 
-def command(job: str) -> str:
-    """Make the shell command of a rule. It names no path, so moving the folder reruns nothing."""
-    return f'"$RIPADM_PYTHON" -P "$RIPADM_LAUNCH" {job} {{params.spec:q}} {{log:q}}'
+def _sources_of(config: dict[str, Any], workflow: Any) -> Sources | None:
+    """Trace the config to its files. Without them, the check only compares less."""
+    with suppress(AttributeError):
+        settings = workflow.config_settings
+        return config_files.sources_of(
+            config, settings.configfiles, settings.config, _replaces_the_config(workflow)
+        )
+    return None
+
+
+def _replaces_the_config(workflow: Any) -> bool:
+    """Whether --replace-workflow-config is given."""
+    with suppress(AttributeError):
+        return workflow.config_settings.replace_workflow_config
+    return False
 
 
 @contextmanager
@@ -102,18 +163,3 @@ def _compile_package() -> None:
     """Store bytecode, as pip does when it installs. Otherwise each job may compile it again."""
     if os.access(files.PACKAGE, os.W_OK):
         compileall.compile_dir(files.PACKAGE, quiet=2)
-
-
-def _retry_downloads(jobs: Jobs) -> None:
-    """Replace a substitute if its download works now. If not, its file stays and nothing reruns."""
-    timeout = min(jobs.config["download_timeout"], RETRY_SECONDS)
-    for name in jobs.downloads():
-        path = spec.dataset_path(name)
-        with suppress(InputError):
-            _, about = store.load_arrays(path)
-            if about["substitute"]:
-                from ripadm.datasets import sources
-
-                found = sources.benchmark(name, None, "uci", timeout)
-                store.save_arrays(path, found.arrays, found.about)
-                console.complain(f"{name} could be downloaded now, and replaces its substitute.")

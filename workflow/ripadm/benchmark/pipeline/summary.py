@@ -1,24 +1,27 @@
 """The last lines that a build prints."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from ripadm.benchmark import console
-from ripadm.benchmark.thesis import check
 
 
 class Summary:
-    """Is made when the build starts, so that it can tell a new check's report from an old one."""
+    """Tells a report that this build's check has written from an old one."""
 
-    def __init__(self, workflow: Any) -> None:
+    def __init__(self, workflow: Any, report: str) -> None:
         self.workflow = workflow
-        self.report_time_at_start = _report_time()
+        self.report = Path(report)
+        self.report_time_at_start = self._report_time()
 
     def print(self, failed: bool = False) -> None:
         """Print the check's report if this build made one, or else say how to go on."""
-        self._finish_logging()
-        if _report_time() not in (None, self.report_time_at_start):
-            print(Path(check.REPORT).read_text(encoding="utf-8"), end="", flush=True)
+        # This reaches into Snakemake. If it fails, the worst is a line out of order.
+        with suppress(Exception):
+            self._finish_logging()
+        if self._report_time() not in (None, self.report_time_at_start):
+            print(self.report.read_text(encoding="utf-8"), end="", flush=True)
         elif failed:
             console.complain(
                 "The build stopped. Finished runs are kept, and the same command goes on from them."
@@ -33,7 +36,5 @@ class Summary:
             if hasattr(handler, "finish"):
                 handler.finish()
 
-
-def _report_time() -> int | None:
-    report = Path(check.REPORT)
-    return report.stat().st_mtime_ns if report.exists() else None
+    def _report_time(self) -> int | None:
+        return self.report.stat().st_mtime_ns if self.report.exists() else None

@@ -2,9 +2,9 @@
 
 Nothing here solves a problem or judges a claim: the verdicts come from `benchmark.thesis`.
 
-Each of `tables`, `summaries`, `figures`, `page` and `original` has a function `write`, which is
-one job of the pipeline. `outputs` says which files a config leads to. The other modules are shared
+`tables`, `figures`, `control_figure` and `page` each make one kind of output, which a job of the
+pipeline then writes. `outputs` says which figures a config leads to. The other modules are shared
 parts: `ranking` compares runs, `cells`, `labels` and `table_notes` choose the text, `markup` and
-`html` format it, and `plotting` draws.
+`html` format it, and `plotting` draws. `published` copies a full build into the repository.
 Start reading at `tables.py`.
 """

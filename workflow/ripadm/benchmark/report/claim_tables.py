@@ -1,7 +1,8 @@
 """The thesis's claims with our verdicts, as the report and docs/tables.md show them.
 
 Claims on iteration counts have one verdict, since the counts do not depend on what solves the
-steps. Claims on time have one for each set-up that is built.
+steps. Claims on time have one for each set-up that is built. A build without CVX shows the
+recorded verdicts with CVX, under a heading that says so.
 """
 
 from dataclasses import dataclass
@@ -10,7 +11,7 @@ from typing import NamedTuple
 from ripadm import methods
 from ripadm.benchmark.experiments.spec import spell
 from ripadm.benchmark.report.markup import Table
-from ripadm.benchmark.thesis import claims, iteration_costs, set_ups, verdicts
+from ripadm.benchmark.thesis import claims, iteration_costs, recorded, set_ups, verdicts
 from ripadm.benchmark.thesis.claims import CONCLUSIONS, Claim
 from ripadm.benchmark.thesis.results import Results
 from ripadm.benchmark.thesis.set_ups import SetUp
@@ -18,6 +19,7 @@ from ripadm.benchmark.thesis.verdicts import Tally
 from ripadm.benchmark.timing.ratios import MARGIN
 
 CVX = "With CVX"
+RECORDED_CVX = "With CVX (recorded, not from this build)"
 CVXPY = "With cvxpy in CVX's place"
 EXACT = "With exact solvers for all"
 
@@ -30,6 +32,15 @@ _WORDS_IN_ANOTHER_SET_UP = _WORDS | {
     "does not hold": "does not carry over",
 }
 _TONES = {"holds": "good", "holds in part": "mixed", "does not hold": "bad"}
+_NOTES_ON_CVX = [
+    "With CVX, two runs are compared by their measured times if both were made whole. Otherwise "
+    "their times are estimates: the time of three iterations from the middle of a run, scaled to "
+    "the run's length. We take an iteration to cost the same at every ρ. Iterations are timed on "
+    "the instances of Tables 4.1-4.3, so the LASSO 150x400 is tested only by whole runs.",
+    "We give no verdict on the time of Kullback-Leibler with CVX, for or against. The thesis does "
+    "not say what solved that method's x-step, problem (4.30). We give it to CVX, and an iteration "
+    "then costs far more than the thesis's tables show.",
+]
 
 
 class Finding(NamedTuple):
@@ -85,23 +96,32 @@ class ClaimTables:
         for claim in listed:
             if "time" in claim.measures:
                 found = [self._on_time(claim, name) for name in self._set_ups]
+                is_tested = any(one.wins for one in found)
+                if CVX not in self._set_ups:
+                    found.insert(0, finding(recorded.tally_with_cvx(claim), _WORDS))
                 rows = on_time
             else:
                 found = [finding(verdicts.judge(claim, self._results).tuned, _WORDS)]
+                is_tested = bool(found[0].wins)
                 rows = on_iterations
-            if any(one.wins for one in found):
+            if is_tested:
                 rows.append(self._row(claim, found))
         in_the_thesis = ["The thesis says", "Its tables show"]
+        set_up_names = list(self._set_ups)
+        if CVX not in set_up_names:
+            set_up_names.insert(0, RECORDED_CVX)
         tables = [
             ClaimTable(f"{title} on iteration counts", [*in_the_thesis, "We find"], on_iterations),
-            ClaimTable(f"{title} on CPU time", [*in_the_thesis, *self._set_ups], on_time),
+            ClaimTable(f"{title} on CPU time", [*in_the_thesis, *set_up_names], on_time),
         ]
         return [table for table in tables if table.rows]
 
     def _on_time(self, claim: Claim, name: str) -> Finding:
+        if name == CVX:
+            return finding(verdicts.judge(claim, self._results).cvx, _WORDS)
         set_up = self._set_ups[name]
         tally = verdicts.measured(claim, set_up.records, set_up.races)
-        return finding(tally, _WORDS if name == CVX else _WORDS_IN_ANOTHER_SET_UP)
+        return finding(tally, _WORDS_IN_ANOTHER_SET_UP)
 
     def _chapter_6(self) -> ClaimTable | None:
         """List the claims that we cannot judge, if the build has runs of that chapter."""
@@ -120,9 +140,8 @@ class ClaimTables:
             if claim.remark not in self.remarks:
                 self.remarks.append(claim.remark)
             remark = self.remarks.index(claim.remark) + 1
-        stated = claim.count if claim.vague else f"{claim.needed} of {len(claim.comparisons)}"
         printed = count(verdicts.as_printed(claim))
-        return ClaimRow(text, remark, [Finding("", stated), Finding("", printed), *ours])
+        return ClaimRow(text, remark, [Finding("", claim.says), Finding("", printed), *ours])
 
 
 def built_set_ups(results: Results) -> dict[str, SetUp]:
@@ -184,10 +203,12 @@ def iteration_cost_table(results: Results) -> Table | None:
 def how_we_count(results: Results) -> list[str]:
     """Explain the verdicts, and disclose each choice of ours that they depend on."""
     notes = [
-        "A claim holds if we count at least as many wins as the thesis states. We read “most” as a "
-        "majority, and “almost all” as four in five. With fewer wins, it holds in part if it wins "
-        "more comparisons than it loses, and otherwise it does not hold. The claims on time are "
-        "about CVX, so for another set-up we say only whether they carry over.",
+        "A claim holds if we count at least as many wins as the thesis states. Where it gives no "
+        "number, the reading is ours: “most”, “tends to” and “better results” mean a majority, "
+        "“almost all” means four in five, and any other claim means every comparison. With fewer "
+        "wins, it holds in part if it wins more comparisons than it loses, and otherwise it does "
+        "not hold. The claims on time are about CVX, so for another set-up we say only whether "
+        "they carry over.",
         f"Two times within {MARGIN - 1:.0%} of each other are tied, because that is how far a "
         "ratio of times moves from one build to the next. A tie is no win, and a claim that only "
         "ties keep from its count is too close to call. Where a claim names a factor, such as "
@@ -197,24 +218,10 @@ def how_we_count(results: Results) -> list[str]:
         "in for the thesis's. Where such comparisons could decide a claim, we give the count and "
         "no verdict. A run that was stopped at a limit counts only as a loss.",
     ]
-    if results.cvx is not None:
-        notes += _notes_on_cvx(results)
+    notes += _NOTES_ON_CVX
     if results.original is not None:
         notes.append(_note_on_cvxpy(results.original))
     return notes
-
-
-def _notes_on_cvx(results: Results) -> list[str]:
-    return [
-        "The times with CVX are estimates: the time of three iterations from the middle of a run, "
-        "scaled to the length of our run with exact steps. We take an iteration to cost the same "
-        "at every ρ. CVX is timed on the instances of Tables 4.1-4.3, so the LASSO 150x400 is not "
-        "tested with it.",
-        "The thesis does not say what solved the x-step of its Kullback-Leibler method, problem "
-        "(4.30). We give it to CVX, without the exponential terms that are below CVX's tolerance. "
-        "Where that makes an iteration dearer than the thesis's tables show, a verdict on that "
-        "method's time with CVX is about our choice, and is no evidence against the thesis.",
-    ]
 
 
 def _note_on_cvxpy(original: Results) -> str:

@@ -4,6 +4,8 @@ The energy is a squared distance from the iterate to a solution and its multipli
 guarantees that each iteration lowers it by a certain amount. docs/theory.md has the formulas.
 """
 
+from matplotlib.figure import Figure
+
 from ripadm.benchmark.report import looks, plotting
 from ripadm.benchmark.theory import results
 
@@ -11,9 +13,9 @@ _DISTANCE = "log-quad"  # RIPADM's default
 _ITERATIONS = 100  # with more, the single iterations merge at the width of a phone
 
 
-def draw() -> None:
-    """Draw the energy, its fall in each iteration and the guaranteed fall, and save the figure."""
-    series = next(one for one in results.load().series if one.distance == _DISTANCE)
+def draw(theory: results.Results) -> Figure:
+    """Draw the energy, its fall in each iteration and the guaranteed fall."""
+    series = next(one for one in theory.series if one.distance == _DISTANCE)
     energy = series.energy[:_ITERATIONS]
     actual_fall = series.actual_fall[:_ITERATIONS]
     guaranteed_fall = series.guaranteed_fall[:_ITERATIONS]
@@ -24,4 +26,4 @@ def draw() -> None:
     panel.plot(guaranteed_fall, label="Guaranteed fall", color="black", linestyle="--", linewidth=1)
     title = f"RIPADM on {series.problem} {series.instance}"
     plotting.label(panel, "Iteration", "Energy, and its fall per iteration", log="y", title=title)
-    plotting.save(figure, "energy")
+    return plotting.finish(figure)

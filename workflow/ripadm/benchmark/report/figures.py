@@ -8,6 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from ripadm import methods
 from ripadm.benchmark.experiments import catalogue
@@ -28,20 +29,20 @@ _CHAPTER_TITLES = {
 }
 
 
-def write(names: list[str]) -> None:
-    """Draw and save the figures with these names."""
-    results = Results.load()
+def draw(name: str, results: Results) -> Figure:
+    """Draw the figure with this name."""
     problems = outputs.convergence_figures(results.plan)
-    for name in names:
-        if name in problems:
-            convergence(results, problems[name], name)
-        elif name in _EXPLANATIONS:
-            _EXPLANATIONS[name]()
-        else:
-            _FIGURES[name](results)
+    if name in problems:
+        return convergence(results, problems[name])
+    if name == "idea":
+        return idea.draw()
+    if name == "energy":
+        assert results.theory is not None
+        return energy.draw(results.theory)
+    return _FIGURES[name](results)
 
 
-def convergence(results: Results, problem: str, name: str) -> None:
+def convergence(results: Results, problem: str) -> Figure:
     """Show how each method's errors fall, on an instance of middle size of one kind of problem."""
     found = [record for record in _plainest_runs(results) if record.run.instance.problem == problem]
     by_size = sorted(_comparable_groups(found), key=lambda group: group[0].size)
@@ -58,7 +59,7 @@ def convergence(results: Results, problem: str, name: str) -> None:
         if not panel.lines:
             plotting.say_empty(panel, "No run made an iteration.")
         plotting.label(panel, _EFFORTS[effort], _ERRORS[error], log="xy")
-    plotting.save(figure, name, shown, timed=True)
+    return plotting.finish(figure, shown, timed=True)
 
 
 def _draw_trace(panel: Axes, record: Record, effort: str, error: str) -> None:
@@ -72,7 +73,7 @@ def _draw_trace(panel: Axes, record: Record, effort: str, error: str) -> None:
     panel.plot(record.trace[effort], values, label=label, markevery=[-1], **style)
 
 
-def iterations_by_rho(results: Results) -> None:
+def iterations_by_rho(results: Results) -> Figure:
     """Show how the iteration counts depend on ρ, with a panel for each instance."""
     all_series = []
     for runs in outputs.rho_series(results.plan.runs):
@@ -84,7 +85,7 @@ def iterations_by_rho(results: Results) -> None:
     for panel, own_series in zip(panels, by_instance.values(), strict=True):
         _draw_rho_series(panel, own_series)
     shown = [record for series in all_series for record in series]
-    plotting.save(figure, "iterations_by_rho", shown)
+    return plotting.finish(figure, shown)
 
 
 def _draw_rho_series(panel: Axes, all_series: list[list[Record]]) -> None:
@@ -99,7 +100,7 @@ def _draw_rho_series(panel: Axes, all_series: list[list[Record]]) -> None:
     plotting.label(panel, "ρ", "Iterations", title=title)
 
 
-def time_by_size(results: Results) -> None:
+def time_by_size(results: Results) -> Figure:
     """Show how CPU time grows with an instance's size, with a panel for each kind of problem."""
     found = _plainest_runs(results)
     by_problem = grouped(found, lambda record: record.run.instance.problem)
@@ -113,7 +114,7 @@ def time_by_size(results: Results) -> None:
             plotting.say_empty(panel, "No run converged.")
         log = "xy" if kind.instances_form_a_series else "y"
         plotting.label(panel, kind.size_name, "CPU time (s)", log=log, title=kind.title)
-    plotting.save(figure, "time_by_size", found, timed=True)
+    return plotting.finish(figure, found, timed=True)
 
 
 def _draw_times(panel: Axes, runs: list[Record], joined: bool) -> None:
@@ -130,7 +131,7 @@ def _draw_times(panel: Axes, runs: list[Record], joined: bool) -> None:
     panel.vlines(sizes, fastest, slowest, colors=style["color"], linewidth=0.8)
 
 
-def profiles(results: Results) -> None:
+def profiles(results: Results) -> Figure:
     """Show performance profiles: a row for each family of problems, a column for each measure."""
     by_family = grouped(_plainest_runs(results), lambda record: record.run.instance.kind.family)
     columns = len(plotting.MEASURES)
@@ -148,10 +149,10 @@ def profiles(results: Results) -> None:
             x_title = f"{measure}, as a multiple of the best"
             plotting.label(panel, x_title, "Share of instances", log="x", title=title)
         shown += [record for group in groups for record in group]
-    plotting.save(figure, "profiles", shown, timed=True)
+    return plotting.finish(figure, shown, timed=True)
 
 
-def iterations_vs_printed(results: Results) -> None:
+def iterations_vs_printed(results: Results) -> Figure:
     """Show our iteration counts against the printed ones, with a panel for each chapter."""
     by_chapter: dict[str, list[tuple[Record, float, float]]] = {}
     for record in results.compared.values():
@@ -170,12 +171,11 @@ def iterations_vs_printed(results: Results) -> None:
     if not by_chapter:
         plotting.say_empty(panels[0], "No run can be compared with the thesis.")
         plotting.label(panels[0], x_title, "Our iterations")
-    plotting.save(figure, "iterations_vs_printed", results.records.values())
+    return plotting.finish(figure, results.records.values())
 
 
-_EXPLANATIONS: dict[str, Callable[[], None]] = {"idea": idea.draw, "energy": energy.draw}
 # The figures that cover all kinds of problem at once.
-_FIGURES: dict[str, Callable[[Results], None]] = {
+_FIGURES: dict[str, Callable[[Results], Figure]] = {
     "iterations_by_rho": iterations_by_rho,
     "time_by_size": time_by_size,
     "profiles": profiles,

@@ -7,8 +7,9 @@ for a sentence does not get that sentence.
 from typing import NamedTuple
 
 from ripadm.benchmark.experiments.tolerances import OBJECTIVE_TOLERANCE
-from ripadm.benchmark.report import claim_tables
-from ripadm.benchmark.thesis import claims, iteration_costs, reference, summary, verdicts
+from ripadm.benchmark.report import claim_tables, cvx_section
+from ripadm.benchmark.thesis import claims, control, iteration_costs, reference, summary, verdicts
+from ripadm.benchmark.thesis.control import Control
 from ripadm.benchmark.thesis.results import INFEASIBLE_STOP, Results
 
 
@@ -18,7 +19,7 @@ class Headline(NamedTuple):
 
 
 def headline(results: Results, failures: list[str]) -> Headline:
-    """Answer in one sentence whether the thesis's experiments with RIPADM reproduce."""
+    """Say whether the thesis's experiments reproduce, and what is behind RIPADM's lead."""
     if failures:
         return Headline("Do not cite these results yet: the regression check fails.", "fail")
     compared = summary.agreement(results).runs
@@ -27,8 +28,17 @@ def headline(results: Results, failures: list[str]) -> Headline:
     scope = "its experiments with RIPADM"  # those of chapter 6 do not reproduce
     if compared < _runs_with_a_printed_result():
         scope = "the runs that we compare"
-    text = f"The thesis's numbers reproduce in {scope}"
-    return Headline(f"{text}, but RIPADM's lead in time depends on the solver.", "pass")
+    lead = lead_in_brief(control.for_report(results))
+    return Headline(f"The thesis's numbers reproduce in {scope}. {lead}", "pass")
+
+
+def lead_in_brief(found: Control) -> str:
+    """Say how often RIPADM beats ADM with CVX, and how often once ADM's steps are posed alike."""
+    return (
+        f"With its solver CVX, RIPADM is faster than ADM in {found.against_adm.wins} of "
+        f"{len(found.leads)} experiments, and in {found.against_formula_prox.wins} once ADM's "
+        f"steps are posed like RIPADM's (times {cvx_section.source_of(found)})."
+    )
 
 
 def _runs_with_a_printed_result() -> int:
@@ -70,51 +80,65 @@ def agreement(results: Results) -> str:
     )
 
 
-def why_ripadm_won() -> str:
-    """Give the cause of RIPADM's lead over ADM in the thesis."""
-    printed = iteration_costs.as_printed("adm")
+def in_the_printed_tables() -> str:
+    """Say what the thesis itself tells about RIPADM's lead over ADM."""
+    ratios = iteration_costs.printed_ratios("adm")
     return (
-        "In the thesis, RIPADM won by cheaper iterations; it mostly needed more of them than ADM. "
-        "An iteration has two minimisations. The thesis solves RIPADM's first by a formula, but "
-        "hands both of ADM's to CVX, a general-purpose solver package, although the first has a "
-        "formula too. So ADM calls CVX twice instead of once, and in the printed tables its "
-        f"iterations take {printed.ratio:.1f} times as long as RIPADM's."
+        "In the thesis's tables, RIPADM mostly needs more iterations than ADM, but an iteration of "
+        f"ADM takes {min(ratios):.1f} to {max(ratios):.1f} times as long. An iteration has two "
+        "minimisations. The thesis takes RIPADM's first from a formula, and hands both of ADM's "
+        "to CVX, a general-purpose solver package (its sections 4.3.1 and 4.3.2)."
     )
 
 
+def by_the_control(found: Control) -> str:
+    """Say what is left of the lead as each difference between the two methods is taken away."""
+    return (
+        "We measured how much that matters, by three timed iterations of each run "
+        f"({cvx_section.source_of(found)}). Against ADM as the thesis ran it, RIPADM has "
+        f"{_spelled(found.against_adm)}. ADM's first minimisation has a formula too, and with that "
+        f"RIPADM has {_spelled(found.against_formula)}. If ADM's second also gets a negligible "
+        "proximal term, which can make CVX pose it in another form, RIPADM has "
+        f"{_spelled(found.against_formula_prox)}."
+    )
+
+
+def _spelled(score: control.Score) -> str:
+    wins = _counted(score.wins, "win", "wins")
+    ties = _counted(score.ties, "tie", "ties")
+    return f"{wins}, {ties} and {_counted(score.losses, 'loss', 'losses')}"
+
+
+def _counted(number: int, singular: str, plural: str) -> str:
+    return f"{number} {singular if number == 1 else plural}"
+
+
 def lead_in_each_set_up(results: Results) -> list[str]:
-    """Say what is left of RIPADM's lead over ADM in each set-up that is built."""
+    """Say what is left of RIPADM's lead over ADM in each set-up without CVX that is built."""
     openings = {
-        claim_tables.CVX: "With CVX",
         claim_tables.CVXPY: "With the similar package cvxpy in CVX's place",
-        claim_tables.EXACT: "When both methods get fast, exact solvers instead",
+        claim_tables.EXACT: "With fast, exact solvers for both methods",
     }
     faster_than_adm = claims.conclusions()[0]
     sentences = []
     for name, set_up in claim_tables.built_set_ups(results).items():
-        cost = iteration_costs.measured("adm", set_up.records, set_up.races)
+        if name not in openings:
+            continue
         outcomes = verdicts.measured(faster_than_adm, set_up.records, set_up.races).outcomes
         tested = outcomes.total() - outcomes["untested"]
-        if cost is None or not tested:
+        if not tested:
             continue
         sentence = (
-            f"{openings[name]}, we measure {cost.ratio:.1f} times. Of the {tested} experiments "
-            f"that we can test, RIPADM then wins {outcomes['win']} and ADM {outcomes['loss']}"
+            f"{openings[name]}, RIPADM is faster in {outcomes['win']} and ADM in "
+            f"{outcomes['loss']} of the {tested} experiments that this build can test"
         )
         close = tested - outcomes["win"] - outcomes["loss"]
         if close:
             sentence += f", with {close} too close to call"
         sentences.append(sentence + ".")
+    if sentences:
+        sentences.append("Other solvers cannot refute the thesis, whose times are CVX's.")
     return sentences
-
-
-def theory_in_brief(results: Results) -> str:
-    """Say whether the inequalities of the convergence proofs held."""
-    if results.theory is None:
-        return ""
-    violations = sum(row.violations for row in results.theory.rows)
-    outcome = f"found {violations} violations" if violations else "they held at every one"
-    return f"We also evaluated the inequalities of the proofs on real iterates, and {outcome}."
 
 
 def further(results: Results) -> list[str]:

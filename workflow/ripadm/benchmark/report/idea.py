@@ -12,6 +12,7 @@ from itertools import islice
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from ripadm import methods
 from ripadm.benchmark.report import looks, plotting
@@ -46,8 +47,8 @@ def solution() -> Array:
     return np.array([x1, 0.0])
 
 
-def draw() -> None:
-    """Draw both methods' paths over the objective's contour lines, and save the figure."""
+def draw() -> Figure:
+    """Draw both methods' paths over the objective's contour lines."""
     figure, (panel,) = plotting.panels(1, height=2.8, width=plotting.NARROW_WIDTH)
     _draw_problem(panel)
     for method, behaviour in (("adm", "lands on the edge"), ("ripadm", "stays inside")):
@@ -60,7 +61,7 @@ def draw() -> None:
     panel.set(xlim=_X_RANGE, ylim=_Y_RANGE, xticks=[0, 1, 2, 3], yticks=[0, 1, 2])
     panel.grid(visible=False)
     plotting.label(panel, "x₁", "x₂")
-    plotting.save(figure, "idea")
+    return plotting.finish(figure)
 
 
 def _draw_problem(panel: Axes) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 # Okabe and Ito's colours, which stay distinct under colour blindness.
 BLUE = "#0072B2"
 _RED = "#D55E00"
-_GREEN = "#009E73"
+GREEN = "#009E73"
 _PINK = "#CC79A7"
 ORANGE = "#E69F00"
 _SKY = "#56B4E9"
@@ -22,7 +22,7 @@ GUIDE: dict[str, Any] = {"color": "0.6", "linewidth": 0.8, "zorder": 1}
 _LOOKS = {
     "ripadm": (BLUE, "-", "o"),
     "adm": (_RED, "--", "s"),
-    "pmm": (_GREEN, "-.", "^"),
+    "pmm": (GREEN, "-.", "^"),
     "ripadm-kl": (_PINK, ":", "D"),
     "pdipm": ("black", "-", "v"),
     "agpm": (ORANGE, "--", "P"),
@@ -32,7 +32,7 @@ _LOOKS = {
     "ripadm-inexact": (BLUE, ":", "p"),
     "padm": (_RED, "-.", "h"),
     "gadm": (_RED, ":", "8"),
-    "mm": (_GREEN, "-", "*"),
+    "mm": (GREEN, "-", "*"),
     "pcpm": (ORANGE, "-", "d"),
     "epdm": (ORANGE, "-.", "H"),
     "auto": (_INDIGO, "-", "*"),

@@ -1,28 +1,22 @@
-"""Which tables and figures a config leads to, and the removal of those that it no longer has.
+"""Which figures a config leads to.
 
 The pipeline asks these questions before any job has run, so this module draws nothing.
 """
 
-from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
-from ripadm.benchmark.experiments import store
-from ripadm.benchmark.experiments.plan import CONFIG_PATH, Plan
+from ripadm.benchmark.experiments.plan import Plan
 from ripadm.benchmark.experiments.spec import Run, slug
 from ripadm.benchmark.grouping import grouped
 from ripadm.benchmark.thesis import reference
 from ripadm.inputs import files
 
-# The outputs of the last config. They cannot be worked out from the stored config, because
-# Snakemake deletes that file before the job that writes it again.
-_MANIFEST = "results/.outputs.json"
 # These are drawn narrow enough to read on a phone, so a wide page should not stretch them.
-NARROW_FIGURES = ("idea", "energy", "iterations_vs_printed")
+NARROW_FIGURES = ("idea", "energy", "iterations_vs_printed", "control")
 
 
 def figures(plan: Plan) -> list[str]:
-    """Return the names of the default target's figures, in their order on the page."""
+    """Return the names of the figures that `figures.py` draws, in their order on the page."""
     names = ["idea", "energy", *convergence_figures(plan)]
     if rho_series(plan.runs):
         names.append("iterations_by_rho")
@@ -30,6 +24,13 @@ def figures(plan: Plan) -> list[str]:
     if reference.counterparts(plan):
         names.append("iterations_vs_printed")
     return names
+
+
+def figure_groups(plan: Plan) -> dict[str, list[str]]:
+    """Share the figures out between two jobs, so that two cores can draw them."""
+    convergence = list(convergence_figures(plan))
+    others = [name for name in figures(plan) if name not in convergence]
+    return {"convergence": convergence, "comparison": others}
 
 
 def convergence_figures(plan: Plan) -> dict[str, str]:
@@ -50,27 +51,3 @@ def caption_file(figure: str) -> Path:
     if figure.startswith("convergence_"):
         return folder / "convergence.rst"
     return folder / f"{figure}.rst"
-
-
-def store_config(config: dict[str, Any]) -> None:
-    """Store the config for later jobs, and delete the outputs that only the last config had."""
-    current = _paths(Plan(config))
-    with suppress(store.DamagedError):  # a first build has no manifest
-        previous = set(store.load_json(_MANIFEST)["paths"])
-        for path in previous - current:
-            Path(path).unlink(missing_ok=True)
-    store.save_json(_MANIFEST, {"paths": sorted(current)})
-    store.save_json(CONFIG_PATH, {"config": config})
-
-
-def _paths(plan: Plan) -> set[str]:
-    """Return the paths of those outputs whose names depend on the config."""
-    paths: set[str] = set()
-    for name in plan.experiments:
-        paths.update(f"results/tables/{name}.{suffix}" for suffix in ("csv", "md", "tex"))
-    for name in plan.studies:
-        paths.update(f"results/studies/{name}.{suffix}" for suffix in ("csv", "json"))
-    study_figures = [f"study_{name}" for name in plan.studies]
-    for name in [*figures(plan), *study_figures]:
-        paths.update(f"figures/{name}.{suffix}" for suffix in ("png", "pdf"))
-    return paths

@@ -1,27 +1,28 @@
 """results/report.html: a short article on what the thesis proposes, and on what this build found.
 
 This module gathers what page.html.jinja shows. The prose that depends on the results is in
-`findings.py` and `claim_tables.py`.
+`findings.py`, `claim_tables.py`, `cvx_section.py` and `theory_section.py`.
 """
 
-from contextlib import suppress
+from collections.abc import Mapping
 
-from ripadm.benchmark.experiments import store
-from ripadm.benchmark.grouping import grouped
-from ripadm.benchmark.report import claim_tables, details, findings, html, outputs, tables
+from ripadm.benchmark.report import (
+    claim_tables,
+    cvx_section,
+    details,
+    findings,
+    html,
+    outputs,
+    tables,
+    theory_section,
+)
 from ripadm.benchmark.report.markup import Table
-from ripadm.benchmark.thesis import faults, summary
+from ripadm.benchmark.thesis import control, faults, summary
 from ripadm.benchmark.thesis.results import Results
-from ripadm.inputs import files
 
 
-def write() -> None:
-    """Write the page for the stored results."""
-    files.write("results/report.html", render(Results.load()))
-
-
-def render(results: Results) -> str:
-    """Return the page's HTML, with each optional target that is built."""
+def render(results: Results, images: Mapping[str, str]) -> str:
+    """Return the page's HTML. `images` has the path of each figure's PNG file, by its name."""
     failures = faults.all_failures(results)
     own_tables = experiment_tables(results)
     original_tables = {}
@@ -29,24 +30,31 @@ def render(results: Results) -> str:
         original_tables = experiment_tables(results.original)
     legend = tables.legend(list(own_tables.values()))
     original_legend = tables.legend(list(original_tables.values()))
-    captions = {name: caption(name) for name in outputs.figures(results.plan)}
-    studies = _study_sections(results)
+    captions = {name: caption(name) for name in images}
+    studies = {study.name: study.html for study in results.studies}
+    theory = results.theory
+    cvx_control = control.for_report(results)
     return html.render(
         "page",
+        images,
         results=results,
         failures=failures,
         headline=findings.headline(results, failures),
         agreement=findings.agreement(results),
         agreement_in_brief=findings.agreement_in_brief(results),
-        why_ripadm_won=findings.why_ripadm_won(),
+        in_the_printed_tables=findings.in_the_printed_tables(),
+        by_the_control=findings.by_the_control(cvx_control),
+        control_table=cvx_section.control_table(cvx_control),
+        own_whole_runs=cvx_section.own_whole_runs(results),
+        recorded_whole_runs=cvx_section.recorded_whole_runs(),
         lead_in_each_set_up=findings.lead_in_each_set_up(results),
-        theory_in_brief=findings.theory_in_brief(results),
+        theory_in_brief=theory_section.in_brief(theory) if theory else "",
         further_findings=findings.further(results),
         coverage=summary.coverage(results),
         claims=claim_tables.ClaimTables(results),
         iteration_costs=claim_tables.iteration_cost_table(results),
         how_we_count=claim_tables.how_we_count(results),
-        theory=_theory_table(results),
+        theory=theory_section.table(theory) if theory else None,
         tables=own_tables,
         legend=legend,
         original_tables=original_tables,
@@ -67,33 +75,3 @@ def experiment_tables(results: Results) -> dict[str, Table]:
 
 def caption(figure: str) -> str:
     return outputs.caption_file(figure).read_text(encoding="utf-8").strip()
-
-
-def _theory_table(results: Results) -> Table | None:
-    """Sum up results/theory.csv, with a row for each statement and method."""
-    if results.theory is None:
-        return None
-    rows = []
-    by_statement = grouped(results.theory.rows, lambda row: (row.statement, row.method))
-    for (statement, method), runs in by_statement.items():
-        checked = sum(run.iterations for run in runs)
-        violations = sum(run.violations for run in runs)
-        tightness = max(run.tightness for run in runs)
-        rows.append([statement, method, len(runs), f"{checked:,}", violations, f"{tightness:.4f}"])
-    headings = ["Statement", "Method", "Runs", "Iterations checked", "Violations", "Tightness"]
-    note = (
-        "Tightness is the largest ratio of an inequality's lesser side to its greater. At 1, it "
-        "has no room to spare. results/theory.csv has every run."
-    )
-    return Table.of("The inequalities, on real iterates", headings, rows, labels=2, notes=[note])
-
-
-def _study_sections(results: Results) -> dict[str, str]:
-    """Return the HTML of those studies that were built from these very results."""
-    sections = {}
-    for name in results.plan.studies:
-        with suppress(store.DamagedError):  # the study may not be built
-            stored = store.load_json(f"results/studies/{name}.json")
-            if stored["stamp"] == results.stamp():
-                sections[name] = stored["html"]
-    return sections

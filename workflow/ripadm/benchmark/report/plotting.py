@@ -1,6 +1,7 @@
 """What all figures share: their panels and axes, two kinds of plot, and saving for a paper.
 
-A figure starts with `panels`, is drawn on, gets a `label` for each panel, and ends with `save`.
+A figure starts with `panels`, is drawn on, gets a `label` for each panel, and ends with `finish`.
+The job that asked for it then calls `save`.
 """
 
 import io
@@ -56,7 +57,7 @@ _TEXT_WIDTH = 7.2  # inches
 _TITLE_CHARACTERS_PER_INCH = 14
 _LEGEND_HEIGHT = 0.7  # inches
 _SHORT_LEGEND_ENTRY = 12  # characters; six shorter entries fit in a row, or else four
-_NARROW_LEGEND_COLUMNS = 3
+_LONG_LEGEND_ENTRY = 20  # characters; three shorter entries fit in a narrow figure, or else two
 _SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -184,18 +185,23 @@ def iterations_or_gaps(series: Iterable[Record]) -> list[float]:
     return [record.iterations if record.converged else math.nan for record in series]
 
 
-def save(figure: Figure, name: str, shown: Iterable[Record] = (), timed: bool = False) -> None:
-    """Add a legend and any caveats about the `shown` runs, and write the figure as PNG and PDF.
+def finish(figure: Figure, shown: Iterable[Record] = (), timed: bool = False) -> Figure:
+    """Add a legend and any caveats about the `shown` runs, and return the figure.
 
     `timed` says that the figure compares the CPU times of those runs.
     """
     _add_caveats(figure, list(shown), timed)
     _add_legend(figure)
+    return figure
+
+
+def save(figure: Figure, png: str, pdf: str) -> None:
+    """Write the figure in both formats, to these paths."""
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # the font may lack a letter of a user's name
-        _write(figure, name, "png")
+        _write(figure, png, "png")
         figure.set_layout_engine(None)  # the layout is the slow part, and the PDF can reuse it
-        _write(figure, name, "pdf", metadata={"CreationDate": None})
+        _write(figure, pdf, "pdf", metadata={"CreationDate": None})
 
 
 def _add_caveats(figure: Figure, shown: list[Record], timed: bool) -> None:
@@ -221,11 +227,11 @@ def _add_legend(figure: Figure) -> None:
     longest = max(len(text) for text in entries)
     columns = 6 if longest < _SHORT_LEGEND_ENTRY else 4
     if figure.get_figwidth() <= NARROW_WIDTH:
-        columns = _NARROW_LEGEND_COLUMNS
+        columns = 3 if longest < _LONG_LEGEND_ENTRY else 2
     figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=columns)
 
 
-def _write(figure: Figure, name: str, suffix: str, metadata: dict[str, Any] | None = None) -> None:
+def _write(figure: Figure, path: str, suffix: str, metadata: dict[str, Any] | None = None) -> None:
     buffer = io.BytesIO()
     figure.savefig(buffer, format=suffix, dpi=200, metadata=metadata)
-    files.write(f"figures/{name}.{suffix}", buffer.getvalue())
+    files.write(path, buffer.getvalue())

@@ -1,7 +1,7 @@
-"""docs/tables.md and its figures: the results of a full build, for readers who have made none.
+"""docs/tables.md and data/recorded/: the results of a full build, for readers who have made none.
 
 `make tables` runs this module in the top folder of a checkout. It publishes only a build that has
-everything and passes the check, so that the page cannot lose a part unnoticed.
+everything and passes the check, so that neither can lose a part unnoticed.
 """
 
 import sys
@@ -9,9 +9,13 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from ripadm.benchmark import console
-from ripadm.benchmark.report import claim_tables, markup, outputs, page, tables
+from ripadm.benchmark.csv_text import csv_text
+from ripadm.benchmark.experiments import config_files, records
+from ripadm.benchmark.report import claim_tables, cvx_section, markup, outputs, page, tables
 from ripadm.benchmark.report.markup import Table
-from ripadm.benchmark.thesis import faults, reference
+from ripadm.benchmark.thesis import check, check_text, control, recorded, reference, result_files
+from ripadm.benchmark.thesis.cvx_runs import WholeRun
+from ripadm.benchmark.thesis.cvx_samples import StepTime
 from ripadm.benchmark.thesis.results import Results
 from ripadm.inputs import files
 from ripadm.inputs.errors import InputError
@@ -19,6 +23,15 @@ from ripadm.inputs.errors import InputError
 FOLDER = Path("docs")
 PAGE = FOLDER / "tables.md"
 FIGURE_WIDTH = 480  # pixels
+# The files of a build that are recorded, by their names in data/recorded/. None holds a data set.
+RECORDED_FILES = {
+    "runs.csv": records.RUNS_CSV,
+    "claims.csv": "results/claims.csv",
+    "theory.csv": "results/theory.csv",
+    "cvxpy_runs.csv": "results/original/runs.csv",
+    "cvx_steps.csv": "results/cvx/steps.csv",
+    "cvx_runs.csv": "results/cvx/runs.csv",
+}
 
 INTRODUCTION = """\
 # The reproduced tables and claims
@@ -28,20 +41,25 @@ the printed ones. [Reproduction](reproduction.md) explains how the runs were mad
 [README](../README.md) introduces the methods. Objective values and iteration counts are the same in
 every build. Times belong to one machine, and a count of wins in time can move by one or two.
 
-`make tables` writes this page from a full build with the real AUS data.
-Do not edit it by hand."""
+`make tables` writes this page and [`data/recorded/`](../data/recorded) from a full build, with CVX
+and the real AUS data. Do not edit it by hand."""
 
 
 def write() -> None:
-    """Write the page and copy its figures from the build in the current folder."""
-    results = Results.load()
+    """Write the page, and copy its figures and its data from the build in the current folder."""
+    results = result_files.load()
     _require_a_full_build(results)
-    figures = {name: Path(f"figures/{name}.png").read_bytes() for name in outputs.NARROW_FIGURES}
-    text = "\n\n".join(block.strip() for block in _blocks(results))
-    for name, content in figures.items():
-        files.write(FOLDER / f"{name}.png", content)
-    files.write(PAGE, text + "\n")
-    print(f"Wrote {PAGE} and {len(figures)} figures.")
+    # Everything is read before anything is written, so that a missing file changes nothing.
+    contents: dict[Path, str | bytes] = {}
+    for name in outputs.NARROW_FIGURES:
+        contents[FOLDER / f"{name}.png"] = Path(f"figures/{name}.png").read_bytes()
+    for name, source in RECORDED_FILES.items():
+        contents[Path(recorded.FOLDER, name)] = Path(source).read_bytes()
+    contents[Path(recorded.FOLDER, "machine.csv")] = csv_text(_machine_rows(results))
+    contents[PAGE] = "\n\n".join(block.strip() for block in _blocks(results)) + "\n"
+    for path, content in contents.items():
+        files.write(path, content)
+    print(f"Wrote {PAGE}, its figures and {recorded.FOLDER}/.")
 
 
 def _require_a_full_build(results: Results) -> None:
@@ -50,10 +68,23 @@ def _require_a_full_build(results: Results) -> None:
             f"{PAGE} needs every run of the thesis. Run `make` with the default config and the "
             "real AUS data; see docs/data.md."
         )
-    for target, built in (("cvx", results.cvx), ("original", results.original)):
-        if built is None:
+    is_built = {
+        "cvx": not control.for_report(results).is_recorded,
+        "cvx-runs": bool(results.cvx_runs),
+        "original": results.original is not None,
+    }
+    for target in is_built:
+        if not is_built[target]:
             raise InputError(f"{PAGE} needs the target `{target}`. Run `make {target}` first.")
-    if faults.all_failures(results):
+    built = {run.key for run in results.cvx_runs}
+    lost = [run for run in recorded.whole_runs() if run.key not in built]
+    if lost:
+        raise InputError(
+            f"this build lacks {len(lost)} of the recorded whole runs with CVX, such as {lost[0]}. "
+            'Run `make cvx-runs ARGS="--configfile config/recorded.yaml"` first.'
+        )
+    inputs = result_files.ResultFiles.in_the_usual_places()
+    if not check_text.has_passed(check.report(inputs, config_files.USUAL_PATH, records.RUNS_CSV)):
         raise InputError("these results fail the check. Run `ripadm check` to see why.")
 
 
@@ -63,6 +94,7 @@ def _blocks(results: Results) -> Iterator[str]:
     yield _machine(results)
     yield _figure("iterations_vs_printed")
     yield from _claims(results)
+    yield from _with_cvx(results)
     yield "## The tables"
     built = list(page.experiment_tables(results).values())
     yield "Our runs here use exact solvers for all methods."
@@ -72,20 +104,41 @@ def _blocks(results: Results) -> Iterator[str]:
 
 def _machine(results: Results) -> str:
     assert results.cvx is not None
-    models = sorted({record.cpu_model for record in results.records.values()})
-    versions = next(iter(results.cvx.by_instance.values()))["versions"]
-    return markup.markdown_note(
-        f"That build ran on {' and '.join(models)}, with CVX {versions['cvx']}, "
-        f"{versions['solver']} and {versions['program']}. {results.cvx.summary()}"
-    )
+    measured_with = cvx_section.machines(results.cvx.step_times())
+    return markup.markdown_note(f"{measured_with} {results.cvx.summary()}")
+
+
+def _machine_rows(results: Results) -> list[tuple[str, str]]:
+    """List every CPU and every version that the build used."""
+    assert results.cvx is not None
+    rows = []
+    for record in results.records.values():
+        rows += [("cpu_model", record.cpu_model), *record.versions.items()]
+    with_cvx: list[StepTime | WholeRun] = [*results.cvx.step_times(), *results.cvx_runs]
+    for row in with_cvx:
+        rows += [("cpu_model", row.cpu_model), ("cvx", row.versions)]
+    return [("item", "value"), *dict.fromkeys(rows)]
+
+
+def _with_cvx(results: Results) -> Iterator[str]:
+    whole_runs = cvx_section.own_whole_runs(results)
+    assert whole_runs is not None
+    yield "## Whole runs with CVX"
+    yield "[Reproduction](reproduction.md#with-cvx) says how these runs are made."
+    yield markup.markdown_note(whole_runs.finding())
+    yield _table(whole_runs.table())
+    yield "## The control"
+    yield _figure("control")
+    yield _table(cvx_section.control_table(control.for_report(results)))
 
 
 def _claims(results: Results) -> Iterator[str]:
     claims = claim_tables.ClaimTables(results)
     yield "## The claims"
     yield (
-        "Each claim compares methods on several instances, and says how many of these comparisons "
-        "are won. We count the wins in the thesis's own tables, and in our runs. Claims on time "
+        "We paraphrase each claim as a comparison of methods on several instances, and quote the "
+        "thesis's words for how often or how far it holds. We count the wins in the thesis's own "
+        "tables, and in our runs. Claims on time "
         "are judged in [three set-ups](reproduction.md#three-set-ups). A number in brackets refers "
         "to the [remarks](#remarks)."
     )

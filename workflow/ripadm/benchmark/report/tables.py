@@ -8,38 +8,20 @@ calls those a `reading`: an example is a run with λ=1.62, beside a cell that is
 
 from collections.abc import Iterable
 
-from ripadm.benchmark.experiments import records
 from ripadm.benchmark.experiments.plan import Experiment
 from ripadm.benchmark.experiments.records import Record
 from ripadm.benchmark.experiments.spec import Run
-from ripadm.benchmark.report import cells, markup, table_notes
+from ripadm.benchmark.report import cells, table_notes
 from ripadm.benchmark.report.cells import RunCells
 from ripadm.benchmark.report.labels import reading_label, variant_labels
 from ripadm.benchmark.report.markup import Cell, Column, Table
 from ripadm.benchmark.report.ranking import Ranking
 from ripadm.benchmark.thesis import reference
 from ripadm.benchmark.thesis.reference import Printed
-from ripadm.benchmark.thesis.results import Results, stored_plan
-from ripadm.inputs import files
+from ripadm.benchmark.thesis.results import Results
 
 # With a single method the thesis puts the instances side by side. More than this would be too wide.
 _MOST_INSTANCES_ACROSS = 5
-
-
-def write(name: str) -> None:
-    """Write the table of one experiment. Only that experiment's runs need to have finished."""
-    plan = stored_plan()
-    experiment = plan.experiments[name]
-    runs = [*experiment.runs, *experiment.readings.values()]
-    results = Results(plan, [records.load(run) for run in runs])
-    save(build(results, experiment), f"results/tables/{name}")
-
-
-def save(table: Table, stem: str) -> None:
-    """Write the table as CSV, Markdown and LaTeX, to the path `stem` with each suffix."""
-    files.write(f"{stem}.csv", markup.to_csv(table))
-    files.write(f"{stem}.md", markup.to_markdown(table))
-    files.write(f"{stem}.tex", markup.to_latex(table))
 
 
 def build(results: Results, experiment: Experiment) -> Table:

@@ -1,7 +1,7 @@
 """Studies of the questions that the thesis's own experiments leave open, one file to a question.
 
 A study is a function from `Evidence` to a `Section` of the report; `section.py` defines both.
-`build.py` calls the function and stores its section. `stopping.py` is a good first example.
+The job `study` calls the function and stores its section. `stopping.py` is a good first example.
 
 The pipeline imports this file to plan its jobs, so the table below holds the functions' names and
 not the functions, which would load NumPy and Matplotlib.

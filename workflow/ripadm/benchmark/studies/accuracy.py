@@ -15,7 +15,7 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.svm import LinearSVC
 
-from ripadm.benchmark.experiments import spec, store
+from ripadm.benchmark.experiments import store
 from ripadm.benchmark.report import looks, plotting
 from ripadm.benchmark.report.markup import Table
 from ripadm.benchmark.studies.section import Evidence, Section
@@ -54,9 +54,12 @@ def study(evidence: Evidence) -> Section:
     """Show each model's accuracy on each data set."""
     config = evidence.config["studies"]["accuracy"]
     folds = config["folds"]
-    validations = [_validate(name, folds) for name in config["datasets"]]
+    datasets = zip(config["datasets"], evidence.dataset_files, strict=True)
+    validations = [_validate(name, file, folds) for name, file in datasets]
     return Section(
         title="Accuracy of the twin SVM",
+        finding=f"the twin SVM is more accurate than LinearSVC on {_wins(validations, _LINEAR)} of "
+        f"{len(validations)} data sets.",
         paragraphs=[
             "Is the twin support vector machine (SVM) a good classifier? The thesis uses it only "
             "to compare solvers, and makes no claim on its accuracy, but anyone who applies it "
@@ -73,9 +76,9 @@ def study(evidence: Evidence) -> Section:
     )
 
 
-def _validate(name: str, folds: int) -> _Validation:
+def _validate(name: str, file: str, folds: int) -> _Validation:
     """Cross-validate every model on the same folds of a prepared data set."""
-    classes, about = store.load_arrays(spec.dataset_path(name))
+    classes, about = store.load_arrays(file)
     sizes = [len(classes["D1"]), len(classes["D2"])]
     if min(sizes) < folds:
         raise InputError(f"{name} has a class of {min(sizes)} rows. Set `folds` to at most that.")

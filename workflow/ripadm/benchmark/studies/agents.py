@@ -54,6 +54,7 @@ def study(evidence: Evidence) -> Section:
     pdipm_median = median(_counts(all_trials, "pdipm"))
     return Section(
         title="The agent's problem on many instances",
+        finding=f"AGPM takes fewer iterations than PDIPM in {fewer} of {len(all_trials)} trials.",
         paragraphs=[
             "Which method is better at finding the bundle of goods that maximises an agent's "
             "utility? Chapter 6 of the thesis favours an accelerated gradient projection method "

@@ -68,6 +68,7 @@ def study(evidence: Evidence) -> Section:
 
     return Section(
         title="All methods",
+        finding=f"the fastest is {_counted(fastest, label)}." if fastest else "no run converged.",
         paragraphs=paragraphs,
         figure=_figure(grid, instances, label),
         caption="Each line shows the share of instances that a method solves within a given "

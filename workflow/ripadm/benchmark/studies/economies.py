@@ -41,6 +41,7 @@ def study(evidence: Evidence) -> Section:
     cleared = sum(solved.result.status == "converged" for solved in all_solved)
     return Section(
         title="Walras equilibria",
+        finding=f"equilibrium prices are found for {cleared} of {len(economies)} economies.",
         paragraphs=[
             "Does the augmented Walrasian method of chapter 5 find an equilibrium, that is, prices "
             "at which the supply of each good meets the demand? That decides whether the method "

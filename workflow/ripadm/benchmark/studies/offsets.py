@@ -14,6 +14,7 @@ from threadpoolctl import threadpool_limits
 from ripadm import driver, methods
 from ripadm.benchmark.experiments import instances
 from ripadm.benchmark.experiments.records import Record
+from ripadm.benchmark.experiments.spec import Instance
 from ripadm.benchmark.grouping import grouped
 from ripadm.benchmark.report import looks, plotting
 from ripadm.benchmark.report.labels import instance_name
@@ -65,7 +66,7 @@ class Fit:
 
 def study(evidence: Evidence) -> Section:
     """Show the best offset for each instance, and the runs that it does not explain."""
-    fits = fit_all(evidence.results)
+    fits = fit_all(evidence.results, evidence.instance_files)
     opening = (
         "Why do some of our iteration counts differ from the printed ones? The thesis stops a run "
         f"when its objective is within {_TOLERANCE:g} of the optimum that the solver CVX gave, "
@@ -78,13 +79,16 @@ def study(evidence: Evidence) -> Section:
         "intervals from each run's objective at every iteration. If several intervals give equally "
         "many counts, the one nearest to zero is shown. δ is fitted, and it also absorbs the error "
         "of CVX's steps, so it is no measurement of CVX's optimum. It only explains: no run in "
-        "this report uses it."
+        "this report uses it. Whole runs with CVX fit nothing, so where they exist, they are the "
+        "better evidence."
     )
     tables = [_offsets_table(fits)]
     if any(fit.unexplained for fit in fits):
         tables.append(_unexplained_table(fits))
     return Section(
         title="The optimum in the stopping rule",
+        finding=f"a fitted offset to the optimum gives {sum(fit.matched for fit in fits)} of "
+        f"{sum(len(fit.targets) for fit in fits)} printed counts.",
         paragraphs=[opening, _finding(fits), method],
         figure=_figure(fits),
         caption="The offsets that give the most printed counts on each instance. The axis is "
@@ -93,7 +97,7 @@ def study(evidence: Evidence) -> Section:
     )
 
 
-def fit_all(results: Results) -> list[Fit]:
+def fit_all(results: Results, instance_files: dict[Instance, str]) -> list[Fit]:
     """Fit an offset to each instance that has a printed iteration count in chapter 4."""
     targets = []
     for record in results.compared.values():
@@ -101,7 +105,8 @@ def fit_all(results: Results) -> list[Fit]:
         if not cell.table.startswith("4.") or cell.iterations is None:
             continue
         if record.run.settings.stop == "thesis" and record.converged:
-            targets.append(_target(results, record, cell.iterations))
+            file = instance_files[record.run.instance]
+            targets.append(_target(results, record, file, cell.iterations))
 
     fits = []
     for own in grouped(targets, lambda target: target.record.run.instance).values():
@@ -110,7 +115,7 @@ def fit_all(results: Results) -> list[Fit]:
     return fits
 
 
-def _target(results: Results, record: Record, printed: int) -> Target:
+def _target(results: Results, record: Record, instance_file: str, printed: int) -> Target:
     """Take the run's iterates again, since its record keeps only some of them."""
     reading = results.reading(record)
     if reading is not None and reading.iterations == printed and record.iterations != printed:
@@ -118,7 +123,7 @@ def _target(results: Results, record: Record, printed: int) -> Target:
 
     run = record.run
     own_files = results.plan.own_files(run)
-    problem, _ = instances.load(run.instance, own_files.problem)
+    problem, _ = instances.load(run.instance, instance_file, own_files.problem)
     with threadpool_limits(1), outside_the_proof_allowed():
         setup = driver.prepare(problem, **measure.arguments(run, record.optimum, own_files))
         points = islice(setup.iterates(), printed)

@@ -9,6 +9,7 @@ import math
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import islice
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -22,7 +23,6 @@ from ripadm.benchmark.studies import rivals
 from ripadm.benchmark.studies.section import Evidence, Section
 from ripadm.datasets import regressions
 from ripadm.datasets.matrices import matrix_files
-from ripadm.datasets.thesis_sets import standard_set
 from ripadm.driver import solve
 from ripadm.linalg.arrays import Array
 from ripadm.problems.l1_qp import L1QuadraticProgram
@@ -47,12 +47,14 @@ class _Solver:
 def study(evidence: Evidence) -> Section:
     """Show how many problems each solver solves within the time limit, and how fast."""
     limit = evidence.config["studies"]["real_data"]["time_limit"]
-    problems, source = _problems(evidence.config)
+    problems, source = _problems(evidence.config, evidence.problem_files)
     solvers = _solvers()
     times = _measure(problems, solvers, limit)
     solved = {name: sum(row[name] < math.inf for row in times.values()) for name in solvers}
     return Section(
         title="Beyond the thesis's instances",
+        finding=f"of {len(problems)} problems, auto solves {solved['auto']}. At λ=1, the numbers "
+        f"solved are {_thesis_counts(solved, 'λ=1')}.",
         paragraphs=[
             "Do the thesis's methods solve problems other than its own? Real data are often badly "
             "scaled, which can slow such methods greatly. This study gives quadratic programmes to "
@@ -72,10 +74,10 @@ def study(evidence: Evidence) -> Section:
     )
 
 
-def _problems(config: dict[str, Any]) -> tuple[dict[str, QuadraticProgram], str]:
+def _problems(config: dict[str, Any], files: list[str]) -> tuple[dict[str, QuadraticProgram], str]:
     """Return the problems by name, and a text that says where they come from."""
     problems = {}
-    for path in standard_set(config["data_dir"]):
+    for path in map(Path, files):
         problems[path.stem] = QuadraticProgram(**matrix_files.read(path, matrix_files.QP))
     if problems:
         return problems, f"The problems are the {len(problems)} in the folder maros_meszaros."
@@ -143,7 +145,7 @@ def _measure(
     """Run every solver once on every problem, on one thread."""
     first_problem = next(iter(problems.values()))
     times: Times = {}
-    with threadpool_limits(1), np.errstate(all="ignore"):
+    with threadpool_limits(1), clock.counting_all_threads(), np.errstate(all="ignore"):
         for solver in solvers.values():
             solver.run(first_problem.quadratic_form, _WARM_UP_SECONDS)  # loads its code, untimed
         for problem_name, problem in problems.items():

@@ -9,6 +9,7 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from ripadm.benchmark.experiments.records import Record
+from ripadm.benchmark.experiments.spec import Instance
 from ripadm.benchmark.report import markup
 from ripadm.benchmark.report.markup import Table
 from ripadm.benchmark.thesis.results import Results
@@ -24,6 +25,9 @@ class Evidence:
     results: Results  # of the default target
     found: list[Record]  # the study's own runs
     races: Races  # the times of those runs, measured in pairs
+    instance_files: dict[Instance, str]  # for a study that takes stored runs again
+    dataset_files: list[str]  # the prepared data sets, in the order of the study's config
+    problem_files: list[str]  # other people's problems, from the config's `data_dir`
 
     @property
     def config(self) -> dict[str, Any]:
@@ -36,6 +40,7 @@ class Section:
     """A study's part of the page."""
 
     title: str
+    finding: str  # the main result in one line, for the summary that a build prints
     paragraphs: list[str]
     figure: Figure
     caption: str  # of the figure

@@ -43,10 +43,13 @@ def study(evidence: Evidence) -> Section:
         f"instance, which could be a lucky one. This study draws {len(seeds)} of each size."
     ]
     wins = _wins_in_iterations(sizes, baseline, evidence.races)
+    finding = f"{baseline} is run with {len(seeds)} seeds, and has no rival."
     if wins:
-        paragraphs.append(f"{baseline} takes fewer iterations {', '.join(wins)} instances.")
+        finding = f"{baseline} takes fewer iterations {', '.join(wins)} instances."
+        paragraphs.append(finding)
     return Section(
         title="Other random instances",
+        finding=finding,
         paragraphs=paragraphs,
         figure=_figure(sizes),
         caption="Iterations on each random instance. The black bar is the median.",

@@ -56,7 +56,9 @@ def study(evidence: Evidence) -> Section:
     """Compare the iteration counts of the two distances from both starts."""
     cases = []
     for stored in _stored_pairs(evidence.found):
-        cases.append({1: stored, 0: _Pair(from_zero(stored.log_quad), from_zero(stored.kl))})
+        file = evidence.instance_files[stored.kl.run.instance]
+        repeated = _Pair(from_zero(stored.log_quad, file), from_zero(stored.kl, file))
+        cases.append({1: stored, 0: repeated})
     by_rule = grouped(cases, lambda case: RULE_NAMES[case[1].kl.run.settings.stop])
 
     opening = (
@@ -74,6 +76,8 @@ def study(evidence: Evidence) -> Section:
     )
     return Section(
         title="The starting point",
+        finding=f"of {len(cases)} cases, log-quad stops before KL in {_log_quad_wins(cases, 1)} "
+        f"from the thesis's start, and in {_log_quad_wins(cases, 0)} from z = 0.",
         paragraphs=[opening, rules, *(_finding(rule, own) for rule, own in by_rule.items())],
         figure=_figure(by_rule),
         caption="Iterations from the thesis's start (filled) and from z⁰ = 0 (hollow). A cross "
@@ -82,10 +86,10 @@ def study(evidence: Evidence) -> Section:
     )
 
 
-def from_zero(record: Record) -> Record:
+def from_zero(record: Record, instance_file: str) -> Record:
     """Solve a stored run again from z⁰ = 0. The new record is not stored."""
     run = record.run
-    problem, about = instances.load(run.instance)
+    problem, about = instances.load(run.instance, instance_file)
     x, z, y = problem.start
     problem = problem.starting_at(Iterate(x, np.zeros_like(z), y))
     with threadpool_limits(1), outside_the_proof_allowed():
@@ -120,7 +124,7 @@ def _finding(rule: str, cases: list[_Case]) -> str:
     for start in _STARTS:
         pairs = [case[start] for case in cases]
         kl_wins = [pair.kl for pair in pairs if _is_earlier(pair.kl, pair.log_quad)]
-        log_quad_wins = sum(_is_earlier(pair.log_quad, pair.kl) for pair in pairs)
+        log_quad_wins = _log_quad_wins(cases, start)
         sentences.append(
             f"From z⁰ = {start}, log-quad stops first on {log_quad_wins} and KL on {len(kl_wins)}."
         )
@@ -129,6 +133,10 @@ def _finding(rule: str, cases: list[_Case]) -> str:
             sentences.append(f"KL's last point is infeasible in {crossings} of its wins.")
         sentences += _cost_of_kl(pairs)
     return " ".join(sentences)
+
+
+def _log_quad_wins(cases: list[_Case], start: int) -> int:
+    return sum(_is_earlier(case[start].log_quad, case[start].kl) for case in cases)
 
 
 def _is_earlier(first: Record, second: Record) -> bool:

@@ -36,6 +36,8 @@ def study(evidence: Evidence) -> Section:
     changed = sum(retrial.thesis.verdict != retrial.kkt.verdict for retrial in retrials)
     return Section(
         title="The stopping rule",
+        finding=f"{len(infeasible)} of {len(results.records)} runs stop while infeasible, and "
+        f"{changed} of {len(retrials)} conclusions get another verdict under the KKT rule.",
         paragraphs=[
             "Do the thesis's conclusions depend on how it stops a run? It stops when the objective "
             "comes close to the optimum, which an iterate can do by accident while it still "

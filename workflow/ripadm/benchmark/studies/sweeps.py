@@ -142,12 +142,12 @@ def _section(found: list[Record], setting: _Setting, title: str, opening: str) -
         "when all the optimality conditions hold."
     )
     paragraphs = [f"{opening} {rules}"]
-    finding = _finding(cases, setting)
-    if finding:
-        paragraphs.append(finding)
+    findings = _findings(cases, setting)
+    paragraphs.append(" ".join(findings))
     values = sorted({setting.value(record) for record in found})
     return Section(
         title=title,
+        finding=findings[0],
         paragraphs=paragraphs,
         figure=_figure(cases, setting),
         caption=f"Iterations by {setting.symbol}.",
@@ -176,7 +176,7 @@ def _sweeps(found: list[Record], setting: _Setting) -> list[_Sweep]:
     return sweeps
 
 
-def _finding(cases: list[_Case], setting: _Setting) -> str | None:
+def _findings(cases: list[_Case], setting: _Setting) -> list[str]:
     """Say how often the usual value is the best, and where another value gains the most."""
     comparable = []
     for case in cases:
@@ -184,19 +184,19 @@ def _finding(cases: list[_Case], setting: _Setting) -> str | None:
             if _USUAL_VALUE in sweep.runs and sweep.runs[_USUAL_VALUE].converged:
                 comparable.append(sweep)
     if not comparable:
-        return None
+        return [f"No run with {setting.symbol}=1 converged, to compare the others with."]
     usual_is_best = sum(sweep.gain() == 1 for sweep in comparable)
     largest = max(comparable, key=_Sweep.gain)
     usual = largest.runs[_USUAL_VALUE]
     best = largest.best
     symbol = setting.symbol
-    return (
+    return [
         f"{symbol}=1 takes the fewest iterations in {usual_is_best} of {len(comparable)} "
-        "combinations of a method, an instance and a stopping rule. "
+        "combinations of a method, an instance and a stopping rule.",
         f"Another value gains the most for {method_name(best)} on {instance_name(best)} under the "
         f"{RULE_NAMES[best.run.settings.stop]}: {usual.iterations} iterations at {symbol}=1, and "
-        f"{best.iterations} at {symbol}={spell(setting.value(best))}."
-    )
+        f"{best.iterations} at {symbol}={spell(setting.value(best))}.",
+    ]
 
 
 def _figure(cases: list[_Case], setting: _Setting) -> Figure:

@@ -36,6 +36,7 @@ class Claim:
     count: str = "all"  # how many are said to be won: a number, "all", "almost all" or "most"
     factor: float = 1.0  # how many times cheaper the winner is said to be
     shared: bool = False  # whether an equal cost also wins
+    says: str = ""  # the thesis's own words for how often or how far, in quotation marks
     remark: str = ""  # how we read it, or what else a reader of its verdict should know
 
     @property
@@ -91,6 +92,7 @@ def _claim(entry: dict[str, Any]) -> Claim:
         count=entry.get("count", "all"),
         factor=float(entry.get("factor", 1)),
         shared=entry.get("shared") == "true",  # `read_yaml` leaves every value as text
+        says=entry["says"],
         remark=entry.get("remark", ""),
     )
 

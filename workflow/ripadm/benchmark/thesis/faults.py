@@ -15,7 +15,7 @@ from ripadm.benchmark.experiments.tolerances import (
     OPTIMUM_TOLERANCE,
     allowed_drift,
 )
-from ripadm.benchmark.thesis import reference
+from ripadm.benchmark.thesis import cvx_samples, reference
 from ripadm.benchmark.thesis.reference import Printed
 from ripadm.benchmark.thesis.results import Results
 
@@ -27,9 +27,22 @@ def all_failures(results: Results) -> list[str]:
         lines += results.theory.faults()
     if results.cvx is not None:
         lines += results.cvx.faults(results.records.values())
+    lines += _optimum_faults_of_whole_runs(results)
     if results.original is not None:
         lines += failures(results.original)
     return lines
+
+
+def _optimum_faults_of_whole_runs(results: Results) -> Iterator[str]:
+    """CVX must have solved our problem. A count is no fault, as it depends on CVX's version."""
+    optima = {
+        (record.run.instance.problem, record.run.instance.label, record.fingerprint): record.optimum
+        for record in results.records.values()
+    }
+    for run in results.cvx_runs:
+        ours = optima.get((run.problem, run.instance, run.fingerprint))
+        if ours is not None and abs(run.optimum - ours) > cvx_samples.OPTIMUM_TOLERANCE:
+            yield f"{run}: CVX's optimum is {run.optimum - ours:+.1e} from ours"
 
 
 def failures(results: Results) -> list[str]:

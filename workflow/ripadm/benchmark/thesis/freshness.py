@@ -30,10 +30,10 @@ class _Stale(NamedTuple):
     output: str
 
 
-def examine(results: Results) -> tuple[list[str], list[str]]:
+def examine(results: Results, config_sources: str) -> tuple[list[str], list[str]]:
     """Return a fault for each cause of stale results, and sentences on what is not compared."""
     present = _Present()
-    wanted, stale = _wanted_plan(results, present)
+    wanted, stale = _wanted_plan(results, config_sources, present)
 
     found = list(results.loaded.values())
     if results.original is not None:
@@ -109,13 +109,15 @@ def _stored_fingerprint(path: str) -> str | None:
 # The config
 
 
-def _wanted_plan(results: Results, present: _Present) -> tuple[Plan, list[_Stale]]:
+def _wanted_plan(
+    results: Results, config_sources: str, present: _Present
+) -> tuple[Plan, list[_Stale]]:
     """Return the plan that the config's files ask for, and how the results depart from it.
 
     Where that plan cannot be known, the stored one stands in for it.
     """
     built = results.plan
-    sources = config_files.load(built.config)
+    sources = config_files.load(built.config, config_sources)
     if sources is None or not all(present.has(file) for file in sources.files):
         return built, []
     named = " with ".join(sources.files)

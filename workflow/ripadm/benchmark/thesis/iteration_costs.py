@@ -1,7 +1,7 @@
 """What one iteration of another method costs beside one of RIPADM, in each set-up.
 
-This is what decides the thesis's claims on time. The iteration counts are the same in every
-set-up, so only the cost of an iteration can make a claim hold in one and fail in another.
+This is what decides the thesis's claims on time. The iteration counts hardly differ between the
+set-ups, so it is the cost of an iteration that makes a claim hold in one and fail in another.
 """
 
 from collections.abc import Iterator, Mapping
@@ -24,18 +24,22 @@ class Cost(NamedTuple):
 
 
 def as_printed(rival: str) -> Cost:
-    """Divide each printed time by its printed count."""
+    found = printed_ratios(rival)
+    return Cost(median(found), len(found))
+
+
+def printed_ratios(rival: str) -> list[float]:
+    """Return the ratio on each instance, with each printed time divided by its printed count."""
 
     def seconds_per_iteration(key: Key) -> float:
         cell = reference.printed()[key][0]
         assert cell.iterations is not None
         return cell.cpu_seconds / cell.iterations
 
-    found = [
+    return [
         seconds_per_iteration(theirs) / seconds_per_iteration(ripadm)
         for theirs, ripadm in _pairs(rival)
     ]
-    return Cost(median(found), len(found))
 
 
 def measured(rival: str, records: Mapping[Key, Record], races: Races) -> Cost | None:

@@ -1,24 +1,18 @@
 """A plan together with its records. The check, the verdicts and the report all start from this."""
 
 from collections.abc import Iterable
-from functools import cached_property
-from pathlib import Path
-from typing import Self
+from typing import NamedTuple
 
-from ripadm.benchmark.experiments import records, store
-from ripadm.benchmark.experiments.plan import CONFIG_PATH, Plan
+from ripadm.benchmark.experiments.plan import Plan
 from ripadm.benchmark.experiments.records import Record
 from ripadm.benchmark.experiments.spec import Key
 from ripadm.benchmark.theory import results as theory_results
 from ripadm.benchmark.thesis import reference
+from ripadm.benchmark.thesis.cvx_runs import WholeRun
+from ripadm.benchmark.thesis.cvx_samples import CvxSamples
 from ripadm.benchmark.thesis.reference import Printed
-from ripadm.benchmark.thesis.with_cvx import CvxResults
 from ripadm.benchmark.timing.races import Races
-from ripadm.inputs.errors import InputError
 
-# Each holds the `Results.stamp` of the results beside which its target was built.
-CVX_STAMP = "results/cvx/stamp.json"
-ORIGINAL_STAMP = "results/original/stamp.json"
 # The thesis's stopping rule looks at the objective alone, so it can accept an infeasible iterate.
 # The report flags a run that stops with a larger primal residual than this.
 INFEASIBLE_STOP = 1e-3
@@ -29,11 +23,12 @@ def is_infeasible_stop(record: Record) -> bool:
     return record.converged and record.primal_residual > INFEASIBLE_STOP
 
 
-def stored_plan() -> Plan:
-    """Return the plan that the stored results were built from, whatever the config says since."""
-    if not Path(CONFIG_PATH).exists():
-        raise InputError(f"{CONFIG_PATH} is missing. Build the results first: make, or ripadm run.")
-    return Plan(store.load_json(CONFIG_PATH)["config"])
+class StudySection(NamedTuple):
+    """What is stored of a study."""
+
+    name: str
+    html: str  # its section of the page
+    finding: str  # in one line
 
 
 class Results:
@@ -44,10 +39,23 @@ class Results:
         records: those of the experiments' own runs, in the plan's order.
         answers: for each kind of inner solver, the record to compare with each printed run.
         compared: one such record for each printed run: the tuned one, if there are both.
+        races: the paired timing of these runs.
+
+    `result_files.py` reads all this, and adds what else the build has:
+        theory: what the test of the convergence theory found.
+        original: the results with cvxpy in CVX's place.
+        cvx, cvx_runs: the iterations that CVX has timed, and the whole runs that it has made.
+        studies: the sections of the studies.
     """
 
-    def __init__(self, plan: Plan, found: Iterable[Record]) -> None:
+    def __init__(self, plan: Plan, found: Iterable[Record], races: Races | None = None) -> None:
         self.plan = plan
+        self.races = races or Races()
+        self.theory: theory_results.Results | None = None
+        self.original: Results | None = None
+        self.cvx: CvxSamples | None = None
+        self.cvx_runs: list[WholeRun] = []
+        self.studies: list[StudySection] = []
         self.loaded = {record.run: record for record in found}
         self.records = {run: self.loaded[run] for run in plan.runs if run in self.loaded}
         self.answers = {inner: self._counterparts(inner) for inner in reference.INNER}
@@ -60,52 +68,6 @@ class Results:
             if run in self.records and not self.records[run].substitute:
                 found[key] = self.records[run]
         return found
-
-    @classmethod
-    def load(cls, plan: Plan | None = None) -> Self:
-        """Read the records of `plan`, or of the stored plan. A missing one is an error."""
-        if plan is None:
-            plan = stored_plan()
-        return cls(plan, [records.load(run) for run in plan.default_runs])
-
-    @cached_property
-    def races(self) -> Races:
-        """The paired timing of these runs."""
-        return Races.load(self.plan.group, self.records.values())
-
-    @cached_property
-    def theory(self) -> theory_results.Results | None:
-        """What the test of the convergence theory found. Builds of earlier releases have none."""
-        if not theory_results.JSON_PATH.exists():
-            return None
-        return theory_results.load()
-
-    @cached_property
-    def original(self) -> "Results | None":
-        """The results with cvxpy in CVX's place, if the target `original` is built and whole."""
-        if not self.has_beside_them(ORIGINAL_STAMP):
-            return None
-        try:
-            return Results.load(self.plan.original())
-        except store.DamagedError:
-            return None
-
-    @cached_property
-    def cvx(self) -> CvxResults | None:
-        """What CVX did, if the target `cvx` is built and whole."""
-        if not self.has_beside_them(CVX_STAMP):
-            return None
-        try:
-            return CvxResults.load(self.plan)
-        except store.DamagedError:
-            return None
-
-    def has_beside_them(self, stamp_file: str) -> bool:
-        """Whether the optional target with this stamp was built from these very results."""
-        try:
-            return bool(store.load_json(stamp_file)["stamp"] == self.stamp())
-        except store.DamagedError:
-            return False
 
     def printed(self, record: Record) -> list[Printed]:
         """Return the thesis's cells for this run, or none if the run is not to be compared."""
@@ -127,13 +89,3 @@ class Results:
 
     def stopped_infeasible(self) -> list[Record]:
         return [record for record in self.records.values() if is_infeasible_stop(record)]
-
-    def stamp(self) -> str:
-        """Return a digest that changes whenever the config changes or a run is redone.
-
-        An optional target stores it, so that the report can tell when that target is out of date.
-        """
-        timings = [record.timings for record in self.records.values()]
-        # Where CVX is installed changes no other result, so adding that key outdates nothing.
-        config = {key: value for key, value in self.plan.config.items() if key != "cvx"}
-        return store.digest([config, timings])

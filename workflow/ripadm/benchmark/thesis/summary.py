@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ripadm.benchmark.experiments.records import Record
 from ripadm.benchmark.experiments.tolerances import CLOSED_FORM_TOLERANCE, OBJECTIVE_TOLERANCE
-from ripadm.benchmark.thesis import faults, reference
+from ripadm.benchmark.thesis import cvx_runs, faults, reference
 from ripadm.benchmark.thesis.results import Results
 from ripadm.datasets.thesis_sets import THESIS_SETS
 
@@ -40,8 +40,15 @@ def further_summary(results: Results) -> list[str]:
         sentences = [results.theory.summary()]
     if results.cvx is not None:
         sentences.append(results.cvx.summary())
+    if results.cvx_runs:
+        sentences.append(f"{cvx_runs.summary(results.cvx_runs)} See results/cvx/runs.csv.")
     if results.original is not None:
         sentences.append(original_summary(results.original))
+    for study in results.studies:
+        if study.finding:
+            sentences.append(f"Study {study.name}: {study.finding}")
+    if results.studies:
+        sentences.append("Each study has a section in the report, and a table in results/studies/.")
     return sentences
 
 

@@ -173,15 +173,25 @@ class Judgement(NamedTuple):
 
 def judge(claim: Claim, results: Results) -> Judgement:
     """Count the claim as printed, and in each set-up."""
-    cvx = _in_set_up(claim, set_ups.with_cvx(results))
-    if not cvx.withheld and "time" not in claim.measures:
-        cvx = Tally(claim, Counter(), withheld="not tested")  # CVX makes no whole run
+    if "time" in claim.measures:
+        cvx = _in_set_up(claim, set_ups.with_cvx(results))
+    else:
+        cvx = _in_set_up(claim, set_ups.whole_runs_with_cvx(results))
+    if cvx.verdict == "not tested" or (not cvx.withheld and _times_our_own_step(claim)):
+        cvx = Tally(claim, Counter(), withheld="not tested")
     return Judgement(
         printed=as_printed(claim),
         cvx=cvx,
         original=_in_set_up(claim, set_ups.with_cvxpy(results)),
         tuned=_in_set_up(claim, set_ups.with_exact_solvers(results)),
     )
+
+
+def _times_our_own_step(claim: Claim) -> bool:
+    """Whether the claim is on the time of a method that gets no verdict with CVX."""
+    keys = [key for one in claim.comparisons for key in (one.winner, *one.losers)]
+    methods = {method for _, _, method, _ in keys}
+    return "time" in claim.measures and not methods.isdisjoint(set_ups.NO_VERDICT_WITH_CVX)
 
 
 def _in_set_up(claim: Claim, set_up: SetUp | None) -> Tally:
@@ -213,4 +223,18 @@ def _row(claim: Claim, judgement: Judgement) -> dict[str, Any]:
         "original_verdict": original.verdict,
         "cvx_count": None if cvx.withheld else cvx.outcomes["win"],
         "cvx_verdict": cvx.verdict,
+        "losses": tuned.outcomes["loss"],
+        **_further_counts("original", original),
+        **_further_counts("cvx", cvx),
     }
+
+
+def _further_counts(set_up: str, tally: Tally) -> dict[str, int | None]:
+    """As in the column `ties`, the ties include the unclear comparisons."""
+    unclear = tally.outcomes["unresolved"]
+    counts = {
+        f"{set_up}_ties": tally.outcomes["equal"] + unclear,
+        f"{set_up}_unclear": unclear,
+        f"{set_up}_losses": tally.outcomes["loss"],
+    }
+    return {column: None if tally.withheld else count for column, count in counts.items()}

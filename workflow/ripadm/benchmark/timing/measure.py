@@ -1,8 +1,8 @@
 """One run, repeated and timed on one thread, to one record.
 
 The thesis reports the mean time of five repeats, and so does a record, unless the run is long.
-A time is process time. It includes the factorisations and the stopping rule, and excludes imports,
-file access, tracing and the search for a proof of infeasibility.
+A time counts all threads of the process. It includes the factorisations and the stopping rule, and
+excludes imports, file access, tracing and the search for a proof of infeasibility.
 """
 
 import math
@@ -12,6 +12,7 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
+from ripadm import clock
 from ripadm.benchmark.experiments import origin
 from ripadm.benchmark.experiments.records import Record
 from ripadm.benchmark.experiments.spec import OwnFiles, Run
@@ -50,7 +51,7 @@ def measure(
     given = arguments(run, _optimum(about), own_files)
     given["time_limit"] = run.settings.time_limit
     max_iterations = run.settings.max_iterations
-    with threadpool_limits(1):
+    with threadpool_limits(1), clock.counting_all_threads():
         if problem.size <= WARM_UP_SIZE:
             with warnings.catch_warnings(action="ignore"):
                 solve(problem, max_iterations=1, **given)

@@ -5,7 +5,6 @@ close contests. A lopsided one is decided by the times in the two records, which
 """
 
 from collections.abc import Iterable
-from pathlib import Path
 
 from ripadm.benchmark.experiments import store
 from ripadm.benchmark.experiments.records import Record
@@ -20,7 +19,7 @@ OTHER_CPU = 8.0  # if they ran on two, as they may on a cluster
 
 
 def path(group: str, instance: Instance) -> str:
-    """Return where an instance's race is stored. `group` is `main`, `original` or a study."""
+    """Return where an instance's race usually is. `group` is `main`, `original` or a study."""
     return f"results/races/{group}/{instance.id}.json"
 
 
@@ -52,14 +51,16 @@ class Races:
         self.rounds = rounds or {}
 
     @classmethod
-    def load(cls, group: str, found: Iterable[Record]) -> "Races":
-        """Read the race of each instance among the records. An instance need not have one."""
-        rounds = {}
-        for instance in dict.fromkeys(record.run.instance for record in found):
-            file = path(group, instance)
-            if Path(file).exists():
-                rounds[instance] = store.load_json(file)["rounds"]
-        return cls(rounds)
+    def read(cls, paths: Iterable[str], found: Iterable[Record]) -> "Races":
+        """Read stored races. The ids in a race's rounds tell which instance of `found` it is on."""
+        instances = {record.run.id: record.run.instance for record in found}
+        by_instance = {}
+        for file in paths:
+            rounds = store.load_json(file)["rounds"]
+            runners = [name for seconds in rounds for name in seconds if name in instances]
+            if runners:
+                by_instance[instances[runners[0]]] = rounds
+        return cls(by_instance)
 
     def ratio(self, first: Record, second: Record) -> Ratio | None:
         """Return the first run's time over the second's, or None if they cannot be ranked."""

@@ -79,21 +79,31 @@ class Runner:
 
 
 def race(
-    contests: Sequence[Contest[str]], found: Mapping[str, Record], own_files: Mapping[str, OwnFiles]
+    contests: Sequence[Contest[str]],
+    found: Mapping[str, Record],
+    instance_file: str,
+    own_files: Mapping[str, OwnFiles],
 ) -> list[dict[str, float]]:
-    """Run the rounds that `contests` need. All three arguments name the runs by their ids."""
+    """Run the rounds that `contests` need. The arguments name the runs by their ids."""
     entered = {}
     for contest in contests:
         entered[contest.first] = found[contest.first]
         entered[contest.second] = found[contest.second]
     any_run = contests[0].first
-    problem, _ = instances.load(found[any_run].run.instance, own_files[any_run].problem)
+    problem, _ = instances.load(
+        found[any_run].run.instance, instance_file, own_files[any_run].problem
+    )
     shortest = min(min(record.timings) for record in entered.values())
     turns = min(max(1, round(shortest / TURN_SECONDS)), MOST_TURNS)
     fewest_rounds = _fewest_rounds(turns, entered.values())
 
     # The runs have given their warnings already.
-    with threadpool_limits(1), warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
+    with (
+        threadpool_limits(1),
+        clock.counting_all_threads(),
+        warnings.catch_warnings(action="ignore"),
+        np.errstate(all="ignore"),
+    ):
         runners = {name: Runner(entered[name], problem, own_files[name]) for name in entered}
         gc.freeze()  # or one runner would pay for a sweep over everything that was imported
         try:

@@ -1,0 +1,10 @@
+"""Draw where RIPADM's lead over ADM comes from, when CVX solves their steps."""
+
+from ripadm.benchmark.report import control_figure, plotting
+from ripadm.benchmark.thesis import control
+from ripadm.benchmark.thesis.result_files import ResultFiles
+
+
+def main(config: str, records: list[str], samples: list[str], png: str, pdf: str) -> None:
+    results = ResultFiles(config, records, cvx_samples=samples).load()
+    plotting.save(control_figure.draw(control.for_report(results)), png, pdf)

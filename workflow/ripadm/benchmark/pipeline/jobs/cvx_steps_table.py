@@ -1,0 +1,11 @@
+"""Write a row for each instance and method whose steps CVX has timed."""
+
+from ripadm.benchmark.thesis import cvx_samples
+from ripadm.benchmark.thesis.result_files import ResultFiles
+from ripadm.inputs import files
+
+
+def main(config: str, records: list[str], samples: list[str], output: str) -> None:
+    results = ResultFiles(config, records, cvx_samples=samples).load()
+    step_times = [] if results.cvx is None else results.cvx.step_times()
+    files.write(output, cvx_samples.as_csv(step_times))

@@ -1,0 +1,13 @@
+"""Write the report as one page."""
+
+from ripadm.benchmark.report import outputs, page
+from ripadm.benchmark.thesis.result_files import ResultFiles
+from ripadm.inputs import files
+
+
+def main(inputs: ResultFiles, figures: list[str], control_figure: str, output: str) -> None:
+    """`figures` are PNG files, in the order of `outputs.figures`."""
+    results = inputs.load()
+    images = dict(zip(outputs.figures(results.plan), figures, strict=True))
+    images["control"] = control_figure
+    files.write(output, page.render(results, images))

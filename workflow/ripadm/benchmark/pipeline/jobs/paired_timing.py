@@ -1,0 +1,32 @@
+"""Time the close runs of one instance side by side, and store the rounds."""
+
+from typing import Any
+
+from ripadm.benchmark.experiments import store
+from ripadm.benchmark.experiments.records import read_all
+from ripadm.benchmark.experiments.spec import OwnFiles
+from ripadm.benchmark.timing import races
+from ripadm.benchmark.timing.ratios import Contest
+
+
+def main(race: dict[str, Any], instance: str, records: list[str], output: str) -> None:
+    """`race` has the `contests` to decide and each run's `own_files`, by the ids of the runs."""
+    found = {record.run.id: record for record in read_all(records)}
+    contests = [Contest(*contest) for contest in race["contests"]]
+    close_contests = []
+    for contest in contests:
+        first = found[contest.first]
+        second = found[contest.second]
+        if not races.can_race(first, second):
+            continue
+        if races.unpaired(first, second).times(contest.factor).outcome == "unresolved":
+            close_contests.append(contest)
+
+    rounds = []
+    if close_contests:
+        from ripadm.benchmark.timing import racing  # only this loads the solvers
+
+        own_files = {run: OwnFiles(*files) for run, files in race["own_files"].items()}
+        rounds = racing.race(close_contests, found, instance, own_files)
+    store.save_json(output, {"rounds": rounds})
+    print(f"{len(rounds)} rounds for {len(close_contests)} of {len(contests)} contests.")

@@ -1,0 +1,52 @@
+"""Carry out one study, and store its figure, its table and its section of the page."""
+
+from dataclasses import replace
+from pkgutil import resolve_name
+
+from ripadm.benchmark.experiments import spec, store
+from ripadm.benchmark.experiments.records import read_all
+from ripadm.benchmark.report import html, markup, plotting
+from ripadm.benchmark.report.labels import substitute_note
+from ripadm.benchmark.studies import STUDIES
+from ripadm.benchmark.studies.section import Evidence, Section
+from ripadm.benchmark.thesis.result_files import ResultFiles
+from ripadm.benchmark.timing.races import Races
+from ripadm.inputs import files
+
+
+def main(
+    name: str,
+    inputs: ResultFiles,
+    own_records: list[str],
+    own_races: list[str],
+    instances: list[str],
+    datasets: list[str],
+    problem_files: list[str],
+    section: str,
+    csv: str,
+    png: str,
+    pdf: str,
+) -> None:
+    """`inputs` are the default target's results. The next five lists are this study's own."""
+    study = STUDIES[name]
+    results = inputs.load()
+    found = read_all(own_records)
+    known_instances = [run.instance for run in results.plan.all_runs]
+    evidence = Evidence(
+        results=results,
+        found=found,
+        races=Races.read(own_races, found),
+        instance_files=spec.by_instance(instances, known_instances),
+        dataset_files=datasets,
+        problem_files=problem_files,
+    )
+    written: Section = resolve_name(study.function)(evidence)
+    if note := substitute_note(found):
+        written = replace(written, paragraphs=[*written.paragraphs, note])
+
+    # The HTML embeds the saved figure, so the figure goes first.
+    plotting.save(plotting.finish(written.figure, found, timed=study.shows_times), png, pdf)
+    table = written.tables[0] if written.whole_table is None else written.whole_table
+    files.write(csv, markup.to_csv(table))
+    fragment = html.render("study", {f"study_{name}": png}, name=name, section=written)
+    store.save_json(section, {"name": name, "html": fragment, "finding": written.finding})

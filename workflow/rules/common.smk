@@ -1,0 +1,163 @@
+# What all rules share. A path is written once, in the `output` that makes the file, and everything
+# else gets it from there. So to move a file, edit that `output` and nothing more.
+#
+# `shell: job("table", "--csv {output.csv:q}", ...)` runs the function `main` of
+# workflow/ripadm/benchmark/pipeline/jobs/table.py, and each flag is one of its arguments.
+# `params.code` is a digest of that function and of all that it imports, so an edit reruns the job.
+# Your own rules need none of this, and can use `shell`, `run` or `script` as usual.
+
+from ripadm.benchmark.pipeline.repairs import StoredFiles
+from ripadm.benchmark.pipeline.rule_names import RuleNames
+from ripadm.benchmark.report import outputs
+
+job = pipeline.command
+CONDA = pipeline.CONDA
+
+jobs = pipeline.start(config, workflow)  # each job's parameters and resources
+plan = jobs.plan  # the experiments, studies and runs that the config asks for
+
+# `name: names.free(...)` leaves a name to an experiment that has it too; see targets.smk.
+names = RuleNames(plan.experiments)
+rules = names.with_usual_names(rules)
+
+
+wildcard_constraints:
+    instance="[^/]+/[^/]+",  # such as lasso/10x30
+    run="[^/]+/[^/]+/[^/]+",  # such as lasso/10x30/adm-rho0.7
+
+
+# ---- From the things in the plan to their files
+
+
+def datasets_of(dataset_names):
+    return expand(rules.dataset.output, dataset=[jobs.slug(name) for name in dataset_names])
+
+
+def instances_of(runs):
+    return expand(rules.instance.output, instance=jobs.instance_ids(runs))
+
+
+def records_of(runs):
+    return expand(rules.solve.output, run=[run.id for run in runs])
+
+
+def races_of(group, runs):
+    return expand(rules.paired_timing.output, group=group, instance=jobs.raced(group, runs))
+
+
+def tables_of(some_plan):
+    return expand(rules.table.output, table=some_plan.experiments)
+
+
+def figures_of(some_plan):
+    figures = expand([FIGURE_PNG, FIGURE_PDF], name=outputs.figures(some_plan))
+    return [*figures, *rules.control_figure.output]
+
+
+# ---- The optional targets
+#
+# One is part of a build if it is asked for, or if some of its files are there already. From then on
+# it is kept up to date, and the report includes it.
+
+
+def original_files(some_plan):
+    original = some_plan.original()
+    if not original.runs:
+        return []
+    tables = expand(rules.original_table.output, table=original.experiments)
+    return [*rules.original_report.output, *tables]
+
+
+def included_original_runs():
+    if jobs.includes("original", original_files(plan)):
+        return jobs.original.runs
+    return []
+
+
+def included_studies():
+    return [
+        name
+        for name in plan.studies
+        if jobs.includes("studies", expand(rules.study.output, study=name))
+    ]
+
+
+def cvx_samples(wildcards=None):
+    files = expand(rules.cvx_steps.output, instance=[instance.id for instance in jobs.sampled])
+    return [file for file in files if jobs.includes("cvx", [file])]
+
+
+def cvx_whole_runs(wildcards=None):
+    files = expand(rules.cvx_run.output, run=jobs.whole_runs)
+    return [file for file in files if jobs.includes("cvx_runs", [file])]
+
+
+def cvx_files_to_measure():
+    return [file for file in cvx_samples() + cvx_whole_runs() if not Path(file).exists()]
+
+
+def files_of_optional_targets(wildcards):
+    files = []
+    if original_runs := included_original_runs():
+        files += records_of(original_runs) + races_of("original", original_runs)
+        files += original_files(plan)
+    for name in included_studies():
+        files += records_of(plan.studies[name]) + races_of(name, plan.studies[name])
+        files += expand(rules.study.output, study=name)
+    if samples := cvx_samples():
+        files += [*samples, *rules.cvx_report.output]
+    if whole_runs := cvx_whole_runs():
+        files += [*whole_runs, *rules.cvx_runs_table.output]
+    return files
+
+
+# ---- What the verdicts, the page and the check are all made from
+
+
+def result_files(wildcards):
+    original_runs = included_original_runs()
+    return {
+        "config": rules.plan.output.config,
+        "records": records_of(plan.default_runs),
+        "races": races_of(plan.group, plan.default_runs),
+        "original_records": records_of(original_runs),
+        "original_races": races_of("original", original_runs),
+        "cvx_samples": cvx_samples(),
+        "cvx_runs": cvx_whole_runs(),
+    }
+
+
+RESULT_FILES = (
+    "--config {input.config:q} --records {input.records:q} --races {input.races:q}"
+    " --original-records {input.original_records:q} --original-races {input.original_races:q}"
+    " --cvx-samples {input.cvx_samples:q} --cvx-runs {input.cvx_runs:q}"
+)
+
+
+def study_sections(wildcards):
+    return expand(rules.study.output.section, study=included_studies())
+
+
+# ---- What is looked over when a build starts
+
+
+def files_named_by_the_config(some_plan):
+    studies = expand(rules.study.output, study=some_plan.studies)
+    return tables_of(some_plan) + figures_of(some_plan) + studies + original_files(some_plan)
+
+
+def stored_files():
+    runs = list(jobs.runs.values())
+    others = [rules.plan.output.config, rules.theory.output.json, *instances_of(runs)]
+    others += cvx_samples() + cvx_whole_runs()
+    others += expand(rules.study.output.section, study=plan.studies)
+    for group in jobs.races:
+        others += races_of(group, runs)
+    return StoredFiles(
+        config=rules.plan.output.config,
+        check_report=rules.check_report.output[0],
+        datasets=dict(zip(jobs.datasets.values(), datasets_of(jobs.datasets.values()))),
+        records=dict(zip(runs, records_of(runs))),
+        others=others,
+        named_by_the_config=files_named_by_the_config,
+    )
