@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
 
+from ripadm.datasets.tables.comments import MARKS
 from ripadm.datasets.tables.sheet import Row, Sheet, collect, require_few_cells
 from ripadm.inputs.errors import InputError
 
@@ -23,7 +24,7 @@ _SPACE_AT_LINE_ENDS = re.compile(r"^ +| +$", re.MULTILINE)
 
 
 def read(path: Path, text: str, delimiter: str) -> Sheet:
-    """Return the rows without comments. The delimiter " " stands for any run of spaces and tabs."""
+    """Return the rows. The delimiter " " stands for any run of spaces and tabs."""
     if delimiter == " ":
         text = _SPACE_AT_LINE_ENDS.sub("", text.replace("\t", " "))
     else:
@@ -41,8 +42,15 @@ def without_excel_hint(text: str) -> tuple[str, str | None]:
 
 def sample_lines(text: str) -> list[str]:
     """Return the first lines that are not blank, a comment or a declaration."""
+    content = _first_lines(text, skipped=(*MARKS, "@"))
+    if len(content) < 2:  # the marks may belong to ids, such as #1
+        return _first_lines(text, skipped=("# ", "% ", "@"))
+    return content
+
+
+def _first_lines(text: str, skipped: tuple[str, ...]) -> list[str]:
     lines = (line.strip() for line in io.StringIO(text))
-    content = (line for line in lines if line and not line.startswith(("#", "%", "@")))
+    content = (line for line in lines if line and not line.startswith(skipped))
     return list(islice(content, _SAMPLE_LINES))
 
 
@@ -68,22 +76,34 @@ def _are_spaced(lines: list[str]) -> bool:
 
 
 def _rows(path: Path, text: str, delimiter: str) -> Iterator[Row]:
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    lines_of_the_row: list[str] = []
+
+    def lines() -> Iterator[str]:
+        for line in io.StringIO(text):
+            begins_a_comment = not lines_of_the_row and line.lstrip().startswith(MARKS)
+            if begins_a_comment and line.count('"') % 2:
+                line = line.replace('"', "")  # or the quotation would swallow the next rows
+            lines_of_the_row.append(line)
+            yield line
+
+    reader = csv.reader(lines(), delimiter=delimiter, skipinitialspace=True)
     first_line = 1  # of the row that is being read
     try:
         for cells in reader:
             if reader.line_num > first_line + _MOST_BREAKS_IN_A_ROW:
                 raise csv.Error("a quotation mark is never closed")
-            if not _is_comment(cells, delimiter):
-                yield Row(first_line, cells)
+            if not _is_plainly_a_comment(cells, delimiter):
+                begins_quoted = lines_of_the_row[0].lstrip().startswith('"')
+                yield Row(first_line, cells, begins_quoted)
             first_line = reader.line_num + 1
+            lines_of_the_row.clear()
     except csv.Error as error:
         raise InputError(f"{path}, row {first_line}: {error}. Fix that row.") from None
 
 
-def _is_comment(cells: list[str], delimiter: str) -> bool:
-    """Whether the row is like `# text`. Neither `#N/A,1,2` nor the header `#id,a,b` is."""
+def _is_plainly_a_comment(cells: list[str], delimiter: str) -> bool:
+    """Whether the row is like `# text`. `comments.py` judges those with further cells."""
     first = cells[0].strip() if cells else ""
-    if delimiter == " " and first in ("#", "%"):
+    if delimiter == " " and first in MARKS:
         return True  # the comment's words were split into cells
-    return first.startswith(("#", "%")) and not any(cells[1:])
+    return first.startswith(MARKS) and not any(cells[1:])

@@ -61,7 +61,7 @@ def _infer_style(table: Table, places: _Places, delimiter: str) -> str:
     votes: Counter[str] = Counter()
     ambiguous = []
     for cell in places:
-        if "," not in cell and "." not in cell:
+        if not _has(",", cell) and not _has(".", cell):
             continue
         styles = [style for style in numerals.STYLES if numerals.read(cell, style) is not None]
         if len(styles) == 1:
@@ -71,11 +71,11 @@ def _infer_style(table: Table, places: _Places, delimiter: str) -> str:
     winner = "comma" if votes["comma"] > votes["point"] else "point"
 
     if winner == "comma":
-        in_doubt = [cell for cell in ambiguous if "." in cell]
+        in_doubt = [cell for cell in ambiguous if _has(".", cell)]
     elif delimiter == ";" and not votes:
         in_doubt = ambiguous  # a semicolon hints at a country that writes a thousand as 1.000
     else:
-        in_doubt = [cell for cell in ambiguous if "," in cell]
+        in_doubt = [cell for cell in ambiguous if _has(",", cell)]
     if len(in_doubt) > votes[winner]:
         cell = in_doubt[0]
         raise InputError(
@@ -84,3 +84,7 @@ def _infer_style(table: Table, places: _Places, delimiter: str) -> str:
             f"or {advice.option('decimal', 'comma')}."
         )
     return winner
+
+
+def _has(mark: str, cell: str) -> bool:
+    return mark in numerals.narrow(cell)

@@ -12,6 +12,8 @@ MISSING = {"", "?", "-", "--", ".", "na", "n/a", "#n/a", "nan", "null", "none", 
 
 # In either style, digits may be grouped by an apostrophe or a space, which may be a no-break one.
 _OTHER_GROUPING_MARKS = " '’\xa0\u202f"
+# Chinese and Japanese keyboards type wider forms of the ASCII characters.
+_FULL_WIDTH_TO_ASCII = str.maketrans("０１２３４５６７８９．，＋－ｅＥ", "0123456789.,+-eE")
 
 
 class _Style(NamedTuple):
@@ -41,6 +43,7 @@ STYLES = {
 def read(cell: str, style: str) -> float | None:
     """Return the number that `cell` is in this style, or None if it is not a finite number."""
     pattern, to_python = STYLES[style]
+    cell = narrow(cell)
     if not pattern.fullmatch(cell):
         return None
     value = float(cell.translate(to_python))
@@ -49,4 +52,9 @@ def read(cell: str, style: str) -> float | None:
 
 def is_number(cell: str) -> bool:
     """Whether `cell` is written like a number in either style, even one too large for a float."""
-    return any(style.pattern.fullmatch(cell) for style in STYLES.values())
+    return any(style.pattern.fullmatch(narrow(cell)) for style in STYLES.values())
+
+
+def narrow(cell: str) -> str:
+    """Replace the full-width digits and marks of a number by the usual ones."""
+    return cell if cell.isascii() else cell.translate(_FULL_WIDTH_TO_ASCII)

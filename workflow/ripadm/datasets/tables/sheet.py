@@ -14,6 +14,7 @@ class Row(NamedTuple):
 
     number: int  # of the line or spreadsheet row, counted from 1
     cells: list[str]
+    begins_quoted: bool = False  # whether the first cell stood in quotation marks
 
     @property
     def width(self) -> int:
@@ -24,7 +25,7 @@ class Row(NamedTuple):
         """Return the row with blank cells added, so that it has at least `width`."""
         if len(self.cells) >= width:
             return self
-        return Row(self.number, self.cells + [""] * (width - len(self.cells)))
+        return self._replace(cells=self.cells + [""] * (width - len(self.cells)))
 
 
 class Sheet(NamedTuple):
@@ -55,7 +56,7 @@ def collect(path: Path, rows: Iterable[Row]) -> list[Row]:
         )
         cells = [cell.strip().strip(_ZERO_WIDTH_SPACE) for cell in row.cells]
         if any(cells):
-            kept.append(Row(row.number, cells))
+            kept.append(row._replace(cells=cells))
     return kept
 
 

@@ -10,6 +10,13 @@ def folded(text: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
 
 
+def names_the_label(cells: list[str], label: str | None) -> bool:
+    """Whether a cell has the user's name for the label column. A column's number is no name."""
+    if not label or label.isdigit():
+        return False
+    return folded(label) in map(folded, cells)
+
+
 def subject(noun: str, numbers: list[int]) -> str:
     """Return the start of a sentence, such as "row 3 is" or "rows 1, 2, 3 and 30 more are"."""
     if len(numbers) == 1:
