@@ -21,6 +21,7 @@ dependencies:
       - openpyxl==3.1.5
       - osqp==1.1.3
       - pandas==3.1.2
+      - psutil==7.2.2
       - pygments==2.21.0
       - pyyaml==6.0.5
       - qdldl==0.1.9.post1

@@ -62,13 +62,14 @@ def build(content, page=False, original=False, races=True, sources=None):
     for instance in {run.instance for run in runs}:
         described = json.loads(dag.instance_spec(wildcards(instance=instance.id)))
         dataset = spec.dataset_path(instance.name) if instance.is_a_dataset else None
-        job("instance")(
-            described, dataset, content["problems"].get(instance.problem), instance.path
-        )
+        entry = content["problems"].get(instance.problem)
+        file, parameters = spec.own_file(entry), spec.own_parameters(entry)
+        job("instance")(described, dataset, file, instance.path, parameters)
     for run in dict.fromkeys(runs):
         described = json.loads(dag.run_spec(wildcards(run=run.id)))
-        paths = run.instance.path, run.path, *plan.own_files(run)
-        job("solve")(described, content["repeats"], *paths)
+        *files, problem_parameters, method_parameters = plan.own_files(run)
+        paths = run.instance.path, run.path, *files
+        job("solve")(described, content["repeats"], *paths, [problem_parameters, method_parameters])
     for group, raced in dag.races.items():
         if races and (original or group != "original"):
             for instance in raced:

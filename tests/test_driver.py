@@ -130,7 +130,7 @@ def test_loading_a_library_in_a_run_is_not_timed(cpu, monkeypatch):
     result = solve(small_lasso(1), one_second_an_iteration, time_limit=3)
     assert result.status == "time_limit"
     assert result.iterations == 3
-    assert result.cpu_seconds == 3
+    assert result.cpu_seconds == pytest.approx(3)
 
 
 def solve_with_a_distance_that_does_not_fit_the_box():

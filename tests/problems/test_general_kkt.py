@@ -90,7 +90,7 @@ def test_a_point_far_along_a_ray_is_refused():
 
 
 def test_a_proximal_step_that_fails_accepts_nothing():
-    def failing_prox(weights, c, z, size):
+    def failing_prox(weights, c, z):
         raise SubproblemError("no step")
 
     assert GeneralKktRule(problem_of(), failing_prox, TOL)(point_of(1, 1, 1)) is None

@@ -18,7 +18,7 @@ from ripadm import clock
 from ripadm.distances import Distance
 from ripadm.inputs import advice, checks, memory
 from ripadm.inputs.errors import InputError, SubproblemError, unknown
-from ripadm.linalg.arrays import Array
+from ripadm.linalg.arrays import Array, norm
 from ripadm.methods import DEFAULT_TOLERANCE, GOLDEN_RATIO
 from ripadm.methods.choice import Choice, choose
 from ripadm.methods.options import MethodFunction
@@ -132,6 +132,7 @@ def solve(
     """
     if not isinstance(problem, Problem):
         raise InputError(f"solve needs a problem such as ConstrainedLasso, not {type(problem)}.")
+    problem = problem.current()
     if start is not None:
         if not isinstance(start, Result) or start.status in ("diverged", "infeasible", "unbounded"):
             raise InputError("start must be the Result of a run that converged or hit a limit.")
@@ -379,9 +380,13 @@ class _Run:
             self.progress(self.iterations, objective, primal_residual)
 
     def _has_diverged(self) -> bool:
-        """Judge by the last row of the trace. NaN counts as divergence."""
-        is_finite = math.isfinite(self.trace["objective"][-1])
-        return not (is_finite and self.trace["primal_residual"][-1] < DIVERGED_FROM)
+        """Judge by the last point and its row of the trace. NaN counts as divergence."""
+        if self._finite_point() is None or not self.trace["primal_residual"][-1] < DIVERGED_FROM:
+            return True
+        objective = self.trace["objective"][-1]
+        if objective == math.inf:  # an indicator function is ∞ at a point just outside its set
+            return not norm(self.point.x) + norm(self.point.z) < DIVERGED_FROM
+        return not math.isfinite(objective)
 
     def _finite_point(self) -> Iterate | None:
         x, z, y, _ = self.point

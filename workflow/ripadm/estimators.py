@@ -16,7 +16,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from ripadm.driver import Result, solve
 from ripadm.inputs import checks
-from ripadm.inputs.errors import InputError, unknown
+from ripadm.inputs.errors import InputError
 from ripadm.linalg import matrices
 from ripadm.linalg.arrays import Array
 from ripadm.linalg.matrices import Matrix
@@ -38,7 +38,9 @@ def _solve_or_warn(estimator: Any, problem: Problem, start: Result | None = None
         problem, estimator.method, tol=estimator.tol, max_iterations=max_iterations, start=start
     )
     if result.status == "infeasible":
-        raise InputError("no coefficients satisfy the constraint. Check B and b.")
+        raise InputError(
+            "no coefficients satisfy the constraint. Check that its parts do not conflict."
+        )
     if result.iterations == 0:
         raise InputError(f"the method {estimator.method!r} failed: {result.message}.")
     if result.status != "converged":
@@ -50,8 +52,10 @@ def _solve_or_warn(estimator: Any, problem: Problem, start: Result | None = None
 
 def _sample_weights(sample_weight: Any, samples: int) -> Array:
     """Return a weight for each sample, scaled to have the mean 1. One number weighs all alike."""
-    if sample_weight is None or isinstance(sample_weight, Real):
+    if sample_weight is None:
         return np.ones(samples)
+    if isinstance(sample_weight, Real):
+        sample_weight = np.full(samples, sample_weight)
     weights = checks.vector("sample_weight", sample_weight, samples, "row of X")
     if weights.min() < 0:
         raise InputError(f"sample_weight[{weights.argmin()}] is negative. Use 0 to ignore a row.")
@@ -81,14 +85,16 @@ def _with_intercept_column(X: Matrix, B: Matrix) -> tuple[Matrix, Matrix]:
 class ConstrainedLassoRegressor(MultiOutputMixin, RegressorMixin, BaseEstimator):  # type: ignore[misc]
     """The Lasso with linear constraints on its coefficients.
 
-    It minimises ‖y − Xw − intercept‖²/(2·n_samples) + alpha·‖w‖₁, as scikit-learn's `Lasso` does.
+    It minimises ‖y − Xw − intercept‖²/(2·n_samples) + Σ alphaⱼ·|wⱼ|, as scikit-learn's `Lasso`
+    does with one alpha for all coefficients.
 
     Parameters
     ----------
-    alpha : float, at least 0
-        The weight of the 1-norm.
-    constraint : None, "nonnegative", "sum-to-zero", "increasing" or a pair (B, b)
-        A pair means Bw ≤ b.
+    alpha : number or array (n_features,), at least 0
+        The weight of the 1-norm, or one for each coefficient. 0 leaves a coefficient unpenalised.
+    constraint : optional
+        `Bounds` or a `LinearConstraint` of scipy.optimize; one of the names "nonnegative",
+        "sum-to-zero" and "increasing"; a pair (B, b), which means Bw ≤ b; or a list of these.
     fit_intercept : bool
         The intercept is neither penalised nor constrained.
     warm_start : bool
@@ -106,7 +112,7 @@ class ConstrainedLassoRegressor(MultiOutputMixin, RegressorMixin, BaseEstimator)
 
     def __init__(
         self,
-        alpha: float = 1.0,
+        alpha: Any = 1.0,
         constraint: Any = None,
         *,
         fit_intercept: bool = True,
@@ -143,9 +149,10 @@ class ConstrainedLassoRegressor(MultiOutputMixin, RegressorMixin, BaseEstimator)
             X = checks.dense_or_sparse("X", X)
         targets = checks.real_array("y", y).reshape(samples, -1)
         weights = _sample_weights(sample_weight, samples)
+        alpha = checks.weights("alpha", self.alpha, features, "column of X")
         # `ConstrainedLasso` does not divide the squared error by the number of samples.
-        gamma = np.full(features, samples * checks.positive("alpha", self.alpha, or_zero=True))
-        B, b = self._inequalities(features)
+        gamma = np.full(features, samples * alpha)
+        B, b = constraints.as_inequalities(self.constraint, features)
 
         # Centring the data removes the intercept from the problem, but would fill a sparse X in.
         X_offset = np.zeros(features)
@@ -164,7 +171,7 @@ class ConstrainedLassoRegressor(MultiOutputMixin, RegressorMixin, BaseEstimator)
             X = matrices.scaled(roots, X, np.ones(X.shape[1]))
         results = []
         for number, response in enumerate((targets - y_offsets).T):
-            problem = ConstrainedLasso.weighted(X, roots * response, B, b, gamma)
+            problem = ConstrainedLasso(X, roots * response, B, b, gamma)
             results.append(_solve_or_warn(self, problem, self._start_for(B, number)))
         self._keep(results, X_offset, y_offsets)
         return self
@@ -193,21 +200,6 @@ class ConstrainedLassoRegressor(MultiOutputMixin, RegressorMixin, BaseEstimator)
         check_is_fitted(self)
         X = validate_data(self, X, accept_sparse="csr", reset=False)
         return X @ self.coef_.T + self.intercept_
-
-    def _inequalities(self, features: int) -> tuple[Matrix, Any]:
-        """Return the B and b that state the constraint as Bw ≤ b."""
-        constraint = self.constraint
-        if constraint is None:  # the problem needs a row, so it gets 0 ≤ 1
-            return sparse.csr_array((1, features)), [1.0]
-        if isinstance(constraint, tuple | list) and len(constraint) == 2:
-            B, b = constraint
-            B = checks.dense_or_sparse("B", B)
-            checks.same_size("columns", X=features, B=B.shape[1])
-            return B, b
-        if isinstance(constraint, str) and constraint in constraints.NAMED:
-            B = constraints.NAMED[constraint](features)
-            return B, np.zeros(B.shape[0])
-        raise unknown("constraint", constraint, [*constraints.NAMED, "None", "(B, b)"])
 
     def _start_for(self, B: Matrix, target: int) -> Result | None:
         """Return the last result for that column of y, if a warm start is wanted and it fits."""

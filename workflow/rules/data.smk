@@ -21,6 +21,7 @@ rule instance:
     input:
         dataset=lambda wildcards: datasets_of(jobs.dataset_of_instance(wildcards)),
         problem_file=jobs.problem_file,  # only for a problem of the user's own
+        helpers=jobs.problem_helpers,  # the files beside that one which it imports
     output:
         "data/instances/{instance}.npz",
     log:
@@ -32,11 +33,12 @@ rule instance:
         runtime=jobs.need("runtime"),
     params:
         instance=jobs.instance_spec,
+        parameters=jobs.problem_parameters,
         code=jobs.instance_code,
     shell:
         job(
             "instance",
-            "--instance {params.instance:q}",
+            "--instance {params.instance:q} --parameters {params.parameters:q}",
             "--dataset {input.dataset:q} --problem-file {input.problem_file:q}",
             "--output {output:q}",
         )

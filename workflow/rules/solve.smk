@@ -1,7 +1,8 @@
 rule solve:
     """Run one method with one set of settings on one instance, and store its record."""
     input:
-        unpack(jobs.own_files),  # the user's problem_file, method_file and distance_file, if any
+        # The user's problem_file, method_file and distance_file, and the helpers that they import.
+        unpack(jobs.own_files),
         instance=lambda wildcards: instances_of([jobs.runs[wildcards.run]]),
     output:
         "results/records/{run}.json",
@@ -15,6 +16,7 @@ rule solve:
     params:
         run=jobs.run_spec,
         repeats=plan.config["repeats"],
+        parameters=jobs.own_parameters,
         code=jobs.run_code,
     shell:
         job(
@@ -22,7 +24,7 @@ rule solve:
             "--run {params.run:q} --repeats {params.repeats}",
             "--instance {input.instance:q} --problem-file {input.problem_file:q}",
             "--method-file {input.method_file:q} --distance-file {input.distance_file:q}",
-            "--output {output:q}",
+            "--parameters {params.parameters:q} --output {output:q}",
         )
 
 

@@ -62,12 +62,23 @@ properties:
   methods: &own_files
     type: object
     default: {}
-    propertyNames:
+    propertyNames: &own_name
       pattern: '^[A-Za-z][A-Za-z0-9_-]{0,39}\Z'
       error: a name is a letter and then up to 39 letters, digits, - or _
-    additionalProperties: {type: string, minLength: 1}
+    additionalProperties:
+      type: [string, object]
+      minLength: 1
+      additionalProperties: false
+      required: [file]
+      properties:
+        file: &own_file {type: string, minLength: 1}
+        parameters: {type: object}
   problems: *own_files
-  distances: *own_files
+  distances:
+    type: object
+    default: {}
+    propertyNames: *own_name
+    additionalProperties: *own_file
   experiments:
     type: array
     minItems: 1

@@ -145,7 +145,7 @@ def test_what_cvx_did_not_time_is_untested_and_not_decided_by_our_own_times(
     set_up = set_ups.with_cvx(result_files.load())
     for size in ("10x30", "50x100"):
         pair = [set_up.records["lasso", size, method, "1"] for method in ("ripadm", "ripadm-kl")]
-        assert verdicts.duel(*pair, "time", set_up.races) == "untested"
+        assert verdicts.contest_outcome(*pair, "time", set_up.races) == "untested"
     assert "it could not solve 1 more" in Path("results/check.txt").read_text()
 
 

@@ -146,7 +146,7 @@ def test_a_factor_applies_to_our_runs(measure, factor, outcome):
 def test_a_run_at_a_limit_can_only_lose_and_a_failed_one_not_even_that(
     measure, first, second, outcome
 ):
-    assert verdicts.duel(first, second, measure, Races()) == outcome
+    assert verdicts.contest_outcome(first, second, measure, Races()) == outcome
 
 
 @pytest.mark.parametrize(
@@ -159,7 +159,7 @@ def test_a_run_at_a_limit_can_only_lose_and_a_failed_one_not_even_that(
         ([costing(1, ADM)], "loss"),
     ],
 )
-def test_a_comparison_has_the_outcome_of_its_worst_duel(rivals, outcome):
+def test_a_comparison_has_the_outcome_of_its_worst_contest(rivals, outcome):
     claim = ripadm_beats(ADM, PMM, measure="time")
     assert outcome_of(claim, costing(10), *rivals) == outcome
 
@@ -170,7 +170,7 @@ def test_a_denial_is_borne_out_by_a_loss_or_a_tie(rivals_cost, outcome):
     assert outcome_of(claim, costing(5), costing(rivals_cost, ADM)) == outcome
 
 
-def test_paired_duels_are_between_runs_on_the_same_instance():
+def test_paired_contests_are_between_runs_on_the_same_instance():
     def on_seeds(run, costs):
         return [
             costing(cost, replace(run, instance=replace(run.instance, seed=seed)))

@@ -6,6 +6,7 @@ from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from threadpoolctl import threadpool_limits
@@ -54,16 +55,14 @@ def solve_one(arguments: Namespace, problem: Any, instance: Instance) -> Outcome
 
     with threadpool_limits(1), _progress_line() as progress:
         optimum = _optimum_if_wanted(problem, arguments.stop)
+        given = {"tol": arguments.tol, "optimum": optimum, **options}
+        limits = {"max_iterations": arguments.max_iterations, "time_limit": arguments.time_limit}
+        has_own_code = _is_a_python_file(arguments.method) or _is_a_python_file(arguments.distance)
         with clock.counting_all_threads():
-            result = solve(
-                problem,
-                tol=arguments.tol,
-                optimum=optimum,
-                max_iterations=arguments.max_iterations,
-                time_limit=arguments.time_limit,
-                progress=progress,
-                **options,
-            )
+            if has_own_code:
+                measure.warm_up(problem, given, has_own_code, arguments.time_limit)
+            solve_once = partial(solve, problem, progress=progress, **given, **limits)
+            result, _ = measure.timed(solve_once, has_own_code)
 
     run = Run(instance, choice.name, _settings(arguments, choice))
     source = f"file {instance.name}" if instance.is_a_dataset else "generated"

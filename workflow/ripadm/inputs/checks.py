@@ -84,6 +84,18 @@ def vector(
     return array.ravel()
 
 
+def weights(name: str, value: Any, length: int, each: str) -> Array | float:
+    """Return one number or a vector of them, none of which is negative."""
+    if np.isscalar(value) or value is None:
+        return positive(name, value, or_zero=True)
+    if np.ndim(real_array(name, value)) == 0:
+        return positive(name, float(value), or_zero=True)
+    array = vector(name, value, length, each)
+    if array.min() < 0:
+        raise InputError(f"{name}[{array.argmin()}] is negative. Use 0 for no weight.")
+    return array
+
+
 def matrix(name: str, value: Any) -> Array:
     """Return a dense matrix of finite floats."""
     array = real_array(name, value)
@@ -128,7 +140,10 @@ def same_size(what: str, **sizes: int) -> None:
 def bounds(name: str, value: Any, length: int, each: str) -> Array:
     """Return a vector of bounds, in which any entry as large as `NO_BOUND` has become ±∞."""
     array = vector(name, value, length, each, infinite=True)
-    return np.where(np.abs(array) < NO_BOUND, array, np.copysign(np.inf, array))
+    is_huge = (np.abs(array) >= NO_BOUND) & np.isfinite(array)
+    if not is_huge.any():
+        return array  # and no copy, so that a problem sees a later change of the caller's array
+    return np.where(is_huge, np.copysign(np.inf, array), array)
 
 
 def interval(
@@ -139,16 +154,28 @@ def interval(
     `prefix` goes before their names in messages, as in `z_lower`.
     """
     return (
-        _number_or_bounds(f"{prefix}lower", lower, length, each),
-        _number_or_bounds(f"{prefix}upper", upper, length, each),
+        number_or_bounds(f"{prefix}lower", lower, length, each),
+        number_or_bounds(f"{prefix}upper", upper, length, each),
     )
 
 
-def _number_or_bounds(name: str, value: Any, length: int, each: str) -> Array:
+def number_or_bounds(name: str, value: Any, length: int, each: str) -> Array:
+    """Return `bounds`, of which a single number applies to every entry."""
     array = real_array(name, value, infinite=True)
     if array.size == 1:
         array = np.full(length, array.item())
     return bounds(name, array, length, each)
+
+
+def require_a_value_between(lower: Array, upper: Array, lower_name: str, upper_name: str) -> None:
+    """Refuse bounds that no number meets. Equal ones are allowed."""
+    is_empty = (lower > upper) | (lower == np.inf) | (upper == -np.inf)
+    if is_empty.any():
+        i = is_empty.argmax()
+        raise InputError(
+            f"no number lies between {lower_name}[{i}] = {lower[i]:g} and "
+            f"{upper_name}[{i}] = {upper[i]:g}. Correct these bounds."
+        )
 
 
 def box(lower: Any, upper: Any, length: int, prefix: str = "") -> tuple[Array, Array]:

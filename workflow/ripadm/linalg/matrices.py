@@ -4,6 +4,7 @@ Sparse matrices are kept in SciPy's compressed sparse row (CSR) format. `scipy.s
 import, so that happens only where a sparse matrix is built.
 """
 
+import copy
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypeAlias
 
@@ -17,6 +18,8 @@ Matrix: TypeAlias = Any  # an ndarray or a SciPy sparse array
 PARTS = ("data", "indices", "indptr", "shape")
 # An exact norm takes the eigenvalues of a dense matrix. Sparse data get one up to this order.
 LARGEST_EXACT_NORM = 500
+# The columns of an orthogonal matrix, as computed, are orthogonal only to about this.
+GRAM_ROUNDING = 1e-12
 
 
 # ---- Dense or sparse
@@ -60,6 +63,26 @@ def stacked(*blocks: Matrix) -> Matrix:
     return vstack([sparse(block) for block in blocks], format="csr")
 
 
+def side_by_side(*blocks: Matrix) -> Matrix:
+    """Put the blocks one beside another. The result is sparse if any of them is."""
+    if not any(map(is_sparse, blocks)):
+        return np.hstack(blocks)
+    from scipy.sparse import hstack
+
+    return hstack([sparse(block) for block in blocks], format="csr")
+
+
+def read_only(matrix: Matrix) -> Matrix:
+    """Return the same matrix or vector, with no copy, but so that writing to it is an error."""
+    if not is_sparse(matrix):
+        view = matrix.view()
+        view.flags.writeable = False
+        return view
+    other = copy.copy(matrix)
+    other.data = read_only(matrix.data)
+    return other
+
+
 def diagonal(values: Array, like: Matrix) -> Matrix:
     """Build diag(values), as a sparse matrix if `like` is one."""
     if not is_sparse(like):
@@ -86,6 +109,37 @@ def mapped(function: Callable[[Array], Array], matrix: Matrix) -> Matrix:
     result = matrix.copy()
     result.data = function(result.data)
     return result
+
+
+# ---- Measures of a matrix
+
+
+def is_diagonal(matrix: Matrix) -> bool:
+    nonzero = matrix.count_nonzero() if is_sparse(matrix) else np.count_nonzero(matrix)
+    return bool(nonzero == np.count_nonzero(matrix.diagonal()))
+
+
+def irregular_vector(size: int) -> Array:
+    """Return positive entries of size 1 in no pattern, which a user's data will not be tied to."""
+    return 1.5 + np.sin(np.arange(size) ** 2.0)
+
+
+def gram_as_a_number(matrix: Matrix) -> float | None:
+    """Return the β for which matrixᵀ·matrix = βI, or None if there is none.
+
+    The product is not formed. Unless it is such a multiple, it turns an irregular vector.
+    """
+    irregular = irregular_vector(matrix.shape[1])
+    factors = (matrix @ irregular) @ matrix / irregular
+    multiple = float(np.median(factors))
+    return multiple if np.ptp(factors) <= GRAM_ROUNDING * multiple else None
+
+
+def largest_eigenvalue(symmetric: Matrix) -> float:
+    """Compute that of a positive semidefinite matrix, or for a sparse one an upper bound."""
+    if is_sparse(symmetric):
+        return float(abs(symmetric).sum(axis=1).max())
+    return float(np.linalg.eigvalsh(symmetric)[-1])
 
 
 def squared_operator_norm(matrix: Matrix) -> float:

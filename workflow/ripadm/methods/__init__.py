@@ -12,6 +12,7 @@ Start reading at `alternating.py`, which has RIPADM and ADM. The other files are
 - `multipliers.py` and `predictor_corrector.py`: the thesis's other methods for problem (P);
 - `auto.py` and `adaptive.py`: our default, and the adapted penalty;
 - `working_set.py`, with `restricted.py` and `left_out.py`: what the default does on wide data;
+- `whole_problem.py`: what the default does with a g that is a cvxpy expression;
 - `baselines.py`: general-purpose solvers, for comparison;
 - `gradient_projection.py` and `interior_point.py`: methods for a consumer's choice of goods;
 - `interior_proximal.py`: the interior proximal algorithm for a smooth function;

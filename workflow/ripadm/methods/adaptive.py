@@ -28,7 +28,7 @@ LEAST_CHANGE = 3
 MOST_CHANGE = 10
 LOWEST_PENALTY = 1e-12
 HIGHEST_PENALTY = 1e12
-ROUNDING = 1e-15  # two residuals below this count as equal
+RESIDUAL_FLOOR = 1e-15  # two residuals below this count as equal
 
 
 def with_adapted_penalty(
@@ -94,7 +94,7 @@ def _imbalance(
     if not has_joint_step:
         dual_over_penalty += norm(problem.B @ z_move)
     dual = penalty * dual_over_penalty / (norm(point.y) + 1e-300)
-    return (primal + ROUNDING) / (dual + ROUNDING)
+    return (primal + RESIDUAL_FLOOR) / (dual + RESIDUAL_FLOOR)
 
 
 def _balanced(penalty: float, imbalance: float) -> float:

@@ -11,14 +11,17 @@ It works on the problem's quadratic form, in units in which the data are of size
 4. If PMM stalls, or its factorisations would be slow, the interior point solver Clarabel gets the
    problem. The stopping rule judges its answer, and if that is not good enough, PMM goes on.
 
-A problem with no quadratic form gets RIPADM with an adapted penalty. Below, u is the form's
-variable and y its multiplier.
+A problem with no quadratic form gets RIPADM with an adapted penalty. But if its g is a cvxpy
+expression, or it is a large sparse problem with one, Clarabel goes first; see `whole_problem.py`.
+Below, u is the form's variable and y its multiplier.
 """
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from itertools import islice
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
@@ -40,6 +43,9 @@ from ripadm.quadratic.newton import AugmentedLagrangian
 from ripadm.quadratic.pmm import Round
 from ripadm.quadratic.polish import polish
 from ripadm.quadratic.systems import SparseSystem
+
+if TYPE_CHECKING:
+    from ripadm.problems.general import SeparableProblem
 
 # With fewer terms in the 1-norm than this, PMM's Newton steps are as cheap as RIPADM's iterations.
 RIPADM_FROM = 60
@@ -74,9 +80,29 @@ NOTES = ("ripadm_iterations", "pmm_rounds", "newton_steps", "clarabel_iterations
 
 def auto(problem: Separable, options: Options) -> Iterator[Iterate]:
     """Yield iterates whose notes count what has run so far. `describe` puts them into words."""
+    if problem.suits_clarabel:
+        return _clarabel_first(cast("SeparableProblem", problem), options)
+    return _own_route(problem, options)
+
+
+def _own_route(problem: Separable, options: Options) -> Iterator[Iterate]:
     if problem.quadratic_form is None:
         return with_adapted_penalty(ripadm, problem, options, has_joint_step=False)
     return _Route(problem, problem.quadratic_form.expanded(samples_fill=True)).iterates()
+
+
+def _clarabel_first(problem: "SeparableProblem", options: Options) -> Iterator[Iterate]:
+    """Yield Clarabel's answers, and go on without it if the stopping rule takes none of them."""
+    from ripadm.methods import whole_problem  # other problems are spared its imports
+
+    notes = dict.fromkeys([*NOTES, "exact", "first_clarabel_iterations", "penalty"], 0)
+    if problem.A.size + problem.B.size <= MOST_ENTRIES_FOR_CLARABEL:
+        for point, iterations in whole_problem.answers(problem):
+            notes["first_clarabel_iterations"] += iterations
+            yield point._replace(notes=dict(notes))
+    for point in _own_route(problem, options):
+        assert point.notes is not None
+        yield point._replace(notes={**notes, **point.notes})
 
 
 class _Route:
@@ -259,9 +285,12 @@ def _with_l1_multipliers(lagrangian: AugmentedLagrangian, u: Array, y: Array) ->
 
 def describe(notes: Mapping[str, float]) -> str:
     """Say what ran, such as "RIPADM (20 iterations), then an exact solve"."""
-    if "penalty" in notes:
-        return "RIPADM with an adapted penalty"
+    notes = defaultdict(float, notes)
     phases = []
+    if notes["first_clarabel_iterations"]:
+        phases.append(f"Clarabel ({_counted(notes['first_clarabel_iterations'], 'iteration')})")
+    if notes["penalty"]:
+        phases.append("RIPADM with an adapted penalty")
     if notes["ripadm_iterations"]:
         phases.append(f"RIPADM ({_counted(notes['ripadm_iterations'], 'iteration')})")
     if notes["pmm_rounds"]:

@@ -13,7 +13,7 @@ from ripadm import distances, methods
 from ripadm.distances import Distance
 from ripadm.inputs import advice, checks
 from ripadm.inputs.errors import InputError, unknown
-from ripadm.methods import Method
+from ripadm.methods import Method, own
 from ripadm.methods.options import MethodFunction, Options
 from ripadm.problems.base import Iterate
 from ripadm.problems.family import Family
@@ -115,9 +115,9 @@ def _own_method(
     """A user's function gets every option, and decides for itself which to read."""
     if wants_adapted_penalty:
         raise InputError(f"your own method needs a number, such as {advice.option('penalty', 1)}.")
-    name = getattr(function, "__name__", "own")
-    entry = Method(label=name, function="", accepts=set(methods.OPTIONS))
-    return Choice(name, entry, function, _options(entry, given))
+    method = own.given_method(function)
+    entry = Method(label=method.__name__, function="", accepts=set(methods.OPTIONS))
+    return Choice(method.__name__, entry, method, _options(entry, given))
 
 
 def _refuse_other_options(name: str, entry: Method, given: Mapping[str, Any]) -> None:

@@ -35,7 +35,7 @@ ARMIJO = 1e-3  # c₁: a step must give this share of the decrease that the grad
 # A rejected step is divided by τ. The algorithms need τ > 1, so we read the τ = 0.5 of section
 # 6.2.1 as saying that the step is halved.
 TAU = 2.0
-ROUNDING = 4e-15  # the relative error allowed for in a computed value of f
+VALUE_ROUNDING = 4e-15  # the relative error allowed for in a computed value of f
 
 # The thesis does not state ε. Ours is a share of wealth/Σp, the amount of each good in a bundle of
 # equal amounts. Climbing off a low floor takes more iterations, but GP needs a low one, because it
@@ -190,7 +190,7 @@ def _accepted(problem: AgentProblem, origin: _Origin, trial: Array) -> _Step | N
     predicted = origin.derivatives.gradient @ (origin.x - trial)
     # For a CES utility, f is a logarithm divided by this exponent, and so is its rounding error.
     exponent = problem.exponent or 1
-    rounding = ROUNDING * (abs(origin.value) + 1 + 1 / abs(exponent))
+    rounding = VALUE_ROUNDING * (abs(origin.value) + 1 + 1 / abs(exponent))
     if decrease + rounding >= ARMIJO * predicted:
         return _Step(trial, decrease)
     return None

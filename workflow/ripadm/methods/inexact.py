@@ -40,11 +40,9 @@ def inexact_ripadm(problem: Separable, options: Options) -> Iterator[Iterate]:
         def gradient(z: Array) -> Array:
             return z_gradient(problem, penalty, v, z) + (z - last_z) / penalty
 
-        z, error, _ = accelerated.minimize(
-            gradient, z_prox, last_z, z_curvature, notes["tolerance"]
-        )
-        notes["z_error"] = error
-        return z
+        minimiser = accelerated.minimize(gradient, z_prox, last_z, z_curvature, notes["tolerance"])
+        notes["z_error"] = minimiser.error
+        return minimiser.point
 
     iterates = alternate(problem, options, x_step, z_step)
     for k in count(1):

@@ -61,7 +61,7 @@ def ipa(problem: ConvexProgram, options: Options) -> Iterator[Iterate]:
         tolerance = FIRST_TOLERANCE / k**3
         # The inner solver only ever raises its estimate, so each step starts it lower.
         guess = max(lipschitz / 2, LOWEST_LIPSCHITZ)
-        x, error, lipschitz = accelerated.minimize(problem.gradient, prox, x, guess, tolerance)
+        x, error, lipschitz, _ = accelerated.minimize(problem.gradient, prox, x, guess, tolerance)
         yield _iterate(x, {"x_error": error, "tolerance": tolerance})
 
 

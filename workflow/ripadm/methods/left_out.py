@@ -17,7 +17,7 @@ from ripadm.linalg.arrays import Array, Mask
 from ripadm.methods.restricted import Lasso, by_auto
 
 # A row counts as met if it is violated by no more than this share of its terms.
-ROUNDING = 1e-9
+ROW_ROUNDING = 1e-9
 # Multipliers are sought for a γ that is smaller by this share, and to a far tighter tolerance. So
 # their error does not make a column seem needed.
 GAMMA_MARGIN = 1e-3
@@ -31,7 +31,7 @@ def feasible_columns(lasso: Lasso, u: Array) -> Mask:
     least 1-norm. This solves a linear programme, whose vertices have few nonzeros.
     """
     _, _, _, C, upper = lasso
-    if np.all(C @ u - upper <= ROUNDING * (abs(C) @ np.abs(u))):
+    if np.all(C @ u - upper <= ROW_ROUNDING * (abs(C) @ np.abs(u))):
         return u != 0
     if upper.min() >= 0:
         return np.zeros(len(u), dtype=bool)

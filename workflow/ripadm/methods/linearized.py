@@ -18,6 +18,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ripadm.linalg import matrices
 from ripadm.linalg.arrays import Array
 from ripadm.methods.alternating import alternate, x_distance, z_distance
 from ripadm.methods.options import Options
@@ -36,7 +37,7 @@ def _x_step(problem: Separable, options: Options) -> Step:
     penalty = options.penalty
     curvature = problem.x_hessian(penalty)
     if np.ndim(curvature) == 2:  # a diagonal Hessian has a closed-form step already
-        curvature = float(np.linalg.eigvalsh(curvature)[-1])
+        curvature = matrices.largest_eigenvalue(curvature)
     solver = XSolver(curvature, x_distance(problem, options), 1 / (2 * penalty))
 
     def step(v: Array, x: Array) -> Array:

@@ -1,10 +1,12 @@
-"""A method or a distance from a file of the user's own.
+"""A method or a distance of the user's own, from a file or from a call of `solve`.
 
 A file that cannot be loaded is bad input. An error later on ends that one run with the status
 `failed`, and with the file and line in its message.
 """
 
-from collections.abc import Callable, Iterator
+import inspect
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -15,38 +17,89 @@ from ripadm.inputs import user_code
 from ripadm.inputs.errors import InputError, SubproblemError
 from ripadm.linalg.arrays import Array
 from ripadm.methods.options import MethodFunction, Options
-from ripadm.problems.base import Iterate
+from ripadm.problems.base import FixedDataError, Iterate, Problem
 from ripadm.problems.separable import Separable
 
 _METHOD = "a function iterate(problem, options)"
 _DISTANCE = "`distance` as an instance of a subclass of ripadm.distances.Distance"
 
 
-def load_method(path: str) -> MethodFunction:
+class OwnMethod:
+    """Runs the user's function on a problem that it cannot change, and checks what it yields.
+
+    `path` is the file that its errors are traced to. Those among `passed_on` are raised as they
+    are.
+    """
+
+    def __init__(
+        self,
+        function: MethodFunction,
+        name: str,
+        path: str,
+        passed_on: tuple[type[Exception], ...] = (),
+    ) -> None:
+        self.__name__ = name
+        self._function = function
+        self._path = path
+        self._passed_on = passed_on
+
+    def __call__(self, problem: Problem, options: Options) -> Iterator[Iterate]:
+        shapes = [part.shape for part in problem.start] if isinstance(problem, Separable) else None
+        try:
+            iterates = self._function(problem.read_only(), options)
+            if iterates is None or isinstance(iterates, Iterate):
+                raise TypeError("the method must `yield` each iterate, and not return")
+            for values in iterates:
+                yield _as_iterate(values, shapes)
+        except Exception as error:
+            if isinstance(error, self._passed_on) and not isinstance(error, FixedDataError):
+                raise
+            raise SubproblemError(self._describe(error)) from None
+
+    def _describe(self, error: Exception) -> str:
+        description = user_code.describe(self._path, error)
+        if "read-only" in description:
+            description += ". A method may not change the problem's data; change a copy"
+        return description
+
+
+def _as_iterate(values: Any, shapes: list[tuple[int, ...]] | None) -> Iterate:
+    """Convert what a method has yielded. `shapes` are those of x, z and y, if they are known."""
+    if not isinstance(values, tuple | list) or len(values) not in (3, 4):
+        raise TypeError("the method must yield Iterate(x, z, y)")
+    x, z, y = (np.asarray(part, dtype=float) for part in values[:3])
+    found = [x.shape, z.shape, y.shape]
+    if shapes is not None and found != shapes:
+        raise ValueError(f"x, z and y have shapes {found}, not {shapes}")
+    return Iterate(x, z, y, *values[3:])
+
+
+def given_method(function: MethodFunction) -> OwnMethod:
+    """Wrap a function that was passed to `solve`, whose caller can catch bad input itself."""
+    if isinstance(function, OwnMethod):
+        return function
+    name = getattr(function, "__name__", "own")
+    return OwnMethod(function, name, _file_of(function), (InputError, MemoryError))
+
+
+def _file_of(function: Callable[..., Any]) -> str:
+    if isinstance(function, partial):
+        return _file_of(function.func)
+    for candidate in (function, type(function).__call__):
+        if code := getattr(inspect.unwrap(candidate), "__code__", None):
+            return code.co_filename
+    return "your method"
+
+
+def load_method(path: str, parameters: Mapping[str, Any] | None = None) -> OwnMethod:
     """Return the file's function `iterate`, as a method that is named after the file."""
     function = user_code.load(path, "iterate", _METHOD)
     if not callable(function):
         raise InputError(f"{path} must define {_METHOD}.")
-
-    def method(problem: Any, options: Options) -> Iterator[Iterate]:
-        try:
-            for values in function(problem, options):
-                point = Iterate(*values)
-                if isinstance(problem, Separable):
-                    _require_the_shapes_of_the_start(point, problem)
-                yield point
-        except Exception as error:
-            raise SubproblemError(user_code.describe(path, error)) from None
-
-    method.__name__ = Path(path).stem
-    return method
-
-
-def _require_the_shapes_of_the_start(point: Iterate, problem: Separable) -> None:
-    found = [part.shape for part in (point.x, point.z, point.y)]
-    wanted = [part.shape for part in problem.start]
-    if found != wanted:
-        raise ValueError(f"x, z and y have shapes {found}, not {wanted}")
+    if parameters:
+        user_code.require_parameters(path, function, ("problem", "options"), parameters)
+        function = partial(function, **parameters)
+    return OwnMethod(function, Path(path).stem, path)
 
 
 def load_distance(path: str) -> Distance:

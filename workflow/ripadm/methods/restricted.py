@@ -39,7 +39,7 @@ class Lasso(NamedTuple):
 def by_auto(lasso: Lasso, u: Array, y: Array, tol: float) -> tuple[Array, Array]:
     """Run `auto` until the KKT rule holds to `tol`, or raise `SubproblemError`."""
     D, d, gamma, C, upper = lasso
-    problem = ConstrainedLasso.weighted(D, d, C, upper, gamma)
+    problem = ConstrainedLasso(D, d, C, upper, gamma)
     if u.any():
         if not len(y):
             y = np.zeros(1)  # a LASSO with no constraint gets the single row 0 ≤ 1

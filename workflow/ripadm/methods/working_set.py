@@ -1,8 +1,9 @@
-"""The front of `auto`: a LASSO with very many columns is solved on a few of them at a time.
+"""The first thing that `auto` tries: a LASSO with very many columns, solved on a few at a time.
 
     minimise ½‖Du − d‖² + Σγⱼ|uⱼ|  subject to  Cu ≤ upper.
 
-Most coefficients of the solution are 0, and their columns of D play no part in it. So each *round*
+Most coefficients of the solution are 0, and their columns of D play no part in it. So each
+*round*, or pass of the outer loop,
 
 1. solves the problem on a *working set* of columns, with all other coefficients held at 0;
 2. finds the *violators*: the other columns j at which 0 is not optimal, because
@@ -41,11 +42,11 @@ LEAST_SHARE_ADDED = 0.15
 # LASSO without constraints has a solution with no more nonzeros than rows.
 SPARE_COLUMNS = 1000
 MOST_COLUMNS = 5000  # their dense Hessian takes 200 MB
-# Of step 1, where `auto` solves it. The next applies if the stopping rule refuses a point that has
-# no violator.
+# The tolerances of step 1, if `auto` solves it. The rounds go on to the next one when the stopping
+# rule refuses a point that has no violator.
 TOLERANCES = (1e-7, 1e-9, 1e-12)
-# A change by this share of the objective, or of the gradient's terms, is rounding.
-ROUNDING = 1e-13
+# A change in the objective, or in a gradient, counts as a rounding error up to this share.
+CHANGE_ROUNDING = 1e-13
 
 NOTES = ("working_rounds", "columns", "violators")
 
@@ -100,7 +101,10 @@ def _rounds(problem: ConstrainedLasso) -> Iterator[tuple[Array, Array, int, int]
 
 
 class _WorkingSet:
-    """The chosen columns, the last point (u, y), and by how much the other columns violate."""
+    """The chosen columns, the last point (u, y), and each column's *excess*.
+
+    The excess of column j is |Dⱼᵀ(Du − d) + Cⱼᵀy| − γⱼ. It is positive for a violator.
+    """
 
     def __init__(self, problem: ConstrainedLasso) -> None:
         form = problem.quadratic_form
@@ -112,7 +116,7 @@ class _WorkingSet:
             D = D.tocsc()  # stored by columns, a few can be taken without reading the others
         self.whole = Lasso(D, form.d, form.gamma, C, form.upper)
         self.bounds = SignBounds(C, form.upper)
-        # A row that couples columns and has the bound 0, such as uⱼ ≤ uⱼ₊₁, is active at u = 0.
+        # A row with several variables and the bound 0, such as uⱼ ≤ uⱼ₊₁, is active at u = 0.
         self._is_coupling_row = (np.diff(C.indptr) > 1) & (form.upper == 0)
 
         self.u = np.zeros(len(form.q))
@@ -122,14 +126,14 @@ class _WorkingSet:
             self.y = np.maximum(y, 0)
         self.is_chosen: Mask = (self.u != 0) | left_out.feasible_columns(self.whole, self.u)
         self._objective = np.inf
-        self._has_fallen = True
+        self._has_fallen = True  # whether the last round lowered the objective
 
         nonzero = np.flatnonzero(self.u)
         misfit = D[:, nonzero] @ self.u[nonzero] - form.d
         self._find_violators(misfit @ D, noise=0.0)
 
     def add_columns(self) -> None:
-        """Add the columns with the largest excess: the violators, as far as that doubles the set.
+        """Add the columns with the largest excess: one for each violator, up to doubling the set.
 
         A round has a fixed cost, so a few columns are always added, even if they do not violate.
         """
@@ -138,14 +142,16 @@ class _WorkingSet:
         count = min(count, len(self.u))
         outside = np.where(self.is_chosen, -np.inf, self._excess)
         worst = np.argpartition(outside, -count)[-count:]
-        if self._has_fallen:  # otherwise the set has to grow, so that the rounds end
+        if (
+            self._has_fallen
+        ):  # after a round with no progress, the set must grow for the rounds to end
             worst = self._without_copies(worst)
         self.is_chosen[worst] = True
 
     def _without_copies(self, new: Indices) -> Indices:
-        """Leave out each copy of another column, which would only make the Hessian singular.
+        """Leave out each new column that equals another, since it makes the Hessian singular.
 
-        Copies have the same excess, and the same product with an arbitrary vector.
+        Equal columns are found by their equal excess, and their equal product with a fixed vector.
         """
         listed = np.append(np.flatnonzero(self.is_chosen), new)
         arbitrary = np.sin(np.arange(1, len(self.whole.d) + 1))
@@ -174,14 +180,14 @@ class _WorkingSet:
 
         misfit = part.D @ self.u[columns] - d
         objective = misfit @ misfit / 2 + part.gamma @ np.abs(self.u[columns])
-        self._has_fallen = objective < (1 - ROUNDING) * self._objective
+        self._has_fallen = objective < (1 - CHANGE_ROUNDING) * self._objective
         self._objective = min(objective, self._objective)
 
         fit_gradient = misfit @ D
         if np.any(self._is_coupling_row & ~is_touched):
-            # Such a row was not in the solve, so it has no multiplier yet, and it may need one.
+            # A row with none of the chosen columns was not in the solve. It may need a multiplier.
             self.y = left_out.with_best_multipliers(self.whole, self.u, self.y, fit_gradient)
-        self._find_violators(fit_gradient, noise=ROUNDING * np.abs(d @ part.D).max())
+        self._find_violators(fit_gradient, noise=CHANGE_ROUNDING * np.abs(d @ part.D).max())
 
     def drop_zeros(self) -> None:
         """Drop the columns at 0, but only after the objective has fallen, so that no set recurs."""
@@ -195,7 +201,8 @@ class _WorkingSet:
         self.y[is_bound] = 0
         self.y[is_bound] = self.bounds.multipliers(self.u, fit_gradient + self.y @ C)
         self._excess = np.abs(fit_gradient + self.y @ C) - gamma
-        # At a nonzero, the excess is the error of the solve. No more than that is no violation.
+        # Where uⱼ ≠ 0, the excess would be 0 after an exact solve. So it shows the solve's error,
+        # and only a larger excess counts as a violation.
         noise = self._excess.max(where=self.u != 0, initial=noise)
         self.violators = int(np.count_nonzero((self._excess > noise) & ~self.is_chosen))
 

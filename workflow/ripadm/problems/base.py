@@ -1,9 +1,15 @@
 """What a method yields, and what the driver needs from any problem."""
 
+import copy
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
-from typing import NamedTuple, Self
+from functools import cached_property
+from typing import Any, NamedTuple, Self
 
+import numpy as np
+
+from ripadm.inputs.errors import InputError
+from ripadm.linalg import matrices
 from ripadm.linalg.arrays import Array
 from ripadm.problems.family import Family
 
@@ -30,14 +36,66 @@ class Iterate(NamedTuple):
 StoppingRule = Callable[[Iterate], Iterate | None]
 
 
+class FixedDataError(InputError):
+    """An assignment to data that may not be changed."""
+
+
 class Problem(ABC):
-    """A convex minimisation problem. It keeps no factorisation, so every solve starts cold."""
+    """A convex minimisation problem.
+
+    Its data are attributes, which the user may change between solves. Each solve works on the copy
+    that `current` makes, so it starts cold and sees the data as they are then.
+    """
 
     family: Family  # which methods apply
     # The thesis stops when the objective is near the optimum, unless the methods for the problem
     # supply a `stop_measure` of their own.
     thesis_rule_needs_optimum = True
     optimum_has_a_closed_form = False
+    _DATA: tuple[str, ...] = ()  # the attributes that say what the problem is
+    _why_data_are_fixed = ""  # if set, it is the error for an assignment to one of them
+
+    # ---- The data
+
+    @abstractmethod
+    def _take_data(self) -> None:
+        """Check the data, convert them to arrays, and set the attributes that follow from them."""
+
+    def current(self) -> Self:
+        """Return a copy whose data are checked again, with nothing kept from earlier data."""
+        other = self._bare_copy()
+        other._take_data()
+        return other
+
+    def _bare_copy(self) -> Self:
+        """Return a copy without the values of the cached properties."""
+        other = copy.copy(self)
+        for name in vars(self):
+            if isinstance(getattr(type(self), name, None), cached_property):
+                delattr(other, name)
+        return other
+
+    def read_only(self) -> Self:
+        """Return a copy for a user's method, in which changing the data is an error."""
+        other = copy.copy(self)
+        for name, value in vars(self).items():
+            if isinstance(value, np.ndarray) or matrices.is_sparse(value):
+                setattr(other, name, matrices.read_only(value))
+        other._why_data_are_fixed = "the problem is read-only"
+        return other
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if self._why_data_are_fixed and name in self._DATA:
+            raise FixedDataError(f"cannot assign to {name}: {self._why_data_are_fixed}.")
+        super().__setattr__(name, value)
+
+    def __copy__(self) -> Self:
+        """Make a shallow copy, whose data can be assigned to."""
+        other = object.__new__(type(self))
+        vars(other).update(vars(self), _why_data_are_fixed="")
+        return other
+
+    # ---- What the driver asks
 
     @property
     @abstractmethod

@@ -41,6 +41,7 @@ class ConvexProgram(Problem):
     """
 
     family = Family.CONVEX
+    _DATA = ("f", "gradient", "lower", "upper")
 
     def __init__(
         self,
@@ -53,14 +54,20 @@ class ConvexProgram(Problem):
     ) -> None:
         self.f = f
         self._gradient = gradient
-        self.start = np.atleast_1d(checks.real_array("start", start))
+        self.start = start
+        self.lower = lower
+        self.upper = upper
+        self._take_data()
+
+    def _take_data(self) -> None:
+        self.start = np.atleast_1d(checks.real_array("start", self.start))
         self.on_matrices = self.start.ndim > 1
-        self.lower, self.upper = checks.box(lower, upper, self.start.size)
+        self.lower, self.upper = checks.box(self.lower, self.upper, self.start.size)
         if self.on_matrices:
             self._check_start_on_the_cone()
         elif np.any(self.start <= self.lower) or np.any(self.start >= self.upper):
             raise InputError("start must lie strictly between lower and upper.")
-        shape = checks.real_array("gradient(start)", gradient(self.start)).shape
+        shape = checks.real_array("gradient(start)", self._gradient(self.start)).shape
         if shape != self.start.shape:
             raise InputError(
                 f"gradient(start) has shape {shape} but needs {self.start.shape}, as start has."

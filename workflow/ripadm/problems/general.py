@@ -1,36 +1,45 @@
 """Problems (P) and (P′) with any A, any boxes and any convex g, for users' own problems.
 
-How much is known about g decides how the problem is treated:
+`given_g.py` has the ways to give g. What is known about g decides how the problem is treated:
 
-1. A cvxpy expression that cvxpy can rewrite as a quadratic programme, such as a 1-norm, gives the
-   problem a quadratic form. `auto`, the scaling and the certificates then work on that form.
-2. For any other expression, cvxpy solves the steps, and the rest is learnt from g's values.
-3. A plain function comes with the user's own solver, and the rest is again learnt from its values.
+1. A cvxpy expression has a conic form, which Clarabel takes. If cvxpy can also rewrite it as a
+   quadratic programme, as it can a 1-norm, the problem has a quadratic form too. The scaling and
+   the certificates then work on that form.
+2. A plain function and an operator bring their own solver, and the rest is learnt from g's values.
 """
 
-import copy
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from scipy import sparse
 
 from ripadm.inputs import checks
-from ripadm.inputs.errors import InputError
+from ripadm.inputs.errors import InputError, SubproblemError
 from ripadm.linalg import matrices
 from ripadm.linalg.arrays import Array, inside, norm
-from ripadm.problems import probing
+from ripadm.linalg.matrices import Matrix
+from ripadm.problems import given_g, probing
 from ripadm.problems.base import Iterate, StoppingRule
+from ripadm.problems.gap_kkt import ConicRule, OperatorRule
 from ripadm.problems.general_kkt import GeneralKktRule
 from ripadm.problems.separable import Separable
 from ripadm.quadratic import certificates, pmm
 from ripadm.quadratic.form import QuadraticForm
+from ripadm.quadratic.systems import is_positive_definite
 from ripadm.steps import accelerated
 from ripadm.steps.signatures import JointStep, Solver
 
+if TYPE_CHECKING:
+    from ripadm.steps.conic_form import ConicForm, Solution
+
 JOINT_STEP_TOLERANCE = 1e-10  # near enough to exact that the iterates do not show it
+REPORTED_STEP_TOLERANCE = 1e-8  # Clarabel's, for a step that stops no run
 NEGATIVE_EIGENVALUE = 1e-10  # M may have one of this size beside its norm, from rounding
+ASYMMETRY = 1e-8  # likewise, for the difference between a sparse M and its transpose
 
 
 class SeparableProblem(Separable):
@@ -38,14 +47,15 @@ class SeparableProblem(Separable):
 
     Parameters
     ----------
-    A, B : matrices (p, n) and (p, m)
+    A, B : matrices (p, n) and (p, m), dense or sparse
     b : vector (p,)
-    g : cvxpy expression, or function
-        A convex scalar expression in one vector variable, or a function of z that comes with
-        `g_solver`.
+    g : cvxpy expression, operator or function
+        A convex scalar expression in one vector variable. Or an operator in PyProximal's form:
+        `g(z)` is the value, and `g.prox(v, tau)` minimises g(z) + ‖z − v‖²/(2·tau). Or a function
+        of z that comes with `g_solver`.
     g_solver : function, optional
         `g_solver(H, c)` returns argmin g(z) + ½<Hz, z> + <c, z>, with no bounds on z.
-    M : matrix (n, n), optional
+    M : matrix (n, n), dense or sparse, optional
         Symmetric and positive semidefinite; 0 by default.
     q : vector (n,), optional
     lower, upper : number or vector (n,)
@@ -54,7 +64,8 @@ class SeparableProblem(Separable):
         The box of z, by default everything. With one, this is the thesis's problem (P′).
     """
 
-    A: Array
+    _DATA = (*Separable._DATA, "g_solver", "z_lower", "z_upper")
+    A: Matrix
 
     def __init__(
         self,
@@ -71,65 +82,90 @@ class SeparableProblem(Separable):
         z_lower: Any = -np.inf,
         z_upper: Any = np.inf,
     ) -> None:
-        self.A = checks.matrix("A", A)
-        B = checks.matrix("B", B)
+        self.A = A
+        self.B = B
+        self.b = b
+        self._g_argument = g
+        self.g_solver = g_solver
+        self.M = M
+        self.q = q
+        self.lower = lower
+        self.upper = upper
+        self.z_lower = z_lower
+        self.z_upper = z_upper
+        self._take_data()
+
+    def _take_data(self) -> None:
+        self.A = checks.dense_or_sparse("A", self.A)
+        B = checks.dense_or_sparse("B", self.B)
         rows, x_size = self.A.shape
         z_size = B.shape[1]
-        checks.same_size("rows", A=rows, B=len(B))
-        self.lower, self.upper = checks.box(lower, upper, x_size)
-        self._z_bounds = checks.box(z_lower, z_upper, z_size, "z_")
-        if np.isfinite(self._z_bounds).any():
-            self.z_box = self._z_bounds
-        b = checks.vector("b", b, rows, "row of A")
+        checks.same_size("rows", A=rows, B=B.shape[0])
+        b = checks.vector("b", self.b, rows, "row of A")
+        q = self.q
+        self.lower, self.upper = checks.box(self.lower, self.upper, x_size)
+        self.z_lower, self.z_upper = checks.box(self.z_lower, self.z_upper, z_size, "z_")
+        self.z_box = self._z_bounds if np.isfinite(self._z_bounds).any() else None
         start = Iterate(
             x=inside(1.0, self.lower, self.upper, 1.0),
             z=inside(0.0, *self._z_bounds, 1.0),
             y=np.zeros(rows),
         )
-        super().__init__(B, b, _checked_hessian(M, x_size), start)
+        self._set_parts(B, b, _checked_hessian(self.M, x_size), start)
         if q is not None:
             self.q = checks.vector("q", q, x_size, "column of A")
 
-        self._g = g
-        self._variable: Any = None  # that of g, if g is a cvxpy expression
-        # Given H, this makes the function c ↦ argmin g(z) + ½<Hz, z> + <c, z>.
-        self._solver_for: Callable[[Array], Solver]
-        if hasattr(g, "variables") and g_solver is None:
-            from ripadm.steps import conic
-
-            self._variable = conic.variable_of(g, z_size)
-            self._solver_for = lambda H: conic.g_solver(self._variable, g, H)
-        elif callable(g) and callable(g_solver):
-            self._solver_for = lambda H: _checked_solver(g_solver, H)
-        else:
-            raise InputError("give g as a cvxpy expression, or as a function along with g_solver.")
+        # `problem.g = ...` hides the method g, and is meant to replace the argument.
+        self._g_argument = vars(self).pop("g", self._g_argument)
+        self._g = given_g.given_as(self._g_argument, self.g_solver, z_size)
 
     @property
-    def _g_is_an_expression(self) -> bool:
-        return self._variable is not None
+    def _z_bounds(self) -> tuple[Array, Array]:
+        return self.z_lower, self.z_upper
 
     def g(self, z: Array) -> float:
-        if not self._g_is_an_expression:
-            return float(self._g(z))
-        if not np.isfinite(z).all():
-            return np.nan  # cvxpy would raise an error
-        self._variable.project_and_assign(z)
-        return float(np.squeeze(self._g.value))
+        return self._g(z)
 
     def g_expression(self) -> tuple[Any, Any]:
-        if not self._g_is_an_expression:
+        if not isinstance(self._g, given_g.Expression):
             raise InputError("cvxpy can solve this problem only if g is a cvxpy expression.")
-        return self._variable, self._g
+        return self._g.variable, self._g.expression
 
     # ---- The steps
 
     def tuned_z_solver(self, penalty: float, weight: float) -> Solver:
-        return self._solver_for(self.z_hessian(penalty, weight))
+        return self._g.solver(self.B, penalty, weight)
+
+    def _unit_prox(self, z: Array, gradient: Array) -> Array:
+        if not self.suits_clarabel:
+            return super()._unit_prox(z, gradient)
+        return self.conic_prox(np.ones(len(z)), gradient - z, REPORTED_STEP_TOLERANCE).u
 
     def tuned_joint_step(self, penalty: float, weight: float) -> JointStep:
-        """Use cvxpy if possible. Otherwise eliminate x, and take proximal gradient steps in z."""
-        if self._g_is_an_expression:
+        if self.suits_clarabel:
+            return self._conic_joint_step(penalty, weight)
+        if isinstance(self._g, given_g.Expression):
             return super().tuned_joint_step(penalty, weight)
+        return self._joint_step_by_gradients(penalty, weight)
+
+    def _conic_joint_step(self, penalty: float, weight: float) -> JointStep:
+        from ripadm.steps.conic_form import quadratic_on_a_box
+
+        rows = matrices.side_by_side(matrices.sparse(self.A), self.B)
+        without_g = self.form_without_g()
+        P = without_g.P + given_g.sparse_hessian(rows, penalty, weight)
+        lower = np.append(self.lower, self.z_lower)
+        upper = np.append(self.upper, self.z_upper)
+
+        def step(last_x: Array, last_z: Array, y: Array) -> tuple[Array, Array]:
+            q = without_g.q + (y - penalty * self.b) @ rows - weight * np.append(last_x, last_z)
+            u = self.conic_form.step(quadratic_on_a_box(P, q, lower, upper)).clip(lower, upper)
+            return u[: len(last_x)], u[len(last_x) :]
+
+        return step
+
+    def _joint_step_by_gradients(self, penalty: float, weight: float) -> JointStep:
+        """Eliminate x, and take proximal gradient steps in z."""
         x_step = self.x_step(penalty, weight)
         prox = self.nonsmooth_prox()
         lipschitz = (self.z_curvature(penalty) + weight) or 1.0
@@ -141,12 +177,38 @@ class SeparableProblem(Separable):
             def gradient(z: Array) -> Array:
                 v = shifted_multiplier(z)
                 best_x = x_step(v, last_x)
-                return (v + penalty * self.Ax(best_x)) @ self.B + weight * (z - last_z)
+                return self.BTy(v + penalty * self.Ax(best_x)) + weight * (z - last_z)
 
-            z, _, _ = accelerated.minimize(gradient, prox, last_z, lipschitz, JOINT_STEP_TOLERANCE)
+            z = accelerated.minimize(gradient, prox, last_z, lipschitz, JOINT_STEP_TOLERANCE).point
             return x_step(shifted_multiplier(z), last_x), z
 
         return step
+
+    # ---- The conic form
+
+    @property
+    def suits_clarabel(self) -> bool:
+        """Whether the steps, the stopping rule and `auto` work on the conic form of g."""
+        if not isinstance(self._g, given_g.Expression):
+            return False
+        return self._g.needs_the_conic_form(self.B) or self._form_of_g is None
+
+    @property
+    def conic_form(self) -> "ConicForm":
+        assert isinstance(self._g, given_g.Expression)
+        return self._g.conic_form
+
+    def conic_prox(self, weights: Array, c: Array, tolerance: float, **scales: Any) -> "Solution":
+        """Minimise g(z) + <c, z> + ½Σ weightsⱼ·zⱼ² over the box of z, by `ConicForm.minimise`."""
+        from ripadm.steps.conic_form import quadratic_on_a_box
+
+        added = quadratic_on_a_box(sparse.diags_array(weights), c, *self._z_bounds)
+        return self.conic_form.minimise(added, tolerance, **scales)
+
+    def form_without_g(self) -> QuadraticForm:
+        """State f and the constraints, in the variables x and z."""
+        zeros = np.zeros(self.B.shape[1])
+        return self._whole_form(self._stand_in_for_g(slope=zeros, curvature=zeros))
 
     # ---- Quadratic forms: the true one if g has one, and otherwise ones that stand in for it
 
@@ -159,33 +221,32 @@ class SeparableProblem(Separable):
     @cached_property
     def _form_of_g(self) -> QuadraticForm | None:
         """min g over the box of z, as a quadratic form whose variables begin with z."""
-        if not self._g_is_an_expression:
+        if not isinstance(self._g, given_g.Expression):
             return None
         from ripadm.steps import conic
 
-        bounds = conic.within(self._variable, *self._z_bounds)
-        return conic.quadratic_form_of(self._variable, self._g, bounds)
+        z, g = self.g_expression()
+        return conic.quadratic_form_of(z, g, conic.within(z, *self._z_bounds))
 
     def _stand_in_for_g(self, slope: Array, curvature: Array) -> QuadraticForm:
         """State min Σ slopeⱼzⱼ + ½·curvatureⱼzⱼ² over the box of z."""
-        size = len(slope)
-        lower, upper = self._z_bounds
-        return QuadraticForm(np.diag(curvature), slope, np.zeros(size), np.eye(size), lower, upper)
+        P = sparse.diags_array(curvature, format="csr")
+        identity = sparse.eye_array(len(slope), format="csr")
+        return QuadraticForm(P, slope, np.zeros(len(slope)), identity, *self._z_bounds)
 
     def _whole_form(self, g: QuadraticForm) -> QuadraticForm:
         """Add x, f and the linear constraint to a form of g. The variables begin with x and z."""
-        from scipy import sparse
-
         x_size = len(self.q)
         auxiliary_variables = len(g.q) - self.B.shape[1]
-        B = np.pad(self.B, ((0, 0), (0, auxiliary_variables)))
+        B = matrices.side_by_side(self.B, sparse.csr_array((len(self.b), auxiliary_variables)))
+        M = self.M if np.ndim(self.M) else sparse.csr_array((x_size, x_size))
         rows = [
-            [self.A, B],  # Ax + Bz = b
+            [matrices.sparse(self.A), B],  # Ax + Bz = b
             [sparse.eye_array(x_size), None],  # the box of x
             [None, g.C],  # the rows that state g and the box of z
         ]
         return QuadraticForm(
-            P=matrices.sparse(sparse.block_diag([self.Mx(np.eye(x_size)), g.P])),
+            P=matrices.sparse(sparse.block_diag([matrices.sparse(M), g.P])),
             q=np.append(self.q, g.q),
             gamma=np.zeros(x_size + len(g.q)),
             C=sparse.block_array(rows, format="csr"),
@@ -205,23 +266,20 @@ class SeparableProblem(Separable):
     # ---- The KKT rule and certificates
 
     def kkt_rule(self, tol: float) -> StoppingRule:
+        if isinstance(self._g, given_g.Operator):
+            return OperatorRule(self, tol)
+        if self.suits_clarabel:
+            return ConicRule(self, self.conic_prox, self.conic_form.offset, tol)
         return GeneralKktRule(self, self._weighted_prox, tol)
 
-    def _weighted_prox(self, weights: Array, c: Array, z: Array, size: float) -> Array:
-        """Find argmin g(u) + <c, u> + ½Σ weightsⱼ(uⱼ − zⱼ)² over the box of z.
-
-        `size` is about how large these terms are, which cvxpy needs in order to be accurate.
-        """
+    def _weighted_prox(self, weights: Array, c: Array, z: Array) -> Array:
+        """Find argmin g(u) + <c, u> + ½Σ weightsⱼ(uⱼ − zⱼ)² over the box of z."""
         g = self._form_of_g
         if g is not None:
             padding = (0, len(g.q) - len(z))  # for the form's auxiliary variables
             P = g.P + matrices.diagonal(np.pad(weights, padding), like=g.P)
             q = g.q + np.pad(c - weights * z, padding)
             return pmm.minimizer(replace(g, P=P, q=q))[: len(z)]
-        if self._g_is_an_expression:
-            from ripadm.steps import conic
-
-            return conic.weighted_prox(self.z_block(), weights, c, z, size)
         # In the variables √weights·u, this is a plain proximal step.
         roots = np.sqrt(weights)
         scaled = self._in_units(np.ones(len(self.b)), np.ones(len(self.q)), 1 / roots, 1.0)
@@ -239,22 +297,19 @@ class SeparableProblem(Separable):
     @cached_property
     def _is_proven_infeasible(self) -> bool:
         """Test the constraints, with the domain of g if cvxpy can state that as linear rows."""
-        domain = None
-        if self._g_is_an_expression:
+        if isinstance(self._g, given_g.Expression):
             from ripadm.steps import conic
 
-            constraints = [*conic.within(self._variable, *self._z_bounds), *self._g.domain]
-            domain = conic.quadratic_form_of(self._variable, 0, constraints)
-        if domain is None:
-            zeros = np.zeros(self.B.shape[1])
-            domain = self._stand_in_for_g(slope=zeros, curvature=zeros)
-        return certificates.infeasible(self._whole_form(domain))
+            z, g = self.g_expression()
+            domain = conic.quadratic_form_of(z, 0, [*conic.within(z, *self._z_bounds), *g.domain])
+            if domain is not None:
+                return certificates.infeasible(self._whole_form(domain))
+        return certificates.infeasible(self.form_without_g())
 
     def _falls_for_ever_from(self, point: Iterate) -> bool:
         """Seek a ray for the slope that g has at the point, and then try it on g itself."""
         x, z, _, _ = point
-        slope, _ = self._secants(z)
-        linearised = self._whole_form(self._stand_in_for_g(slope, np.zeros(len(z))))
+        linearised = self._whole_form(self._stand_in_for_g(self._slope(z), np.zeros(len(z))))
         ray = certificates.ray(linearised)
         if ray is None:
             return False
@@ -265,6 +320,14 @@ class SeparableProblem(Separable):
 
         return probing.falls_for_ever(objective, np.append(x, z), ray)
 
+    def _slope(self, z: Array) -> Array:
+        """Estimate a gradient of g near z. One proximal step gives a subgradient where it ends."""
+        if isinstance(self._g, given_g.Operator) or matrices.is_sparse(self.B):
+            with suppress(SubproblemError, np.linalg.LinAlgError):
+                return z - self._unit_prox(z, gradient=np.zeros(len(z)))
+        slope, _ = self._secants(z)
+        return slope
+
     def _secants(self, z: Array) -> tuple[Array, Array]:
         """Estimate the slope and the curvature of g along each axis, near z."""
         return probing.secants(self.g, z, sizes=np.where(z == 0, 1.0, np.abs(z)))
@@ -273,6 +336,8 @@ class SeparableProblem(Separable):
 
     def rescaled(self) -> tuple[Separable, Callable[[Iterate], Iterate]]:
         """Take the units that suit a quadratic with the slope and curvature of g at the start."""
+        if isinstance(self._g, given_g.Operator):
+            return super().rescaled()  # in other units, a z-step would be many calls of its prox
         x, z, y = self.start
         units = self._whole_form(self._stand_in_for_g(*self._secants(z))).units
         row_factors = units.rows[: len(y)]
@@ -295,48 +360,43 @@ class SeparableProblem(Separable):
         self, row_factors: Array, x_units: Array, z_units: Array, objective_factor: float
     ) -> "SeparableProblem":
         """State the problem in x/x_units and z/z_units, with its rows and objective multiplied."""
-
-        def solver_for(H: Array) -> Solver:
-            unscaled = self._solver_for(H / np.outer(z_units, z_units * objective_factor))
-            return lambda c: unscaled(c / (z_units * objective_factor)) / z_units
-
-        other = copy.copy(self)
+        other = self._bare_copy()
         other.A = matrices.scaled(row_factors, self.A, x_units)
         other.B = matrices.scaled(row_factors, self.B, z_units)
         other.b = row_factors * self.b
-        M = self.Mx(np.eye(len(x_units)))
-        other.M = matrices.scaled(objective_factor * x_units, M, x_units)
+        if np.ndim(self.M):
+            other.M = matrices.scaled(objective_factor * x_units, self.M, x_units)
         other.q = objective_factor * x_units * self.q
         other.lower = self.lower / x_units
         other.upper = self.upper / x_units
-        z_lower, z_upper = self._z_bounds
-        other._z_bounds = z_lower / z_units, z_upper / z_units
+        other.z_lower = self.z_lower / z_units
+        other.z_upper = self.z_upper / z_units
         if self.z_box is not None:
             other.z_box = other._z_bounds
-        other._g = lambda z: objective_factor * self.g(z * z_units)
-        other._variable = None
-        other._solver_for = solver_for
+        other._g = given_g.InOtherUnits(self._g, z_units, objective_factor)
         return other
 
 
-def _checked_solver(g_solver: Callable[[Array, Array], Any], H: Array) -> Solver:
-    """Fix H in the user's solver, and check each answer that it gives."""
-
-    def solver(c: Array) -> Array:
-        z = checks.vector("the result of g_solver", g_solver(H, c), len(c), "column of B")
-        return z.copy()  # the user's solver may reuse its array
-
-    return solver
-
-
-def _checked_hessian(M: Any, order: int) -> Array | float:
-    if M is None:
+def _checked_hessian(M: Any, order: int) -> Matrix | float:
+    """Return M, made exactly symmetric, or the number 0 if there is none."""
+    if M is None or (isinstance(M, float) and M == 0):
         return 0.0
-    M = checks.matrix("M", M)
+    M = checks.dense_or_sparse("M", M)
     if M.shape != (order, order):
         raise InputError(
             f"M has shape {M.shape} but needs {(order, order)}: A has {order} columns."
         )
-    if not np.allclose(M, M.T) or np.linalg.eigvalsh(M)[0] < -NEGATIVE_EIGENVALUE * norm(M):
+    if not _is_symmetric_and_semidefinite(M):
         raise InputError("M must be symmetric and positive semidefinite, so that f is convex.")
     return (M + M.T) / 2
+
+
+def _is_symmetric_and_semidefinite(M: Matrix) -> bool:
+    if matrices.is_diagonal(M):
+        return bool(M.diagonal().min() >= -NEGATIVE_EIGENVALUE * norm(M.diagonal()))
+    if not matrices.is_sparse(M):
+        least_eigenvalue = np.linalg.eigvalsh(M)[0]
+        return np.allclose(M, M.T) and bool(least_eigenvalue >= -NEGATIVE_EIGENVALUE * norm(M))
+    size = norm(M.data)
+    shift = matrices.diagonal(np.full(M.shape[0], NEGATIVE_EIGENVALUE * size), like=M)
+    return abs(M - M.T).max() <= ASYMMETRY * size and is_positive_definite(M + shift)

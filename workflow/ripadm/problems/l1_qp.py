@@ -30,13 +30,18 @@ class L1QuadraticProgram(Separable):
 
     def __init__(self, form: QuadraticForm, slack: bool = False) -> None:
         self._form = form
+        self._has_a_slack = slack
+        self._take_data()
+
+    def _take_data(self) -> None:
+        form = self._form
         rows, variables = form.C.shape
-        b = form.upper if slack else np.zeros(rows)
+        b = form.upper if self._has_a_slack else np.zeros(rows)
         self.lower = b - form.upper
         self.upper = b - form.lower
         x = inside(b, self.lower, self.upper, 1.0)
         start = Iterate(x, z=np.zeros(variables), y=np.zeros(rows))
-        super().__init__(form.C, b, M=0.0, start=start)
+        self._set_parts(form.C, b, M=0.0, start=start)
 
     @cached_property
     def quadratic_form(self) -> QuadraticForm:

@@ -47,27 +47,40 @@ class ConstrainedLasso(Separable):
         Without B and b there is no constraint. The result's x and y are then those of 0 ≤ 1.
     b : vector (n,), optional
         ∞, or 1e20 or more, means no bound.
-    gamma : float, at least 0
-        The weight γ of the 1-norm.
+    gamma : number or vector (m,), at least 0
+        The weight γ of the 1-norm, or one for each coefficient. 0 leaves a coefficient unpenalised.
     beta : float, at least 0
         The cost β of the slack.
     """
 
+    _DATA = (*Separable._DATA, "D", "d", "gamma", "beta")
+    _checked_matrices: tuple[Matrix, ...] = ()
+
     def __init__(
-        self, D: Any, d: Any, B: Any = None, b: Any = None, gamma: float = 1.0, beta: float = 0.0
+        self, D: Any, d: Any, B: Any = None, b: Any = None, gamma: Any = 1.0, beta: float = 0.0
     ):
-        self.D = checks.dense_or_sparse("D", D)
-        self.beta = checks.positive("beta", beta, or_zero=True)
+        self.D = D
+        self.d = d
+        self.B = B
+        self.b = b
+        self.gamma = gamma
+        self.beta = beta
+        self._take_data()
+
+    def _take_data(self) -> None:
+        self.D = self._checked_matrix("D", self.D)
+        self.beta = checks.positive("beta", self.beta, or_zero=True)
+        B, b = self.B, self.b
         if _is_no_constraint(B, b):
             # The methods need a row, so they get 0 ≤ 1, whose slack must cost nothing.
             B = np.zeros((1, self.D.shape[1]))
             b = np.ones(1)
             self.beta = 0.0
-        B = checks.dense_or_sparse("B", B)
+        B = self._checked_matrix("B", B)
         constraints, coefficients = B.shape
         checks.same_size("columns", D=self.D.shape[1], B=coefficients)
-        self.d = checks.vector("d", d, self.D.shape[0], "row of D")
-        self.gamma: Array | float = checks.positive("gamma", gamma, or_zero=True)
+        self.d = checks.vector("d", self.d, self.D.shape[0], "row of D")
+        self.gamma = checks.weights("gamma", self.gamma, coefficients, "column of D")
         b = checks.bounds("b", b, constraints, "row of B")
         if b.min() == -np.inf:
             raise InputError(f"b[{b.argmin()}] is −∞, which no z can meet. For no bound, write ∞.")
@@ -78,16 +91,14 @@ class ConstrainedLasso(Separable):
         thesis_start = Iterate(
             x=np.ones(constraints), z=np.ones(coefficients), y=np.full(constraints, 3.0)
         )
-        super().__init__(B, b, M=self.beta, start=thesis_start)
+        self._set_parts(B, b, M=self.beta, start=thesis_start)
+        self._checked_matrices = self.D, self.B
 
-    @staticmethod
-    def weighted(
-        D: Matrix, d: Array, B: Matrix, b: Array, gamma: Array | float, beta: float = 0.0
-    ) -> "ConstrainedLasso":
-        """Make a problem whose γ, which is not checked, may have an entry for each coefficient."""
-        problem = ConstrainedLasso(D, d, B, b, beta=beta)
-        problem.gamma = gamma
-        return problem
+    def _checked_matrix(self, name: str, matrix: Any) -> Matrix:
+        """Check a matrix only once, since on wide data that takes a good part of a solve."""
+        if any(matrix is checked for checked in self._checked_matrices):
+            return matrix
+        return checks.dense_or_sparse(name, matrix)
 
     # ---- The mathematics
 
@@ -211,7 +222,7 @@ class ConstrainedLasso(Separable):
         columns = np.flatnonzero(is_measured)
         D = self.D[:, columns]
         B = self.B[:, columns]
-        part = self.weighted(D, self.d, B, self.b, gamma[columns], self.beta)
+        part = ConstrainedLasso(D, self.d, B, self.b, gamma[columns], self.beta)
         solution = Separable.kkt_rule(part, tol)(Iterate(point.x, z[columns], point.y))
         if solution is None:
             return False
@@ -219,7 +230,7 @@ class ConstrainedLasso(Separable):
 
     def with_sparse_constraint(self) -> "ConstrainedLasso":
         """Return the problem with B stored sparsely, which keeps the solvers from forming DᵀD."""
-        other = self.weighted(self.D, self.d, self.B, self.b, self.gamma, self.beta)
+        other = ConstrainedLasso(self.D, self.d, self.B, self.b, self.gamma, self.beta)
         other.B = matrices.sparse(self.B)
         other.warm_start = self.warm_start
         return other
@@ -273,7 +284,7 @@ class ConstrainedLasso(Separable):
             return self
         B = matrices.scaled(np.where(is_far, 0.0, 1.0), self.B, ones)
         b = np.where(is_far, 1.0, self.b)
-        relaxed = self.weighted(self.D, self.d, B, b, self.gamma)
+        relaxed = ConstrainedLasso(self.D, self.d, B, b, self.gamma)
         x, z, y = self.start
         relaxed._start = Iterate(np.where(is_far, 1.0, x), z, np.where(is_far, 0.0, y))
         relaxed.warm_start = self.warm_start

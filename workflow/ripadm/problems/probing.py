@@ -13,7 +13,7 @@ from ripadm.linalg.arrays import Array
 # Only the order of magnitude of a derivative is needed, so a secant's step is long: one part in so
 # many of the entry's size.
 STEPS_PER_SIZE = 10
-ROUNDING = 1e-15  # the relative error in a value of the function
+VALUE_ROUNDING = 1e-15  # the relative error in a value of the function
 
 # The two distances along a ray at which a function must be falling, far beyond any likely minimum.
 FAR = 1e30
@@ -30,17 +30,25 @@ def secants(g: Callable[[Array], float], z: Array, sizes: Array) -> tuple[Array,
     where a step leaves the domain of g.
     """
     steps = sizes / STEPS_PER_SIZE
-    moves = np.diag(steps)
     middle = g(z)
-    ahead = np.array([g(z + move) for move in moves])
-    behind = np.array([g(z - move) for move in moves])
+    ahead = _values_along_the_axes(g, z, steps)
+    behind = _values_along_the_axes(g, z, -steps)
 
-    rounding = ROUNDING * (np.abs(ahead) + np.abs(behind))
+    rounding = VALUE_ROUNDING * (np.abs(ahead) + np.abs(behind))
     first_difference = ahead - behind
     second_difference = ahead + behind - 2 * middle
     slope = np.where(np.abs(first_difference) > rounding, first_difference / (2 * steps), 0.0)
     curvature = np.where(second_difference > 4 * rounding, second_difference / steps**2, 0.0)
     return slope, curvature
+
+
+def _values_along_the_axes(g: Callable[[Array], float], z: Array, steps: Array) -> Array:
+    values = np.empty(len(z))
+    for axis, step in enumerate(steps):
+        moved = z.copy()
+        moved[axis] += step
+        values[axis] = g(moved)
+    return values
 
 
 def falls_for_ever(f: Callable[[Array], float], start: Array, direction: Array) -> bool:

@@ -41,6 +41,8 @@ class QuadraticProgram(L1QuadraticProgram):
         A constant in the objective.
     """
 
+    _DATA = (*L1QuadraticProgram._DATA, "P", "r")
+
     def __init__(
         self, P: Any, q: Any, A: Any = None, lower: Any = None, upper: Any = None, r: float = 0.0
     ) -> None:
@@ -56,6 +58,15 @@ class QuadraticProgram(L1QuadraticProgram):
             A = matrices.sparse(A)
         no_1_norm = np.zeros(variables)
         super().__init__(QuadraticForm(P, q, no_1_norm, A, lower, upper, r=constant))
+
+    def _take_data(self) -> None:
+        """The attributes A, q, lower and upper are those of problem (P), and not the arguments."""
+        self._form = replace(self._form)  # which forgets what was computed from the old arrays
+        super()._take_data()
+        self.q, self.lower, self.upper = map(matrices.read_only, (self.q, self.lower, self.upper))
+        self._why_data_are_fixed = (
+            "make a new QuadraticProgram, and solve it with the last result as `start`"
+        )
 
     # ---- A programme with no constraint. The methods need a row, so they get one with no bounds.
 
@@ -95,7 +106,7 @@ def _checked_constraints(
     A = checks.dense_or_sparse("A", A)
     checks.same_size("columns", P=variables, A=A.shape[1])
     lower, upper = checks.interval(lower, upper, A.shape[0], "row of A")
-    _require_a_value_between(lower, upper)
+    checks.require_a_value_between(lower, upper, "lower", "upper")
     return A, lower, upper
 
 
@@ -108,16 +119,6 @@ def _has_no_rows(A: Any) -> bool:
 def _bounds_nothing(bounds: Any, no_bound: float) -> bool:
     """Whether `bounds` is empty or all infinite."""
     return bool(np.all(np.asarray(bounds, dtype=object) == no_bound))
-
-
-def _require_a_value_between(lower: Array, upper: Array) -> None:
-    is_empty = (lower > upper) | (lower == np.inf) | (upper == -np.inf)
-    if is_empty.any():
-        i = is_empty.argmax()
-        raise InputError(
-            f"no number lies between lower[{i}] = {lower[i]:g} and upper[{i}] = {upper[i]:g}. "
-            "Correct these bounds."
-        )
 
 
 def _checked_hessian(P: Matrix) -> Matrix:

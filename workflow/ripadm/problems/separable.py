@@ -18,11 +18,12 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 
 from ripadm.distances import Distance, Euclidean, KullbackLeibler
-from ripadm.inputs import checks, memory
+from ripadm.inputs import checks
 from ripadm.inputs.errors import SubproblemError
 from ripadm.linalg import matrices
 from ripadm.linalg.arrays import HAIR, Array, inside, norm
 from ripadm.linalg.matrices import Matrix
+from ripadm.problems import given_g
 from ripadm.problems.base import Iterate, Problem, StoppingRule
 from ripadm.problems.family import Family
 from ripadm.quadratic.form import QuadraticForm
@@ -54,19 +55,30 @@ class Separable(Problem):
     """
 
     family = Family.SEPARABLE
-    A: Array | None = None
+    _DATA: tuple[str, ...] = ("A", "B", "b", "M", "q", "lower", "upper", "g")
+    A: Matrix | None = None
     lower: Array | float = 0.0
     upper: Array | float = np.inf
     z_box: tuple[Array, Array] | None = None  # the set K of (P′)
     warm_start: Iterate | None = None  # set if the start comes from an earlier result
     steps_by_cvxpy = False  # set by inner="cvxpy"
 
-    def __init__(self, B: Matrix, b: Array, M: Array | float, start: Iterate) -> None:
+    @property
+    def suits_clarabel(self) -> bool:
+        """Whether `auto` should begin by giving the whole problem to Clarabel."""
+        return False
+
+    def _set_parts(self, B: Matrix, b: Array, M: Matrix | float, start: Iterate) -> None:
+        """Set what each subclass must supply. q becomes 0."""
         self.B = B
         self.b = b
         self.M = M
         self.q: Array = np.zeros(len(start.x))
         self._start = start
+
+    def current(self) -> Self:
+        other = super().current()
+        return other if self.warm_start is None else other.starting_at(self.warm_start)
 
     # ---- The mathematics
 
@@ -86,10 +98,21 @@ class Separable(Problem):
         return x if self.A is None else self.A @ x
 
     def ATy(self, y: Array) -> Array:
-        return y if self.A is None else y @ self.A
+        return y if self.A is None else self._AT @ y
+
+    def BTy(self, y: Array) -> Array:
+        return self._BT @ y
+
+    @cached_property
+    def _AT(self) -> Matrix:
+        return matrices.transposed(self.A)
+
+    @cached_property
+    def _BT(self) -> Matrix:
+        return matrices.transposed(self.B)
 
     def Mx(self, x: Array) -> Array:
-        return self.M @ x if isinstance(self.M, np.ndarray) else self.M * x
+        return self.M * x if isinstance(self.M, float) else self.M @ x
 
     def residual(self, x: Array, z: Array) -> Array:
         return self.Ax(x) + self.B @ z - self.b
@@ -105,9 +128,12 @@ class Separable(Problem):
         """Measure how far one unit proximal gradient step on the Lagrangian moves (x, z)."""
         x, z, y, _ = point
         x_moved = np.clip(x - self.Mx(x) - self.q - self.ATy(y), self.lower, self.upper)
-        z_gradient = self.smooth_gradient(z) + y @ self.B
-        z_moved = self.nonsmooth_prox()(1.0, z_gradient - z)
+        z_moved = self._unit_prox(z, self.smooth_gradient(z) + y @ self.B)
         return math.hypot(norm(x - x_moved), norm(z - z_moved))
+
+    def _unit_prox(self, z: Array, gradient: Array) -> Array:
+        """Find argmin <gradient, u> + ½‖u − z‖² + the nonsmooth part of g."""
+        return self.nonsmooth_prox()(1.0, gradient - z)
 
     # ---- Where a run starts
 
@@ -157,9 +183,9 @@ class Separable(Problem):
             return as_printed.block_step(self.z_block, penalty, weight)
         if distance is None and self.z_box is None:
             solver = self.z_solver(penalty, weight)
-            return lambda v, z: solver(v @ self.B - weight * z)
+            return lambda v, z: solver(self.BTy(v) - weight * z)
         step_on_box = self.boxed_z_solver(penalty, 0.0, weight, distance)
-        return lambda v, z: step_on_box(v @ self.B, z)
+        return lambda v, z: step_on_box(self.BTy(v), z)
 
     def joint_step(self, penalty: float, weight: float = 0.0) -> JointStep:
         """Make the function (xᵏ, zᵏ, y) ↦ the (x, z) that minimises the augmented Lagrangian.
@@ -182,7 +208,7 @@ class Separable(Problem):
 
     # ---- The solvers behind those steps
 
-    def _x_solver(self, Q: Array | float, distance: Distance, weight: float) -> Step:
+    def _x_solver(self, Q: Matrix | float, distance: Distance, weight: float) -> Step:
         """Make the function (c, xᵏ) ↦ argmin ½<Qx, x> + <c, x> + weight·d(x, xᵏ).
 
         The thesis has formula (4.8) for the log-quad distance, but solves an inner problem for the
@@ -231,25 +257,20 @@ class Separable(Problem):
         coupling = mean_curvature or 1.0
         return Splitting(self.z_solver(penalty, curvature + coupling), coupling, distance, weight)
 
-    def x_hessian(self, penalty: float) -> Array | float:
+    def x_hessian(self, penalty: float) -> Matrix | float:
         """Compute M + penalty·AᵀA. A diagonal one comes back as a number or a vector."""
         if self.A is None:
             return self.M + penalty
-        hessian = penalty * self.A.T @ self.A + self.Mx(np.eye(len(self.q)))
-        off_diagonal = hessian - np.diag(hessian.diagonal())
-        return hessian if off_diagonal.any() else hessian.diagonal()
+        hessian = penalty * self.A.T @ self.A
+        if np.ndim(self.M):
+            hessian = hessian + self.M
+        if matrices.is_diagonal(hessian):
+            return hessian.diagonal()
+        return matrices.sparse(hessian) if matrices.is_sparse(hessian) else hessian
 
     def z_hessian(self, penalty: float, weight: float) -> Array:
         """Compute penalty·BᵀB + weight·I, as a new dense matrix."""
-        order = self.B.shape[1]
-        memory.require_room_for_hessian(order)
-        if penalty:
-            hessian = matrices.dense(self.B.T @ self.B)
-            hessian *= penalty
-        else:
-            hessian = np.zeros((order, order))
-        hessian.flat[:: order + 1] += weight
-        return hessian
+        return given_g.dense_hessian(self.B, penalty, weight)
 
     def x_block(self) -> "Block":
         """State x, f and the bounds of x in cvxpy."""
@@ -348,7 +369,7 @@ class Separable(Problem):
         The value comes from the solver of the quadratic form, at a tolerance of 1e-9. If there is
         no such form, or that solver does not converge, it comes from cvxpy.
         """
-        problem = self.without_far_bounds(math.inf)
+        problem = self.current().without_far_bounds(math.inf)
         with np.errstate(all="ignore"), suppress(SubproblemError, np.linalg.LinAlgError):
             if solution := problem._solution_of_the_form():
                 return problem.objective(solution)

@@ -27,7 +27,7 @@ from ripadm.steps.signatures import JointStep
 # A row attains the max norm if it is within this share of the KKT tolerance of it, or within
 # rounding. The share leaves the rest of the tolerance to the other errors.
 TIE_SHARE = 1 / 4
-ROUNDING = 1e-14
+TIE_ROUNDING = 1e-14
 
 
 class TwinSvm(Separable):
@@ -46,16 +46,25 @@ class TwinSvm(Separable):
     plane : 1 or 2
     """
 
+    _DATA = (*Separable._DATA, "D1", "D2", "c", "plane", "E")
+
     def __init__(self, D1: Any, D2: Any, c: float = 1.0, plane: int = 1) -> None:
-        D1 = checks.matrix("D1", D1)
-        D2 = checks.matrix("D2", D2)
+        self.D1 = D1
+        self.D2 = D2
+        self.c = c
+        self.plane = plane
+        self._take_data()
+
+    def _take_data(self) -> None:
+        self.D1 = D1 = checks.matrix("D1", self.D1)
+        self.D2 = D2 = checks.matrix("D2", self.D2)
         checks.same_size("columns", D1=D1.shape[1], D2=D2.shape[1])
-        if plane not in (1, 2):
-            raise InputError(f"plane must be 1 or 2, not {plane!r}.")
-        self.c = checks.positive("c", c)
+        if self.plane not in (1, 2):
+            raise InputError(f"plane must be 1 or 2, not {self.plane!r}.")
+        self.c = checks.positive("c", self.c)
         first = np.column_stack([D1, np.ones(len(D1))])
         second = np.column_stack([D2, np.ones(len(D2))])
-        if plane == 1:
+        if self.plane == 1:
             self.E = first
             B = second
         else:
@@ -63,7 +72,7 @@ class TwinSvm(Separable):
             B = -first
         rows, variables = B.shape
         thesis_start = Iterate(x=np.full(rows, 0.1), z=np.zeros(variables), y=np.zeros(rows))
-        super().__init__(B, b=-np.ones(rows), M=0.0, start=thesis_start)
+        self._set_parts(B, b=-np.ones(rows), M=0.0, start=thesis_start)
 
     def g(self, z: Array) -> float:
         return float(np.abs(self.E @ z).max() + self.c / 2 * (z @ z))
@@ -117,7 +126,7 @@ class TwinSvm(Separable):
 
         norm_rows = form.C[len(self.b) :]
         slacks = -norm_rows @ u
-        allowed = TIE_SHARE * tol * u[-1] + ROUNDING * abs(norm_rows) @ abs(u)
+        allowed = TIE_SHARE * tol * u[-1] + TIE_ROUNDING * abs(norm_rows) @ abs(u)
         attaining = len(self.b) + np.flatnonzero(slacks <= allowed)
 
         gradient = self._lagrangian_gradient(u, y)

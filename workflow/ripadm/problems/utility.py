@@ -76,6 +76,7 @@ class AgentProblem(Problem):
     family = Family.UTILITY
     thesis_rule_needs_optimum = False
     optimum_has_a_closed_form = True
+    _DATA = ("prices", "endowment", "weights", "elasticity", "wealth")
 
     def __init__(
         self,
@@ -86,15 +87,23 @@ class AgentProblem(Problem):
         *,
         start: Any = None,
     ) -> None:
-        self.prices = checks.vector("prices", prices)
-        endowment = checks.vector("endowment", endowment, self.size, "good")
-        self.weights = self._vector_or_ones("weights", weights)
-        self.start = self._vector_or_ones("start", start)
-        self.elasticity = checks.positive("elasticity", elasticity)
+        self.prices = prices
+        self.endowment = endowment
+        self.weights = weights
+        self.elasticity = elasticity
+        self.start = start
+        self._take_data()
+
+    def _take_data(self) -> None:
+        self.prices = checks.vector("prices", self.prices)
+        self.endowment = checks.vector("endowment", self.endowment, self.size, "good")
+        self.weights = self._vector_or_ones("weights", self.weights)
+        self.start = self._vector_or_ones("start", self.start)
+        self.elasticity = checks.positive("elasticity", self.elasticity)
         if self.prices.min() <= 0 or self.weights.min() <= 0:
             raise InputError("prices and weights must be positive, or there is no best bundle.")
-        self.wealth = float(self.prices @ endowment)
-        if endowment.min() < 0 or self.wealth <= 0:
+        self.wealth = float(self.prices @ self.endowment)
+        if self.endowment.min() < 0 or self.wealth <= 0:
             raise InputError("the endowment must be nonnegative and not all zero.")
 
         self.exponent = 1 - 1 / self.elasticity  # r
@@ -169,12 +178,14 @@ class AgentProblem(Problem):
 
     def demand(self) -> Array:
         """Compute the optimal bundle, in closed form."""
-        return budget_shares(self.weights, self.elasticity, self.prices) * self.wealth / self.prices
+        agent = self.current()
+        shares = budget_shares(agent.weights, agent.elasticity, agent.prices)
+        return shares * agent.wealth / agent.prices
 
     def optimum(self) -> float:
         """Compute the optimal value, in closed form."""
         with np.errstate(divide="ignore"):  # the demand for a close substitute can underflow to 0
-            return self.f(self.demand())
+            return self.current().f(self.demand())
 
 
 def budget_shares(weights: Array, elasticity: float, prices: Array) -> Array:

@@ -27,7 +27,7 @@ TOLERANCE = 1e-12
 # keeps it from the solution.
 REGULARISATION = 1e-12
 MOST_ITERATIONS = 100
-_WITHOUT_A_POINT = (
+WITHOUT_A_POINT = (
     "PrimalInfeasible",
     "DualInfeasible",
     "AlmostPrimalInfeasible",
@@ -83,7 +83,7 @@ def solve(
     multipliers = np.array(result.z)
     slacks = np.array(result.s)
     is_finite = np.isfinite(u).all() and np.isfinite(multipliers).all()
-    if str(result.status) in _WITHOUT_A_POINT or not is_finite:
+    if str(result.status) in WITHOUT_A_POINT or not is_finite:
         return None
 
     # In the interior no slack or multiplier is 0. We take the smaller of each pair to be 0.

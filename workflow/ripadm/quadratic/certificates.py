@@ -24,8 +24,8 @@ from ripadm.quadratic.scaling import typical
 
 # A sum counts as 0 within this share of its terms, and so does an entry of y or v, which are at
 # most 1 in size.
-ROUNDING = 1e-12
-# A sum counts as negative only beyond this share of its terms, which is well clear of ROUNDING.
+SUM_ROUNDING = 1e-12
+# A sum counts as negative only beyond this share of its terms, which is well clear of SUM_ROUNDING.
 MARGIN = 1e-9
 # A bound this far below the largest one is rounding in the data.
 NEGLIGIBLE_BOUND = 1e-15
@@ -58,7 +58,7 @@ def infeasible(form: QuadraticForm) -> bool:
     y = _linear_programme(costs, A_eq=G.T, b_eq=np.zeros(G.shape[1]), bounds=(0, 1))
     if y is None:
         return False
-    y = np.where(y > ROUNDING, y, 0.0)
+    y = np.where(y > SUM_ROUNDING, y, 0.0)
     rows_cancel = _is_at_most_zero(matrices.stacked(G.T, -G.T), y)
     bounds_conflict = bool(h @ y < -MARGIN * (np.abs(h) @ y))
     return rows_cancel and bounds_conflict
@@ -82,7 +82,7 @@ def ray(form: QuadraticForm) -> Array | None:
     v = _linear_programme(costs, A_ub=cone, b_ub=np.zeros(cone.shape[0]), bounds=(-1, 1))
     if v is None:
         return None
-    v = np.where(np.abs(v) > ROUNDING, v, 0.0)
+    v = np.where(np.abs(v) > SUM_ROUNDING, v, 0.0)
     slope = scaled.q @ v + scaled.gamma @ np.abs(v)
     falls = slope < -MARGIN * (np.abs(scaled.q) @ np.abs(v))
     if not falls or not _is_at_most_zero(cone, v):
@@ -121,7 +121,7 @@ def _with_unit_rows(matrix: Matrix) -> Matrix:
 
 def _is_at_most_zero(matrix: Matrix, v: Array) -> bool:
     """Whether matrix·v ≤ 0 holds in each row, up to rounding in that row's own terms."""
-    return bool(np.all(matrix @ v <= ROUNDING * (abs(matrix) @ np.abs(v))))
+    return bool(np.all(matrix @ v <= SUM_ROUNDING * (abs(matrix) @ np.abs(v))))
 
 
 def _seems_feasible(G: Matrix, h: Array) -> bool:

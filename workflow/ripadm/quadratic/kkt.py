@@ -6,9 +6,10 @@ It has five parts:
 2. Stationarity. For each variable, 0 ∈ (Pu + q + Cᵀy)ⱼ + γⱼ·∂|uⱼ|.
 3. The duality gap, which is what the errors of both add up to in the objective. The constant r
    plays no part, here or anywhere else.
-4. The 1-norm. Its weight γ is not lost in the errors that part 2 allows.
-5. The repair. A short move puts all rows exactly on their bounds. The gap prices each row's error
-   at yᵢ, but on a long chain of rows the true multipliers can be far larger than y.
+4. The 1-norm. The stationarity errors are small beside its weight γ, even if γ is tiny.
+5. The repair, which is the shortest move of u that makes the active rows hold exactly, is short.
+   Part 3 counts a row's error times yᵢ. That is too little where each row shares variables with the
+   next, as second differences do, because their errors then add up.
 
 Each equation's error is compared with the *size* of that equation, which is the sum of the absolute
 values of its terms. This is the componentwise backward error of Oettli and Prager: a point that
@@ -17,7 +18,7 @@ test does not depend on units, and a large term in one equation does not loosen 
 whose error is too large is called *off*.
 
 An equation whose terms all vanish at the solution, such as an active uⱼ ≥ 0, never gets a small
-relative error, however near the point is. So the test may round a point before it judges it:
+relative error, however near the point is. So the test may set such terms to 0 first:
 
 - A row with both a slack and a multiplier loses its multiplier, unless its bound is 0 and its slack
   is the smaller of the two.
@@ -25,7 +26,7 @@ relative error, however near the point is. So the test may round a point before 
 - A variable of the 1-norm that is off, and is next to 0, is set to 0.
 - A stationarity equation that is off and has no constant term gets all of its terms set to 0.
 
-Rounding cannot make a wrong point pass, since it is the rounded point that is tested and returned.
+This cannot make a wrong point pass, since it is the changed point that is tested and returned.
 """
 
 from functools import cached_property
@@ -43,11 +44,11 @@ from ripadm.quadratic.form import QuadraticForm
 from ripadm.quadratic.systems import is_positive_definite
 
 # This share of an equation's size, about 100 machine epsilons, is allowed at any tolerance.
-ROUNDING = 2e-14
+EQUATION_ROUNDING = 2e-14
 # Where terms cancel, as in a perfect fit or at an optimum of 0, their size still counts this much.
 CANCELLED = 1e-4
-# In equilibrated units, data this far below the largest of their kind are rounding: files hold
-# such bounds as 6e-17 for 0.
+# Once the form is scaled (see `scaling.py`), a number this far below the largest of its kind counts
+# as 0. Files hold such bounds as 6e-17 for 0.
 NOISE = 1e-13
 # A row's size counts for at most this many times its bound, unless the bound is so small a share
 # of that size that it is as good as 0. Both numbers are tuned.
@@ -57,14 +58,15 @@ NEGLIGIBLE_BOUND = 1e-9
 MOST_PASSES = 50
 
 # Part 4 bounds the objective's error from the worst equation alone, which is pessimistic. So it
-# allows this many times the tolerance, and at least a share that rounding lets a small γ meet.
+# allows this many times the tolerance. Rounding errors can be large beside a small γ, so it never
+# asks for less than the share that follows.
 L1_ROOM = 100
 LEAST_L1_SHARE = 1e-4
 # Columns of length 1 count as independent if no eigenvalue of their Gram matrix is below this.
 INDEPENDENT_FROM = 1e-8
 
-# Part 5 takes rows that are off by this share of their size to be exact. Below the tolerance that
-# follows, it would take rounding for an error that adds up.
+# For part 5, a row is exact if its error is at most this share of its size. That part uses no
+# tolerance below the one that follows, since rounding errors alone would then fail it.
 EXACT_ROW = 1e-12
 FINEST_REPAIR_TOLERANCE = 1e-9
 
@@ -72,12 +74,12 @@ FINEST_REPAIR_TOLERANCE = 1e-9
 def allowed_row_error(size: Array, bound: Array, tol: float) -> Array:
     """Compute how far each row may be from its bound, given Σⱼ|Cᵢⱼuⱼ| and the bound's own size.
 
-    It is `tol` times their sum, but with a cap, so that large terms that cancel cannot swamp the
-    bound. Otherwise u₁ − u₂ = 1 would hold at u₁ = u₂, once both were large enough.
+    It is `tol` times their sum, but at most a fixed multiple of `tol` times the bound.
+    Otherwise u₁ − u₂ = 1 would hold at u₁ = u₂, once both were large enough.
     """
     relative = tol * (size + bound)
     capped = np.minimum(relative, MOST_SIZE_PER_BOUND * tol * bound)
-    return np.where(bound > NEGLIGIBLE_BOUND * size, capped, relative) + ROUNDING * size
+    return np.where(bound > NEGLIGIBLE_BOUND * size, capped, relative) + EQUATION_ROUNDING * size
 
 
 class _Stationarity(NamedTuple):
@@ -85,7 +87,7 @@ class _Stationarity(NamedTuple):
 
     off: Mask
     error: Array
-    full_size: Array  # with no credit for terms that cancel
+    full_size: Array  # the sum of the terms' absolute values, before any of them cancel
     smooth_value: float  # of the quadratic and linear terms
     abs_u: Array
     abs_y: Array
@@ -112,7 +114,7 @@ class KktTest:
             off, has_nonzero_target = self._rows_off(u, values, targets)
 
             # A row cannot have both a slack and a multiplier. The multiplier is dropped here,
-            # unless the slack is the smaller of the two and can be rounded away below.
+            # unless the slack is the smaller of the two and can be set to 0 below.
             has_both = off & (targets != nearest)
             if has_both.any():
                 keeps_its_slack = has_nonzero_target | self._slack_is_larger(values - targets, y)
@@ -133,9 +135,9 @@ class KktTest:
             if not stationarity.off.any():
                 is_solution = (
                     self._gap_is_closed(stationarity, values, targets)
-                    and self._l1_norm_is_resolved(stationarity)
+                    and self._errors_are_small_beside_gamma(stationarity)
                     and self._repair_is_short(stationarity, values, targets)
-                    and not self._hides_a_conflict(values, targets)
+                    and not self._passes_only_because_u_is_huge(values, targets)
                 )
                 return (u, y) if is_solution else None
             proposal = self._with_more_zeros(u, y, stationarity)
@@ -145,7 +147,7 @@ class KktTest:
         return None
 
     def could_pass(self, u: Array) -> bool:
-        """Return False if u violates a row that no setting to 0 can mend. This needs no y."""
+        """A quick test that needs no y: False if u violates a row whose bound is not 0."""
         values = self.form.C @ u
         nearest = values.clip(self.form.lower, self.form.upper)
         off, has_nonzero_target = self._rows_off(u, values, nearest)
@@ -156,14 +158,14 @@ class KktTest:
     def _rows_off(self, u: Array, values: Array, targets: Array) -> tuple[Mask, Mask]:
         """Find the rows whose `values` are off their `targets`, and those whose target is not 0.
 
-        Setting variables to 0 cannot mend a row that is among both.
+        A row that is among both stays off even if its variables are set to 0.
         """
         size = self._abs_C @ np.abs(u)
         bound = np.abs(targets)
         allowed = allowed_row_error(size, bound, self.tol)
         is_close = (np.abs(values - targets) <= allowed) & (bound < np.inf)
         if is_close.all():
-            return ~is_close, bound > 0  # which saves finding the units
+            return ~is_close, bound > 0  # this avoids computing the scaling
 
         columns, rows, _ = self.form.units
         noise = NOISE * np.abs(u / columns).max()
@@ -171,15 +173,15 @@ class KktTest:
         target_is_zero = rows * bound <= noise
         return ~(is_close | is_all_noise), ~target_is_zero
 
-    def _hides_a_conflict(self, values: Array, targets: Array) -> bool:
-        """Whether a row passed only because u dwarfs its bound, in a form that has no solution."""
+    def _passes_only_because_u_is_huge(self, values: Array, targets: Array) -> bool:
+        """Whether the problem has no solution, and a huge u makes a violated row look satisfied."""
         misses = np.abs(values - targets)
-        is_dwarfed = (targets != 0) & (misses > MOST_SIZE_PER_BOUND * self.tol * np.abs(targets))
-        if not is_dwarfed.any():
+        is_far_off = (targets != 0) & (misses > MOST_SIZE_PER_BOUND * self.tol * np.abs(targets))
+        if not is_far_off.any():
             return False
-        # The proof takes a linear programme, which a bound that is mere rounding does not merit.
+        # The proof takes a linear programme, so it is skipped if these bounds are as good as 0.
         bounds = self.form.units.rows * np.abs(targets)
-        return bool(bounds[is_dwarfed].max() > NOISE * bounds.max()) and self._is_proven_unsolvable
+        return bool(bounds[is_far_off].max() > NOISE * bounds.max()) and self._is_proven_unsolvable
 
     def _slack_is_larger(self, slacks: Array, y: Array) -> Mask:
         """Compare each row's slack with its multiplier, in equilibrated units."""
@@ -211,20 +213,20 @@ class KktTest:
             from_misfit = self._abs_PT @ np.abs(form.P @ u - form.d)
             size = from_rows + np.abs(form.q) + form.gamma + from_misfit + CANCELLED * full_size
 
-        off = ~(error <= self.tol * size + ROUNDING * full_size)
+        off = ~(error <= self.tol * size + EQUATION_ROUNDING * full_size)
         if off.any():
             off &= ~self._is_noise(full_size, full_size)
         return _Stationarity(off, error, full_size, smooth_value, abs_u, abs_y)
 
     def _is_noise(self, terms: Array, full_size: Array) -> Mask:
-        """Find the equations whose `terms` are mere rounding beside the largest equation."""
+        """Find the equations whose `terms` are as good as 0 beside the largest equation's."""
         columns = self.form.units.columns
         return columns * terms <= NOISE * (columns * full_size).max()
 
     def _with_more_zeros(
         self, u: Array, y: Array, stationarity: _Stationarity
     ) -> tuple[Array, Array] | None:
-        """Propose a point with more zeros that may mend the off equations; None if none can."""
+        """Set more entries to 0, so that the off equations may hold; None if that cannot help."""
         form = self.form
         columns, _, objective = form.units
         off = stationarity.off
@@ -255,9 +257,9 @@ class KktTest:
         excess = gap - self.tol * self._objective_size(stationarity, targets)
         if excess <= 0:
             return True
-        # Rounding may explain the rest. But far enough out, it would also hide that the objective
-        # still falls along a ray, or that the rows conflict.
-        is_rounding = bool(excess <= ROUNDING * (abs_u @ stationarity.full_size))
+        # The excess may be a rounding error. At a huge u, such errors are large enough to hide that
+        # the problem is unbounded or infeasible, so that is ruled out first.
+        is_rounding = bool(excess <= EQUATION_ROUNDING * (abs_u @ stationarity.full_size))
         return is_rounding and not self._is_proven_unsolvable
 
     def _objective_size(self, stationarity: _Stationarity, targets: Array) -> float:
@@ -272,8 +274,8 @@ class KktTest:
 
     # ---- 4. The 1-norm
 
-    def _l1_norm_is_resolved(self, stationarity: _Stationarity) -> bool:
-        """Whether the errors of a least-squares form leave the 1-norm its say.
+    def _errors_are_small_beside_gamma(self, stationarity: _Stationarity) -> bool:
+        """Whether the stationarity errors are small beside γ. This concerns only least squares.
 
         Among the many perfect fits of wide data, the 1-norm alone picks the solution, however small
         γ is. Errors of θγ in the equations let that norm be too large by about the share θ.
@@ -284,7 +286,7 @@ class KktTest:
             return True
         in_l1 = form.gamma > 0
         worst_share = min((stationarity.error[in_l1] / form.gamma[in_l1]).max(), 1.0)
-        # A misfit counts only as far as the same errors do not explain it.
+        # The misfit is part of the objective too, but the same errors may have inflated it.
         explained = float(stationarity.abs_u @ stationarity.error)
         sure_misfit = max(stationarity.smooth_value - explained, 0.0)
         allowed_share = max(L1_ROOM * self.tol, LEAST_L1_SHARE)
@@ -307,7 +309,7 @@ class KktTest:
 
         columns, rows, objective = form.units
         misses = rows * misses
-        # Where the objective says little, as if it is 0, the move is judged by the size of u.
+        # If the objective is near 0, it gives no scale, and a share of ‖u‖² takes its place.
         squared_norm = float(np.square(stationarity.abs_u / columns).sum())
         size = 2 * objective * self._objective_size(stationarity, targets)
         size = min(max(size, CANCELLED * squared_norm), squared_norm)
@@ -353,7 +355,7 @@ class KktTest:
         if np.count_nonzero(form.curvatures) > observations:
             return False
         P = matrices.scaled(np.ones(observations), form.P, form.units.columns)
-        # A column of zeros has no part in the fit, so part 2 has resolved its γ.
+        # A column of zeros has no part in the fit, so part 2 has compared its error with γ alone.
         shifts = np.where(form.curvatures > 0, -INDEPENDENT_FROM, 1.0)
         return is_positive_definite(P.T @ P + matrices.diagonal(shifts, like=P))
 

@@ -31,13 +31,27 @@ def upper_bound(misses: Array) -> float:
 def squared_length(C: Matrix, misses: Array) -> float:
     """Compute the measure above. This raises `SubproblemError` if a factorisation fails."""
     if matrices.is_sparse(C):
-        # With no Hessian and with Cᵀ in the place of the rows, the system is CCᵀ + SOFTNESS·I.
-        rows, variables = C.shape
-        system = SparseSystem(matrices.diagonal(np.zeros(rows), like=C), matrices.transposed(C))
-        system.factorize(np.full(rows, SOFTNESS), np.ones(variables))
-        return abs(float(misses @ system.solve(misses)))  # rounding can spoil its sign
+        return abs(float(misses @ _multipliers(C, misses)))  # rounding can spoil its sign
 
     directions, singular_values, _ = np.linalg.svd(C, full_matrices=False)
     along = misses @ directions
     beyond_repair = misses - directions @ along
     return float(along @ (along / (singular_values**2 + SOFTNESS))) + upper_bound(beyond_repair)
+
+
+def shortest_move(C: Matrix, misses: Array) -> Array:
+    """Find the v that attains the measure above, or raise `SubproblemError`."""
+    if matrices.is_sparse(C):
+        return _multipliers(C, misses) @ C
+    row_directions, singular_values, directions = np.linalg.svd(C, full_matrices=False)
+    along = misses @ row_directions
+    return (along * singular_values / (singular_values**2 + SOFTNESS)) @ directions
+
+
+def _multipliers(C: Matrix, misses: Array) -> Array:
+    """Compute (CCᵀ + SOFTNESS·I)⁻¹m, for a sparse C."""
+    # With no Hessian and with Cᵀ in the place of the rows, that is the matrix of a Newton step.
+    rows, variables = C.shape
+    system = SparseSystem(matrices.diagonal(np.zeros(rows), like=C), matrices.transposed(C))
+    system.factorize(np.full(rows, SOFTNESS), np.ones(variables))
+    return system.solve(misses)

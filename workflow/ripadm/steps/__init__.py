@@ -12,5 +12,6 @@ Start with `signatures.py`, which names the kinds of step, and `x_step.py`. The 
 - `splitting.py`: the z-step when z has a box;
 - `accelerated.py`: a general solver that can stop early, with a known error;
 - `conic.py`: any step, through cvxpy;
+- `conic_form.py`: a cvxpy expression plus further terms, given straight to Clarabel;
 - `budget.py`: the projection onto an agent's budget.
 """

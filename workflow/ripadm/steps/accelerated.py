@@ -22,7 +22,7 @@ from ripadm.linalg.arrays import Array, norm
 from ripadm.steps.signatures import Prox
 
 MOST_STEPS = 200_000
-ROUNDING = 4e-15  # the relative error allowed for in the terms of e
+TERM_ROUNDING = 4e-15  # the relative error allowed for in the terms of e
 LIPSCHITZ_SLACK = 1.001  # so that an estimate that is exact, or nearly so, is not doubled
 HIGHEST_LIPSCHITZ = 1e100
 
@@ -33,6 +33,7 @@ class Minimiser(NamedTuple):
     point: Array
     error: float  # ‖e‖
     lipschitz: float  # the last estimate, for a similar problem to start from
+    steps: int
 
 
 def minimize(
@@ -62,7 +63,7 @@ def minimize(
         move = new - ahead
         change = new_slope - slope
         size = norm(new)
-        rounding = ROUNDING * (lipschitz * (size + norm(ahead)) + norm(slope))
+        rounding = TERM_ROUNDING * (lipschitz * (size + norm(ahead)) + norm(slope))
 
         # A gradient that is not finite fails this test too, and so gets a shorter step.
         estimate_holds = norm(change) <= LIPSCHITZ_SLACK * lipschitz * norm(move) + rounding
@@ -75,7 +76,7 @@ def minimize(
         error = norm(change - lipschitz * move)
         allowed_error = max(tolerance / max(1.0, size), rounding)
         if error <= allowed_error or step >= step_limit:
-            return Minimiser(new, error, lipschitz)
+            return Minimiser(new, error, lipschitz, step)
 
         progress = new - u
         if np.vdot(move, progress) < 0:  # the momentum has led uphill

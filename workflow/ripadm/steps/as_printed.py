@@ -18,6 +18,7 @@ import numpy as np
 
 from ripadm.distances import KullbackLeibler
 from ripadm.inputs.errors import SubproblemError
+from ripadm.linalg import matrices
 from ripadm.linalg.arrays import Array
 from ripadm.steps import conic
 from ripadm.steps.conic import Block, half_square
@@ -90,6 +91,8 @@ def _coupling(image: Any, multiplier: Array, penalty: float) -> Any:
 
 def has_dual_step(Q: Array | float) -> bool:
     """Say whether Q is invertible, as (4.30) needs. A diagonal Q is a number or a vector."""
+    if matrices.is_sparse(Q):
+        return False  # its inverse would be dense
     if np.ndim(Q) == 2:
         return bool(np.linalg.matrix_rank(Q, hermitian=True) == np.shape(Q)[0])
     return bool(np.min(Q) > 0)

@@ -43,7 +43,7 @@ class Block:
 
 
 def x_block(
-    A: Array | None, M: Array | float, q: Array, lower: Array | float, upper: Array | float
+    A: Matrix | None, M: Matrix | float, q: Array, lower: Array | float, upper: Array | float
 ) -> Block:
     x = cp.Variable(len(q))
     f = q @ x
@@ -86,7 +86,7 @@ def half_square(weight: float, expression: Any) -> Any:
 # ---- Steps
 
 
-def g_solver(z: Any, g: Any, H: Array) -> Solver:
+def g_solver(z: Any, g: Any, H: Matrix) -> Solver:
     """Make the function c ↦ argmin g(z) + ½<Hz, z> + <c, z>."""
     # Given as a matrix, the quadratic is solved three times as fast as a sum of squares.
     return _compiled(g + cp.quad_form(z, cp.psd_wrap(H)) / 2, z, [])
@@ -107,16 +107,6 @@ def joint_step(x: Block, z: Block, b: Array, penalty: float, weight: float) -> J
         return minimizer[: len(last_x)], minimizer[len(last_x) :]
 
     return step
-
-
-def weighted_prox(z: Block, weights: Array, c: Array, centre: Array, size: float) -> Array:
-    """Find argmin g(z) + <c, z> + ½Σ weightsⱼ(zⱼ − centreⱼ)² over the box of z.
-
-    The objective is divided by `size`, because some of Clarabel's tolerances are absolute.
-    """
-    weighted_move = cp.multiply(np.sqrt(weights / size), z.variable - centre)
-    objective = (z.cost + c @ z.variable) / size + cp.sum_squares(weighted_move) / 2
-    return _minimizer(cp.Problem(cp.Minimize(objective), z.bounds), z.variable)
 
 
 def _compiled(objective: Any, variable: Any, constraints: list[Any]) -> Solver:

@@ -26,7 +26,7 @@ Indices = np.ndarray[tuple[int, ...], np.dtype[np.intp]]
 RIDGE_SHARE = 1e-12  # of each diagonal entry of H
 LEAST_RIDGE = 1e-150  # for a diagonal entry that is 0
 
-ROUNDING = 1e-13  # a gradient may exceed γ by this share of the largest entry of c
+GRADIENT_ROUNDING = 1e-13  # a gradient may exceed γ by this share of the largest entry of c
 # Tuned: this many indices may enter at once, and one more for every two in the support.
 LEAST_BATCH = 8
 # The method is finite in exact arithmetic. These limits end a cycle that rounding might cause.
@@ -78,7 +78,7 @@ class L1Solver:
     def __call__(self, c: Array) -> Array:
         """Return the minimiser for this c, starting from the support of the last one."""
         c = c + self.offset - self.ridge * self.z
-        tolerance = ROUNDING * abs(c[blas.idamax(c)])
+        tolerance = GRADIENT_ROUNDING * abs(c[blas.idamax(c)])
         values = self._drop_wrong_signs(c)
         has_improved = True
         for _ in range(ROUNDS_PER_VARIABLE * len(c) + EXTRA_ROUNDS):

@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
@@ -25,6 +26,7 @@ _NUMERIC_KEYS = {
 # Sections whose keys are names that the user has chosen.
 _NAMING_SECTIONS = ("datasets", "methods", "problems", "distances")
 _NULL_AS_TEXT = ("null", "~", "")
+_NUMBER = re.compile(r"[+-]?((0|[1-9][0-9]*)(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]{1,2})?")
 
 
 def validate(raw: Mapping[str, Any]) -> dict[str, Any]:
@@ -82,9 +84,22 @@ def _with_numbers_read(value: Any, key: str = "") -> Any:
             read[name] = None
         elif key in _NAMING_SECTIONS:
             read[name] = _with_numbers_read(item)  # a data set may well be called `seeds`
+        elif name == "parameters":
+            read[name] = _as_parameter(item)
         else:
             read[name] = _with_numbers_read(item, name)
     return read
+
+
+def _as_parameter(value: Any) -> Any:
+    """Read text that spells a number. A user's function may need a whole one as an int."""
+    if isinstance(value, list):
+        return [_as_parameter(item) for item in value]
+    if isinstance(value, dict):
+        return {name: _as_parameter(item) for name, item in value.items()}
+    if isinstance(value, str) and _NUMBER.fullmatch(value):
+        return int(value) if value.lstrip("+-").isdigit() else float(value)
+    return value
 
 
 def _as_number(value: Any) -> Any:

@@ -11,7 +11,7 @@ from typing import Any
 from threadpoolctl import threadpool_limits
 
 from ripadm.benchmark.experiments import catalogue, origin, own_problem, store
-from ripadm.benchmark.experiments.spec import Instance
+from ripadm.benchmark.experiments.spec import BUILT_IN, Instance, OwnFiles
 from ripadm.driver import solve
 from ripadm.inputs.errors import InputError, SubproblemError
 from ripadm.linalg.arrays import Array
@@ -49,15 +49,16 @@ def _require_the_right_layout(instance: Instance, arrays: dict[str, Array]) -> N
             )
 
 
-def prepare(instance: Instance, path: str, dataset: str | None, problem_file: str | None) -> None:
+def prepare(instance: Instance, path: str, dataset: str | None, own_files: OwnFiles) -> None:
     """Store the instance at `path`, with its optimum.
 
-    Its data come from a user's `problem_file`, or a prepared `dataset`, or else from its seed.
+    Its data come from the user's file for its problem, or a prepared `dataset`, or else from its
+    seed.
     """
     about: dict[str, Any] = {"source": "generated", "substitute": False}
-    if problem_file is not None:
-        about["origin"] = origin.of_own_instance(problem_file)
-        problem = own_problem.build(problem_file, instance)
+    if problem_file := own_files.problem:
+        about["origin"] = origin.of_own_instance(problem_file, own_files.problem_parameters)
+        problem = own_problem.build(problem_file, own_files.problem_parameters, instance)
         arrays = {"signature": own_problem.signature(problem_file, problem)}
         about["footprint"] = own_problem.footprint(problem)
     else:
@@ -83,7 +84,9 @@ def prepare(instance: Instance, path: str, dataset: str | None, problem_file: st
 def _optimum(problem: Any) -> float:
     try:
         return problem.optimum()
-    except InputError:  # g is a plain function, which only our own methods can work with
+    except (
+        InputError
+    ):  # g is a plain function or an operator, which only our own methods can work with
         result = solve(problem, tol=FALLBACK_TOLERANCE, time_limit=FALLBACK_SECONDS)
     if result.status != "converged":
         raise SubproblemError(f"the search for the optimum ended with {result.status}")
@@ -91,12 +94,12 @@ def _optimum(problem: Any) -> float:
 
 
 def load(
-    instance: Instance, path: str, problem_file: str | None = None
+    instance: Instance, path: str, own_files: OwnFiles = BUILT_IN
 ) -> tuple[Any, dict[str, Any]]:
     """Return a prepared instance's problem, and its source, fingerprint and optimum."""
     arrays, about = store.load_arrays(path)
-    if problem_file is None:
+    if own_files.problem is None:
         return build(instance, arrays), about
-    problem = own_problem.build(problem_file, instance)
-    own_problem.require_signature(problem_file, problem, arrays["signature"])
+    problem = own_problem.build(own_files.problem, own_files.problem_parameters, instance)
+    own_problem.require_signature(own_files.problem, problem, arrays["signature"])
     return problem, about

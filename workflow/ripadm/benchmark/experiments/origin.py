@@ -9,11 +9,12 @@ An origin is a dict, in which a file stands as the digest of its content, or as 
 none. A key that is absent is unknown, as all are in the records of earlier releases.
 """
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from ripadm.benchmark.experiments.spec import OwnFiles
-from ripadm.inputs import files
+from ripadm.inputs import files, user_code
 
 Origin = dict[str, Any]
 
@@ -35,16 +36,17 @@ def of_instance_with_data(about_the_dataset: dict[str, Any]) -> Origin:
     return about_the_dataset.get("origin", {}) | {"dataset": about_the_dataset["fingerprint"]}
 
 
-def of_own_instance(problem_file: str) -> Origin:
+def of_own_instance(problem_file: str, parameters: Mapping[str, Any]) -> Origin:
     """Describe the source of an instance that a user's file builds."""
-    return {"problem": _digest(problem_file)}
+    return {"problem": _code_digest(problem_file), "problem_parameters": dict(parameters)}
 
 
 def of_run(about_the_instance: dict[str, Any], own_files: OwnFiles, repeats: int) -> Origin:
     """Extend an instance's origin by the user's code that a run calls, and by its repeats."""
     return about_the_instance.get("origin", {}) | {
-        "method": _digest(own_files.method),
-        "distance": _digest(own_files.distance),
+        "method": _code_digest(own_files.method),
+        "method_parameters": dict(own_files.method_parameters),
+        "distance": _code_digest(own_files.distance),
         "repeats": repeats,
     }
 
@@ -53,3 +55,10 @@ def _digest(file: str | None) -> str | None:
     if file is None or not Path(file).is_file():  # the job that reads it reports a missing one
         return None
     return files.digest(file)
+
+
+def _code_digest(file: str | None) -> str | None:
+    """Digest a Python file together with the files beside it that it imports."""
+    if file is None or not Path(file).is_file():
+        return None
+    return user_code.digest(file)

@@ -5,7 +5,8 @@ is stored is a *signature*: the objective and the residual at one fixed point. I
 file has given the same problem as the one whose optimum was computed.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -23,19 +24,21 @@ _WANTED = "a function problem(instance, seed)"
 SIGNATURE_TOLERANCE = 1e-9  # two nodes of a cluster may round differently
 
 
-def load(path: str) -> Callable[[str, int | None], Any]:
-    """Return the file's function `problem`."""
+def load(path: str, parameters: Mapping[str, Any]) -> Callable[[str, int | None], Any]:
+    """Return the file's function `problem`, with the config's `parameters` filled in."""
     function = user_code.load(path, "problem", _WANTED)
     if not callable(function):
         raise InputError(
             f"{path}: `problem` is of type {type(function).__name__}. It must define {_WANTED}."
         )
-    return function
+    if parameters:
+        user_code.require_parameters(path, function, ("instance", "seed"), parameters)
+    return partial(function, **parameters)
 
 
-def build(path: str, instance: Instance) -> Separable:
+def build(path: str, parameters: Mapping[str, Any], instance: Instance) -> Separable:
     """Call the file's function for one instance, and check what it returns."""
-    function = load(path)
+    function = load(path, parameters)
     call = f"problem({instance.name!r}, {instance.seed})"
     try:
         problem = function(instance.name, instance.seed)
@@ -48,7 +51,7 @@ def build(path: str, instance: Instance) -> Separable:
             f"{path}: {call} returns {type(problem).__name__}. It must return a SeparableProblem, "
             "ConstrainedLasso, QuadraticProgram or TwinSvm."
         )
-    return problem
+    return problem.current()  # the file may have changed its data after making it
 
 
 def signature(path: str, problem: Separable) -> Array:

@@ -37,6 +37,7 @@ class Record:
     cpu_model: str
     versions: dict[str, str]
     origin: Origin = field(default_factory=dict)  # earlier releases stored none
+    has_children: bool = False  # whether its timings include child processes
 
     @property
     def converged(self) -> bool:

@@ -151,24 +151,43 @@ class Run:
         return replace(self, settings=replace(self.settings, **settings))
 
 
+def own_file(entry: str | Mapping[str, Any] | None) -> str | None:
+    """Return the path in an entry of the config's `methods`, `problems` or `distances`."""
+    return entry["file"] if isinstance(entry, Mapping) else entry
+
+
+def own_parameters(entry: str | Mapping[str, Any] | None) -> dict[str, Any]:
+    """Return the further arguments that such an entry has for the file's function."""
+    return entry.get("parameters", {}) if isinstance(entry, Mapping) else {}
+
+
 class OwnFiles(NamedTuple):
     """The user's Python files that a run needs. None means that the part is built in."""
 
     problem: str | None = None
     method: str | None = None
     distance: str | None = None
+    problem_parameters: Mapping[str, Any] = {}
+    method_parameters: Mapping[str, Any] = {}
 
     @classmethod
     def of(cls, run: Run, config: Mapping[str, Any]) -> Self:
+        problem = config["problems"].get(run.instance.problem)
+        method = config["methods"].get(run.method)
         return cls(
-            problem=config["problems"].get(run.instance.problem),
-            method=config["methods"].get(run.method),
+            problem=own_file(problem),
+            method=own_file(method),
             distance=config["distances"].get(run.settings.distance),
+            problem_parameters=own_parameters(problem),
+            method_parameters=own_parameters(method),
         )
 
     @property
     def paths(self) -> list[str]:
-        return [path for path in self if path is not None]
+        return [path for path in (self.problem, self.method, self.distance) if path is not None]
+
+
+BUILT_IN = OwnFiles()
 
 
 def by_instance(paths: Iterable[str], instances: Iterable[Instance]) -> dict[Instance, str]:

@@ -14,9 +14,11 @@ from ripadm.benchmark.experiments import spec
 from ripadm.benchmark.experiments.plan import Plan
 from ripadm.benchmark.experiments.spec import Run
 from ripadm.datasets.thesis_sets import THESIS_SETS, standard_set
+from ripadm.inputs import user_code
 from ripadm.inputs.errors import InputError
 
 CLOCK_TOLERANCE = 2.0  # seconds; some file systems round a file's date
+_OWN_CODE = ("methods", "problems", "distances")  # the sections that name Python files
 
 
 def check_inputs(plan: Plan) -> None:
@@ -25,7 +27,7 @@ def check_inputs(plan: Plan) -> None:
     for key, file in _named_files(config):
         if not Path(file).is_file():
             raise InputError(f"config.{key}: {_not_found(file)}")
-    if config["problems"] or config["distances"]:
+    if any(config[section] for section in _OWN_CODE):
         _load_own_files(config)
     for run in plan.all_runs:
         _check_options(run, plan.own_files(run))
@@ -62,20 +64,30 @@ def _named_files(config: dict[str, Any]) -> Iterator[tuple[str, str]]:
     for name, entry in config["datasets"].items():
         if "file" in entry:
             yield f"datasets.{name}", entry["file"]
-    for section in ("methods", "problems", "distances"):
-        for name, file in config[section].items():
+    for section in _OWN_CODE:
+        for name, entry in config[section].items():
+            file = str(spec.own_file(entry))
             yield f"{section}.{name}", file
+            for helper in user_code.helpers(file):
+                yield f"{section}.{name}", helper
 
 
 def _load_own_files(config: dict[str, Any]) -> None:
     from ripadm.benchmark.experiments import own_problem
     from ripadm.methods import own
 
-    for section, load in (("problems", own_problem.load), ("distances", own.load_distance)):
-        for name, file in config[section].items():
+    for section in _OWN_CODE:
+        for name, entry in config[section].items():
+            file = str(spec.own_file(entry))
+            parameters = spec.own_parameters(entry)
             try:
                 with redirect_stdout(sys.stderr):  # the output may be a graph, as with --dag
-                    load(file)
+                    if section == "problems":
+                        own_problem.load(file, parameters)
+                    elif section == "distances":
+                        own.load_distance(file)
+                    elif parameters:  # any other fault of a method fails only its own jobs
+                        own.load_method(file, parameters)
             except InputError as error:
                 raise InputError(f"config.{section}.{name}: {error}") from None
 

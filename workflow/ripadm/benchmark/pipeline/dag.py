@@ -25,6 +25,7 @@ from ripadm.benchmark.studies import STUDIES
 from ripadm.benchmark.thesis import contests
 from ripadm.benchmark.timing.ratios import Contest
 from ripadm.datasets.thesis_sets import THESIS_SETS, standard_set
+from ripadm.inputs import user_code
 
 _JOBS = "ripadm.benchmark.pipeline.jobs"
 # The keys of the config that no study reads, apart from its own part of `studies`.
@@ -118,7 +119,16 @@ class Jobs:
         return [instance.name] if instance.is_a_dataset else []
 
     def problem_file(self, wildcards: Any) -> list[str]:
-        return _listed(self.config["problems"].get(self.instances[wildcards.instance].problem))
+        return _listed(spec.own_file(self._problem_entry(wildcards)))
+
+    def problem_helpers(self, wildcards: Any) -> list[str]:
+        return _helpers(self.problem_file(wildcards))
+
+    def problem_parameters(self, wildcards: Any) -> str:
+        return json.dumps(spec.own_parameters(self._problem_entry(wildcards)))
+
+    def _problem_entry(self, wildcards: Any) -> Any:
+        return self.config["problems"].get(self.instances[wildcards.instance].problem)
 
     def instance_spec(self, wildcards: Any) -> str:
         return json.dumps(asdict(self.instances[wildcards.instance]))
@@ -131,7 +141,16 @@ class Jobs:
 
     def own_files(self, wildcards: Any) -> dict[str, list[str]]:
         own = self.plan.own_files(self.runs[wildcards.run])
-        return {f"{part}_file": _listed(file) for part, file in own._asdict().items()}
+        return {
+            "problem_file": _listed(own.problem),
+            "method_file": _listed(own.method),
+            "distance_file": _listed(own.distance),
+            "helpers": _helpers(own.paths),
+        }
+
+    def own_parameters(self, wildcards: Any) -> str:
+        own = self.plan.own_files(self.runs[wildcards.run])
+        return json.dumps([own.problem_parameters, own.method_parameters])
 
     def run_spec(self, wildcards: Any) -> str:
         return json.dumps(_described(self.runs[wildcards.run]))
@@ -165,7 +184,8 @@ class Jobs:
 
     def own_files_in_race(self, wildcards: Any) -> list[str]:
         runs = self.runs_in_race(wildcards)
-        return sorted({file for run in runs for file in self.plan.own_files(run).paths})
+        files = sorted({file for run in runs for file in self.plan.own_files(run).paths})
+        return files + _helpers(files)
 
     def race_spec(self, wildcards: Any) -> str:
         pairs = [[one.id, other.id, factor] for one, other, factor in self._contests(wildcards)]
@@ -266,7 +286,12 @@ def _code_with_problem(instance: Instance, own_files: list[str], *modules: str) 
     if instance.kind.build:
         modules += (instance.kind.build,)
     also = code.WHOLE_LIBRARY if own_files else ()
-    return [code.digest(*modules, also=also), *_contents(own_files)]
+    return [code.digest(*modules, also=also), *_contents([*own_files, *_helpers(own_files)])]
+
+
+def _helpers(own_files: list[str]) -> list[str]:
+    """List the files beside the user's that these import."""
+    return sorted({helper for file in own_files for helper in user_code.helpers(file)})
 
 
 def _contents(paths: Iterable[str]) -> list[str]:

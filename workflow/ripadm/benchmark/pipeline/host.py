@@ -12,7 +12,7 @@ _BUILDS_CACHE = Path(".snakemake/cache")
 
 
 def refuse_windows() -> None:
-    """The rules' commands are written for a POSIX shell, and the report takes a POSIX file lock."""
+    """The rules' commands are written for a POSIX shell."""
     if sys.platform == "win32":
         raise InputError(
             "the workflow does not run on Windows itself. Run it in WSL, the Windows Subsystem "
@@ -39,7 +39,7 @@ def cache_variables(last_resort: Path) -> dict[str, str]:
 
 
 def _can_write(folder: Path) -> bool:
-    """Make the folder and a file in it. Permissions alone do not tell of a quota, or of root."""
+    """Make the folder and a file in it. Permissions would miss a full quota, and mislead root."""
     try:
         folder = folder.expanduser()
         folder.mkdir(parents=True, exist_ok=True)

@@ -5,7 +5,7 @@ from typing import Any
 
 
 class RuleNames:
-    """Lets a rule step aside for one of the user's experiments that has its name."""
+    """Renames a rule if one of the user's experiments has its name, so the experiment keeps it."""
 
     def __init__(self, experiments: Collection[str]) -> None:
         self._experiments = experiments
@@ -28,7 +28,7 @@ class RuleNames:
         return Rules()
 
     def is_taken(self, name: str, rules: Any) -> bool:
-        """Whether a rule has this name, and has not stepped aside."""
+        """Whether a rule has this name, and cannot be renamed."""
         try:
             getattr(rules, name)
         except Exception:  # Snakemake raises an error of its own for an unknown rule

@@ -1,7 +1,8 @@
 """What the Snakefile calls: when it is read, and when a build starts.
 
 Snakemake reads the Snakefile for every command, also for those that only look, such as --dag. So
-reading it changes no result and opens no connection. `before_each_build` does what must.
+reading it changes no result and opens no connection. Whatever has to do either is left to
+`before_each_build`.
 """
 
 import compileall

@@ -8,7 +8,7 @@ from ripadm.benchmark import console
 
 
 class Summary:
-    """Tells a report that this build's check has written from an old one."""
+    """Prints the check's report, but only if this build wrote it, which the file's date shows."""
 
     def __init__(self, workflow: Any, report: str) -> None:
         self.workflow = workflow

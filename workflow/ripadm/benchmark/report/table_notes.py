@@ -133,6 +133,10 @@ def _caveats(record: Record, is_compared: bool) -> list[str]:
     if is_compared and departures:
         listed = ", ".join(f"{name}={spell(value)}" for name, value in departures.items())
         caveats.append(f"Run with {listed}, unlike the thesis.")
+    if record.has_children:
+        caveats.append(
+            f"{record.run}: its time includes child processes, so it is not timed side by side."
+        )
     if record.status == "time_limit":
         caveats.append(f"The time limit is {spell(settings.time_limit)} CPU seconds.")
     elif record.message:

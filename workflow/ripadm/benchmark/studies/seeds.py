@@ -1,7 +1,7 @@
 """Are the thesis's random instances typical?
 
 This study runs each variant, a method with particular settings, on instances from many seeds. The
-config's first variant is the baseline. A duel compares it with another variant on one instance.
+config's first variant is the baseline. A contest compares it with another variant on one instance.
 """
 
 from collections import Counter
@@ -70,9 +70,12 @@ def _wins_in_iterations(sizes: dict[str, Variants], baseline: str, races: Races)
     for variants in sizes.values():
         for name, runs in variants.items():
             if name != baseline:
-                duels = verdicts.paired(variants.get(baseline, []), runs, "iterations", races)
-                totals.setdefault(name, Counter()).update(duels)
-    return [f"than {name} on {duels['win']} of {duels.total()}" for name, duels in totals.items()]
+                outcomes = verdicts.paired(variants.get(baseline, []), runs, "iterations", races)
+                totals.setdefault(name, Counter()).update(outcomes)
+    return [
+        f"than {name} on {outcomes['win']} of {outcomes.total()}"
+        for name, outcomes in totals.items()
+    ]
 
 
 def _figure(sizes: dict[str, Variants]) -> Figure:
@@ -108,11 +111,11 @@ def _table(sizes: dict[str, Variants], baseline: str, races: Races) -> Table:
         "Converged",
         "Iterations",
         "CPU time (ms)",
-        "Duels in iterations",
-        "Duels in time",
+        "Contests in iterations",
+        "Contests in time",
     ]
     note = (
-        f"A duel compares {baseline} with the row's method on one instance. The cells give the "
+        f"A contest compares {baseline} with the row's method on one instance. The cells give the "
         f"wins/ties/losses of {baseline}, with a 95 % Wilson interval for its share of wins. "
         "Times that are too close to tell apart count as ties."
     )
@@ -140,11 +143,11 @@ def _milliseconds(runs: list[Record]) -> str:
     return f"{median} ({lower}–{upper})"
 
 
-def _win_rate(duels: Counter[str]) -> str:
+def _win_rate(outcomes: Counter[str]) -> str:
     """Return wins/ties/losses, with a confidence interval for the share of wins."""
-    tested = duels.total() - duels["untested"]
+    tested = outcomes.total() - outcomes["untested"]
     if tested == 0:
         return ABSENT.text
-    low, high = binomtest(duels["win"], tested).proportion_ci(method="wilson")
-    ties = duels["equal"] + duels["unresolved"]
-    return f"{duels['win']}/{ties}/{duels['loss']} ({low:.0%}–{high:.0%})"
+    low, high = binomtest(outcomes["win"], tested).proportion_ci(method="wilson")
+    ties = outcomes["equal"] + outcomes["unresolved"]
+    return f"{outcomes['win']}/{ties}/{outcomes['loss']} ({low:.0%}–{high:.0%})"

@@ -16,7 +16,7 @@ from ripadm.problems.lasso import ConstrainedLasso, random_lasso
 from ripadm.problems.separable import Separable
 from ripadm.problems.twin_svm import TwinSvm
 
-SOLUTION_TOLERANCE = 1e-12  # of the KKT rule; well below `inequality.ROUNDING`
+SOLUTION_TOLERANCE = 1e-12  # of the KKT rule; well below `inequality.INEQUALITY_ROUNDING`
 
 # The twin SVM's c. Curvature in g makes the energy fall by more than is guaranteed, and a wrong
 # method can hide in that surplus. With the thesis's c = 1, a z-term that is 10 % off goes unseen.

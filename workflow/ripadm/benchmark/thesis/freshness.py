@@ -16,7 +16,7 @@ from ripadm.benchmark.experiments.records import Record
 from ripadm.benchmark.experiments.spec import Run
 from ripadm.benchmark.grouping import grouped
 from ripadm.benchmark.thesis.results import Results
-from ripadm.inputs import files
+from ripadm.inputs import files, user_code
 from ripadm.inputs.errors import InputError
 
 _MOST_NAMED = 3  # experiments, or files to rebuild, in one message
@@ -81,12 +81,12 @@ class _Present:
             self.missing.append(file)
         return False
 
-    def file_differs(self, file: str, digest: str | None) -> bool:
-        """Whether a user's file exists and has another digest."""
+    def file_differs(self, file: str, digest: str | None, is_code: bool = False) -> bool:
+        """Whether a user's file exists and has another digest. That of code covers its imports."""
         if not self.has(file):
             return False
         if file not in self._digests:
-            self._digests[file] = files.digest(file)
+            self._digests[file] = user_code.digest(file) if is_code else files.digest(file)
         return self._digests[file] != digest
 
     def arrays_differ(self, path: str, fingerprint: str) -> bool:
@@ -192,6 +192,7 @@ def _stale_code(record: Record, plan: Plan, present: _Present) -> Iterator[_Stal
         ("method", run.method, own.method, "solve", run.path),
         ("distance", run.settings.distance, own.distance, "solve", run.path),
     ]
+    parameters = {"problem": own.problem_parameters, "method": own.method_parameters}
     for part, name, file, rule, output in parts:
         if part not in record.origin:
             continue
@@ -199,8 +200,12 @@ def _stale_code(record: Record, plan: Plan, present: _Present) -> Iterator[_Stal
         if file is None and digest is not None:
             cause = f"{part} {name}: its runs were made with a file that the config does not name"
             yield _Stale(cause, rule, output)
-        elif file is not None and present.file_differs(file, digest):
-            cause = f"{part} {name}: {file} is not the file that its runs were made with"
+        elif file is not None and present.file_differs(file, digest, is_code=True):
+            changed = f"{file}, or a file that it imports," if user_code.helpers(file) else file
+            cause = f"{part} {name}: {changed} is not the file that its runs were made with"
+            yield _Stale(cause, rule, output)
+        elif record.origin.get(f"{part}_parameters", {}) != parameters.get(part, {}):
+            cause = f"{part} {name}: its parameters have changed since its runs were made"
             yield _Stale(cause, rule, output)
 
 

@@ -1,10 +1,10 @@
 """The verdict on each claim of the thesis, reached in three steps.
 
-1. A *duel* sets one run against another in one measure, time or iterations. For the first run it
+1. A *contest* sets one run against another in one measure, time or iterations. For the first run it
    is a `win`, a `loss` or `equal`. It is `unresolved` if the timing cannot tell, and `untested` if
    a run is absent or failed, or a limit hides the answer.
-2. A claim's *comparison* on one instance is a duel with each rival in each measure. Its outcome is
-   the worst of theirs.
+2. A claim's *comparison* on one instance is a contest with each rival in each measure. Its outcome
+   is the worst of theirs.
 3. A `Tally` counts those outcomes, and holds the wins against the number that the thesis states.
 """
 
@@ -24,16 +24,16 @@ from ripadm.benchmark.timing.races import Races, stands_despite_limits
 
 _WORST_FIRST = ("loss", "equal", "untested", "unresolved", "win")
 _NEITHER_WON_NOR_LOST = ("equal", "untested", "unresolved")
-# A contest's outcome as a duel's. The other outcomes have the same name in both.
-_FROM_CONTEST = {"faster": "win", "slower": "loss"}
+# The timing's words for a win and a loss. The other outcomes have the same name there.
+_FROM_TIMING = {"faster": "win", "slower": "loss"}
 # The outcome where the thesis denies that the first run is cheaper. What is unknown stays so.
 _IF_DENIED = {"win": "loss", "loss": "win", "equal": "win"}
 
-# Gives the outcome of the duel between two runs in a measure.
-_Referee = Callable[[Key, Key, str], str]
+# Gives the outcome of the contest between two runs in a measure.
+_Decide = Callable[[Key, Key, str], str]
 
 
-def duel(
+def contest_outcome(
     first: Record | None, second: Record | None, measure: str, races: Races, factor: float = 1.0
 ) -> str:
     """Return the outcome for `first`, which wins if it is cheaper by more than `factor`."""
@@ -43,7 +43,7 @@ def duel(
         return "untested"
     if measure == "time":
         outcome = races.outcome(first, second, factor)
-        return _FROM_CONTEST.get(outcome, outcome)
+        return _FROM_TIMING.get(outcome, outcome)
     outcome = _by_cost(factor * first.iterations, second.iterations)
     if stands_despite_limits(first, second, won=outcome == "win", lost=outcome == "loss"):
         return outcome
@@ -51,7 +51,7 @@ def duel(
 
 
 def _by_cost(first: float, second: float) -> str:
-    """Decide a duel between two costs that are known exactly."""
+    """Decide a contest between two costs that are known exactly."""
     if first < second:
         return "win"
     if first == second:
@@ -67,7 +67,7 @@ def paired(
     outcomes = Counter[str]()
     for record in first:
         rival = rivals.get(record.run.instance)
-        outcomes[duel(record, rival, measure, races)] += 1
+        outcomes[contest_outcome(record, rival, measure, races)] += 1
     return outcomes
 
 
@@ -113,43 +113,43 @@ class Tally:
         return ", ".join(parts)
 
 
-def _outcome(claim: Claim, comparison: Comparison, referee: _Referee) -> str:
+def _outcome(claim: Claim, comparison: Comparison, decide: _Decide) -> str:
     """Return the outcome of one comparison, where `win` means that it bears the claim out."""
-    duels = []
+    outcomes = []
     for loser in comparison.losers:
         for measure in claim.measures:
-            outcome = referee(comparison.winner, loser, measure)
+            outcome = decide(comparison.winner, loser, measure)
             if outcome == "equal" and claim.shared:
                 outcome = "win"
-            duels.append(outcome)
-    worst = min(duels, key=_WORST_FIRST.index)
+            outcomes.append(outcome)
+    worst = min(outcomes, key=_WORST_FIRST.index)
     if comparison.denied:
         return _IF_DENIED.get(worst, worst)
     return worst
 
 
-def _outcomes(claim: Claim, referee: _Referee) -> Counter[str]:
-    return Counter(_outcome(claim, comparison, referee) for comparison in claim.comparisons)
+def _outcomes(claim: Claim, decide: _Decide) -> Counter[str]:
+    return Counter(_outcome(claim, comparison, decide) for comparison in claim.comparisons)
 
 
 def measured(claim: Claim, found: Mapping[Key, Record], races: Races) -> Tally:
     """Count the claim on our records."""
 
-    def referee(first: Key, second: Key, measure: str) -> str:
-        return duel(found.get(first), found.get(second), measure, races, claim.factor)
+    def decide(first: Key, second: Key, measure: str) -> str:
+        return contest_outcome(found.get(first), found.get(second), measure, races, claim.factor)
 
     withheld = "" if claim.comparable else "not comparable"
-    return Tally(claim, _outcomes(claim, referee), withheld)
+    return Tally(claim, _outcomes(claim, decide), withheld)
 
 
 def as_printed(claim: Claim) -> Tally:
     """Count the claim on the thesis's own tables, whose times are taken as exact."""
 
-    def referee(first: Key, second: Key, measure: str) -> str:
+    def decide(first: Key, second: Key, measure: str) -> str:
         first_cost = claim.factor * _printed_cost(first, measure)
         return _by_cost(first_cost, _printed_cost(second, measure))
 
-    return Tally(claim, _outcomes(claim, referee))
+    return Tally(claim, _outcomes(claim, decide))
 
 
 def _printed_cost(key: Key, measure: str) -> float:

@@ -4,7 +4,7 @@
 the load on the machine, and cannot rank two runs that are close. Those are timed again, side by
 side in one process, where both see the same load. This is paired timing, and it has three terms:
 
-- A *contest* is a pair of runs on one instance, with the question whether the first is faster.
+- A *contest* is a pair of runs on one instance, here with the question which is faster.
 - A *round* repeats each run of the open contests once. The runs take turns of a few iterations
   until all are done, so that a round gives each contest one ratio of times.
 - A *race* is the stored paired timing of one instance: the rounds of all of its contests.

@@ -16,7 +16,7 @@ from threadpoolctl import threadpool_limits
 from ripadm import clock, driver
 from ripadm.benchmark.experiments import instances
 from ripadm.benchmark.experiments.records import Record
-from ripadm.benchmark.experiments.spec import OwnFiles
+from ripadm.benchmark.experiments.spec import BUILT_IN, OwnFiles
 from ripadm.benchmark.timing import measure, ratios
 from ripadm.benchmark.timing.ratios import Contest
 from ripadm.problems.base import Problem
@@ -35,18 +35,15 @@ SAMPLE_ITERATIONS = 6  # in one round
 class Runner:
     """Repeats a finished run, with its stopping rule, for as many iterations as it took."""
 
-    def __init__(
-        self, record: Record, problem: Problem, own_files: OwnFiles = measure.BUILT_IN
-    ) -> None:
+    def __init__(self, record: Record, problem: Problem, own_files: OwnFiles = BUILT_IN) -> None:
         self.iterations = record.iterations
         arguments = measure.arguments(record.run, record.optimum, own_files)
-        self.setup = driver.prepare(problem, **arguments)
+        self.setup = driver.prepare(problem.current(), **arguments)
         is_long = record.cpu_seconds >= SAMPLED_FROM_SECONDS and self.iterations > SAMPLE_ITERATIONS
         self.estimates: Iterator[float] | None = None
         if is_long and record.run.settings.inner == "cvxpy":
             self.estimates = self._estimates()
-        if record.size <= measure.WARM_UP_SIZE:
-            next(self._timed([1]))  # loads the libraries' code
+        measure.warm_up(problem, arguments, bool(own_files.paths), record.run.settings.time_limit)
 
     def turns(self, count: int) -> Iterator[float]:
         """Run once in `count` turns, and yield the CPU seconds of each. They add up to the run."""
@@ -90,9 +87,7 @@ def race(
         entered[contest.first] = found[contest.first]
         entered[contest.second] = found[contest.second]
     any_run = contests[0].first
-    problem, _ = instances.load(
-        found[any_run].run.instance, instance_file, own_files[any_run].problem
-    )
+    problem, _ = instances.load(found[any_run].run.instance, instance_file, own_files[any_run])
     shortest = min(min(record.timings) for record in entered.values())
     turns = min(max(1, round(shortest / TURN_SECONDS)), MOST_TURNS)
     fewest_rounds = _fewest_rounds(turns, entered.values())

@@ -8,7 +8,7 @@ the machine spoils one round and no more. The outcome of a contest is then
     equal            if the median is within the margin, and the interval within the margin squared;
     unresolved       otherwise.
 
-Nothing here reads a clock: the caller of `run_rounds` says how to run and time a contestant.
+Nothing here reads a clock: the caller of `run_rounds` says how to repeat and time a run.
 """
 
 import math
@@ -33,7 +33,7 @@ MOST_ROUNDS = 40  # for any contest
 # A coarse clock can read zero, so no time counts as shorter than this.
 SHORTEST_SECONDS = 1e-9
 
-T = TypeVar("T", bound=Hashable)  # whatever names a contestant: a run, its id, or a method
+T = TypeVar("T", bound=Hashable)  # whatever names a run: the `Run`, its id, or its method
 
 
 class Contest(NamedTuple, Generic[T]):
@@ -130,11 +130,11 @@ def run_rounds(
     budget: float,
     fewest: int = FEWEST_ROUNDS,
 ) -> list[dict[T, float]]:
-    """Run rounds until no contest needs another, and return each round's seconds by contestant.
+    """Run rounds until no contest needs another, and return each round's seconds by run.
 
-    `turns(contestant)` runs it once, in parts, and yields the seconds of each part. Every contest
+    `turns(run)` repeats it once, in parts, and yields the seconds of each part. Every contest
     gets `fewest` rounds, and then more until it is settled. Once the rounds add up to `budget`
-    seconds, any outcome will do, and an unresolved contest ends after `ENOUGH_ROUNDS`. A contestant
+    seconds, any outcome will do, and an unresolved contest ends after `ENOUGH_ROUNDS`. A run
     drops out when all of its contests have ended.
     """
     rounds: list[dict[T, float]] = []
@@ -143,10 +143,10 @@ def run_rounds(
             contests = [c for c in contests if _needs_another_round(c, rounds, budget)]
         if not contests:
             break
-        contestants = _contestants(contests)
-        # The order rotates, so that no contestant always goes first.
-        shift = len(rounds) % len(contestants)
-        order = contestants[shift:] + contestants[:shift]
+        runs = _runs_in(contests)
+        # The order rotates, so that no run always goes first.
+        shift = len(rounds) % len(runs)
+        order = runs[shift:] + runs[:shift]
         rounds.append(_run_round(order, turns))
     return rounds
 
@@ -162,8 +162,8 @@ def _needs_another_round(contest: Contest[T], rounds: list[dict[T, float]], budg
     return ratio.outcome == "unresolved" and len(rounds) < ENOUGH_ROUNDS
 
 
-def _contestants(contests: Iterable[Contest[T]]) -> list[T]:
-    """List each contestant once, in order of first appearance."""
+def _runs_in(contests: Iterable[Contest[T]]) -> list[T]:
+    """List each run once, in order of first appearance."""
     named = []
     for contest in contests:
         named += [contest.first, contest.second]
@@ -171,10 +171,10 @@ def _contestants(contests: Iterable[Contest[T]]) -> list[T]:
 
 
 def _run_round(order: list[T], turns: Callable[[T], Iterable[float]]) -> dict[T, float]:
-    """Give each contestant one turn at a time until all are done, and return their seconds."""
-    running = [turns(contestant) for contestant in order]
+    """Give each run one turn at a time until all are done, and return their seconds."""
+    running = [turns(run) for run in order]
     totals = dict.fromkeys(order, 0.0)
     for one_turn_each in zip_longest(*running, fillvalue=0.0):
-        for contestant, seconds in zip(order, one_turn_each, strict=True):
-            totals[contestant] += seconds
+        for run, seconds in zip(order, one_turn_each, strict=True):
+            totals[run] += seconds
     return totals

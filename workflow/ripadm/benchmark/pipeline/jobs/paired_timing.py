@@ -19,6 +19,8 @@ def main(race: dict[str, Any], instance: str, records: list[str], output: str) -
         second = found[contest.second]
         if not races.can_race(first, second):
             continue
+        if first.has_children or second.has_children:
+            continue  # the clock of a turn would miss their time
         if races.unpaired(first, second).times(contest.factor).outcome == "unresolved":
             close_contests.append(contest)
 

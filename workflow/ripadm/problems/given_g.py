@@ -1,0 +1,210 @@
+"""The three ways in which a user can give the function g of a `SeparableProblem`.
+
+Each class evaluates g, and makes solvers for the z-step, which is
+
+    c ↦ argmin g(z) + <c, z> + ½·penalty·‖Bz‖² + ½Σ weightsⱼ·zⱼ².
+"""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ripadm import clock
+from ripadm.inputs import checks, memory
+from ripadm.inputs.errors import InputError, SubproblemError
+from ripadm.linalg import matrices
+from ripadm.linalg.arrays import Array, norm
+from ripadm.linalg.matrices import Matrix
+from ripadm.steps import accelerated
+from ripadm.steps.signatures import Solver
+
+if TYPE_CHECKING:
+    from ripadm.steps.conic_form import ConicForm
+
+# A projection's result lies on the edge of its set, where rounding can put it outside. So a point
+# counts as inside if projecting it moves it by no more than this share of its norm.
+EDGE_ROUNDING = 1e-9
+
+
+class GivenG(ABC):
+    """A convex function of z."""
+
+    @abstractmethod
+    def __call__(self, z: Array) -> float:
+        """Evaluate g. Outside its domain, the value is ∞ or NaN."""
+
+    @abstractmethod
+    def solver(self, B: Matrix, penalty: float, weights: Array | float) -> Solver:
+        """Make the solver for the z-step."""
+
+
+def given_as(g: Any, g_solver: Any, size: int) -> GivenG:
+    """Tell from the arguments of `SeparableProblem` how g is given. `size` is the length of z."""
+    if callable(g) and callable(g_solver):
+        return Function(g, g_solver)
+    if hasattr(g, "variables") and g_solver is None:
+        return Expression(g, size)
+    if isinstance(g, type):
+        raise InputError(f"g is the class {g.__name__}. Give an instance: {g.__name__}(...).")
+    if callable(g) and callable(getattr(g, "prox", None)) and g_solver is None:
+        return Operator(g)
+    raise InputError(
+        "give g as a cvxpy expression, as a function along with g_solver, or as an operator: an "
+        "object that returns g(z) when called, and has a method prox(v, tau)."
+    )
+
+
+class Expression(GivenG):
+    """A cvxpy expression in one vector variable. Clarabel solves its steps."""
+
+    def __init__(self, expression: Any, size: int) -> None:
+        from ripadm.steps import conic
+
+        self.expression = expression
+        self.variable = conic.variable_of(expression, size)
+
+    def __call__(self, z: Array) -> float:
+        if not np.isfinite(z).all():
+            return math.nan  # cvxpy would raise an error
+        self.variable.project_and_assign(z)
+        return float(np.squeeze(self.expression.value))
+
+    @cached_property
+    def conic_form(self) -> "ConicForm":
+        from ripadm.steps.conic_form import ConicForm
+
+        return ConicForm(self.variable, self.expression)
+
+    def needs_the_conic_form(self, B: Matrix) -> bool:
+        """Whether g is more than a quadratic programme, or is part of a large sparse problem."""
+        return matrices.is_sparse(B) or not self.expression.is_qpwa()
+
+    def solver(self, B: Matrix, penalty: float, weights: Array | float) -> Solver:
+        from ripadm.steps import conic, conic_form
+
+        if not self.needs_the_conic_form(B):
+            H = dense_hessian(B, penalty, weights)
+            return conic.g_solver(self.variable, self.expression, H)
+        H = sparse_hessian(B, penalty, weights)
+        return lambda c: self.conic_form.step(conic_form.quadratic_on_a_box(H, c))
+
+
+class Function(GivenG):
+    """A plain function, with the user's `g_solver(H, c)`, which always gets a dense H."""
+
+    def __init__(self, function: Callable[[Array], Any], g_solver: Callable[..., Any]) -> None:
+        self._function = function
+        self._g_solver = g_solver
+
+    def __call__(self, z: Array) -> float:
+        return float(self._function(z))
+
+    def solver(self, B: Matrix, penalty: float, weights: Array | float) -> Solver:
+        H = dense_hessian(B, penalty, weights)
+
+        def solver(c: Array) -> Array:
+            z = checks.vector("the result of g_solver", self._g_solver(H, c), len(c), "column of B")
+            return z.copy()  # the user's solver may reuse its array
+
+        return solver
+
+
+class Operator(GivenG):
+    """An object in PyProximal's form: `operator(z)` is g(z), and `operator.prox` its prox."""
+
+    def __init__(self, operator: Any) -> None:
+        self._operator = operator
+
+    def __call__(self, z: Array) -> float:
+        value = self._operator(z)
+        if not isinstance(value, bool | np.bool_):
+            return float(value)
+        # The indicator function of a set says whether z is inside.
+        if value or norm(self.prox(1.0, -z) - z) <= EDGE_ROUNDING * norm(z):
+            return 0.0
+        return math.inf
+
+    def prox(self, curvature: float, c: Array) -> Array:
+        """Find argmin g(z) + <c, z> + ½·curvature·‖z‖²."""
+        tau = 1 / curvature
+        z = np.array(self._operator.prox(-tau * c, tau), dtype=float)  # it may reuse its array
+        if z.shape != c.shape:
+            raise InputError(
+                f"the result of g.prox has shape {z.shape} but needs {c.shape}, one entry per "
+                "column of B."
+            )
+        return z
+
+    def solver(self, B: Matrix, penalty: float, weights: Array | float) -> Solver:
+        """If BᵀB is a multiple of the identity, a step is one call of `prox`."""
+        multiple = matrices.gram_as_a_number(B) if penalty else 0.0
+        if multiple is None or np.ndim(weights):
+            return _ProximalGradientSteps(self, B, penalty, weights)
+        curvature = penalty * multiple + float(weights)
+        if not curvature:
+            raise SubproblemError("B is 0, so the z-step needs a method with a proximal term")
+        return lambda c: self.prox(curvature, c)
+
+
+class _ProximalGradientSteps:
+    """The z-step of an operator for any B. Each call starts from the last one's solution."""
+
+    def __init__(self, g: Operator, B: Matrix, penalty: float, weights: Array | float) -> None:
+        self._g = g
+        self._B = B
+        self._BT = matrices.transposed(B)
+        self._penalty = penalty
+        self._weights = weights
+        self._lipschitz = penalty * matrices.squared_operator_norm(B) + float(np.max(weights))
+        self._z = np.zeros(B.shape[1])
+
+    def __call__(self, c: Array) -> Array:
+        def gradient(z: Array) -> Array:
+            clock.check_deadline()
+            return c + self._penalty * (self._BT @ (self._B @ z)) + self._weights * z
+
+        self._z = accelerated.minimize(gradient, self._g.prox, self._z, self._lipschitz).point
+        return self._z.copy()
+
+
+class InOtherUnits(GivenG):
+    """The function z ↦ factor·g(units·z)."""
+
+    def __init__(self, g: GivenG, units: Array, factor: float) -> None:
+        self._g = g
+        self._units = units
+        self._factor = factor
+
+    def __call__(self, z: Array) -> float:
+        return self._factor * self._g(self._units * z)
+
+    def solver(self, B: Matrix, penalty: float, weights: Array | float) -> Solver:
+        units = self._units
+        factor = self._factor
+        B_in_old_units = matrices.scaled(np.ones(B.shape[0]), B, 1 / units)
+        solver = self._g.solver(B_in_old_units, penalty / factor, weights / (factor * units**2))
+        return lambda c: solver(c / (factor * units)) / units
+
+
+def dense_hessian(B: Matrix, penalty: float, weights: Array | float) -> Array:
+    """Compute penalty·BᵀB + diag(weights), as a new dense matrix."""
+    order = B.shape[1]
+    memory.require_room_for_hessian(order)
+    if penalty:
+        hessian = matrices.dense(B.T @ B)
+        hessian *= penalty
+    else:
+        hessian = np.zeros((order, order))
+    hessian.flat[:: order + 1] += weights
+    return hessian
+
+
+def sparse_hessian(B: Matrix, penalty: float, weights: Array | float) -> Matrix:
+    """Compute penalty·BᵀB + diag(weights), as a sparse matrix."""
+    B = matrices.sparse(B)
+    diagonal = matrices.diagonal(np.full(B.shape[1], weights), like=B)
+    return penalty * (B.T @ B) + diagonal if penalty else diagonal
