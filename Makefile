@@ -10,7 +10,10 @@ RUN := @$(BIN)/python -m ripadm run
 OUTPUTS := results figures
 WORKING_FILES := logs data/prepared data/instances .snakemake
 
-.PHONY: all original cvx cvx-runs studies tables test test-cluster bench lint setup clean help
+LIBRARY_TESTS := $(addprefix tests/, economy inputs linalg methods problems quadratic steps \
+	test_clock.py test_distances.py test_driver.py test_estimators.py)
+
+.PHONY: all original cvx cvx-runs studies tables test test-library test-cluster bench lint setup clean help
 
 # `make help` prints the lines that start with ##.
 
@@ -29,9 +32,13 @@ original cvx cvx-runs studies: .venv/.installed
 tables: .venv/.installed
 	$(BIN)/python -m ripadm.benchmark.report.published
 
-## test          Run the tests
+## test          Run all tests
 test: .venv/.installed-dev
 	$(BIN)/python -m pytest -n auto --dist loadfile $(ARGS)
+
+## test-library  Run the library's tests, except the slow ones, in about a minute
+test-library: .venv/.installed-dev
+	$(BIN)/python -m pytest -n auto -m 'not slow' $(LIBRARY_TESTS) $(ARGS)
 
 ## test-cluster  Test the workflow on a one-node Slurm; needs root
 test-cluster: .venv/.installed-dev

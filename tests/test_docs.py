@@ -37,12 +37,14 @@ BLOCK = re.compile(
 LINK = re.compile(r"\]\(([\w./-]+)(?:#([\w-]+))?\)")  # ](file) or ](file#anchor)
 # Arguments to add to commands that would start the tests again, take minutes, or need a cluster.
 SHORTENED = {
+    "make test-library": "--dry-run",
     "make test": "ARGS='--collect-only tests/benchmark/pipeline/test_cluster.py'",
     "make bench": "ARGS='--only paired'",
     "make lint": "--dry-run",
     "make cvx": "--dry-run",
     "make tables": "--dry-run",
     "make original": "ARGS=--dry-run",
+    "snakemake --cores 2 --configfile examples/five_problems.yaml": "--dry-run",
     "snakemake --profile": "--dry-run",
 }
 CHANGE_OF_FOLDER = re.compile(r"cd ([\w./-]+)\s*")

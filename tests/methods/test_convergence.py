@@ -68,6 +68,7 @@ def general_problem(seed, own_solver, boxed):
         (5, (5, 3, 15), 0.5, 0, 2),
     ],
 )
+@pytest.mark.slow
 def test_method_reaches_the_lasso_optimum(method, seed, shape, gamma, beta, penalty):
     problem = small_lasso(seed, *shape, gamma=gamma, beta=beta)
     if method == "auto":
@@ -77,6 +78,7 @@ def test_method_reaches_the_lasso_optimum(method, seed, shape, gamma, beta, pena
 
 @pytest.mark.parametrize("method", ALL)
 @pytest.mark.parametrize(("seed", "c", "plane"), [(1, 1, 1), (2, 0.3, 2)])
+@pytest.mark.slow
 def test_method_reaches_the_twin_svm_optimum(method, seed, c, plane):
     D1, D2 = two_classes(seed)
     penalty = 0.3 if method in ("pcpm", "epdm") else None  # they are slow at 1

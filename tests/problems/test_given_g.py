@@ -13,6 +13,7 @@ from scipy import sparse
 
 from ripadm import InputError, Iterate, SeparableProblem, solve
 from ripadm.inputs import checks
+from ripadm.problems import gap_kkt
 from support import ROOT, minimum
 
 SIZE = 8
@@ -62,6 +63,16 @@ def test_a_point_moved_off_an_operators_optimum_is_refused(kind):
         y = np.where(x > 0, -problem.q - x, best.y)  # so that only the condition on z fails
         result = solve(problem, lambda *_, x=x, y=y: repeat(Iterate(x, x, y)), max_iterations=1)
         assert result.status == "iteration_limit"
+
+
+@pytest.mark.parametrize("penalty", [0.2, 5])
+@pytest.mark.parametrize("kind", OPERATORS)
+def test_watching_one_equation_does_not_delay_the_stop(kind, penalty, monkeypatch):
+    problem, _ = fit_with(kind, -np.eye(SIZE))
+    watching = solve(problem, "adm", penalty=penalty, max_iterations=999)
+    monkeypatch.setattr(gap_kkt, "WATCHED_CALLS", 1)
+    testing_all = solve(problem, "adm", penalty=penalty, max_iterations=999)
+    assert (watching.status, watching.iterations) == ("converged", testing_all.iterations)
 
 
 def test_adm_with_an_operator_takes_pyproximals_iterates():

@@ -66,6 +66,7 @@ def test_an_expression_for_g_keeps_its_compiled_step_by_default(models):
 
 @pytest.mark.parametrize("method", ["adm", "pmm", "ripadm", "ripadm-kl", "pcpm"])
 @pytest.mark.parametrize("box", [{}, {"z_lower": -0.1, "z_upper": 0.2}], ids=["free", "box"])
+@pytest.mark.slow
 def test_iterates_match_the_tuned_ones_for_a_general_matrix(method, box):
     A = np.random.default_rng(1).normal(size=(4, 2))
     problem = general_problem(A, q=np.array([0.3, -0.2]), **box)

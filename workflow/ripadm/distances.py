@@ -286,10 +286,16 @@ class Euclidean(Distance):
     def __init__(self, lower: Array | float = 0.0, upper: Array | float = np.inf) -> None:
         self.lower = lower
         self.upper = upper
+        self._has_lower = bool(np.any(lower > -np.inf))
+        self._has_upper = bool(np.any(upper < np.inf))
 
     def step(self, a: Array | float, c: Array, weight: float, state: Array) -> Array:
-        unconstrained = (weight * state - c) / (a + weight)
-        return np.minimum(np.maximum(unconstrained, self.lower), self.upper)
+        x = (weight * state - c) / (a + weight) if weight else -c / a
+        if self._has_lower:
+            x = np.maximum(x, self.lower)
+        if self._has_upper:
+            x = np.minimum(x, self.upper)
+        return x
 
 
 # ---- Distances on the positive definite matrices

@@ -5,7 +5,9 @@ import, so that happens only where a sparse matrix is built.
 """
 
 import copy
+import operator
 from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -111,11 +113,26 @@ def mapped(function: Callable[[Array], Array], matrix: Matrix) -> Matrix:
     return result
 
 
+def product_with(matrix: Matrix) -> Callable[[Array], Array]:
+    """Make the function v ↦ matrix·v, for a vector v, to be used in every iteration.
+
+    A sparse diagonal matrix, such as the identity, is several times as fast without SciPy.
+    """
+    if not is_sparse(matrix) or matrix.shape != (matrix.nnz, matrix.nnz) or not is_diagonal(matrix):
+        return partial(operator.matmul, matrix)
+    entries = matrix.diagonal()
+    if np.all(entries == 1):
+        return np.copy
+    if np.all(entries == -1):
+        return np.negative
+    return partial(np.multiply, entries)
+
+
 # ---- Measures of a matrix
 
 
 def is_diagonal(matrix: Matrix) -> bool:
-    nonzero = matrix.count_nonzero() if is_sparse(matrix) else np.count_nonzero(matrix)
+    nonzero = np.count_nonzero(matrix.data if is_sparse(matrix) else matrix)
     return bool(nonzero == np.count_nonzero(matrix.diagonal()))
 
 

@@ -77,14 +77,14 @@ def alternate(
     beta = options.relaxation
     b = problem.b
     x, z, y = problem.start
-    Bz = problem.B @ z
+    Bz = problem.Bz(z)
     while True:
         x = x_step(y + penalty * (Bz - b), x)  # (3.5)
         Ax = problem.Ax(x)
         if beta != 1:
             Ax = beta * Ax + (1 - beta) * (b - Bz)  # the over-relaxation of (6.29) and (6.32)
         z = z_step(y + penalty * (Ax - b), z)  # (3.6)
-        Bz = problem.B @ z
+        Bz = problem.Bz(z)
         y = y + options.rho * penalty * (Ax + Bz - b)  # (3.7)
         yield Iterate(x, z, y)
 

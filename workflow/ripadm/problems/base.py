@@ -3,7 +3,7 @@
 import copy
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -63,17 +63,15 @@ class Problem(ABC):
 
     def current(self) -> Self:
         """Return a copy whose data are checked again, with nothing kept from earlier data."""
-        other = self._bare_copy()
+        other = copy.copy(self)
+        other._forget()
         other._take_data()
         return other
 
-    def _bare_copy(self) -> Self:
-        """Return a copy without the values of the cached properties."""
-        other = copy.copy(self)
-        for name in vars(self):
-            if isinstance(getattr(type(self), name, None), cached_property):
-                delattr(other, name)
-        return other
+    def _forget(self) -> None:
+        """Drop the values of the cached properties."""
+        for name in _cached_properties(type(self)):
+            vars(self).pop(name, None)
 
     def read_only(self) -> Self:
         """Return a copy for a user's method, in which changing the data is an error."""
@@ -85,8 +83,10 @@ class Problem(ABC):
         return other
 
     def __setattr__(self, name: str, value: Any) -> None:
-        if self._why_data_are_fixed and name in self._DATA:
-            raise FixedDataError(f"cannot assign to {name}: {self._why_data_are_fixed}.")
+        if name in self._DATA:
+            if self._why_data_are_fixed:
+                raise FixedDataError(f"cannot assign to {name}: {self._why_data_are_fixed}.")
+            self._forget()
         super().__setattr__(name, value)
 
     def __copy__(self) -> Self:
@@ -133,3 +133,8 @@ class Problem(ABC):
         proof can take a linear programme, so it is asked for only when a run is in doubt.
         """
         return ""
+
+
+@cache
+def _cached_properties(kind: type) -> list[str]:
+    return [name for name in dir(kind) if isinstance(getattr(kind, name, None), cached_property)]

@@ -23,8 +23,10 @@ import numpy as np
 from ripadm.linalg import matrices
 from ripadm.linalg.arrays import Array, norm
 from ripadm.problems import probing
+from ripadm.problems.base import Iterate
 from ripadm.problems.general_kkt import SHARE_AT_ZERO, TINY, RuleByValues
 from ripadm.problems.separable import Separable
+from ripadm.problems.watched import WatchedEquation
 
 if TYPE_CHECKING:
     from ripadm.steps.conic_form import Solution
@@ -42,6 +44,8 @@ MOST_SIZE_PER_VALUE = 1e3
 VALUE_SHARE = 1e-2
 # The distance at which g has changed by that much is then sought among these powers of ten.
 LENGTHS = 10.0 ** np.arange(-20, 21)
+# The sizes of the iterates change, so a watched equation is chosen anew after this many calls.
+WATCHED_CALLS = 64
 
 
 class Scales(NamedTuple):
@@ -69,7 +73,7 @@ class GapRule(RuleByValues):
 
         problem = self._problem
         c = problem.BTy(y)
-        scales = self._scales(z, c, terms=self._abs_BT @ np.abs(y))
+        scales = self._scales(z, c, terms=self._abs_BTy(np.abs(y)))
         size = scales.size
         row_gap = np.abs(y) @ np.abs(problem.residual(x, z))
         row_terms = np.abs(y) @ (self._row_sizes(x, z) + np.abs(problem.b))
@@ -170,6 +174,56 @@ class OperatorRule(GapRule):
     def __init__(self, problem: Separable, tol: float) -> None:
         super().__init__(problem, tol)
         self._prox = problem.nonsmooth_prox()
+        self._AT = matrices.transposed(problem.A)
+        self._A_column_sums = self._abs_ATy(np.ones(len(problem.b)))
+        self._M_row_sums = self._abs_Mx(np.ones(len(problem.q)))
+        self._watched: WatchedEquation | None = None
+        self._calls = 0
+
+    def __call__(self, point: Iterate) -> Iterate | None:
+        """Test the iterate as it is first, since that is quick, and then as any `GapRule` does."""
+        self._calls += 1
+        if self._calls % WATCHED_CALLS and self._watched and self._watched.is_off(point):
+            return None
+        self._watched = self._worst_row(point) or self._worst_equation_of_x(point)
+        return None if self._watched else super().__call__(point)
+
+    def _worst_row(self, point: Iterate) -> WatchedEquation | None:
+        """Return the row with the largest error, if that is off."""
+        problem = self._problem
+        residual = problem.residual(point.x, point.z)
+        i = int(np.abs(residual).argmax())
+        # The start counts too, or a row could never hold if all of x and z tend to 0.
+        x_size = max(np.abs(point.x).max(), self._largest_x.max())
+        z_size = max(np.abs(point.z).max(), self._largest_z.max())
+        largest_terms = self._A_row_sums[i] * x_size + self._B_row_sums[i] * z_size
+        least_error = GAP_SHARE * self._tol * largest_terms
+        factors = {"x": problem.A, "z": problem.B}
+        row = WatchedEquation(factors, i, residual[i], -problem.b[i], self._tol, least_error)
+        return row if row.is_off(point) else None
+
+    def _worst_equation_of_x(self, point: Iterate) -> WatchedEquation | None:
+        """Likewise, among the entries of x whose gradient points to an infinite bound."""
+        problem = self._problem
+        x, _, y, _ = point
+        gradient = problem.Mx(x) + problem.q + problem.ATy(y)
+        room = np.where(gradient > 0, x - problem.lower, problem.upper - x)
+        # An equation with no constant may hold only once its terms are set to 0.
+        least_errors = np.where(problem.q == 0, self._tol * self._largest_terms_of_x(x, y), 0.0)
+        size = self._linear_terms(y) + self._quadratic_terms(x)
+        allowed = np.maximum(least_errors, self._tol * size)
+        j = int(np.where(room == np.inf, np.abs(gradient) / (allowed + TINY), 0.0).argmax())
+        factors = {"x": problem.M, "y": self._AT} if np.ndim(problem.M) else {"y": self._AT}
+        equation = WatchedEquation(
+            factors, j, gradient[j], problem.q[j], self._tol, least_errors[j]
+        )
+        return equation if room[j] == np.inf and equation.is_off(point) else None
+
+    def _largest_terms_of_x(self, x: Array, y: Array) -> Array:
+        """Return the size of each equation of x, if all entries were as large as the largest."""
+        x_size = max(np.abs(x).max(), self._largest_x.max(), 1.0)
+        y_size = max(np.abs(y).max(), self._largest_y.max(), 1.0)
+        return self._M_row_sums * x_size + self._A_column_sums * y_size
 
     def _z_is_optimal(self, z: Array, c: Array, scales: Scales) -> bool:
         terms, size, length = scales

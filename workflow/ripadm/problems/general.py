@@ -8,6 +8,7 @@
 2. A plain function and an operator bring their own solver, and the rest is learnt from g's values.
 """
 
+import copy
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
@@ -360,7 +361,7 @@ class SeparableProblem(Separable):
         self, row_factors: Array, x_units: Array, z_units: Array, objective_factor: float
     ) -> "SeparableProblem":
         """State the problem in x/x_units and z/z_units, with its rows and objective multiplied."""
-        other = self._bare_copy()
+        other = copy.copy(self)
         other.A = matrices.scaled(row_factors, self.A, x_units)
         other.B = matrices.scaled(row_factors, self.B, z_units)
         other.b = row_factors * self.b
@@ -388,7 +389,7 @@ def _checked_hessian(M: Any, order: int) -> Matrix | float:
         )
     if not _is_symmetric_and_semidefinite(M):
         raise InputError("M must be symmetric and positive semidefinite, so that f is convex.")
-    return (M + M.T) / 2
+    return (M + M.T) / 2  # a sparse one is stored by rows, as M is
 
 
 def _is_symmetric_and_semidefinite(M: Matrix) -> bool:

@@ -54,17 +54,23 @@ class RuleByValues(ABC):
         assert problem.A is not None
         self._problem = problem
         self._tol = tol
-        self._abs_A = abs(problem.A)
-        self._abs_B = abs(problem.B)
-        self._abs_AT = matrices.transposed(self._abs_A)
-        self._abs_BT = matrices.transposed(self._abs_B)
-        self._abs_M = abs(problem.M)
+        abs_A = abs(problem.A)
+        abs_B = abs(problem.B)
+        self._abs_Ax = matrices.product_with(abs_A)
+        self._abs_Bz = matrices.product_with(abs_B)
+        self._abs_ATy = matrices.product_with(abs_A.T)
+        self._abs_BTy = matrices.product_with(abs_B.T)
+        self._abs_Mx = (
+            matrices.product_with(abs(problem.M)) if np.ndim(problem.M) else np.zeros_like
+        )
         self._largest_x, self._largest_z, self._largest_y = map(np.abs, problem.start)
-        self._A_row_sums = self._abs_A @ np.ones(len(self._largest_x))
-        self._B_row_sums = self._abs_B @ np.ones(len(self._largest_z))
+        self._A_row_sums = self._abs_Ax(np.ones(len(self._largest_x)))
+        self._B_row_sums = self._abs_Bz(np.ones(len(self._largest_z)))
         self._A_norm = self._A_row_sums.max()
         self._B_norm = self._B_row_sums.max()
         self._b_norm = np.abs(problem.b).max()
+        self._x_places = _zero_and(problem.lower, problem.upper)
+        self._z_places = _zero_and(*(problem.z_box or ()))
 
     @abstractmethod
     def _passes(self, x: Array, z: Array, y: Array) -> bool:
@@ -98,13 +104,8 @@ class RuleByValues(ABC):
 
     def _proposals(self, point: Iterate) -> Iterator[tuple[Array, Array, Array]]:
         """Yield versions of the point with ever fewer entries rounded to 0 or to a bound."""
-        problem = self._problem
-        x_places: list[Array | float] = [0.0, problem.lower, problem.upper]
-        z_places: list[Array | float] = [0.0]
-        if problem.z_box is not None:
-            z_places.extend(problem.z_box)
-        xs = probing.with_zeros(point.x, x_places, self._largest_x, self._tol)
-        zs = probing.with_zeros(point.z, z_places, self._largest_z, self._tol)
+        xs = probing.with_zeros(point.x, self._x_places, self._largest_x, self._tol)
+        zs = probing.with_zeros(point.z, self._z_places, self._largest_z, self._tol)
         ys = probing.with_zeros(point.y, [0.0], self._largest_y, self._tol)
 
         previous = np.empty(0)
@@ -117,7 +118,7 @@ class RuleByValues(ABC):
     # ---- 1. The rows
 
     def _row_sizes(self, x: Array, z: Array) -> Array:
-        return self._abs_A @ np.abs(x) + self._abs_B @ np.abs(z)
+        return self._abs_Ax(np.abs(x)) + self._abs_Bz(np.abs(z))
 
     def _rows_hold(self, x: Array, z: Array) -> Mask:
         allowed = kkt.allowed_row_error(self._row_sizes(x, z), np.abs(self._problem.b), self._tol)
@@ -147,11 +148,11 @@ class RuleByValues(ABC):
 
     def _linear_terms(self, y: Array) -> Array:
         """Return the size of q + Aᵀy in each entry, as if nothing cancelled."""
-        return np.abs(self._problem.q) + self._abs_AT @ np.abs(y)
+        return np.abs(self._problem.q) + self._abs_ATy(np.abs(y))
 
     def _quadratic_terms(self, x: Array) -> Array:
         """Return the size of Mx in each entry, as if nothing cancelled."""
-        return self._abs_M @ np.abs(x) if np.ndim(self._abs_M) else self._abs_M * np.abs(x)
+        return self._abs_Mx(np.abs(x))
 
     def _pushed_entries(self, x: Array, y: Array) -> tuple[Array, Array]:
         """Find the entries of x whose gradient is not 0, and that no bound holds either.
@@ -179,6 +180,11 @@ class RuleByValues(ABC):
         return self._problem.certified_status(point) == "unbounded"
 
 
+def _zero_and(*bounds: Array | float) -> list[Array | float]:
+    """List the values that an entry may tend to: 0, and any other finite bounds."""
+    return [0.0, *(bound for bound in bounds if np.any(np.isfinite(bound) & (bound != 0)))]
+
+
 class GeneralKktRule(RuleByValues):
     """Tests each entry by itself. This needs a proximal step that is exact up to rounding."""
 
@@ -197,7 +203,7 @@ class GeneralKktRule(RuleByValues):
         # equation then makes the proximal step move it by about the same share of itself.
         sizes = self._z_sizes(x, z)
         slope, curvature = probing.secants(self._problem.g, z, sizes)
-        terms = self._abs_BT @ np.abs(y) + np.abs(slope) + curvature * sizes
+        terms = self._abs_BTy(np.abs(y)) + np.abs(slope) + curvature * sizes
         total = float(terms @ sizes) or TINY
         weights = np.where(terms > 0, terms, IDLE_SHARE * total / sizes) / sizes
         moved = self._prox(weights, y @ self._problem.B, z)
@@ -211,7 +217,7 @@ class GeneralKktRule(RuleByValues):
         """Give each entry of z a positive size, against which its move is measured."""
         # How large an entry can be before it outweighs all other terms in one of its rows.
         row_sizes = self._row_sizes(x, z)[:, None]
-        abs_B = matrices.dense(self._abs_B)
+        abs_B = np.abs(matrices.dense(self._problem.B))
         is_in_the_row = (row_sizes > 0) & (abs_B > 0)
         room = np.where(is_in_the_row, row_sizes / abs_B, np.inf).min(axis=0)
         room = np.minimum(room, self._largest_z.max(initial=1))
@@ -224,7 +230,7 @@ class GeneralKktRule(RuleByValues):
         solution. An error that is small beside the large terms could hide all of it.
         """
         g = self._problem.g
-        value_size = abs(g(z)) + float((self._abs_BT @ np.abs(y)) @ np.abs(z))
+        value_size = abs(g(z)) + float(self._abs_BTy(np.abs(y)) @ np.abs(z))
         if total <= kkt.L1_ROOM * value_size:
             return True
         c = y @ self._problem.B

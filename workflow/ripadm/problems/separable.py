@@ -95,27 +95,31 @@ class Separable(Problem):
         return len(self.b)
 
     def Ax(self, x: Array) -> Array:
-        return x if self.A is None else self.A @ x
+        return x if self.A is None else self._products["A"](x)
 
     def ATy(self, y: Array) -> Array:
-        return y if self.A is None else self._AT @ y
+        return y if self.A is None else self._products["AT"](y)
+
+    def Bz(self, z: Array) -> Array:
+        return self._products["B"](z)
 
     def BTy(self, y: Array) -> Array:
-        return self._BT @ y
-
-    @cached_property
-    def _AT(self) -> Matrix:
-        return matrices.transposed(self.A)
-
-    @cached_property
-    def _BT(self) -> Matrix:
-        return matrices.transposed(self.B)
+        return self._products["BT"](y)
 
     def Mx(self, x: Array) -> Array:
-        return self.M * x if isinstance(self.M, float) else self.M @ x
+        return self.M * x if isinstance(self.M, float) else self._products["M"](x)
+
+    @cached_property
+    def _products(self) -> dict[str, Callable[[Array], Array]]:
+        factors = {"B": self.B, "BT": self.B.T}
+        if self.A is not None:
+            factors |= {"A": self.A, "AT": self.A.T}
+        if not isinstance(self.M, float):
+            factors["M"] = self.M
+        return {name: matrices.product_with(matrix) for name, matrix in factors.items()}
 
     def residual(self, x: Array, z: Array) -> Array:
-        return self.Ax(x) + self.B @ z - self.b
+        return self.Ax(x) + self.Bz(z) - self.b
 
     def objective(self, point: Iterate) -> float:
         f = float(point.x @ (self.Mx(point.x) / 2 + self.q))
@@ -183,6 +187,8 @@ class Separable(Problem):
             return as_printed.block_step(self.z_block, penalty, weight)
         if distance is None and self.z_box is None:
             solver = self.z_solver(penalty, weight)
+            if not weight:
+                return lambda v, z: solver(self.BTy(v))
             return lambda v, z: solver(self.BTy(v) - weight * z)
         step_on_box = self.boxed_z_solver(penalty, 0.0, weight, distance)
         return lambda v, z: step_on_box(self.BTy(v), z)

@@ -50,6 +50,8 @@ def shortest_move(C: Matrix, misses: Array) -> Array:
 
 def _multipliers(C: Matrix, misses: Array) -> Array:
     """Compute (CCᵀ + SOFTNESS·I)⁻¹m, for a sparse C."""
+    if np.bincount(C.indices).max(initial=0) <= 1:  # no two rows share a variable
+        return misses / (1 + SOFTNESS)
     # With no Hessian and with Cᵀ in the place of the rows, that is the matrix of a Newton step.
     rows, variables = C.shape
     system = SparseSystem(matrices.diagonal(np.zeros(rows), like=C), matrices.transposed(C))

@@ -40,9 +40,9 @@ def record(
 
     draw = np.random.RandomState(1).standard_normal  # NumPy never changes this generator's stream
     x_directions, z_directions = np.swapaxes(draw((iterations, 2, len(problem.b))), 0, 1)
-    x_shifts = x_directions * _scales(problem.ATy(x_directions), x_norms)
+    x_shifts = x_directions * _scales(problem.ATy(x_directions.T).T, x_norms)
     z_shifts = z_directions * _scales(z_directions @ problem.B, z_norms)
-    errors = StepErrors(a=problem.ATy(x_shifts), b=z_shifts @ problem.B)
+    errors = StepErrors(a=problem.ATy(x_shifts.T).T, b=z_shifts @ problem.B)
 
     shifted = cast(Separable, _ShiftedProblem(problem, x_shifts, z_shifts))
     run = runs.record(shifted, "ripadm", pair, penalty, rho, iterations)

@@ -54,7 +54,7 @@ def _x_errors(run: Run) -> Array:
     problem = run.problem
     f_gradient = problem.Mx(run.x[1:].T).T + problem.q
     multiplier = run.y[:-1] + run.penalty * (run.Ax[1:] + run.Bz[:-1] - problem.b)
-    other_terms = f_gradient + problem.ATy(multiplier)
+    other_terms = f_gradient + problem.ATy(multiplier.T).T
     least, greatest = _gradient_range(run)
     proximal = np.clip(-other_terms, least / (2 * run.penalty), greatest / (2 * run.penalty))
     return other_terms + proximal
