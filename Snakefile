@@ -46,7 +46,8 @@ rule all:
         files_of_optional_targets,
 
 
-# The other targets. Put rules of your own above this line.
+# The other targets. Put rules of your own above this line, so that a clash between their names and
+# an experiment's is found.
 include: "workflow/rules/targets.smk"
 
 

@@ -117,6 +117,32 @@ def test_a_wrong_operator_is_explained():
         SeparableProblem(*data, np.linalg.norm)
 
 
+@pytest.mark.parametrize("factor", [0.5, 1.1])
+def test_a_prox_that_contradicts_the_values_is_an_error_and_no_solution(factor):
+    class Wrong(pyproximal.L1):
+        def prox(self, x, tau):
+            return super().prox(x, factor * tau)
+
+    problem = SeparableProblem([[1]], [[-1]], [0], Wrong(), M=[[1]], q=[-5])
+    with pytest.raises(InputError, match="prox does not agree with the values"):
+        solve(problem)
+
+
+def test_a_start_outside_the_domain_of_g_does_not_prove_it_unbounded():
+    class Burg:
+        def __call__(self, z):
+            return np.sum(z - np.log(z)) if z.min() > 0 else np.inf
+
+        def prox(self, v, tau):
+            return (v - tau + np.sqrt((v - tau) ** 2 + 4 * tau)) / 2
+
+    problem = SeparableProblem([[1]], [[-1]], [0], Burg())
+    assert solve(problem).objective == pytest.approx(1)
+    assert solve(problem, lambda problem, options: 1 / 0).status == "failed"
+    with pytest.raises(InputError, match=r"take solve\(problem, tol=1e-8\).objective"):
+        problem.optimum()
+
+
 # ---- Sparse data
 
 

@@ -1,4 +1,5 @@
 # The targets besides `all`. Each optional one builds all that `all` does, with its own part added.
+# `jobs.ask_for` is no file, but the switch that adds that part; see common.smk.
 
 
 rule studies:
@@ -36,8 +37,8 @@ rule cvx_runs:
 
 
 # Each experiment's name is a target, which builds its table. So it may not be the name of a rule,
-# unless that rule steps aside with `names.free`. The rules that the first release lacked do so,
-# because a user's config may have had their names since then.
+# unless that rule gives its name up with `names.free`. A new rule should, since a user's config may
+# already have an experiment of its name.
 for experiment in plan.experiments:
     pipeline.require_a_free_name(experiment, names, rules)
 

@@ -1,8 +1,12 @@
 """The KKT rule by the duality gap, for a g whose proximal step cannot be tested entry by entry.
 
-`general_kkt.py` lists the three conditions. Clarabel finds the *value* of a proximal step to its
-tolerance, but the *point* only to about the square root of that. An operator's step has one weight
-for all entries. And on a large problem, it is too slow to evaluate g along each axis.
+`general_kkt.py` lists the three conditions. Its test of each entry of z cannot be used in three
+cases:
+
+- Clarabel solves the step. It finds the *value* to its tolerance, but the *point* only to about the
+  square root of that.
+- g is an operator, whose step cannot have a different weight for each entry.
+- The problem is so large that evaluating g along each axis would be too slow.
 
 So this rule measures what each condition's errors cost in the objective:
 
@@ -20,6 +24,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from ripadm.inputs.errors import InputError
 from ripadm.linalg import matrices
 from ripadm.linalg.arrays import Array, norm
 from ripadm.problems import probing
@@ -31,13 +36,15 @@ from ripadm.problems.watched import WatchedEquation
 if TYPE_CHECKING:
     from ripadm.steps.conic_form import Solution
 
-# The gaps of conditions 2 and 3 may each be this share of the tolerance. A smaller share would
-# refuse the optimum that Clarabel finds at its default accuracy.
+# The share of the tolerance that is allowed for the gap of x, for the gap of z in `ConicRule`, and
+# for a row whose terms vanish. A smaller one would refuse Clarabel's optimum at its default
+# accuracy.
 GAP_SHARE = 0.1
 # Clarabel is asked for this share of the gap that is allowed.
 SOLVER_SHARE = 0.02
-# Where the terms of g cancel, as in a perfect fit, they count with this share of their size, or
-# with the given multiple of what is left. So a small term of g is minimised too.
+# Terms of g can cancel, as in a perfect fit. They then count for at most CANCELLED_SHARE times
+# their size, plus MOST_SIZE_PER_VALUE times what is left of them. So a small term of g is minimised
+# too.
 CANCELLED_SHARE = 1e-2
 MOST_SIZE_PER_VALUE = 1e3
 # Near z = 0 the terms vanish, and this share of the value of g stands for them.
@@ -46,6 +53,10 @@ VALUE_SHARE = 1e-2
 LENGTHS = 10.0 ** np.arange(-20, 21)
 # The sizes of the iterates change, so a watched equation is chosen anew after this many calls.
 WATCHED_CALLS = 64
+# An operator's prox is tested at this share of z from the solution. The slope that it claims may be
+# wrong by SLOPE_ERROR of the terms, which allows for a prox that iterates.
+PROBED_SHARE = 1e-3
+SLOPE_ERROR = 1e-3
 
 
 class Scales(NamedTuple):
@@ -85,7 +96,7 @@ class GapRule(RuleByValues):
         )
 
     def _rows_hold_or_vanish(self, x: Array, z: Array) -> bool:
-        """A row with b = 0 may be off by the tolerance of the largest entries of x and z.
+        """Whether each row holds, or has b = 0 and a tiny error beside the largest entries.
 
         An interior point leaves such a row's terms tiny, but not 0. The repair then shows whether
         its error matters.
@@ -134,7 +145,7 @@ def _least_length(is_far_enough: Callable[[float], bool]) -> float:
 
 
 class ConicRule(GapRule):
-    """For a cvxpy expression: Clarabel's optimal value of a long proximal step must be z's own."""
+    """For a cvxpy expression: z must nearly minimise a proximal problem with small weights."""
 
     def __init__(
         self, problem: Separable, prox: Callable[..., "Solution"], constant: float, tol: float
@@ -181,7 +192,7 @@ class OperatorRule(GapRule):
         self._calls = 0
 
     def __call__(self, point: Iterate) -> Iterate | None:
-        """Test the iterate as it is first, since that is quick, and then as any `GapRule` does."""
+        """Refuse the iterate at once if one equation is clearly off. Otherwise test it in full."""
         self._calls += 1
         if self._calls % WATCHED_CALLS and self._watched and self._watched.is_off(point):
             return None
@@ -193,9 +204,8 @@ class OperatorRule(GapRule):
         problem = self._problem
         residual = problem.residual(point.x, point.z)
         i = int(np.abs(residual).argmax())
-        # The start counts too, or a row could never hold if all of x and z tend to 0.
-        x_size = max(np.abs(point.x).max(), self._largest_x.max())
-        z_size = max(np.abs(point.z).max(), self._largest_z.max())
+        x_size = _largest(point.x, self._largest_x)
+        z_size = _largest(point.z, self._largest_z)
         largest_terms = self._A_row_sums[i] * x_size + self._B_row_sums[i] * z_size
         least_error = GAP_SHARE * self._tol * largest_terms
         factors = {"x": problem.A, "z": problem.B}
@@ -221,8 +231,8 @@ class OperatorRule(GapRule):
 
     def _largest_terms_of_x(self, x: Array, y: Array) -> Array:
         """Return the size of each equation of x, if all entries were as large as the largest."""
-        x_size = max(np.abs(x).max(), self._largest_x.max(), 1.0)
-        y_size = max(np.abs(y).max(), self._largest_y.max(), 1.0)
+        x_size = _largest(x, self._largest_x)
+        y_size = _largest(y, self._largest_y)
         return self._M_row_sums * x_size + self._A_column_sums * y_size
 
     def _z_is_optimal(self, z: Array, c: Array, scales: Scales) -> bool:
@@ -232,7 +242,30 @@ class OperatorRule(GapRule):
         if not norm(moved - z) <= self._tol * length:
             return False
 
-        # An entry in a tiny unit may have moved far, by its own measure.
+        self._require_a_true_prox(moved, weight * (z - moved) - c, size)
+        # The norm can hide a large relative move of a small entry, so the decrease is tested too.
         g = self._problem.g
         fall = g(z) - g(moved) + c @ (z - moved)
         return bool(fall <= self._tol * (size + terms @ np.abs(moved - z)))
+
+    def _require_a_true_prox(self, z: Array, subgradient: Array, size: float) -> None:
+        """A wrong prox would lead to the optimum of another g, so test it against g's values.
+
+        The prox has returned z, and so claims a subgradient there. A convex g lies above that
+        tangent, also where z is a little larger or smaller.
+        """
+        g = self._problem.g
+        value = g(z)
+        for move in (PROBED_SHARE * z, -PROBED_SHARE * z):
+            below_the_tangent = value + subgradient @ move - g(z + move)
+            allowed = PROBED_SHARE * SLOPE_ERROR * size + probing.VALUE_ROUNDING * abs(value)
+            if np.isfinite(value) and below_the_tangent > allowed:
+                raise InputError(
+                    "g.prox does not agree with the values of g. Check that g is convex, and that "
+                    "prox(v, tau) minimises g(z) + ‖z − v‖²/(2·tau)."
+                )
+
+
+def _largest(values: Array, earlier_sizes: Array) -> float:
+    """Return the largest entry so far, but at least 1, so that iterates can tend to 0 and pass."""
+    return max(np.abs(values).max(), earlier_sizes.max(), 1.0)

@@ -129,7 +129,10 @@ class SeparableProblem(Separable):
 
     def g_expression(self) -> tuple[Any, Any]:
         if not isinstance(self._g, given_g.Expression):
-            raise InputError("cvxpy can solve this problem only if g is a cvxpy expression.")
+            raise InputError(
+                "cvxpy can solve this problem only if g is a cvxpy expression. For the optimal "
+                "value with any g, take solve(problem, tol=1e-8).objective."
+            )
         return self._g.variable, self._g.expression
 
     # ---- The steps

@@ -1,6 +1,7 @@
 """The KKT rule for problem (P), where g is known only by its values and its proximal step.
 
-A point (x, z, y) is optimal if
+That problem is min ½<Mx, x> + <q, x> + g(z) subject to Ax + Bz = b, with x and z in boxes. A point
+(x, z, y) is optimal if
 
 1. Ax + Bz = b, and x is in its box;
 2. each entry of Mx + q + Aᵀy is 0, or pushes x against a bound that it has reached;
@@ -37,7 +38,8 @@ NEGLIGIBLE_LINEAR = 1e-30
 # That cap still lets a small gradient pass. So where the terms of Mx are this many times the
 # others, the rule also tries to prove that the problem is unbounded.
 SUSPECT_QUADRATIC_PER_LINEAR = 10
-# An entry of z at 0 has no size of its own, and gets this tuned share of what its rows allow.
+# An entry of z at 0 has no size of its own. It gets this tuned share of the value at which its term
+# would equal the size of one of its rows.
 SHARE_AT_ZERO = 1e-4
 # The proximal step needs positive weights. An entry on which nothing depends gets this share of all
 # entries' terms, and if they have none, their total counts as TINY.
@@ -48,7 +50,7 @@ REPAIR_ROOM = 10
 
 
 class RuleByValues(ABC):
-    """The stopping rule for one run. It remembers how large each entry of the iterates has been."""
+    """The stopping rule for one run. It remembers how large each entry has been in its tests."""
 
     def __init__(self, problem: Separable, tol: float) -> None:
         assert problem.A is not None
@@ -219,7 +221,9 @@ class GeneralKktRule(RuleByValues):
         row_sizes = self._row_sizes(x, z)[:, None]
         abs_B = np.abs(matrices.dense(self._problem.B))
         is_in_the_row = (row_sizes > 0) & (abs_B > 0)
-        room = np.where(is_in_the_row, row_sizes / abs_B, np.inf).min(axis=0)
+        room = np.where(is_in_the_row, row_sizes / np.where(is_in_the_row, abs_B, 1), np.inf).min(
+            axis=0
+        )
         room = np.minimum(room, self._largest_z.max(initial=1))
         return np.where(z != 0, np.abs(z), SHARE_AT_ZERO * room)
 

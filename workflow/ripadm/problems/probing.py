@@ -60,6 +60,8 @@ def falls_for_ever(f: Callable[[Array], float], start: Array, direction: Array) 
     def mean_slope(distance: float) -> float:
         return (f(start + distance * direction) - f(start)) / distance
 
+    if not np.isfinite(f(start)):
+        return False  # from outside its domain, any function seems to fall
     far_slope = mean_slope(FAR)
     farther_slope = mean_slope(FARTHER)
     return bool(far_slope < 0 and farther_slope <= far_slope / 2)

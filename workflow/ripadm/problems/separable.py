@@ -379,8 +379,9 @@ class Separable(Problem):
         with np.errstate(all="ignore"), suppress(SubproblemError, np.linalg.LinAlgError):
             if solution := problem._solution_of_the_form():
                 return problem.objective(solution)
-        if status := problem.certified_status(None):
-            return _INFINITE_OPTIMA[status]
+        with np.errstate(all="ignore"):
+            if status := problem.certified_status(None):
+                return _INFINITE_OPTIMA[status]
         from ripadm.steps import conic
 
         with suppress(SubproblemError):

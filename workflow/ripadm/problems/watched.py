@@ -17,6 +17,7 @@ class WatchedEquation:
     `factors` has a matrix for each such v, by its name, and `index` picks their rows. The equation
     is *off* if its error has the given `sign`, and exceeds both `least_error` and `tol` times the
     size of its terms.
+    The sign matters for a gradient, since a bound may hold the variable against the opposite one.
     """
 
     def __init__(

@@ -14,8 +14,8 @@ It has five parts:
 Each equation's error is compared with the *size* of that equation, which is the sum of the absolute
 values of its terms. This is the componentwise backward error of Oettli and Prager: a point that
 passes is the exact solution for data that differ by about the tolerance, entry by entry. So the
-test does not depend on units, and a large term in one equation does not loosen another. An equation
-whose error is too large is called *off*.
+test does not depend on units, and a large term in one equation does not loosen another, unless that
+one is as good as 0 beside it (see `NOISE`). An equation whose error is too large is called *off*.
 
 An equation whose terms all vanish at the solution, such as an active uⱼ ≥ 0, never gets a small
 relative error, however near the point is. So the test may set such terms to 0 first:
@@ -58,8 +58,8 @@ NEGLIGIBLE_BOUND = 1e-9
 MOST_PASSES = 50
 
 # Part 4 bounds the objective's error from the worst equation alone, which is pessimistic. So it
-# allows this many times the tolerance. Rounding errors can be large beside a small γ, so it never
-# asks for less than the share that follows.
+# allows this many times the tolerance. Rounding errors can be large beside a small γ, so the
+# allowed share is max(L1_ROOM·tol, LEAST_L1_SHARE).
 L1_ROOM = 100
 LEAST_L1_SHARE = 1e-4
 # Columns of length 1 count as independent if no eigenvalue of their Gram matrix is below this.
@@ -75,7 +75,8 @@ def allowed_row_error(size: Array, bound: Array, tol: float) -> Array:
     """Compute how far each row may be from its bound, given Σⱼ|Cᵢⱼuⱼ| and the bound's own size.
 
     It is `tol` times their sum, but at most a fixed multiple of `tol` times the bound.
-    Otherwise u₁ − u₂ = 1 would hold at u₁ = u₂, once both were large enough.
+    Otherwise u₁ − u₂ = 1 would hold at u₁ = u₂, once both were large enough. There is
+    no cap for a bound that is as good as 0; `_passes_only_because_u_is_huge` covers that case.
     """
     relative = tol * (size + bound)
     capped = np.minimum(relative, MOST_SIZE_PER_BOUND * tol * bound)

@@ -1,4 +1,7 @@
-"""What is checked in the user's config and files before any job starts. It changes nothing."""
+"""What is checked in the user's config and files before any job starts.
+
+This leaves no file behind, but it does import the user's code.
+"""
 
 import math
 import os

@@ -67,7 +67,7 @@ def digest(*names: str, also: tuple[str, ...] = ()) -> str:
 
 
 def digest_of_files(paths: Iterable[Path]) -> str:
-    """Digest these files alone, whatever their order and wherever they lie."""
+    """Digest these files of ours without their imports. Their order and folder do not count."""
     digests = sorted(_read(path).digest for path in paths)
     return hashlib.sha256(b"".join(digests)).hexdigest()[:DIGEST_LENGTH]
 

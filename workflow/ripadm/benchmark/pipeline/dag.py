@@ -54,7 +54,8 @@ class Jobs:
         listed = {name: contests.of_study(plan, name) for name in plan.studies}
         listed[plan.group] = contests.of_plan(plan)
         listed[self.original.group] = contests.of_plan(self.original)
-        # For each group and instance, the contests of one race.
+        # A contest compares the times of two runs. A race is the job that times the contests on one
+        # instance, for one group of runs: the default target's, `original`'s or a study's.
         self.races = {
             group: grouped(found, lambda contest: contest.first.instance)
             for group, found in listed.items()
@@ -80,7 +81,7 @@ class Jobs:
         return note
 
     def includes(self, target: str, files: Iterable[str]) -> bool:
-        """Whether a part of an optional target is asked for, or has one of its files already."""
+        """Whether the optional target is asked for, or any of these files exists."""
         return target in self.asked_for or any(Path(file).exists() for file in files)
 
     # ---- The config

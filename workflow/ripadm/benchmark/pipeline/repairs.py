@@ -85,7 +85,10 @@ def _readers(stored: StoredFiles) -> Iterator[tuple[str, Callable[[], object]]]:
 
 
 def _remove_what_the_config_dropped(plan: Plan, stored: StoredFiles) -> None:
-    """Delete the tables and figures that only the last build's config had. Its records stay."""
+    """Delete the tables and figures of dropped experiments, and what earlier releases left.
+
+    The records of their runs stay.
+    """
     outdated = set(_LEFT_BY_EARLIER_RELEASES)
     with suppress(InputError):  # a first build has no stored config
         last_plan = stored_plan(stored.config)

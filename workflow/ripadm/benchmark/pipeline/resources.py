@@ -1,7 +1,7 @@
 """The memory and run time that a job asks a cluster for, estimated from the size of its data.
 
-The estimates are generous, and a retry doubles them. `make bench` holds the memory against measured
-peaks.
+The estimates are generous, and a retry doubles them. `make bench` compares the memory with
+measured peaks.
 """
 
 import math
@@ -33,7 +33,7 @@ BYTES_PER_HESSIAN_ENTRY = 64
 BYTES_PER_NONZERO = 300
 BYTES_PER_ENTRY_IN_CVXPY = 600
 
-# A tuned solver's share of the time that cvxpy takes for the whole problem.
+# The time of our own solvers, as a share of the time that cvxpy takes for the whole problem.
 OPTIMUM_SHARE = 1 / 10
 FIRST_ITERATION_SHARE = 1 / 50
 
@@ -122,7 +122,10 @@ def for_run(run: Run, size: Footprint) -> Needs:
 
 
 def for_race(runs: list[Run], size: Footprint) -> Needs:
-    """Estimate what a few rounds take. The runners are in memory together, and share the data."""
+    """Estimate what timing the runs side by side takes.
+
+    They are in memory together but share the data, so we guess the largest need plus half of each.
+    """
     empty_job = _needs(Footprint(), by_cvxpy=False, seconds=0)
     each = [for_run(run, size) for run in runs]
     megabytes = [needs["mem_mb"] - empty_job["mem_mb"] for needs in each]

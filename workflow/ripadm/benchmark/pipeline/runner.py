@@ -22,7 +22,7 @@ from typing import Any, get_type_hints
 from ripadm.benchmark import console
 from ripadm.benchmark.pipeline.job_log import JobLog
 from ripadm.inputs import advice
-from ripadm.inputs.errors import InputError
+from ripadm.inputs.errors import InputError, unknown
 
 
 def main(words: Sequence[str]) -> int:
@@ -80,6 +80,8 @@ def _words_by_name(words: Sequence[str], names: list[str]) -> dict[str, list[str
     for word in words:
         if word in name_of_flag:
             current = given[name_of_flag[word]] = []
+        elif not given:
+            raise unknown("flag of the job", word, name_of_flag)
         else:
             current.append(word)
     return given

@@ -129,7 +129,7 @@ def require_cvx_if_asked_for(jobs: Jobs, files_to_measure: list[str]) -> None:
 
 
 def _sources_of(config: dict[str, Any], workflow: Any) -> Sources | None:
-    """Trace the config to its files. Without them, the check only compares less."""
+    """Find the files that the config came from, so that `ripadm check` can see later edits."""
     with suppress(AttributeError):
         settings = workflow.config_settings
         return config_files.sources_of(
