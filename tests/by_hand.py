@@ -8,6 +8,8 @@ from importlib import import_module
 from pathlib import Path
 from types import SimpleNamespace
 
+from matplotlib.image import imsave
+
 from ripadm.benchmark.experiments import config_files, records, spec
 from ripadm.benchmark.experiments.config import validate
 from ripadm.benchmark.experiments.plan import CONFIG_PATH, Plan, stored_plan
@@ -46,8 +48,11 @@ def files_of(group):
     return ResultFiles(CONFIG_PATH, [run.path for run in runs], races_of(group, runs))
 
 
-def build(content, page=False, original=False, races=True, sources=None):
-    """Do the jobs of a config in the current folder, and return its plan."""
+def build(content, page=False, original=False, races=True, sources=None, drawn=True):
+    """Do the jobs of a config in the current folder, and return its plan.
+
+    Drawing takes longer than all else. Without `drawn`, the page gets blank figures.
+    """
     content = validate(content)
     plan = Plan(content)
     dag = Jobs(plan)
@@ -81,7 +86,8 @@ def build(content, page=False, original=False, races=True, sources=None):
     claims()
     if page:
         theory()
-        figures(outputs.figures(plan))
+        draw = figures if drawn else blank_figures
+        draw(outputs.figures(plan))
         for name in plan.studies:
             study(name)
         report()
@@ -125,6 +131,12 @@ def figures(names):
     png = [f"figures/{name}.png" for name in names]
     pdf = [f"figures/{name}.pdf" for name in names]
     job("figures")(names, ResultFiles.in_the_usual_places(), png, pdf)
+
+
+def blank_figures(names):
+    Path("figures").mkdir(exist_ok=True)
+    for name in names:
+        imsave(f"figures/{name}.png", [[1.0]])
 
 
 def study(name):

@@ -24,7 +24,7 @@ def entry(installation):
 
 def build_with_cvx(installation, *experiments):
     """Do the target's jobs, and return the exit code of its check."""
-    build(config(*experiments), page=True, races=False)
+    build(config(*experiments), page=True, races=False, drawn=False)
     by_hand.cvx_steps(entry(installation))
     return report_and_check()
 

@@ -23,7 +23,7 @@ def page():
 
 
 def test_single_run_claims_no_more_than_it_shows():
-    build(config(experiment(methods=["adm"])), page=True)
+    build(config(experiment(methods=["adm"])), page=True, drawn=False)
 
     assert "in the runs that we compare" in page()
     assert "96 printed runs. This config lets us compare 1 of them" in page()
@@ -52,7 +52,7 @@ def test_substitute_is_marked_everywhere_and_never_compared(ripadm):
 
 
 def test_page_says_that_times_come_from_several_cpus():
-    first, second = build(config(), page=True).runs
+    first, second = build(config(), page=True, drawn=False).runs
     # The first run is far slower in its own job on another CPU, but twice as fast when paired.
     by_hand.save(replace(records.load(first), cpu_model="another", timings=[9.0]))
     rounds = [{first.id: 1.0, second.id: 2.0}] * 3
@@ -64,7 +64,7 @@ def test_page_says_that_times_come_from_several_cpus():
 
 
 def test_a_build_without_cvx_shows_the_recorded_results_and_says_so(ripadm):
-    build(config(), page=True)
+    build(config(), page=True, drawn=False)
 
     headline = re.search("<h2>(The thesis.*?)</h2>", page())[1]
     assert headline.endswith("(times recorded, not from this build).")

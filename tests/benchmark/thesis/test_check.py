@@ -308,14 +308,14 @@ def test_the_other_reading_of_rho_is_run_shown_and_checked(ripadm):
 
 def test_original_shows_its_time_limit_and_passes(ripadm):
     table = experiment(name="table_4_8", methods=["ripadm-kl"])
-    build(config(table, original={"kl_time_limit": 0.05}), page=True, original=True)
+    build(config(table, original={"kl_time_limit": 0.05}), page=True, original=True, drawn=False)
     assert "0 of 1 runs converged and 1 stopped at the time limit" in ripadm("check").out
     assert "(time limit)" in Path("results/original/tables/table_4_8.md").read_text()
 
 
 def test_damaged_record_of_the_target_original_fails_the_check(ripadm):
     small = experiment(instances=["3x4"], methods=["adm"])
-    (with_cvxpy,) = build(config(small), page=True, original=True).original().runs
+    (with_cvxpy,) = build(config(small), page=True, original=True, drawn=False).original().runs
     ripadm("check")
     Path(with_cvxpy.path).write_text("{")
     assert "adm-innercvxpy.json is cut off or edited" in ripadm("check", code=1).out
