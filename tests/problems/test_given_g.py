@@ -13,7 +13,7 @@ from scipy import sparse
 
 from ripadm import InputError, Iterate, SeparableProblem, solve
 from ripadm.inputs import checks
-from ripadm.problems import gap_kkt
+from ripadm.problems import operator_kkt
 from support import ROOT, minimum
 
 SIZE = 8
@@ -70,7 +70,7 @@ def test_a_point_moved_off_an_operators_optimum_is_refused(kind):
 def test_watching_one_equation_does_not_delay_the_stop(kind, penalty, monkeypatch):
     problem, _ = fit_with(kind, -np.eye(SIZE))
     watching = solve(problem, "adm", penalty=penalty, max_iterations=999)
-    monkeypatch.setattr(gap_kkt, "WATCHED_CALLS", 1)
+    monkeypatch.setattr(operator_kkt, "WATCHED_CALLS", 1)
     testing_all = solve(problem, "adm", penalty=penalty, max_iterations=999)
     assert (watching.status, watching.iterations) == ("converged", testing_all.iterations)
 
@@ -126,6 +126,17 @@ def test_a_prox_that_contradicts_the_values_is_an_error_and_no_solution(factor):
     problem = SeparableProblem([[1]], [[-1]], [0], Wrong(), M=[[1]], q=[-5])
     with pytest.raises(InputError, match="prox does not agree with the values"):
         solve(problem)
+
+
+def test_a_constant_in_an_operator_loosens_nothing():
+    class Raised(pyproximal.L2):
+        def __call__(self, x):
+            return super().__call__(x) + 1e8
+
+    problem = SeparableProblem([[1]], [[-1]], [0], Raised(b=np.array([3.0])))
+    near = Iterate(np.array([3.01]), np.array([3.01]), np.zeros(1))
+    assert solve(problem, lambda *_: repeat(near), max_iterations=1).status == "iteration_limit"
+    assert solve(problem, max_iterations=500).x == pytest.approx(3, abs=1e-4)
 
 
 def test_a_start_outside_the_domain_of_g_does_not_prove_it_unbounded():

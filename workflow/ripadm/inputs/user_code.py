@@ -70,9 +70,8 @@ def _make_importable(file: Path) -> None:
             sys.modules.pop(name, None)
         if name not in sys.modules and _is_found_in(file.parent, name.partition(".")[0]):
             _loaded[name] = content
-            with suppress(
-                OSError
-            ):  # Python dates a compiled copy to the second, and can miss an edit
+            # Python dates a compiled copy to the second, and can miss an edit.
+            with suppress(OSError):
                 Path(importlib.util.cache_from_source(str(source))).unlink()
 
 

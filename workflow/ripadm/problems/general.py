@@ -25,8 +25,9 @@ from ripadm.linalg.arrays import Array, inside, norm
 from ripadm.linalg.matrices import Matrix
 from ripadm.problems import given_g, probing
 from ripadm.problems.base import Iterate, StoppingRule
-from ripadm.problems.gap_kkt import ConicRule, OperatorRule
+from ripadm.problems.gap_kkt import ConicRule
 from ripadm.problems.general_kkt import GeneralKktRule
+from ripadm.problems.operator_kkt import OperatorRule
 from ripadm.problems.separable import Separable
 from ripadm.quadratic import certificates, pmm
 from ripadm.quadratic.form import QuadraticForm
