@@ -60,20 +60,25 @@ def sampled(method, column):
     return {(row["problem"], row["instance"]): float(row[column]) for row in rows}
 
 
-def wins_against(method):
+def score_against(method):
+    """Return RIPADM's wins, ties and losses, by the estimates from timed iterations."""
     ripadm = sampled("ripadm", "estimated_seconds")
     rival = sampled(method, "estimated_seconds")
     assert len(ripadm) == len(rival) == 14
-    return sum(rival[instance] > MARGIN * ripadm[instance] for instance in ripadm)
+    wins = sum(rival[instance] > MARGIN * ripadm[instance] for instance in ripadm)
+    losses = sum(ripadm[instance] > MARGIN * rival[instance] for instance in ripadm)
+    return wins, 14 - wins - losses, losses
 
 
-def test_the_first_lines_follow_from_the_control():
+def test_the_first_lines_follow_from_the_verdict_and_the_control():
     opening = README.partition("## Run it")[0]
-    assert f"RIPADM is indeed faster than ADM in {wins_against('adm')} of the 14" in opening
-    assert f"it is faster in {wins_against('adm-formula-prox')}." in opening
-    assert (
-        f"RIPADM's wins fall from {wins_against('adm')} to {wins_against('adm-formula')}" in README
-    )
+    claim = recorded("claims.csv")[0]
+    assert (claim["claim"], claim["cvx_losses"]) == ("RIPADM takes less CPU time than ADM", "0")
+    assert f"wins {claim['cvx_count']} of the 14 and ties the other {claim['cvx_ties']}" in opening
+    wins, ties, losses = score_against("adm-formula-prox")
+    assert f"we estimate {wins} win, {ties} ties and {losses} losses" in opening
+    before, after = score_against("adm")[0], score_against("adm-formula")[0]
+    assert f"RIPADM's wins fall from {before} to {after}" in README
 
 
 def test_the_share_of_the_second_call():

@@ -92,14 +92,15 @@ def test_a_run_takes_the_time_of_an_iteration_times_its_count(installation):
 
 
 @pytest.mark.parametrize(
-    ("formula", "prox", "wins"), [(2.0, 2.0, "in 1 once"), (2.0, 1.0, "in 0 once")]
+    ("formula", "prox", "wins"), [(2.0, 2.0, "1 win, 0 ties"), (2.0, 1.0, "0 wins, 1 tie")]
 )
 def test_the_headline_follows_from_the_control_of_this_build(installation, formula, prox, wins):
     build_with_cvx(installation)
     set_seconds(ripadm=1.0, adm=3.0, **{"adm-formula": formula, "adm-formula-prox": prox})
 
     page = Path("results/report.html").read_text()
-    assert f"faster than ADM in 1 of 1 experiments, and {wins}" in page
+    assert "faster than ADM in 1 of 1 experiments. Once ADM" in page
+    assert f"it has {wins} and 0 losses (times" in page
     assert "(times from this build)" in page
     rows = read_csv("results/cvx/steps.csv")
     assert [row["form"] for row in rows] == ["dual", "primal", "primal", "dual"]

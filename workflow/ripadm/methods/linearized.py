@@ -10,8 +10,8 @@ uᵏ, by
 where the `curvature` a is the largest eigenvalue of Q's Hessian. That leaves no linear system to
 solve. The solvers below all minimise ½a‖u‖² + <c, u> + h(u), so they are given c = ∇Q(uᵏ) − a·uᵏ.
 
-The thesis's (6.24) takes a = 1/λ whatever the Hessian is. It leaves λ free, and at the λ = 1 of its
-experiments that step diverges on its LASSO.
+The thesis's (6.24) takes a = 1/λ whatever the Hessian is. It leaves λ free, and at the λ = 1 that
+we infer for its experiments, that step diverges on its LASSO.
 """
 
 from collections.abc import Iterator

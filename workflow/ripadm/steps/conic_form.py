@@ -29,6 +29,9 @@ STEP_TOLERANCE = 1e-13
 USABLE_STEP_GAP = 1e-5  # a step with a larger relative duality gap has failed
 # An answer is accepted at this accuracy, even if more was asked for.
 ACCEPTED_TOLERANCE = 1e-9
+# On a large problem, rounding keeps Clarabel from a finer tolerance, and it would go on to its
+# limit on iterations. So it is stopped after this many that fail to halve an acceptable gap.
+MOST_STALLED_ITERATIONS = 3
 # The share of the way to the cone's boundary that Clarabel may go in one iteration. Its default is
 # the first. With exponential cones that can stall, so the others follow, or are taken at once if
 # more accuracy is wanted than `ACCEPTED_TOLERANCE`.
@@ -158,6 +161,24 @@ def _positive(sizes: Array) -> Array:
     return np.where(sizes > 0, sizes, 1.0)
 
 
+class _StallWatch:
+    """Clarabel calls this after each iteration, and ends if it returns True."""
+
+    def __init__(self) -> None:
+        self._last_halved_gap = np.inf
+        self._iterations_since = 0
+        self.has_stalled = False
+
+    def __call__(self, info: Any) -> bool:
+        self._iterations_since += 1
+        if info.gap_rel < self._last_halved_gap / 2:
+            self._last_halved_gap = info.gap_rel
+            self._iterations_since = 0
+        is_acceptable = max(info.gap_rel, info.res_primal, info.res_dual) <= ACCEPTED_TOLERANCE
+        self.has_stalled = is_acceptable and self._iterations_since >= MOST_STALLED_ITERATIONS
+        return self.has_stalled or clock.remaining() <= 0  # its own time limit is on the wall clock
+
+
 def _solve(
     P: Matrix,
     q: Array,
@@ -183,14 +204,14 @@ def _solve(
     for fraction in fractions:
         settings.max_step_fraction = fraction
         solver = clarabel.DefaultSolver(*data, settings)
-        # Clarabel's own time limit is on the wall clock.
-        solver.set_termination_callback(lambda _: clock.remaining() <= 0)
+        watch = _StallWatch()
+        solver.set_termination_callback(watch)
         result = solver.solve()
         clock.check_deadline()
         if str(result.status) in by_clarabel.WITHOUT_A_POINT:
             fault = "infeasible" if "Primal" in str(result.status) else "unbounded"
             raise SubproblemError(f"Clarabel finds a subproblem {fault}")
-        if str(result.status) in ("Solved", "AlmostSolved"):
+        if watch.has_stalled or str(result.status) in ("Solved", "AlmostSolved"):
             break
     if not (np.isfinite(result.x).all() and np.isfinite(result.z).all()):
         raise SubproblemError("Clarabel failed on a subproblem")

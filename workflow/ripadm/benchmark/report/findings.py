@@ -35,9 +35,10 @@ def headline(results: Results, failures: list[str]) -> Headline:
 def lead_in_brief(found: Control) -> str:
     """Say how often RIPADM beats ADM with CVX, and how often once ADM's steps are posed alike."""
     return (
-        f"With its solver CVX, RIPADM is faster than ADM in {found.against_adm.wins} of "
-        f"{len(found.leads)} experiments, and in {found.against_formula_prox.wins} once ADM's "
-        f"steps are posed like RIPADM's (times {cvx_section.source_of(found)})."
+        "With its solver CVX, we estimate that RIPADM is faster than ADM in "
+        f"{found.against_adm.wins} of {len(found.leads)} experiments. Once ADM's steps are posed "
+        f"like RIPADM's, it has {_spelled(found.against_formula_prox)} "
+        f"(times {cvx_section.source_of(found)})."
     )
 
 
