@@ -269,7 +269,8 @@ def test_a_stale_output_fails(example, tmp_path):
 
 def anchors_of(page):
     headings = re.findall(r"^#+ (.*)", page.read_text(), re.MULTILINE)
-    return [heading.lower().replace("'", "").replace(" ", "-") for heading in headings]
+    without_punctuation = [re.sub(r"[^\w -]", "", heading) for heading in headings]  # as on GitHub
+    return [heading.lower().replace(" ", "-") for heading in without_punctuation]
 
 
 def test_links_lead_somewhere():

@@ -92,7 +92,8 @@ def test_a_run_takes_the_time_of_an_iteration_times_its_count(installation):
 
 
 @pytest.mark.parametrize(
-    ("formula", "prox", "wins"), [(2.0, 2.0, "1 win, 0 ties"), (2.0, 1.0, "0 wins, 1 tie")]
+    ("formula", "prox", "wins"),
+    [(2.0, 2.0, "1 win, 0 ties and 0 losses"), (2.0, 1.0, "0 wins, 0 ties and 1 loss")],
 )
 def test_the_headline_follows_from_the_control_of_this_build(installation, formula, prox, wins):
     build_with_cvx(installation)
@@ -100,7 +101,7 @@ def test_the_headline_follows_from_the_control_of_this_build(installation, formu
 
     page = Path("results/report.html").read_text()
     assert "faster than ADM in 1 of 1 experiments. Once ADM" in page
-    assert f"it has {wins} and 0 losses (times" in page
+    assert f"it has {wins} (times" in page
     assert "(times from this build)" in page
     rows = read_csv("results/cvx/steps.csv")
     assert [row["form"] for row in rows] == ["dual", "primal", "primal", "dual"]

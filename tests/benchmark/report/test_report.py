@@ -39,7 +39,8 @@ def test_failed_run_leads_the_page_and_spares_the_other_cells(methods):
     assert "Do not cite these results yet" in page()
     assert "0 (failed)" in page()
     assert "broken.py, line 2: KeyError: &#39;&lt;x&gt;" in page()
-    shows_adm_iterations = ">178<" in page()  # as Table 4.1 prints them
+    own_table = page().partition('id="table_4_1"')[2].partition("</figure>")[0]
+    shows_adm_iterations = ">178<" in own_table  # as Table 4.1 prints them
     assert shows_adm_iterations == ("adm" in methods)
 
 
