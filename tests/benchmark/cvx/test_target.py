@@ -101,7 +101,7 @@ def test_the_headline_follows_from_the_control_of_this_build(installation, formu
 
     page = Path("results/report.html").read_text()
     assert "faster than ADM in 1 of 1 experiments. Once ADM" in page
-    assert f"it has {wins} (times" in page
+    assert f"RIPADM has {wins} (times" in page
     assert "(times from this build)" in page
     rows = read_csv("results/cvx/steps.csv")
     assert [row["form"] for row in rows] == ["dual", "primal", "primal", "dual"]

@@ -37,7 +37,7 @@ def lead_in_brief(found: Control) -> str:
     return (
         "With its solver CVX, we estimate that RIPADM is faster than ADM in "
         f"{found.against_adm.wins} of {len(found.leads)} experiments. Once ADM's steps are posed "
-        f"like RIPADM's, it has {_spelled(found.against_formula_prox)} "
+        f"like RIPADM's, RIPADM has {_spelled(found.against_formula_prox)} "
         f"(times {cvx_section.source_of(found)})."
     )
 
