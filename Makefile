@@ -10,7 +10,7 @@ RUN := @$(BIN)/python -m ripadm run
 OUTPUTS := results figures
 WORKING_FILES := logs data/prepared data/instances .snakemake
 
-LIBRARY_TESTS := $(addprefix tests/, economy inputs linalg methods problems quadratic steps \
+LIBRARY_TESTS := $(addprefix tests/, economy inputs linalg methods problems quadratic steps stopping \
 	test_clock.py test_distances.py test_driver.py test_estimators.py)
 
 .PHONY: all original cvx cvx-runs studies tables test test-library test-cluster bench lint setup clean help
@@ -30,7 +30,7 @@ original cvx cvx-runs studies: .venv/.installed
 
 ## tables        Rewrite docs/tables.md and data/recorded/ from a full build
 tables: .venv/.installed
-	$(BIN)/python -m ripadm.benchmark.report.published
+	$(BIN)/python -m ripadm.commands.publish
 
 ## test          Run all tests
 test: .venv/.installed-dev
@@ -46,12 +46,12 @@ test-cluster: .venv/.installed-dev
 
 ## bench         Measure the speed and memory that docs/performance.md reports
 bench: .venv/.installed-dev
-	$(BIN)/python -m benchmarks $(ARGS)
+	$(BIN)/python -m performance $(ARGS)
 
 ## lint          Check the style, the types, the imports and the workflow's rules
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .
-	$(BIN)/ruff format --check workflow tests benchmarks examples
+	$(BIN)/ruff format --check workflow tests performance examples
 	$(BIN)/python -m mypy
 	$(BIN)/lint-imports --no-cache
 	$(BIN)/python -m snakefmt --check Snakefile workflow/rules

@@ -14,9 +14,9 @@ from ripadm.benchmark.experiments import config_files, records, spec
 from ripadm.benchmark.experiments.config import validate
 from ripadm.benchmark.experiments.plan import CONFIG_PATH, Plan, stored_plan
 from ripadm.benchmark.pipeline.dag import Jobs
-from ripadm.benchmark.report import outputs
-from ripadm.benchmark.thesis import cvx_runs, cvx_samples
-from ripadm.benchmark.thesis.result_files import ResultFiles
+from ripadm.benchmark.report.figures import outputs
+from ripadm.benchmark.results import cvx_runs, cvx_samples
+from ripadm.benchmark.results.result_files import ResultFiles
 from ripadm.benchmark.timing import races as race_files
 
 THEORY = {}  # its files are the same in every build, so each process computes them once

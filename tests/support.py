@@ -19,7 +19,7 @@ from ripadm.benchmark.experiments.records import Record
 ROOT = Path(__file__).parents[1]
 TRACKED = [
     *("Snakefile", "Makefile", "pyproject.toml", "README.md", "LICENSE", "CITATION.cff"),
-    *("benchmarks", "config", "docs", "envs", "examples", "profiles", "tests", "workflow"),
+    *("config", "docs", "envs", "examples", "performance", "profiles", "tests", "workflow"),
 ]
 
 

@@ -13,7 +13,7 @@ from scipy import sparse
 
 from ripadm import InputError, Iterate, SeparableProblem, solve
 from ripadm.inputs import checks
-from ripadm.problems import operator_kkt
+from ripadm.stopping import operator_kkt
 from support import ROOT, minimum
 
 SIZE = 8

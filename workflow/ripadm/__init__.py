@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from ripadm.driver import Result, solve
     from ripadm.economy.walrasian import equilibrium
     from ripadm.inputs.errors import InputError
-    from ripadm.problems.base import Iterate
+    from ripadm.iterate import Iterate
     from ripadm.problems.convex import ConvexProgram
     from ripadm.problems.general import SeparableProblem
     from ripadm.problems.lasso import ConstrainedLasso
@@ -40,7 +40,7 @@ _HOMES = {
     "ConstrainedLasso": "ripadm.problems.lasso",
     "ConvexProgram": "ripadm.problems.convex",
     "InputError": "ripadm.inputs.errors",
-    "Iterate": "ripadm.problems.base",
+    "Iterate": "ripadm.iterate",
     "QuadraticProgram": "ripadm.problems.qp",
     "Result": "ripadm.driver",
     "SeparableProblem": "ripadm.problems.general",

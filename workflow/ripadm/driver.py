@@ -18,11 +18,12 @@ from ripadm import clock
 from ripadm.distances import Distance
 from ripadm.inputs import advice, checks, memory
 from ripadm.inputs.errors import InputError, SubproblemError, unknown
+from ripadm.iterate import Iterate, StoppingRule
 from ripadm.linalg.arrays import Array, norm
 from ripadm.methods import DEFAULT_TOLERANCE, GOLDEN_RATIO
 from ripadm.methods.choice import Choice, choose
 from ripadm.methods.options import MethodFunction
-from ripadm.problems.base import Iterate, Problem, StoppingRule
+from ripadm.problems.base import Problem
 from ripadm.problems.separable import Separable
 
 FULL_TRACE = 200  # this many iterations are traced one by one

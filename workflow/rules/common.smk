@@ -8,7 +8,7 @@
 
 from ripadm.benchmark.pipeline.repairs import StoredFiles
 from ripadm.benchmark.pipeline.rule_names import RuleNames
-from ripadm.benchmark.report import outputs
+from ripadm.benchmark.report.figures import outputs
 
 job = pipeline.command
 CONDA = pipeline.CONDA

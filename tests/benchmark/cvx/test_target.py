@@ -8,10 +8,12 @@ import pytest
 
 import by_hand
 from by_hand import build
+from ripadm.benchmark.check import regression
 from ripadm.benchmark.experiments import store
 from ripadm.benchmark.experiments.config import validate
 from ripadm.benchmark.experiments.plan import Plan
-from ripadm.benchmark.thesis import check, control, iteration_costs, result_files, set_ups, verdicts
+from ripadm.benchmark.results import result_files
+from ripadm.benchmark.thesis import control, iteration_costs, set_ups, verdicts
 from support import ROOT, config, experiment, read_csv, run, thesis_config, write_config
 
 STORED = "results/cvx/lasso/10x30.json"
@@ -32,7 +34,7 @@ def build_with_cvx(installation, *experiments):
 def report_and_check():
     by_hand.cvx_tables()
     by_hand.report()
-    return check.main()
+    return regression.main()
 
 
 @pytest.fixture(autouse=True)

@@ -19,7 +19,8 @@ from ripadm.benchmark.experiments.spec import Instance, Run
 from ripadm.benchmark.pipeline import code
 from ripadm.benchmark.pipeline.dag import Jobs
 from ripadm.benchmark.pipeline.jobs.cvx_run import what_decides
-from ripadm.benchmark.thesis import cvx_runs, recorded, result_files, set_ups
+from ripadm.benchmark.results import cvx_runs, result_files
+from ripadm.benchmark.thesis import recorded, set_ups
 from support import ROOT, config, experiment, read_csv, small_lasso, thesis_config
 
 OPTIMUM = 1.5  # of the twin SVM on DIA, which has the thesis's shortest runs

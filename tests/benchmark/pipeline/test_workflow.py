@@ -125,7 +125,7 @@ def test_edit_of_comments_and_docstrings_reruns_nothing(checkout):
         reworded = re.sub(r'^( *""")(?=\w)', r"\1Reworded. ", path.read_text(), flags=re.MULTILINE)
         path.write_text(f"# A comment.\n{reworded}")
     append(checkout / "data/claims.yaml", "# A comment.\n")
-    append(checkout / "workflow/ripadm/benchmark/report/page.html.jinja", "{# A comment. #}\n")
+    append(checkout / "workflow/ripadm/benchmark/report/page/page.html.jinja", "{# A comment. #}\n")
     assert planned_rules(checkout) == set()
 
 

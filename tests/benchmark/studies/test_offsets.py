@@ -9,9 +9,9 @@ import by_hand
 from by_hand import build
 from ripadm import solve
 from ripadm.benchmark.experiments import instances
+from ripadm.benchmark.results import result_files
 from ripadm.benchmark.studies import intervals, offsets
 from ripadm.benchmark.studies.intervals import Interval
-from ripadm.benchmark.thesis import result_files
 from support import config, experiment, read_csv
 
 COLUMNS = "problem,instance,runs,matched_at_zero,matched,lowest,highest"

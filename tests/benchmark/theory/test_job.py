@@ -8,7 +8,7 @@ from itertools import product
 import pytest
 
 from ripadm.benchmark.experiments.store import DamagedError
-from ripadm.benchmark.report import theory_section
+from ripadm.benchmark.report.page import theory_section
 from ripadm.benchmark.theory import results
 from ripadm.benchmark.theory.results import Results, Row
 from support import ROOT, read_csv, run

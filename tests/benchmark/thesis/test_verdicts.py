@@ -8,10 +8,10 @@ import pytest
 from ripadm.benchmark.experiments.config import validate
 from ripadm.benchmark.experiments.plan import Plan
 from ripadm.benchmark.experiments.spec import Instance, Run
+from ripadm.benchmark.results.results import Results
 from ripadm.benchmark.studies.all_methods import proposal
 from ripadm.benchmark.thesis import claims, verdicts
 from ripadm.benchmark.thesis.claims import Claim, Comparison
-from ripadm.benchmark.thesis.results import Results
 from ripadm.benchmark.timing.races import Races
 from support import config, experiment, made_up
 

@@ -2,14 +2,13 @@
 
 from argparse import Namespace
 
-from ripadm.benchmark import against
+from ripadm.benchmark.check import against, regression
 from ripadm.benchmark.experiments.plan import stored_plan
-from ripadm.benchmark.thesis import check
 
 
 def run(arguments: Namespace) -> int:
     if arguments.against is None:
-        return check.main()
+        return regression.main()
     faults, remarks = against.compare(stored_plan(), arguments.against)
     for remark in remarks:
         print(remark)

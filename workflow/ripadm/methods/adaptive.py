@@ -12,9 +12,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import count
 
+from ripadm.iterate import Iterate
 from ripadm.linalg.arrays import norm
 from ripadm.methods.options import MethodFunction, Options
-from ripadm.problems.base import Iterate
 from ripadm.problems.equilibration import equilibrated
 from ripadm.problems.separable import Separable
 

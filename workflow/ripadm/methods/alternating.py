@@ -21,8 +21,8 @@ from collections.abc import Iterator
 from ripadm import distances
 from ripadm.distances import Distance
 from ripadm.inputs.errors import InputError
+from ripadm.iterate import Iterate
 from ripadm.methods.options import Options
-from ripadm.problems.base import Iterate
 from ripadm.problems.separable import Separable
 from ripadm.steps.signatures import Step
 

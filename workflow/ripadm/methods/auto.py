@@ -28,12 +28,12 @@ import numpy as np
 from ripadm import clock
 from ripadm.inputs import advice
 from ripadm.inputs.errors import SubproblemError
+from ripadm.iterate import Iterate
 from ripadm.linalg import matrices
 from ripadm.linalg.arrays import Array
 from ripadm.methods.adaptive import PROXIMAL_SHARE, with_adapted_penalty
 from ripadm.methods.alternating import ripadm
 from ripadm.methods.options import Options
-from ripadm.problems.base import Iterate
 from ripadm.problems.equilibration import scaled_start
 from ripadm.problems.l1_qp import L1QuadraticProgram
 from ripadm.problems.separable import Separable

@@ -11,8 +11,8 @@ from typing import Any
 import cvxpy as cp
 
 from ripadm.inputs.errors import SubproblemError
+from ripadm.iterate import Iterate
 from ripadm.methods.options import Options
-from ripadm.problems.base import Iterate
 from ripadm.problems.separable import Separable
 from ripadm.steps import conic
 

@@ -13,9 +13,9 @@ from ripadm import distances, methods
 from ripadm.distances import Distance
 from ripadm.inputs import advice, checks
 from ripadm.inputs.errors import InputError, unknown
+from ripadm.iterate import Iterate
 from ripadm.methods import Method, own
 from ripadm.methods.options import MethodFunction, Options
-from ripadm.problems.base import Iterate
 from ripadm.problems.family import Family
 
 INNER_SOLVERS = ("tuned", "cvxpy")

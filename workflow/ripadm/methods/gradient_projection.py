@@ -25,9 +25,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ripadm.inputs.errors import SubproblemError
+from ripadm.iterate import Iterate
 from ripadm.linalg.arrays import Array, Mask
 from ripadm.methods.options import Options
-from ripadm.problems.base import Iterate
 from ripadm.problems.utility import AgentProblem, Derivatives
 from ripadm.steps.budget import project
 

@@ -9,11 +9,11 @@ step as a smooth part, given by its gradient, plus a simple term; `linearized.py
 from collections.abc import Iterator
 from itertools import count
 
+from ripadm.iterate import Iterate
 from ripadm.linalg.arrays import Array
 from ripadm.methods.alternating import alternate, x_distance
 from ripadm.methods.linearized import z_gradient
 from ripadm.methods.options import Options
-from ripadm.problems.base import Iterate
 from ripadm.problems.separable import Separable
 from ripadm.steps import accelerated
 from ripadm.steps.x_step import XSolver

@@ -16,9 +16,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ripadm.iterate import Iterate
 from ripadm.linalg.arrays import Array, norm
 from ripadm.methods.options import Options
-from ripadm.problems.base import Iterate
 from ripadm.problems.utility import AgentProblem, Derivatives
 
 # These are the thesis's values, from section 6.2.1 and (6.7).

@@ -21,9 +21,9 @@ import numpy as np
 from ripadm import distances
 from ripadm.distances import Distance
 from ripadm.inputs.errors import InputError
+from ripadm.iterate import Iterate
 from ripadm.linalg.arrays import HAIR, Array, inside, norm
 from ripadm.methods.options import Options
-from ripadm.problems.base import Iterate
 from ripadm.problems.convex import ConvexProgram
 from ripadm.steps import accelerated
 from ripadm.steps.x_step import DistanceProx

@@ -18,11 +18,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ripadm.iterate import Iterate
 from ripadm.linalg import matrices
 from ripadm.linalg.arrays import Array
 from ripadm.methods.alternating import alternate, x_distance, z_distance
 from ripadm.methods.options import Options
-from ripadm.problems.base import Iterate
 from ripadm.problems.separable import Separable
 from ripadm.steps.signatures import Step
 from ripadm.steps.x_step import XSolver

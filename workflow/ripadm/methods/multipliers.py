@@ -5,8 +5,8 @@ They take fewer iterations than the alternating methods, but each iteration solv
 
 from collections.abc import Iterator
 
+from ripadm.iterate import Iterate
 from ripadm.methods.options import Options
-from ripadm.problems.base import Iterate
 from ripadm.problems.separable import Separable
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ripadm.distances import Distance
-from ripadm.problems.base import Iterate
+from ripadm.iterate import Iterate
 
 
 @dataclass(frozen=True)

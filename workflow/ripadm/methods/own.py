@@ -15,9 +15,10 @@ import numpy as np
 from ripadm.distances import Distance, DoubleRegularization, LogQuad
 from ripadm.inputs import user_code
 from ripadm.inputs.errors import InputError, SubproblemError
+from ripadm.iterate import Iterate
 from ripadm.linalg.arrays import Array
 from ripadm.methods.options import MethodFunction, Options
-from ripadm.problems.base import FixedDataError, Iterate, Problem
+from ripadm.problems.base import FixedDataError, Problem
 from ripadm.problems.separable import Separable
 
 _METHOD = "a function iterate(problem, options)"

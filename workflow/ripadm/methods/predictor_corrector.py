@@ -22,9 +22,9 @@ from collections.abc import Iterator
 from ripadm import distances
 from ripadm.distances import DoubleRegularization, LogQuad
 from ripadm.inputs.errors import InputError
+from ripadm.iterate import Iterate
 from ripadm.linalg.matrices import squared_operator_norm
 from ripadm.methods.options import Options
-from ripadm.problems.base import Iterate
 from ripadm.problems.separable import Separable
 
 STEP_SHARE = 0.99  # of the longest step that is safe; the bound is a strict one

@@ -9,8 +9,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from ripadm.inputs.errors import SubproblemError
+from ripadm.iterate import Iterate
 from ripadm.linalg.arrays import Array
-from ripadm.problems.base import Iterate
 from ripadm.problems.general import SeparableProblem
 
 TOLERANCES = (1e-9, 1e-10, 1e-12, 1e-12)  # of the first attempt, the second, and so on

@@ -23,12 +23,12 @@ import numpy as np
 
 from ripadm import clock
 from ripadm.inputs.errors import SubproblemError
+from ripadm.iterate import Iterate
 from ripadm.linalg import matrices
 from ripadm.linalg.arrays import Array, Mask
 from ripadm.methods import auto, left_out, restricted
 from ripadm.methods.options import Options
 from ripadm.methods.restricted import Lasso
-from ripadm.problems.base import Iterate
 from ripadm.problems.lasso import ConstrainedLasso
 from ripadm.problems.separable import Separable
 from ripadm.problems.sign_bounds import SignBounds

@@ -1,39 +1,16 @@
-"""What a method yields, and what the driver needs from any problem."""
+"""What the driver needs from any problem."""
 
 import copy
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
 from functools import cache, cached_property
-from typing import Any, NamedTuple, Self
+from typing import Any, Self
 
 import numpy as np
 
 from ripadm.inputs.errors import InputError
+from ripadm.iterate import Iterate, StoppingRule
 from ripadm.linalg import matrices
-from ripadm.linalg.arrays import Array
 from ripadm.problems.family import Family
-
-
-class Iterate(NamedTuple):
-    """The primal variables x and z and the multiplier y after one iteration.
-
-    Parameters
-    ----------
-    x, z, y : arrays
-    notes : mapping, optional
-        Further numbers for the trace. The key `stop_measure` holds what the thesis's rule compares
-        with the tolerance, where that is not the objective gap.
-    """
-
-    x: Array
-    z: Array
-    y: Array
-    notes: Mapping[str, float] | None = None
-
-
-# Given an iterate, a stopping rule returns None to go on, or else the point that the run reports.
-# That point can differ from the iterate: entries that vanish at the solution may be set to 0.
-StoppingRule = Callable[[Iterate], Iterate | None]
 
 
 class FixedDataError(InputError):

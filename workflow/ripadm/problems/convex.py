@@ -12,11 +12,12 @@ import numpy as np
 
 from ripadm.inputs import checks
 from ripadm.inputs.errors import InputError
+from ripadm.iterate import Iterate, StoppingRule
 from ripadm.linalg.arrays import HAIR, Array, inside, norm
-from ripadm.problems import probing
-from ripadm.problems.base import Iterate, Problem, StoppingRule
-from ripadm.problems.convex_kkt import BoxRule, ConeRule
+from ripadm.problems.base import Problem
 from ripadm.problems.family import Family
+from ripadm.stopping import probing
+from ripadm.stopping.convex_kkt import BoxRule, ConeRule
 
 # An earlier result may be singular, so a start from it has its diagonal raised by this share.
 WARM_START_SHIFT = 1e-10

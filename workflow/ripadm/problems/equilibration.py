@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ripadm.iterate import Iterate
 from ripadm.linalg.arrays import Array
-from ripadm.problems.base import Iterate
 from ripadm.problems.l1_qp import L1QuadraticProgram
 from ripadm.problems.separable import Separable
 from ripadm.quadratic.form import QuadraticForm

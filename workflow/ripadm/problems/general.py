@@ -20,20 +20,21 @@ from scipy import sparse
 
 from ripadm.inputs import checks
 from ripadm.inputs.errors import InputError, SubproblemError
+from ripadm.iterate import Iterate, StoppingRule
 from ripadm.linalg import matrices
 from ripadm.linalg.arrays import Array, inside, norm
 from ripadm.linalg.matrices import Matrix
-from ripadm.problems import given_g, probing
-from ripadm.problems.base import Iterate, StoppingRule
-from ripadm.problems.gap_kkt import ConicRule
-from ripadm.problems.general_kkt import GeneralKktRule
-from ripadm.problems.operator_kkt import OperatorRule
+from ripadm.problems import given_g
 from ripadm.problems.separable import Separable
 from ripadm.quadratic import certificates, pmm
 from ripadm.quadratic.form import QuadraticForm
 from ripadm.quadratic.systems import is_positive_definite
 from ripadm.steps import accelerated
 from ripadm.steps.signatures import JointStep, Solver
+from ripadm.stopping import probing
+from ripadm.stopping.gap_kkt import ConicRule
+from ripadm.stopping.general_kkt import GeneralKktRule
+from ripadm.stopping.operator_kkt import OperatorRule
 
 if TYPE_CHECKING:
     from ripadm.steps.conic_form import ConicForm, Solution

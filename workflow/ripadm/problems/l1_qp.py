@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
+from ripadm.iterate import Iterate
 from ripadm.linalg import matrices
 from ripadm.linalg.arrays import Array, inside
-from ripadm.problems.base import Iterate
 from ripadm.problems.separable import Separable
 from ripadm.quadratic.form import QuadraticForm
 from ripadm.steps import newton_steps

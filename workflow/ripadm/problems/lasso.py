@@ -11,10 +11,10 @@ import numpy as np
 
 from ripadm.inputs import checks
 from ripadm.inputs.errors import InputError
+from ripadm.iterate import Iterate, StoppingRule
 from ripadm.linalg import matrices
 from ripadm.linalg.arrays import Array
 from ripadm.linalg.matrices import Matrix
-from ripadm.problems.base import Iterate, StoppingRule
 from ripadm.problems.separable import Separable
 from ripadm.quadratic.form import QuadraticForm
 from ripadm.steps.joint import JointSolver

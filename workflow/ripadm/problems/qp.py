@@ -7,10 +7,10 @@ import numpy as np
 
 from ripadm.inputs import checks, memory
 from ripadm.inputs.errors import InputError
+from ripadm.iterate import Iterate
 from ripadm.linalg import matrices
 from ripadm.linalg.arrays import Array
 from ripadm.linalg.matrices import Matrix
-from ripadm.problems.base import Iterate
 from ripadm.problems.l1_qp import L1QuadraticProgram
 from ripadm.problems.separable import Separable
 from ripadm.quadratic.form import QuadraticForm

@@ -20,11 +20,12 @@ import numpy as np
 from ripadm.distances import Distance, Euclidean, KullbackLeibler
 from ripadm.inputs import checks
 from ripadm.inputs.errors import SubproblemError
+from ripadm.iterate import Iterate, StoppingRule
 from ripadm.linalg import matrices
 from ripadm.linalg.arrays import HAIR, Array, inside, norm
 from ripadm.linalg.matrices import Matrix
 from ripadm.problems import given_g
-from ripadm.problems.base import Iterate, Problem, StoppingRule
+from ripadm.problems.base import Problem
 from ripadm.problems.family import Family
 from ripadm.quadratic.form import QuadraticForm
 from ripadm.quadratic.kkt import KktTest

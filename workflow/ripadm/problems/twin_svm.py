@@ -15,8 +15,8 @@ import numpy as np
 from ripadm import clock
 from ripadm.inputs import checks
 from ripadm.inputs.errors import InputError
+from ripadm.iterate import Iterate, StoppingRule
 from ripadm.linalg.arrays import Array
-from ripadm.problems.base import Iterate, StoppingRule
 from ripadm.problems.separable import Separable
 from ripadm.quadratic.form import QuadraticForm
 from ripadm.quadratic.kkt import KktTest

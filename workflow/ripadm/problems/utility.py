@@ -17,8 +17,9 @@ import numpy as np
 
 from ripadm.inputs import checks
 from ripadm.inputs.errors import InputError
+from ripadm.iterate import Iterate, StoppingRule
 from ripadm.linalg.arrays import Array, Mask
-from ripadm.problems.base import Iterate, Problem, StoppingRule
+from ripadm.problems.base import Problem
 from ripadm.problems.family import Family
 
 # Newton's method divides by the Hessian's diagonal, so no term's share of the sum may underflow.

@@ -16,9 +16,9 @@ import numpy as np
 from scipy.special import kl_div
 
 from ripadm.benchmark.experiments.plan import CONTROLS
+from ripadm.iterate import Iterate
 from ripadm.linalg.arrays import Array, norm
 from ripadm.methods.choice import choose
-from ripadm.problems.base import Iterate
 from ripadm.problems.separable import Separable
 
 METHODS = ("ripadm", "adm", "pmm", "ripadm-kl", *CONTROLS)

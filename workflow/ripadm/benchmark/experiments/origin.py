@@ -2,7 +2,7 @@
 
 Snakemake knows this too, but `--touch` or a copied folder can make it take an old result for a new
 one. So each job writes down what it reads, as an *origin*, and passes that on with its output: from
-the data set to the instance, and from there to the record. `thesis/freshness.py` compares a
+the data set to the instance, and from there to the record. `check/freshness.py` compares a
 record's origin with what is there when the check runs.
 
 An origin is a dict, in which a file stands as the digest of its content, or as None if there was

@@ -15,9 +15,9 @@ from ripadm.benchmark.experiments.sizes import Footprint
 from ripadm.benchmark.experiments.spec import Instance
 from ripadm.inputs import user_code
 from ripadm.inputs.errors import InputError
+from ripadm.iterate import Iterate
 from ripadm.linalg import matrices
 from ripadm.linalg.arrays import Array
-from ripadm.problems.base import Iterate
 from ripadm.problems.separable import Separable
 
 _WANTED = "a function problem(instance, seed)"

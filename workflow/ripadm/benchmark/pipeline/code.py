@@ -27,14 +27,14 @@ WHOLE_LIBRARY = ("methods/*.py", "problems/*.py", "steps/*.py", "quadratic/*.py"
 _ALSO_USES = {
     "benchmark/cvx/session.py": ("benchmark/cvx/driver/*.m",),
     "benchmark/pipeline/jobs/study.py": WHOLE_LIBRARY,
-    "benchmark/report/html.py": ("benchmark/report/*.jinja",),
-    "benchmark/report/idea.py": WHOLE_LIBRARY,
-    "benchmark/report/page.py": ("workflow/captions/*",),
+    "benchmark/reference.py": ("data/*.csv",),
+    "benchmark/report/figures/idea.py": WHOLE_LIBRARY,
+    "benchmark/report/page/article.py": ("workflow/captions/*",),
+    "benchmark/report/page/html.py": ("benchmark/report/page/*.jinja",),
     "benchmark/studies/economies.py": ("data/scarf_economy.yaml",),
     "benchmark/theory/job.py": WHOLE_LIBRARY,
     "benchmark/thesis/claims.py": ("data/claims.yaml",),
     "benchmark/thesis/recorded.py": ("data/recorded/*.csv",),
-    "benchmark/thesis/reference.py": ("data/*.csv",),
     "datasets/fingerprint.py": ("data/datasets.json",),
 }
 # Comments in the other languages. Ours in MATLAB have a space after the %, which '%d' has not.

@@ -20,9 +20,8 @@ from ripadm.benchmark.experiments.config_files import Sources
 from ripadm.benchmark.experiments.plan import Plan
 from ripadm.benchmark.experiments.spec import Instance, Run
 from ripadm.benchmark.grouping import grouped
-from ripadm.benchmark.pipeline import code, resources
+from ripadm.benchmark.pipeline import code, contests, resources
 from ripadm.benchmark.studies import STUDIES
-from ripadm.benchmark.thesis import contests
 from ripadm.benchmark.timing.ratios import Contest
 from ripadm.datasets.thesis_sets import THESIS_SETS, standard_set
 from ripadm.inputs import user_code

@@ -11,10 +11,10 @@ from functools import partial
 from pathlib import Path
 
 from ripadm.benchmark import console
+from ripadm.benchmark.check import check_text
 from ripadm.benchmark.experiments import records, store
 from ripadm.benchmark.experiments.plan import Plan, stored_plan
 from ripadm.benchmark.experiments.spec import Run
-from ripadm.benchmark.thesis import check_text
 from ripadm.datasets.thesis_sets import THESIS_SETS
 from ripadm.inputs.errors import InputError
 

@@ -16,8 +16,8 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.svm import LinearSVC
 
 from ripadm.benchmark.experiments import store
-from ripadm.benchmark.report import looks, plotting
-from ripadm.benchmark.report.markup import Table
+from ripadm.benchmark.report.figures import looks, plotting
+from ripadm.benchmark.report.tables.markup import Table
 from ripadm.benchmark.studies.section import Evidence, Section
 from ripadm.estimators import TwinSvmClassifier
 from ripadm.inputs.errors import InputError

@@ -13,8 +13,8 @@ from matplotlib.figure import Figure
 from ripadm import methods
 from ripadm.benchmark.experiments import catalogue, instances
 from ripadm.benchmark.experiments.spec import Instance
-from ripadm.benchmark.report import looks, plotting
-from ripadm.benchmark.report.markup import Table
+from ripadm.benchmark.report.figures import looks, plotting
+from ripadm.benchmark.report.tables.markup import Table
 from ripadm.benchmark.studies.section import Evidence, Section
 from ripadm.benchmark.timing import ratios
 from ripadm.benchmark.timing.ratios import Contest

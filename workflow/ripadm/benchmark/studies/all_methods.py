@@ -14,9 +14,9 @@ from ripadm import methods
 from ripadm.benchmark.experiments.records import Record
 from ripadm.benchmark.experiments.spec import Run
 from ripadm.benchmark.grouping import grouped
-from ripadm.benchmark.report import plotting
+from ripadm.benchmark.report.figures import plotting
 from ripadm.benchmark.report.labels import instance_name, variant_labels
-from ripadm.benchmark.report.markup import ABSENT, Cell, Table
+from ripadm.benchmark.report.tables.markup import ABSENT, Cell, Table
 from ripadm.benchmark.studies.section import Evidence, Section, iterations, seconds
 from ripadm.benchmark.thesis import verdicts
 from ripadm.benchmark.timing.races import Races

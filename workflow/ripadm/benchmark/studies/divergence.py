@@ -11,7 +11,7 @@ from ripadm.benchmark.experiments.records import Record
 from ripadm.benchmark.experiments.spec import spell
 from ripadm.benchmark.grouping import grouped
 from ripadm.benchmark.report.labels import instance_name, method_name
-from ripadm.benchmark.report.markup import ABSENT, Table
+from ripadm.benchmark.report.tables.markup import ABSENT, Table
 from ripadm.driver import DIVERGED_FROM
 from ripadm.methods import GOLDEN_RATIO
 

@@ -10,8 +10,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ripadm.benchmark.report import looks, markup, plotting
-from ripadm.benchmark.report.markup import Table
+from ripadm.benchmark.report.figures import looks, plotting
+from ripadm.benchmark.report.tables import markup
+from ripadm.benchmark.report.tables.markup import Table
 from ripadm.benchmark.studies.section import Evidence, Section
 from ripadm.economy.model import Economy, random_economy
 from ripadm.economy.reader import read_economy

@@ -16,13 +16,13 @@ from ripadm.benchmark.experiments import instances
 from ripadm.benchmark.experiments.records import Record
 from ripadm.benchmark.experiments.spec import Instance
 from ripadm.benchmark.grouping import grouped
-from ripadm.benchmark.report import looks, plotting
+from ripadm.benchmark.report.figures import looks, plotting
 from ripadm.benchmark.report.labels import instance_name
-from ripadm.benchmark.report.markup import Table
+from ripadm.benchmark.report.tables.markup import Table
+from ripadm.benchmark.results.results import Results
 from ripadm.benchmark.studies import intervals
 from ripadm.benchmark.studies.intervals import Interval
 from ripadm.benchmark.studies.section import Evidence, Section, outside_the_proof_allowed
-from ripadm.benchmark.thesis.results import Results
 from ripadm.benchmark.timing import measure
 
 _TOLERANCE = methods.DEFAULT_TOLERANCE["thesis"]

@@ -17,8 +17,9 @@ from matplotlib.figure import Figure
 from threadpoolctl import threadpool_limits
 
 from ripadm import clock, methods
-from ripadm.benchmark.report import looks, markup, plotting
-from ripadm.benchmark.report.markup import ABSENT, Table
+from ripadm.benchmark.report.figures import looks, plotting
+from ripadm.benchmark.report.tables import markup
+from ripadm.benchmark.report.tables.markup import ABSENT, Table
 from ripadm.benchmark.studies import rivals
 from ripadm.benchmark.studies.section import Evidence, Section
 from ripadm.datasets import regressions

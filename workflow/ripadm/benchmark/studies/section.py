@@ -10,9 +10,9 @@ from matplotlib.figure import Figure
 
 from ripadm.benchmark.experiments.records import Record
 from ripadm.benchmark.experiments.spec import Instance
-from ripadm.benchmark.report import markup
-from ripadm.benchmark.report.markup import Table
-from ripadm.benchmark.thesis.results import Results
+from ripadm.benchmark.report.tables import markup
+from ripadm.benchmark.report.tables.markup import Table
+from ripadm.benchmark.results.results import Results
 from ripadm.benchmark.timing.races import Races
 
 RULE_NAMES = {"thesis": "thesis's rule", "kkt": "KKT rule"}  # by the setting `stop`

@@ -14,9 +14,10 @@ from scipy.stats import binomtest
 
 from ripadm.benchmark.experiments.records import Record
 from ripadm.benchmark.grouping import grouped
-from ripadm.benchmark.report import looks, markup, plotting
+from ripadm.benchmark.report.figures import looks, plotting
 from ripadm.benchmark.report.labels import instance_name, variant_labels
-from ripadm.benchmark.report.markup import ABSENT, Table
+from ripadm.benchmark.report.tables import markup
+from ripadm.benchmark.report.tables.markup import ABSENT, Table
 from ripadm.benchmark.studies.section import Evidence, Section
 from ripadm.benchmark.thesis import verdicts
 from ripadm.benchmark.timing.races import Races

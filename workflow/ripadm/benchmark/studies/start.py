@@ -14,9 +14,10 @@ from threadpoolctl import threadpool_limits
 from ripadm.benchmark.experiments import instances
 from ripadm.benchmark.experiments.records import Record
 from ripadm.benchmark.grouping import grouped
-from ripadm.benchmark.report import looks, plotting
+from ripadm.benchmark.report.figures import looks, plotting
 from ripadm.benchmark.report.labels import instance_name
-from ripadm.benchmark.report.markup import Cell, Column, Table
+from ripadm.benchmark.report.tables.markup import Cell, Column, Table
+from ripadm.benchmark.results.results import INFEASIBLE_STOP, is_infeasible_stop
 from ripadm.benchmark.studies.section import (
     RULE_NAMES,
     Evidence,
@@ -24,11 +25,10 @@ from ripadm.benchmark.studies.section import (
     iterations,
     outside_the_proof_allowed,
 )
-from ripadm.benchmark.thesis.results import INFEASIBLE_STOP, is_infeasible_stop
 from ripadm.benchmark.timing import measure
 from ripadm.driver import solve
 from ripadm.inputs.errors import InputError
-from ripadm.problems.base import Iterate
+from ripadm.iterate import Iterate
 
 _PROBLEMS = ("lasso", "lasso-cost")  # those that start at z⁰ = 1
 _DISTANCES = {"ripadm": "Log-quad", "ripadm-kl": "KL"}  # by the method that has it

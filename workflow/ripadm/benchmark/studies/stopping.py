@@ -10,11 +10,11 @@ from matplotlib.figure import Figure
 
 from ripadm.benchmark.experiments.records import Record
 from ripadm.benchmark.experiments.spec import Run
-from ripadm.benchmark.report import plotting
-from ripadm.benchmark.report.markup import Table
+from ripadm.benchmark.report.figures import plotting
+from ripadm.benchmark.report.tables.markup import Table
+from ripadm.benchmark.results.results import INFEASIBLE_STOP, Results
 from ripadm.benchmark.studies.section import Evidence, Section, iterations
 from ripadm.benchmark.thesis import claims, verdicts
-from ripadm.benchmark.thesis.results import INFEASIBLE_STOP, Results
 from ripadm.benchmark.thesis.verdicts import Tally
 
 

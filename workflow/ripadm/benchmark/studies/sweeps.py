@@ -13,9 +13,9 @@ from matplotlib.figure import Figure
 from ripadm.benchmark.experiments.records import Record
 from ripadm.benchmark.experiments.spec import spell
 from ripadm.benchmark.grouping import grouped
-from ripadm.benchmark.report import looks, plotting
+from ripadm.benchmark.report.figures import looks, plotting
 from ripadm.benchmark.report.labels import instance_name, method_name
-from ripadm.benchmark.report.markup import ABSENT, Cell, Table
+from ripadm.benchmark.report.tables.markup import ABSENT, Cell, Table
 from ripadm.benchmark.studies import divergence
 from ripadm.benchmark.studies.section import RULE_NAMES, Evidence, Section, iterations
 from ripadm.inputs.errors import InputError

@@ -9,8 +9,9 @@ from ripadm.benchmark.theory import pairs, planted, step_errors
 from ripadm.benchmark.theory.pairs import Pair
 from ripadm.driver import solve
 from ripadm.inputs.errors import SubproblemError
+from ripadm.iterate import Iterate
 from ripadm.linalg.arrays import Array
-from ripadm.problems.base import Iterate, Problem
+from ripadm.problems.base import Problem
 from ripadm.problems.convex import ConvexProgram
 from ripadm.problems.lasso import ConstrainedLasso, random_lasso
 from ripadm.problems.separable import Separable

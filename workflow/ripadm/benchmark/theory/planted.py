@@ -11,8 +11,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ripadm.iterate import Iterate
 from ripadm.linalg.arrays import Array
-from ripadm.problems.base import Iterate
 from ripadm.problems.general import SeparableProblem
 
 ROWS = 6

@@ -14,8 +14,8 @@ from ripadm.benchmark.theory.inequality import Inequality
 from ripadm.benchmark.theory.pairs import squares
 from ripadm.benchmark.theory.runs import Run
 from ripadm.benchmark.theory.step_errors import StepErrors
+from ripadm.iterate import Iterate
 from ripadm.linalg.arrays import Array
-from ripadm.problems.base import Iterate
 
 
 def energy(run: Run, saddle: Iterate) -> Array:

@@ -11,9 +11,10 @@ from itertools import islice
 import numpy as np
 
 from ripadm.benchmark.theory.pairs import Pair
+from ripadm.iterate import Iterate
 from ripadm.linalg.arrays import Array
 from ripadm.methods.choice import choose
-from ripadm.problems.base import Iterate, Problem
+from ripadm.problems.base import Problem
 from ripadm.problems.convex import ConvexProgram
 from ripadm.problems.separable import Separable
 

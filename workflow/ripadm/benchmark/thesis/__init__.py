@@ -1,13 +1,8 @@
-"""Holds our results against the thesis: do its tables reproduce, and do its claims follow?
+"""The thesis's claims, and how they fare in our runs.
 
-`reference` reads the printed tables, and `results` pairs them with our records. Start with these.
+`claims` reads what the thesis says about its methods, `set_ups` has the three ways in which we time
+them, and `verdicts` counts the wins. `control` and `iteration_costs` show where RIPADM's lead in
+time comes from. `recorded` reads our own measurements with CVX, for a build that has none.
 
-`check` answers the first question, with the `faults` that it finds and a `summary` in words. It
-also asks `freshness` whether the results are those of the present config and data.
-
-For the second, `claims` reads what the thesis says about its methods, `contests` lists the runs to
-time against each other, and `verdicts` counts the wins. The package `timing` explains contests,
-rounds and races.
-
-This package judges and draws nothing: tables and figures belong to `report`.
+This package judges, and draws nothing: tables and figures belong to `report`.
 """

@@ -17,9 +17,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ripadm.benchmark.grouping import grouped
+from ripadm.benchmark.results.cvx_samples import StepTime
+from ripadm.benchmark.results.results import Results
 from ripadm.benchmark.thesis import recorded
-from ripadm.benchmark.thesis.cvx_samples import StepTime
-from ripadm.benchmark.thesis.results import Results
 from ripadm.benchmark.timing.ratios import MARGIN
 
 _METHODS = ("ripadm", "adm", "adm-formula", "adm-formula-prox")

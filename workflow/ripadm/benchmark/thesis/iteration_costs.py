@@ -8,9 +8,9 @@ from collections.abc import Iterator, Mapping
 from statistics import median
 from typing import NamedTuple
 
+from ripadm.benchmark import reference
 from ripadm.benchmark.experiments.records import Record
 from ripadm.benchmark.experiments.spec import Key
-from ripadm.benchmark.thesis import reference
 from ripadm.benchmark.timing.races import Races
 
 TABLES = ("4.1", "4.2", "4.3")  # those that have the 14 instances

@@ -1,7 +1,7 @@
 """The project's own measurements with CVX, from data/recorded/, for a build that has none.
 
 They are only ever shown, and marked as recorded. No run, no verdict of a build and no part of the
-check reads them. `report/published.py` writes the folder.
+check reads them. `commands/publish.py` writes the folder.
 """
 
 import csv
@@ -10,9 +10,9 @@ from collections import Counter
 from functools import cache
 from typing import Any, TypeVar, get_type_hints
 
+from ripadm.benchmark.results.cvx_runs import WholeRun
+from ripadm.benchmark.results.cvx_samples import StepTime
 from ripadm.benchmark.thesis.claims import Claim
-from ripadm.benchmark.thesis.cvx_runs import WholeRun
-from ripadm.benchmark.thesis.cvx_samples import StepTime
 from ripadm.benchmark.thesis.verdicts import Tally
 from ripadm.inputs import files
 

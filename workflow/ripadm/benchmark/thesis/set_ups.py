@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 
 from ripadm.benchmark.experiments.records import Record
 from ripadm.benchmark.experiments.spec import Instance, Key, Run
-from ripadm.benchmark.thesis.cvx_runs import WholeRun
-from ripadm.benchmark.thesis.results import Results
+from ripadm.benchmark.results.cvx_runs import WholeRun
+from ripadm.benchmark.results.results import Results
 from ripadm.benchmark.timing import ratios
 from ripadm.benchmark.timing.races import Races, can_race
 from ripadm.benchmark.timing.ratios import Ratio

@@ -14,11 +14,12 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from ripadm.benchmark import reference
 from ripadm.benchmark.experiments.records import Record
 from ripadm.benchmark.experiments.spec import Key
-from ripadm.benchmark.thesis import claims, reference, set_ups
+from ripadm.benchmark.results.results import Results
+from ripadm.benchmark.thesis import claims, set_ups
 from ripadm.benchmark.thesis.claims import Claim, Comparison
-from ripadm.benchmark.thesis.results import Results
 from ripadm.benchmark.thesis.set_ups import SetUp
 from ripadm.benchmark.timing.races import Races, stands_despite_limits
 

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from ripadm.benchmark.thesis import check_text
+from ripadm.benchmark.check import check_text
 
 
 def main(report: str) -> int:

@@ -1,8 +1,8 @@
 """Draw where RIPADM's lead over ADM comes from, when CVX solves their steps."""
 
-from ripadm.benchmark.report import control_figure, plotting
+from ripadm.benchmark.report.figures import control_figure, plotting
+from ripadm.benchmark.results.result_files import ResultFiles
 from ripadm.benchmark.thesis import control
-from ripadm.benchmark.thesis.result_files import ResultFiles
 
 
 def main(config: str, records: list[str], samples: list[str], png: str, pdf: str) -> None:

@@ -1,6 +1,6 @@
 """Write a row for each whole run with CVX."""
 
-from ripadm.benchmark.thesis import cvx_runs
+from ripadm.benchmark.results import cvx_runs
 from ripadm.inputs import files
 
 

@@ -1,7 +1,7 @@
 """Write a row for each instance and method whose steps CVX has timed."""
 
-from ripadm.benchmark.thesis import cvx_samples
-from ripadm.benchmark.thesis.result_files import ResultFiles
+from ripadm.benchmark.results import cvx_samples
+from ripadm.benchmark.results.result_files import ResultFiles
 from ripadm.inputs import files
 
 

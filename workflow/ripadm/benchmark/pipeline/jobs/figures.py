@@ -1,11 +1,11 @@
 """Draw some of the default target's figures."""
 
-from ripadm.benchmark.report import figures, plotting
-from ripadm.benchmark.thesis.result_files import ResultFiles
+from ripadm.benchmark.report.figures import of_runs, plotting
+from ripadm.benchmark.results.result_files import ResultFiles
 
 
 def main(names: list[str], inputs: ResultFiles, png: list[str], pdf: list[str]) -> None:
     """`png` and `pdf` have a path for each of the `names`, in the same order."""
     results = inputs.load()
     for name, png_path, pdf_path in zip(names, png, pdf, strict=True):
-        plotting.save(figures.draw(name, results), png_path, pdf_path)
+        plotting.save(of_runs.draw(name, results), png_path, pdf_path)

@@ -1,7 +1,8 @@
 """Write the report as one page."""
 
-from ripadm.benchmark.report import outputs, page
-from ripadm.benchmark.thesis.result_files import ResultFiles
+from ripadm.benchmark.report.figures import outputs
+from ripadm.benchmark.report.page import article
+from ripadm.benchmark.results.result_files import ResultFiles
 from ripadm.inputs import files
 
 
@@ -10,4 +11,4 @@ def main(inputs: ResultFiles, figures: list[str], control_figure: str, output: s
     results = inputs.load()
     images = dict(zip(outputs.figures(results.plan), figures, strict=True))
     images["control"] = control_figure
-    files.write(output, page.render(results, images))
+    files.write(output, article.render(results, images))

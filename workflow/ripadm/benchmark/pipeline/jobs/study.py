@@ -5,11 +5,13 @@ from pkgutil import resolve_name
 
 from ripadm.benchmark.experiments import spec, store
 from ripadm.benchmark.experiments.records import read_all
-from ripadm.benchmark.report import html, markup, plotting
+from ripadm.benchmark.report.figures import plotting
 from ripadm.benchmark.report.labels import substitute_note
+from ripadm.benchmark.report.page import html
+from ripadm.benchmark.report.tables import markup
+from ripadm.benchmark.results.result_files import ResultFiles
 from ripadm.benchmark.studies import STUDIES
 from ripadm.benchmark.studies.section import Evidence, Section
-from ripadm.benchmark.thesis.result_files import ResultFiles
 from ripadm.benchmark.timing.races import Races
 from ripadm.inputs import files
 

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 from ripadm.benchmark.csv_text import csv_text
 from ripadm.benchmark.experiments import records
-from ripadm.benchmark.thesis import contests
-from ripadm.benchmark.thesis.result_files import ResultFiles
-from ripadm.benchmark.thesis.results import Results
+from ripadm.benchmark.pipeline import contests
+from ripadm.benchmark.results.result_files import ResultFiles
+from ripadm.benchmark.results.results import Results
 from ripadm.inputs import files
 
 

@@ -1,14 +1,14 @@
 """Write one experiment's table. Only that experiment's runs need to have finished."""
 
-from ripadm.benchmark.report import markup, tables
-from ripadm.benchmark.thesis.result_files import ResultFiles
+from ripadm.benchmark.report.tables import experiment_table, markup
+from ripadm.benchmark.results.result_files import ResultFiles
 from ripadm.inputs import files
 
 
 def main(group: str, name: str, inputs: ResultFiles, csv: str, markdown: str, latex: str) -> None:
     """`group` is `main`, or `original` for the runs with cvxpy in CVX's place."""
     results = inputs.load(group)
-    table = tables.build(results, results.plan.experiments[name])
+    table = experiment_table.build(results, results.plan.experiments[name])
     files.write(csv, markup.to_csv(table))
     files.write(markdown, markup.to_markdown(table))
     files.write(latex, markup.to_latex(table))

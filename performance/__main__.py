@@ -1,0 +1,65 @@
+"""`python -m performance`: run all the parts, or those that `--only` names."""
+
+import argparse
+from collections.abc import Callable
+
+from threadpoolctl import threadpool_limits
+
+from performance import (
+    banded,
+    control,
+    job_start,
+    maros_meszaros,
+    memory,
+    own_problems,
+    paired,
+    real_data,
+    scaling,
+    solvers,
+    wall_time,
+    wide,
+)
+from ripadm.benchmark.timing.machine import cpu_model, versions
+
+# Each part is called with the folder of the data, which most have no use for.
+PARTS: dict[str, Callable[[str], None]] = {
+    "lasso": lambda _: solvers.lasso(),
+    "twsvm": solvers.twin_svm,
+    "goods": lambda _: scaling.goods(),
+    "large": lambda _: scaling.large(),
+    "paired": lambda _: paired.known_ratios(),
+    "qp": lambda data_dir: maros_meszaros.tables(data_dir, with_rivals=True),
+    "qp-auto": lambda data_dir: maros_meszaros.tables(data_dir, with_rivals=False),
+    "control": lambda _: control.loop(),
+    "banded": lambda _: banded.deconvolution(),
+    "regressions": lambda _: real_data.raw_regressions(),
+    "random": lambda _: real_data.random_lassos(),
+    "increasing": lambda _: real_data.increasing_fit(),
+    "wide": lambda _: wide.all_tables(),
+    "own": lambda _: own_problems.all_tables(),
+    "memory": lambda _: memory.requests(),
+    "start": lambda _: job_start.solve_job(),
+    "workflow": wall_time.default_target,
+}
+USUAL_PARTS = [name for name in PARTS if name != "qp-auto"]  # `qp` includes it
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m performance")
+    parser.add_argument("--only", nargs="+", choices=PARTS, default=USUAL_PARTS)
+    parser.add_argument(
+        "--data-dir",
+        default="data/raw",
+        help="where australian.dat and maros_meszaros/ are, if anywhere",
+    )
+    arguments = parser.parse_args()
+
+    software = [f"{name} {version}" for name, version in versions().items()]
+    print("; ".join([cpu_model(), *software]))
+    with threadpool_limits(1):
+        for name in arguments.only:
+            PARTS[name](arguments.data_dir)
+
+
+if __name__ == "__main__":
+    main()

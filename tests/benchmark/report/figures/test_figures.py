@@ -1,0 +1,100 @@
+"""The figures show what their captions say, and carry their caveats with them."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy.optimize import nnls
+
+import by_hand
+from by_hand import build
+from ripadm import methods
+from ripadm.benchmark.experiments import records
+from ripadm.benchmark.report.figures import energy, idea, looks, outputs, plotting
+from ripadm.benchmark.theory import results
+from support import config, experiment
+
+
+@pytest.fixture
+def titles(monkeypatch):
+    """Collect the title of each saved figure by its name, and require that its axes have labels."""
+    found = {}
+    save = plotting.save
+
+    def save_and_inspect(figure, png, pdf):
+        save(figure, png, pdf)
+        for panel in figure.axes:
+            assert panel.get_xlabel()
+            assert panel.get_ylabel()
+        found[Path(png).stem] = figure.get_suptitle()
+
+    monkeypatch.setattr(plotting, "save", save_and_inspect)
+    return found
+
+
+def test_every_figure_of_a_substitute_says_so(titles):
+    on_aus = experiment(name="table_4_6", problem="twsvm", instances=["AUS"], rho=[1, 1.6])
+    plan = build(config(on_aus, studies={"stopping": {"max_iterations": 50}}))
+
+    by_hand.figures([name for name in outputs.figures(plan) if name not in ("idea", "energy")])
+    by_hand.study("stopping")
+
+    assert len(titles) == 6
+    for title in titles.values():
+        assert "AUS is a substitute" in title
+
+
+def test_figure_of_times_says_that_they_come_from_several_cpus(titles):
+    first, _ = build(config()).runs
+    by_hand.save(replace(records.load(first), cpu_model="another"))
+
+    by_hand.figures(["profiles"])
+
+    assert "different CPU models" in titles["profiles"]
+
+
+def test_ripadm_stays_inside_the_orthant_where_adm_lands_on_its_edge():
+    solution, _ = nnls(idea.D, idea.D @ idea.UNCONSTRAINED_MINIMUM)
+    interior = idea.iterates("ripadm")
+    projected = idea.iterates("adm")
+
+    assert solution[1] == 0
+    assert idea.solution() == pytest.approx(solution)
+    assert np.array_equal(interior[0], projected[0])
+    assert interior.min() > 0
+    landing = np.flatnonzero(projected[:, 1] == 0)[0]
+    assert np.all(projected[landing:, 1] == 0)
+    assert interior[landing, 1] > 0.2  # far enough from the edge to be seen
+    assert interior[-1] == pytest.approx(solution, abs=0.05)
+    assert projected[-1] == pytest.approx(solution, abs=0.05)
+
+
+def test_energy_is_drawn_falling_by_at_least_its_guarantee():
+    by_hand.theory()
+
+    figure = energy.draw(results.load())
+
+    drawn = {line.get_label(): line.get_ydata() for line in figure.axes[0].lines}
+    assert drawn["Energy"][0] == results.load().series[0].energy[0]
+    assert drawn["Actual fall"][:-1] == pytest.approx(-np.diff(drawn["Energy"]))
+    assert np.all(drawn["Actual fall"] >= drawn["Guaranteed fall"])
+    assert np.all(drawn["Guaranteed fall"] > 0)
+
+
+def test_every_config_has_the_two_explanations_with_captions(titles):
+    plan = build(config(experiment(name="mine", instances=["4x6"], methods=["adm"])))
+    by_hand.theory()
+
+    by_hand.figures(outputs.figures(plan))
+
+    assert {"idea", "energy"} <= titles.keys()
+    for name in titles:
+        assert outputs.caption_file(name).read_text(encoding="utf-8")
+
+
+def test_gadm_has_a_look_of_its_own():
+    others = [looks.line(name) for name in methods.METHODS if name != "gadm"]
+
+    assert looks.line("gadm") not in others
+    assert looks.line("gadm")["color"] == looks.line("adm")["color"]

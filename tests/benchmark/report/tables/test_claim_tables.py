@@ -1,0 +1,73 @@
+"""How the claims and their verdicts are worded."""
+
+from collections import Counter
+
+import pytest
+
+from ripadm.benchmark.experiments.config import validate
+from ripadm.benchmark.experiments.plan import Plan
+from ripadm.benchmark.report.tables import claim_tables
+from ripadm.benchmark.results.results import Results
+from ripadm.benchmark.thesis import claims, iteration_costs
+from ripadm.benchmark.thesis.verdicts import Tally
+from support import made_up, thesis_config
+
+FASTER_THAN_ADM = claims.conclusions()[0]  # in 13 of 14
+
+
+def made_up_results():
+    """RIPADM takes 10 times as long as any other method, in the same number of iterations."""
+    plan = Plan(validate(thesis_config()))
+    found = [made_up(run, timings=[10 if run.method == "ripadm" else 1]) for run in plan.runs]
+    return Results(plan, found)
+
+
+@pytest.mark.parametrize(
+    ("outcomes", "text"),
+    [
+        ({"win": 13, "loss": 1}, "holds: 13 of 14"),
+        ({"win": 12, "loss": 1, "untested": 1}, "12 of the 13 that could be tested"),
+        ({"win": 13, "untested": 1}, "holds: 13 of the 13 that could be tested"),
+        ({"win": 12, "loss": 1, "unresolved": 1}, "undecided: 12 of 14, 1 unclear"),
+        ({"win": 2, "loss": 9, "equal": 3}, "does not hold: 2 of 14, 3 tied"),
+        ({"untested": 14}, "not tested"),
+    ],
+)
+def test_finding_gives_the_verdict_and_its_count(outcomes, text):
+    tally = Tally(FASTER_THAN_ADM, Counter(outcomes))
+    assert str(claim_tables.finding(tally, {})) == text
+
+
+def test_set_up_that_is_not_built_has_no_column_unless_it_is_marked_as_recorded():
+    _, on_time = claim_tables.ClaimTables(made_up_results()).conclusions
+    assert on_time.headings == [
+        "The thesis says",
+        "Its tables show",
+        "With CVX (recorded, not from this build)",
+        "With exact solvers for all",
+    ]
+
+
+def test_what_the_thesis_says_is_quoted_and_not_our_count():
+    tables = claim_tables.ClaimTables(made_up_results())
+    for table in [*tables.conclusions, *tables.others]:
+        for row in table.rows:
+            says = str(row.findings[0])
+            assert says.startswith("“") and says.endswith("”")
+
+
+def test_claim_on_time_is_not_called_false_in_another_set_up():
+    _, on_time = claim_tables.ClaimTables(made_up_results()).conclusions
+    assert str(on_time.rows[0].findings[-1]) == "does not carry over: 0 of 14"
+
+
+def test_each_remark_stands_once():
+    remarks = claim_tables.ClaimTables(made_up_results()).remarks
+    assert sorted(remarks) == sorted({claim.remark for claim in claims.load()} - {""})
+
+
+def test_cost_of_a_printed_iteration_is_the_time_over_the_count():
+    # The middle two of the 14 ratios, from Table 4.1 at 30x50 and at 50x100.
+    middle = (149.75 / 90) / (79.21 / 93), (162.56 / 72) / (140.17 / 123)
+    assert iteration_costs.as_printed("adm") == (pytest.approx(sum(middle) / 2), 14)
+    assert iteration_costs.as_printed("ripadm-kl").instances == 10  # four are printed as ∞

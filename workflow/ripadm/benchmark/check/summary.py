@@ -1,0 +1,167 @@
+"""How much of the thesis the results reproduce, in the sentences that the check and report show.
+
+Each part yields its sentence only if the config has runs that it applies to.
+"""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ripadm.benchmark import reference
+from ripadm.benchmark.check import faults
+from ripadm.benchmark.experiments.records import Record
+from ripadm.benchmark.experiments.tolerances import CLOSED_FORM_TOLERANCE, OBJECTIVE_TOLERANCE
+from ripadm.benchmark.results import cvx_runs
+from ripadm.benchmark.results.results import Results
+from ripadm.datasets.thesis_sets import THESIS_SETS
+
+
+def summary(results: Results) -> list[str]:
+    """Return sentences that say what matched the thesis, what did not, and what was left out."""
+    converged = sum(record.converged for record in results.records.values())
+    return [
+        f"{converged} of {len(results.plan.runs)} runs converged.",
+        *_chapter_4(results),
+        *_other_readings(results),
+        *_unfinished_in_the_thesis(results),
+        *_chapter_6(results),
+        *coverage(results),
+    ]
+
+
+def coverage(results: Results) -> list[str]:
+    """Return sentences on what keeps these results from being a whole and even comparison."""
+    return [*_left_out(results), *_substitutes(results), *_cpu_models(results)]
+
+
+def further_summary(results: Results) -> list[str]:
+    """Return a sentence on the theory, and one on each optional target that is built."""
+    if results.theory is None:
+        sentences = ["The theory is not tested in these results. Run the workflow again for that."]
+    else:
+        sentences = [results.theory.summary()]
+    if results.cvx is not None:
+        sentences.append(results.cvx.summary())
+    if results.cvx_runs:
+        sentences.append(f"{cvx_runs.summary(results.cvx_runs)} See results/cvx/runs.csv.")
+    if results.original is not None:
+        sentences.append(original_summary(results.original))
+    for study in results.studies:
+        if study.finding:
+            sentences.append(f"Study {study.name}: {study.finding}")
+    if results.studies:
+        sentences.append("Each study has a section in the report, and a table in results/studies/.")
+    return sentences
+
+
+def original_summary(original: Results) -> str:
+    """Return one sentence on the results of the target `original`."""
+    found = original.records.values()
+    converged = sum(record.converged for record in found)
+    stopped = sum(record.status == "time_limit" for record in found)
+    sentence = f"With cvxpy in CVX's place, {converged} of {len(found)} runs converged"
+    if stopped:
+        sentence += f" and {stopped} stopped at the time limit"
+    return sentence + "."
+
+
+def _differing(results: Results, kind: str) -> list[Record]:
+    """Return the compared records that have a known difference of this kind."""
+    return [
+        results.compared[key]
+        for key, known in reference.differences().items()
+        if known.kind == kind and key in results.compared
+    ]
+
+
+class Agreement(NamedTuple):
+    """How many of the compared runs of chapter 4 match the numbers that the thesis prints."""
+
+    runs: int
+    objectives: int  # within OBJECTIVE_TOLERANCE
+    identical: int  # iteration counts
+    within_one: int
+
+
+def agreement(results: Results) -> Agreement:
+    # What remains without these are the runs of chapter 4 for which the thesis prints numbers.
+    set_aside = [*_differing(results, "unfinished"), *_differing(results, "data")]
+    keys_set_aside = {record.run.key for record in set_aside}
+    found = [record for key, record in results.compared.items() if key not in keys_set_aside]
+    objectives = 0
+    iteration_gaps = []
+    for record in found:
+        cell = results.printed(record)[0]
+        if faults.has_printed_objective(record, cell):
+            objectives += 1
+        if record.converged and cell.iterations is not None:
+            iteration_gaps.append(abs(record.iterations - cell.iterations))
+    identical = iteration_gaps.count(0)
+    return Agreement(len(found), objectives, identical, identical + iteration_gaps.count(1))
+
+
+def _chapter_4(results: Results) -> Iterator[str]:
+    counts = agreement(results)
+    if counts.runs:
+        yield (
+            f"Chapter 4: {counts.objectives} of {counts.runs} printed objectives agree within "
+            f"{OBJECTIVE_TOLERANCE:g}; {counts.identical} iteration counts are identical and "
+            f"{counts.within_one} are within one."
+        )
+
+
+def _other_readings(results: Results) -> Iterator[str]:
+    matched = []
+    for record in _differing(results, "reading"):
+        reading = results.reading(record)
+        if reading is not None:
+            matched.append(faults.matches(reading, results.printed(record)[0]))
+    if matched:
+        yield (
+            f"{sum(matched)} of {len(matched)} cells printed as ρ=1.62 that differ are matched by "
+            "λ=1.62 with ρ=1."
+        )
+
+
+def _unfinished_in_the_thesis(results: Results) -> Iterator[str]:
+    found = _differing(results, "unfinished")
+    if found:
+        finished = sum(record.converged for record in found)
+        yield f"{finished} of {len(found)} runs printed as ∞ finish here."
+
+
+def _chapter_6(results: Results) -> Iterator[str]:
+    found = _differing(results, "data")
+    if found:
+        close = sum(faults.has_closed_form_objective(record) for record in found)
+        yield (
+            "Chapter 6: the printed values are not reproduced, as the stated random stream gives "
+            f"other data; {close} of {len(found)} runs are within {CLOSED_FORM_TOLERANCE:g} of the "
+            "closed form."
+        )
+
+
+def _left_out(results: Results) -> Iterator[str]:
+    total = len(reference.printed())
+    absent = total - len(reference.counterparts(results.plan))
+    if absent:
+        yield f"{absent} of the thesis's {total} runs are not in this config."
+
+
+def _substitutes(results: Results) -> Iterator[str]:
+    """Only a data set of the thesis can have a substitute, whichever problem uses it."""
+    found = results.records.values()
+    runs_by_dataset = Counter(record.run.instance.name for record in found if record.substitute)
+    for name, count in runs_by_dataset.items():
+        dataset = THESIS_SETS[name]
+        yield (
+            f"The data set {name} is a SUBSTITUTE (an altered copy), so its {count} runs are not "
+            f"compared with the thesis. Put {dataset.filename} from UCI data set {dataset.uci_id} "
+            f"in {results.plan.config['data_dir']} and run again."
+        )
+
+
+def _cpu_models(results: Results) -> Iterator[str]:
+    models = {record.cpu_model for record in results.records.values()}
+    if len(models) > 1:
+        yield f"Mean times come from {len(models)} CPU models; each comparison is made on one."

@@ -1,0 +1,1 @@
+"""The report as one HTML page. Start with `article`, which fills in page.html.jinja."""

@@ -1,0 +1,55 @@
+"""The times that a table shows for the runs on one instance, and which runs are the best.
+
+Each run is timed in a job of its own, under whatever load the machine had just then. Close runs are
+also timed side by side, which gives a far better ratio. A table that mixed the two could show a
+larger time as the winner. So one run keeps its own mean time, and every other time is that one
+multiplied by a measured ratio. The ratios and the bold type then follow from the times as shown.
+"""
+
+from ripadm.benchmark.experiments.records import Record
+from ripadm.benchmark.report.tables import markup
+from ripadm.benchmark.timing import ratios
+from ripadm.benchmark.timing.races import Races
+
+
+class Ranking:
+    """A comparison of `rivals`, which are our runs on one instance in the order of their columns.
+
+    Only a run that converged can be the best, and only if it has a rival.
+    """
+
+    def __init__(self, rivals: list[Record], races: Races) -> None:
+        self.first = rivals[0]
+        self.has_rivals = len(rivals) > 1
+        self._races = races
+        self._converged = [rival for rival in rivals if rival.converged]
+
+    def seconds(self, record: Record) -> float:
+        """Return a run's time on the common scale, rounded as the table shows it."""
+        seconds = record.cpu_seconds
+        if self._converged and record is not self._converged[0]:
+            anchor = self._converged[0]
+            ratio = self._races.ratio(record, anchor)
+            if ratio is not None:
+                seconds = ratio.value * anchor.cpu_seconds
+        return float(markup.seconds(max(seconds, ratios.SHORTEST_SECONDS)))
+
+    def ratio_to_first(self, record: Record) -> float:
+        """Return the quotient of the times that are shown for this run and for the first."""
+        return self.seconds(record) / self.seconds(self.first)
+
+    def is_uncertain(self, record: Record) -> bool:
+        """Whether the timings leave it open how this run compares with the first."""
+        return self._races.outcome(record, self.first) == "unresolved"
+
+    def is_fastest(self, record: Record) -> bool:
+        """Whether the run has the least time, or one within the margin of measurement of that."""
+        if not (self.has_rivals and record.converged):
+            return False
+        least = min(self.seconds(rival) for rival in self._converged)
+        return self.seconds(record) <= ratios.MARGIN * least
+
+    def has_fewest_iterations(self, record: Record) -> bool:
+        if not (self.has_rivals and record.converged):
+            return False
+        return record.iterations == min(rival.iterations for rival in self._converged)

@@ -1,0 +1,91 @@
+"""A plan together with its records. The check, the verdicts and the report all start from this."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from ripadm.benchmark import reference
+from ripadm.benchmark.experiments.plan import Plan
+from ripadm.benchmark.experiments.records import Record
+from ripadm.benchmark.experiments.spec import Key
+from ripadm.benchmark.reference import Printed
+from ripadm.benchmark.results.cvx_runs import WholeRun
+from ripadm.benchmark.results.cvx_samples import CvxSamples
+from ripadm.benchmark.theory import results as theory_results
+from ripadm.benchmark.timing.races import Races
+
+# The thesis's stopping rule looks at the objective alone, so it can accept an infeasible iterate.
+# The report flags a run that stops with a larger primal residual than this.
+INFEASIBLE_STOP = 1e-3
+
+
+def is_infeasible_stop(record: Record) -> bool:
+    """Whether the run met its stopping rule at a point that is clearly infeasible."""
+    return record.converged and record.primal_residual > INFEASIBLE_STOP
+
+
+class StudySection(NamedTuple):
+    """What is stored of a study."""
+
+    name: str
+    html: str  # its section of the page
+    finding: str  # in one line
+
+
+class Results:
+    """The records of a plan, and which of them correspond to runs that the thesis prints.
+
+    Attributes:
+        loaded: every record given, by run. This includes the runs that `reading` returns.
+        records: those of the experiments' own runs, in the plan's order.
+        answers: for each kind of inner solver, the record to compare with each printed run.
+        compared: one such record for each printed run: the tuned one, if there are both.
+        races: the paired timing of these runs.
+
+    `result_files.py` reads all this, and adds what else the build has:
+        theory: what the test of the convergence theory found.
+        original: the results with cvxpy in CVX's place.
+        cvx, cvx_runs: the iterations that CVX has timed, and the whole runs that it has made.
+        studies: the sections of the studies.
+    """
+
+    def __init__(self, plan: Plan, found: Iterable[Record], races: Races | None = None) -> None:
+        self.plan = plan
+        self.races = races or Races()
+        self.theory: theory_results.Results | None = None
+        self.original: Results | None = None
+        self.cvx: CvxSamples | None = None
+        self.cvx_runs: list[WholeRun] = []
+        self.studies: list[StudySection] = []
+        self.loaded = {record.run: record for record in found}
+        self.records = {run: self.loaded[run] for run in plan.runs if run in self.loaded}
+        self.answers = {inner: self._counterparts(inner) for inner in reference.INNER}
+        self.compared = self.answers["cvxpy"] | self.answers["tuned"]
+
+    def _counterparts(self, inner: str) -> dict[Key, Record]:
+        """A run on a substitute for the thesis's data set is left out, as its numbers differ."""
+        found = {}
+        for key, run in reference.counterparts(self.plan, inner).items():
+            if run in self.records and not self.records[run].substitute:
+                found[key] = self.records[run]
+        return found
+
+    def printed(self, record: Record) -> list[Printed]:
+        """Return the thesis's cells for this run, or none if the run is not to be compared."""
+        answers = self.answers[record.run.settings.inner]
+        if answers.get(record.run.key) is not record:
+            return []
+        return reference.printed()[record.run.key]
+
+    def reading(self, record: Record) -> Record | None:
+        """Return the same run under its experiment's `reading`, if it has one.
+
+        A reading is another set of settings that the thesis may have used for a cell, such as
+        λ=1.62 with ρ=1 where it prints ρ=1.62.
+        """
+        run = self.plan.readings.get(record.run)
+        if run is None:
+            return None
+        return self.loaded.get(run)
+
+    def stopped_infeasible(self) -> list[Record]:
+        return [record for record in self.records.values() if is_infeasible_stop(record)]

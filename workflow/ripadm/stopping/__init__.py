@@ -1,0 +1,1 @@
+"""The stopping rules, which decide when a run has converged."""

@@ -1,0 +1,50 @@
+"""Moving a point of problem (P) a little, so that Ax + Bz = b holds up to rounding.
+
+Rows that each miss by very little can need a long move between them, as `quadratic/repair.py`
+explains. The objective at the moved point is at least the optimal value. So if the move hardly
+changes the objective, the point did not owe its value to the rows' errors.
+"""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ripadm.linalg import matrices
+from ripadm.linalg.arrays import Array
+from ripadm.quadratic import repair
+
+if TYPE_CHECKING:
+    from ripadm.problems.separable import Separable
+
+
+def repaired(problem: "Separable", x: Array, z: Array, least_share: float) -> tuple[Array, Array]:
+    """Make the move that is shortest if each entry's part is measured against the entry's size.
+
+    An entry of z counts as at least `least_share` of the largest, so that it can take up the error
+    of a row whose terms all vanish. An entry on a bound stays there. This raises `SubproblemError`
+    if a factorisation fails.
+    """
+    assert problem.A is not None
+    z_lower, z_upper = problem.z_box or (-np.inf, np.inf)
+    z_sizes = np.maximum(np.abs(z), least_share * np.abs(z).max())
+    x_units = _within_the_room(np.abs(x), x, problem.lower, problem.upper)
+    z_units = _within_the_room(z_sizes, z, z_lower, z_upper)
+    units = np.append(x_units, z_units)
+
+    C = matrices.side_by_side(problem.A, problem.B)
+    lengths = np.sqrt(matrices.mapped(np.square, C) @ units**2)
+    can_move = np.flatnonzero(lengths > 0)
+    if not len(can_move):
+        return x, z
+    rows = matrices.scaled(1 / lengths[can_move], C[can_move], units)
+    misses = -problem.residual(x, z)[can_move] / lengths[can_move]
+    x_move, z_move = np.split(units * repair.shortest_move(rows, misses), [len(x)])
+    return np.clip(x + x_move, problem.lower, problem.upper), np.clip(z + z_move, z_lower, z_upper)
+
+
+def _within_the_room(
+    sizes: Array, values: Array, lower: Array | float, upper: Array | float
+) -> Array:
+    """Limit each size to its value's distance from the nearer bound."""
+    room = np.minimum(values - lower, upper - values)
+    return np.clip(room, 0, sizes)
