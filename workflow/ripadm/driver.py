@@ -10,17 +10,18 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from pkgutil import resolve_name
 from typing import Any
 
 import numpy as np
 
-from ripadm import clock
+from ripadm import clock, stopping
 from ripadm.distances import Distance
 from ripadm.inputs import advice, checks, memory
-from ripadm.inputs.errors import InputError, SubproblemError, unknown
+from ripadm.inputs.errors import InputError, SubproblemError
 from ripadm.iterate import Iterate, StoppingRule
 from ripadm.linalg.arrays import Array, norm
-from ripadm.methods import DEFAULT_TOLERANCE, GOLDEN_RATIO
+from ripadm.methods import GOLDEN_RATIO
 from ripadm.methods.choice import Choice, choose
 from ripadm.methods.options import MethodFunction
 from ripadm.problems.base import Problem
@@ -195,7 +196,7 @@ class Setup:
 
     choice: Choice
     problem: Problem
-    stop: str  # the name of the rule
+    stop: stopping.Rule  # what is known about the rule
     stopping_rule: StoppingRule
 
     def iterates(self) -> Iterator[Iterate]:
@@ -227,31 +228,9 @@ def prepare(
                 stacklevel=3,
             )
 
-    if stop not in DEFAULT_TOLERANCE:
-        raise unknown("stopping rule", stop, DEFAULT_TOLERANCE)
-    tol = DEFAULT_TOLERANCE[stop] if tol is None else checks.positive("tol", tol)
-    if stop == "kkt":
-        return Setup(choice, problem, stop, problem.kkt_rule(tol))
-    return Setup(choice, problem, stop, _thesis_rule(problem, tol, optimum))
-
-
-def _thesis_rule(problem: Problem, tol: float, optimum: float | None) -> StoppingRule:
-    """Make the rule |objective − optimum| < tol. A method's own `stop_measure` replaces it."""
-    if optimum is None and problem.thesis_rule_needs_optimum:
-        raise InputError("stop='thesis' needs optimum=, the optimal value. Or use stop='kkt'.")
-    if optimum in (None, math.inf, -math.inf):
-        target = math.nan  # never reached; the run then ends with the proof that it is infinite
-    else:
-        target = checks.number("optimum", optimum)
-
-    def rule(point: Iterate) -> Iterate | None:
-        if point.notes and "stop_measure" in point.notes:
-            is_met = point.notes["stop_measure"] <= tol
-        else:
-            is_met = abs(problem.objective(point) - target) < tol
-        return point if is_met else None
-
-    return rule
+    rule = stopping.find(stop)
+    tol = rule.default_tol if tol is None else checks.positive("tol", tol)
+    return Setup(choice, problem, rule, resolve_name(rule.function)(problem, tol, optimum))
 
 
 class _Run:
@@ -281,8 +260,7 @@ class _Run:
         self.clock_origin = clock.now() - self.seconds
         with clock.limited(self.time_limit - self.seconds):
             status, message = self._outcome()
-            # The thesis's rule ignores the constraints, so meeting it does not prove feasibility.
-            if status != "converged" or self.setup.stop == "thesis":
+            if status != "converged" or not self.setup.stop.tests_optimality:
                 status = self._certified_status(self._finite_point(), math.inf) or status
         objective, primal_residual, dual_residual = self._final_measures()
         return Result(

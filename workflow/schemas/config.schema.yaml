@@ -1,7 +1,8 @@
 $schema: https://json-schema.org/draft/2020-12/schema
 description: >-
   The config of the ripadm workflow. An `error` entry replaces the validator's message. The key
-  `problem` and the problems' parameters are added from benchmark/experiments/catalogue.py.
+  `problem` and the problems' parameters are added from benchmark/experiments/catalogue.py, and the
+  values of `stop` from stopping/__init__.py.
 type: object
 additionalProperties: false
 required: [experiments]
@@ -26,9 +27,7 @@ properties:
           - &penalty {anyOf: [*positive, {const: auto}]}
           - {type: array, minItems: 1, items: *penalty}
         error: must be a positive number or auto, or a list of these
-      stop:
-        anyOf: [&stop {enum: [thesis, kkt]}, {type: array, minItems: 1, items: *stop}]
-        error: must be thesis or kkt, or a list of these
+      stop: {}
       inner:
         anyOf: [&inner {enum: [tuned, cvxpy]}, {type: array, minItems: 1, items: *inner}]
         error: must be tuned or cvxpy, or a list of these

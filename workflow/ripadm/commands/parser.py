@@ -3,7 +3,7 @@
 from argparse import ArgumentParser
 from pathlib import Path
 
-from ripadm import __version__, methods
+from ripadm import __version__, methods, stopping
 from ripadm.benchmark.experiments import catalogue
 from ripadm.benchmark.experiments.catalogue import Kind
 from ripadm.datasets.matrices.layouts import Layout
@@ -160,11 +160,12 @@ def _add_method_options(parser: ArgumentParser, family: Family) -> None:
         )
     add(
         "--stop",
-        choices=list(methods.DEFAULT_TOLERANCE),
+        choices=list(stopping.RULES),
         default="kkt",
         help="stopping rule (default: kkt)",
     )
-    add("--tol", type=float, metavar="T", help="tolerance (default: 1e-6 for kkt, 1e-5 for thesis)")
+    defaults = [f"{rule.default_tol:g} for {name}" for name, rule in stopping.RULES.items()]
+    add("--tol", type=float, metavar="T", help=f"tolerance (default: {', '.join(defaults)})")
     add("--max-iterations", type=int, default=100_000, metavar="K", help="default: 100000")
     add("--time-limit", type=float, metavar="SECONDS", help="in CPU seconds (default: none)")
 

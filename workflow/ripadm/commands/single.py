@@ -11,7 +11,7 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from ripadm import clock
+from ripadm import clock, stopping
 from ripadm.benchmark.console import CLEAR_LINE
 from ripadm.benchmark.experiments.spec import Instance, Run, Settings
 from ripadm.benchmark.timing import measure
@@ -95,7 +95,7 @@ def _settings(arguments: Namespace, choice: Choice) -> Settings:
 
 def _optimum_if_wanted(problem: Any, stop: str) -> float | None:
     """Compute the optimum if the stopping rule needs it, or if a closed form gives it for free."""
-    if stop != "thesis" and not problem.optimum_has_a_closed_form:
+    if not stopping.find(stop).needs_optimum and not problem.optimum_has_a_closed_form:
         return None
     try:
         return problem.optimum()

@@ -29,7 +29,6 @@ from typing import Any
 from ripadm.inputs.errors import InputError, unknown
 from ripadm.problems.family import Family
 
-DEFAULT_TOLERANCE = {"kkt": 1e-6, "thesis": 1e-5}  # of each stopping rule
 GOLDEN_RATIO = (1 + 5**0.5) / 2  # convergence is proven for ρ below it (Theorem 3.1)
 
 # The arguments of `solve` that belong to the method, and not to the stopping rule or the limits.

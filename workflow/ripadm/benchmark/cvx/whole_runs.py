@@ -6,11 +6,12 @@ Nothing here is fitted, and neither our solvers nor the printed values take part
 import math
 from typing import Any, NamedTuple, Self
 
+from ripadm import stopping
 from ripadm.benchmark.cvx import request, session
 from ripadm.benchmark.cvx.installation import Installation
 from ripadm.problems.separable import Separable
 
-TOLERANCE = 1e-5  # of the thesis's stopping rule, in its section 4.1
+TOLERANCE = stopping.RULES["thesis"].default_tol
 # The files of the driver that decide a whole run. An edit of their code outdates the stored runs.
 DRIVER_FILES = (
     "iteration.m",

@@ -11,6 +11,7 @@ import yaml
 from jsonschema import Draft202012Validator, ValidationError
 from jsonschema.exceptions import best_match
 
+from ripadm import stopping
 from ripadm.benchmark.experiments import catalogue
 from ripadm.inputs import files
 from ripadm.inputs.errors import InputError, unknown
@@ -50,7 +51,7 @@ def validate(raw: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _schema(raw: Mapping[str, Any]) -> dict[str, Any]:
-    """Read the schema, and add the names and parameters of the problems to it."""
+    """Read the schema, and add the problems, their parameters and the stopping rules to it."""
     schema = yaml.safe_load(SCHEMA.read_bytes())
     own_problems = raw.get("problems")
     names = list(catalogue.PROBLEMS)
@@ -64,11 +65,21 @@ def _schema(raw: Mapping[str, Any]) -> dict[str, Any]:
         keys[name] = first if all_agree else {"type": "number"}
 
     sections = schema["properties"]
+    # Every block shares this one dict with `settings`, through an anchor in the YAML.
+    sections["settings"]["properties"]["stop"].update(_one_or_several(list(stopping.RULES)))
     sections["experiments"]["items"]["properties"].update(keys)
     for study in sections["studies"]["properties"].values():
         if "items" in study:  # a list of blocks like experiments
             study["items"]["properties"].update(keys)
     return schema
+
+
+def _one_or_several(names: list[str]) -> dict[str, Any]:
+    one = {"enum": names}
+    return {
+        "anyOf": [one, {"type": "array", "minItems": 1, "items": one}],
+        "error": f"must be {' or '.join(names)}, or a list of these",
+    }
 
 
 def _with_numbers_read(value: Any, key: str = "") -> Any:

@@ -8,7 +8,7 @@ from dataclasses import fields
 from itertools import product
 from typing import Any
 
-from ripadm import methods
+from ripadm import methods, stopping
 from ripadm.benchmark.experiments import catalogue
 from ripadm.benchmark.experiments.spec import Instance, Run, Settings
 from ripadm.datasets.thesis_sets import THESIS_SETS, is_matrix_file
@@ -71,7 +71,7 @@ def _variants(block: Block, config: Config) -> list[tuple[str, Settings]]:
         choices = _choices(method, block, config)
         for values in product(*choices.values()):
             chosen = dict(zip(choices, values, strict=True))
-            usual_tol = methods.DEFAULT_TOLERANCE[chosen.get("stop", Settings.stop)]
+            usual_tol = stopping.RULES[chosen.get("stop", Settings.stop)].default_tol
             if chosen.get("tol") == usual_tol:
                 del chosen["tol"]  # it is the same run as with the tolerance left out
             variants.append((method, Settings(**chosen)))

@@ -10,6 +10,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields, replace
 from typing import Any, NamedTuple, Self
 
+from ripadm import stopping
 from ripadm.benchmark.experiments import catalogue
 from ripadm.benchmark.experiments.catalogue import Kind
 
@@ -103,6 +104,10 @@ class Settings:
     relaxation: float | None = None
     max_iterations: int = 100_000
     time_limit: float | None = 600.0
+
+    @property
+    def rule(self) -> stopping.Rule:
+        return stopping.find(self.stop)
 
     def changes(self) -> dict[str, Any]:
         """Return the settings that differ from their defaults."""

@@ -19,9 +19,9 @@ DIGEST_LENGTH = 16  # hexadecimal digits, which is plenty to tell two versions a
 # The package's index names every problem, but loads only the one that is asked for.
 _INDEX = PACKAGE / "__init__.py"
 
-# The table of methods names its functions as text, so no import leads to them. Code that may call
-# any method or problem, as a user's own file may, depends on all of these.
-WHOLE_LIBRARY = ("methods/*.py", "problems/*.py", "steps/*.py", "quadratic/*.py")
+# The tables of methods and of stopping rules name their functions as text, so no import leads to
+# them. Code that may call any of them, as a user's own file may, depends on all of these.
+WHOLE_LIBRARY = ("methods/*.py", "problems/*.py", "stopping/*.py", "steps/*.py", "quadratic/*.py")
 # What a module uses without importing it. The patterns are tried from the package's folder, and
 # from the workflow's.
 _ALSO_USES = {

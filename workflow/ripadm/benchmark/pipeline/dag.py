@@ -158,7 +158,7 @@ class Jobs:
     def run_code(self, wildcards: Any) -> list[str]:
         run = self.runs[wildcards.run]
         own_files = self.plan.own_files(run)
-        modules = [f"{_JOBS}.solve"]
+        modules = [f"{_JOBS}.solve", run.settings.rule.function]
         if not own_files.method:
             modules.append(methods.find(run.method, run.instance.kind.family).function)
         return _code_with_problem(run.instance, own_files.paths, *modules)

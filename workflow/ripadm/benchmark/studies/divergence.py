@@ -41,7 +41,7 @@ def edges(sweeps: Iterable[Iterable[Record]]) -> list[Edge]:
         beyond = [
             record
             for record in sorted(sweep, key=_rho)
-            if record.run.settings.stop == "kkt" and _rho(record) >= GOLDEN_RATIO
+            if record.run.settings.rule.tests_optimality and _rho(record) >= GOLDEN_RATIO
         ]
         if beyond:
             found.append(_edge(beyond))

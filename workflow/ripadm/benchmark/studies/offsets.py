@@ -11,7 +11,7 @@ from itertools import islice
 from matplotlib.figure import Figure
 from threadpoolctl import threadpool_limits
 
-from ripadm import driver, methods
+from ripadm import driver, stopping
 from ripadm.benchmark.experiments import instances
 from ripadm.benchmark.experiments.records import Record
 from ripadm.benchmark.experiments.spec import Instance
@@ -25,7 +25,7 @@ from ripadm.benchmark.studies.intervals import Interval
 from ripadm.benchmark.studies.section import Evidence, Section, outside_the_proof_allowed
 from ripadm.benchmark.timing import measure
 
-_TOLERANCE = methods.DEFAULT_TOLERANCE["thesis"]
+_TOLERANCE = stopping.RULES["thesis"].default_tol
 # A reference value that is wrong by more than the rule's tolerance would be of no use to the rule.
 SEARCHED = Interval(-_TOLERANCE, _TOLERANCE)
 _LINEAR_WITHIN = 1e-8  # the figure's axis is linear this close to 0, and logarithmic beyond

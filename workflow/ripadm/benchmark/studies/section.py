@@ -15,8 +15,6 @@ from ripadm.benchmark.report.tables.markup import Table
 from ripadm.benchmark.results.results import Results
 from ripadm.benchmark.timing.races import Races
 
-RULE_NAMES = {"thesis": "thesis's rule", "kkt": "KKT rule"}  # by the setting `stop`
-
 
 @dataclass(frozen=True)
 class Evidence:

@@ -19,7 +19,6 @@ from ripadm.benchmark.report.labels import instance_name
 from ripadm.benchmark.report.tables.markup import Cell, Column, Table
 from ripadm.benchmark.results.results import INFEASIBLE_STOP, is_infeasible_stop
 from ripadm.benchmark.studies.section import (
-    RULE_NAMES,
     Evidence,
     Section,
     iterations,
@@ -59,7 +58,7 @@ def study(evidence: Evidence) -> Section:
         file = evidence.instance_files[stored.kl.run.instance]
         repeated = _Pair(from_zero(stored.log_quad, file), from_zero(stored.kl, file))
         cases.append({1: stored, 0: repeated})
-    by_rule = grouped(cases, lambda case: RULE_NAMES[case[1].kl.run.settings.stop])
+    by_rule = grouped(cases, lambda case: case[1].kl.run.settings.rule.label)
 
     opening = (
         "The thesis runs RIPADM with two proximal distances, log-quad and Kullback-Leibler (KL), "

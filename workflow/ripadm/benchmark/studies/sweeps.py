@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from ripadm import stopping
 from ripadm.benchmark.experiments.records import Record
 from ripadm.benchmark.experiments.spec import spell
 from ripadm.benchmark.grouping import grouped
@@ -17,7 +18,7 @@ from ripadm.benchmark.report.figures import looks, plotting
 from ripadm.benchmark.report.labels import instance_name, method_name
 from ripadm.benchmark.report.tables.markup import ABSENT, Cell, Table
 from ripadm.benchmark.studies import divergence
-from ripadm.benchmark.studies.section import RULE_NAMES, Evidence, Section, iterations
+from ripadm.benchmark.studies.section import Evidence, Section, iterations
 from ripadm.inputs.errors import InputError
 from ripadm.methods import GOLDEN_RATIO
 
@@ -137,11 +138,7 @@ def penalty(evidence: Evidence) -> Section:
 
 def _section(found: list[Record], setting: _Setting, title: str, opening: str) -> Section:
     cases = _cases(found, setting)
-    rules = (
-        "The thesis's rule stops a run when its objective is near the optimum, and the KKT rule "
-        "when all the optimality conditions hold."
-    )
-    paragraphs = [f"{opening} {rules}"]
+    paragraphs = [" ".join([opening, *_explained_rules(found)])]
     findings = _findings(cases, setting)
     paragraphs.append(" ".join(findings))
     values = sorted({setting.value(record) for record in found})
@@ -155,13 +152,19 @@ def _section(found: list[Record], setting: _Setting, title: str, opening: str) -
     )
 
 
+def _explained_rules(found: list[Record]) -> list[str]:
+    used = {record.run.settings.rule for record in found}
+    rules = [rule for rule in stopping.RULES.values() if rule in used]
+    return [f"The {rule.label} stops a run when {rule.stops_when}." for rule in rules]
+
+
 def _cases(found: list[Record], setting: _Setting) -> list[_Case]:
     """Sort the runs into cases, with those under the thesis's rule first."""
     cases = []
-    for rule, rule_name in RULE_NAMES.items():
-        under_rule = [record for record in found if record.run.settings.stop == rule]
+    for rule in stopping.RULES.values():
+        under_rule = [record for record in found if record.run.settings.rule == rule]
         for runs in grouped(under_rule, lambda record: record.run.instance).values():
-            cases.append(_Case(f"{instance_name(runs[0])}, {rule_name}", _sweeps(runs, setting)))
+            cases.append(_Case(f"{instance_name(runs[0])}, {rule.label}", _sweeps(runs, setting)))
     return cases
 
 
@@ -194,7 +197,7 @@ def _findings(cases: list[_Case], setting: _Setting) -> list[str]:
         f"{symbol}=1 takes the fewest iterations in {usual_is_best} of {len(comparable)} "
         "combinations of a method, an instance and a stopping rule.",
         f"Another value gains the most for {method_name(best)} on {instance_name(best)} under the "
-        f"{RULE_NAMES[best.run.settings.stop]}: {usual.iterations} iterations at {symbol}=1, and "
+        f"{best.run.settings.rule.label}: {usual.iterations} iterations at {symbol}=1, and "
         f"{best.iterations} at {symbol}={spell(setting.value(best))}.",
     ]
 

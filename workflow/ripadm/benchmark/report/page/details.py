@@ -8,7 +8,6 @@ from ripadm.benchmark.experiments.spec import spell
 from ripadm.benchmark.grouping import grouped
 from ripadm.benchmark.report.tables.markup import Table
 from ripadm.benchmark.results.results import Results
-from ripadm.methods import DEFAULT_TOLERANCE
 
 
 def differences(results: Results) -> list[Table]:
@@ -106,5 +105,5 @@ def _settings_table(results: Results, found: list[Record]) -> Table:
 def _spelled_settings(record: Record) -> dict[str, str]:
     settings = asdict(record.run.settings)
     if settings["tol"] is None:
-        settings["tol"] = DEFAULT_TOLERANCE[settings["stop"]]
+        settings["tol"] = record.run.settings.rule.default_tol
     return {name: "default" if value is None else spell(value) for name, value in settings.items()}
