@@ -39,7 +39,7 @@ def known_ratios() -> None:
         if ratio is not None:
             value = f"{ratio.value:.3f}"
             interval = f"{ratio.low:.3f}–{ratio.high:.3f}"
-            rows.append([name, COPIES[name], value, interval, ratio.rounds, ratio.outcome])
+            rows.append([name, COPIES[name], value, interval, ratio.rounds, ratio.outcome()])
     show(
         f"RIPADM on the LASSO {size}, against one run of itself",
         ["Runner", "True ratio", "Ratio", "Interval", "Rounds", "Outcome"],

@@ -46,7 +46,7 @@ def test_rounds_find_the_truth_through_drift_and_bursts(true_ratio, right, wrong
     for seed in range(100):
         machine = noisy_machine(seed, {"a": true_ratio, "b": 1})
         rounds = ratios.run_rounds(A_AGAINST_B, machine, np.inf)
-        outcomes[ratios.paired(rounds, "a", "b").outcome] += 1
+        outcomes[ratios.paired(rounds, "a", "b").outcome()] += 1
     assert outcomes[right] >= 90
     assert not outcomes[wrong]
 
@@ -86,7 +86,7 @@ def test_one_spoilt_round_does_not_move_the_estimate():
     ],
 )
 def test_outcome_turns_at_the_margin_and_needs_a_narrow_interval(value, low, high, outcome):
-    assert Ratio(value, low, high).outcome == outcome
+    assert Ratio(value, low, high).outcome() == outcome
 
 
 @pytest.mark.parametrize(
@@ -134,7 +134,7 @@ def test_contestants_rotate_and_leave_once_their_contests_are_settled():
     assert order[:9] == ["a", "slow", "close", "slow", "close", "a", "close", "a", "slow"]
     assert order.count("slow") == 3
     assert len(rounds) == ratios.MOST_ROUNDS
-    assert ratios.paired(rounds, "close", "a").outcome == "unresolved"
+    assert ratios.paired(rounds, "close", "a").outcome() == "unresolved"
 
 
 def test_turns_alternate_and_all_of_them_count():

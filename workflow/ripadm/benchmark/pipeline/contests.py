@@ -11,8 +11,7 @@ from ripadm.benchmark.thesis import claims
 from ripadm.benchmark.thesis.claims import Claim
 from ripadm.benchmark.timing.ratios import Contest
 
-# These studies compare the time of each run with that of the first run on its instance.
-_STUDIES_WITH_A_BASELINE = ("seeds", "methods", "confound")
+_STUDIES_THAT_RANK_ALL_RUNS = ("methods", "confound")
 
 
 def of_plan(plan: Plan) -> list[Contest[Run]]:
@@ -34,19 +33,13 @@ def of_study(plan: Plan, name: str) -> list[Contest[Run]]:
         runs = {key: plan.under_kkt(run) for key, run in reference.counterparts(plan).items()}
         conclusions = [claim for claim in claims.conclusions() if claim.comparable]
         return list(_of_claims(conclusions, runs))
-    found = []
-    if name in _STUDIES_WITH_A_BASELINE:
-        for baseline, *others in grouped(plan.studies[name], lambda run: run.instance).values():
-            found += [Contest(baseline, other) for other in others]
-            found += _of_the_second_proposal(others)
+    found: list[Contest[Run]] = []
+    for rivals in grouped(plan.studies[name], lambda run: run.instance).values():
+        if name in _STUDIES_THAT_RANK_ALL_RUNS:
+            found += [Contest(first, second) for first, second in combinations(rivals, 2)]
+        elif name == "seeds":  # it compares each run with the first on its instance
+            found += [Contest(rivals[0], other) for other in rivals[1:]]
     return found
-
-
-def _of_the_second_proposal(runs: list[Run]) -> list[Contest[Run]]:
-    """The thesis's generalised RIPADM is also compared with GADM, which it builds on."""
-    proposals = [run for run in runs if run.method == "ripadm-generalized"]
-    baselines = [run for run in runs if run.method == "gadm"]
-    return [Contest(proposal, baseline) for proposal in proposals for baseline in baselines]
 
 
 def _of_claims(listed: Iterable[Claim], runs: Mapping[Key, Run]) -> Iterator[Contest[Run]]:

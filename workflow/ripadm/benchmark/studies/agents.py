@@ -90,7 +90,7 @@ def _trial(instance: Instance) -> _Trial:
     ratio = ratios.paired(rounds, "agpm", "pdipm")
     if ratio is None:
         return _Trial(iterations, "unresolved")
-    return _Trial(iterations, ratio.outcome)
+    return _Trial(iterations, ratio.outcome())
 
 
 def _counts(trials: list[_Trial], method: str) -> list[float]:

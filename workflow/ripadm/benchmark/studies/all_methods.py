@@ -46,7 +46,7 @@ def study(evidence: Evidence) -> Section:
         row = grid.setdefault(label(record.run), {})
         row[instance_name(record)] = record
 
-    fastest = _fastest_runs(by_instance, evidence.races)
+    fastest = [record for runs in by_instance.values() for record in evidence.races.fastest(runs)]
     not_converged = [record for record in found if not record.converged]
     paragraphs = [
         "Which method should one choose? The thesis compares RIPADM with two others, but describes "
@@ -54,7 +54,10 @@ def study(evidence: Evidence) -> Section:
         f"methods in the table on {len(instances)} instances."
     ]
     if fastest:
-        paragraphs.append(f"The fastest is {_counted(fastest, label)}.")
+        paragraphs.append(
+            f"The fastest is {_counted(fastest, label)}. Methods that are tied on an instance, or "
+            "too close to tell apart, all count."
+        )
     if not_converged:
         paragraphs.append(f"Some runs do not converge: {_counted(not_converged, label)}.")
     judged = [proposal(found, method, evidence.races, source) for method, source in _PROPOSALS]
@@ -122,25 +125,6 @@ def proposal(found: list[Record], method: str, races: Races, source: str = "ripa
     return text
 
 
-def _fastest_runs(by_instance: dict[str, list[Record]], races: Races) -> list[Record]:
-    """Return the fastest run on each instance, among those that converged."""
-
-    def relative_time(record: Record) -> float:
-        """Return its time over that of the instance's first run, against which it was timed."""
-        first = by_instance[instance_name(record)][0]
-        ratio = races.ratio(record, first)
-        if ratio is None:
-            return record.cpu_seconds / max(first.cpu_seconds, plotting.SMALLEST_COST)
-        return ratio.value
-
-    fastest = []
-    for runs in by_instance.values():
-        converged = [record for record in runs if record.converged]
-        if converged:
-            fastest.append(min(converged, key=relative_time))
-    return fastest
-
-
 def _figure(grid: Grid, instances: list[str], label: Callable[[Run], str]) -> Figure:
     """Draw the profile on the instances that every variant ran on, or else on the first."""
     groups = []
@@ -163,8 +147,8 @@ def _times_table(grid: Grid, instances: list[str], fastest: list[Record]) -> Tab
         rows.append([variant, *(cells.get(instance, ABSENT) for instance in instances)])
     note = (
         "> marks a run that hit a limit. Clarabel and OSQP solve the whole problem; their times "
-        "include cvxpy's modelling. Bold marks the fastest when the methods are timed side by side "
-        "with the first one, which can differ from the smallest time shown."
+        "include cvxpy's modelling. A time is bold unless another method is clearly faster when the "
+        "two are timed side by side, so the smallest time shown may not be the only one."
     )
     return Table.of("CPU seconds", ["Method", *instances], rows, notes=[note])
 

@@ -77,7 +77,16 @@ class Races:
         ratio = self.ratio(first, second)
         if ratio is None:
             return "untested"
-        outcome = ratio.times(factor).outcome
+        outcome = ratio.times(factor).outcome()
         if stands_despite_limits(first, second, won=outcome == "faster", lost=outcome == "slower"):
             return outcome
         return "untested"
+
+    def fastest(self, rivals: Iterable[Record]) -> list[Record]:
+        """Of some runs on one instance, list those that converged and are slower than no other."""
+        converged = [record for record in rivals if record.converged]
+        return [
+            record
+            for record in converged
+            if all(self.outcome(record, rival) != "slower" for rival in converged)
+        ]

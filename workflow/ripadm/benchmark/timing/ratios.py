@@ -20,6 +20,7 @@ from typing import Generic, NamedTuple, Self, TypeVar
 # Times within this factor are equal. It is about as far as one ratio moves from build to build,
 # which an interval from a single process does not show.
 MARGIN = 1.15
+NO_MARGIN = 1.0  # with which the ratio alone decides, as it does in the thesis
 # The chance that the true median lies beyond one given end of the interval, for a 95 % interval.
 TAIL_PROBABILITY = 0.025
 # The sign test needs six rounds for such an interval. Until then, the range of the ratios stands in
@@ -69,19 +70,26 @@ class Ratio(NamedTuple):
             high = ordered[-rank]
         return cls(median(ordered), low, high, rounds)
 
+    @classmethod
+    def exact(cls, value: float) -> Self:
+        """Take a ratio at its face value, as one of two printed times must be."""
+        return cls(value, low=value, high=value)
+
     def times(self, factor: float) -> "Ratio":
         """Multiply the ratio and its interval, to ask whether a run is `factor` times faster."""
         return Ratio(self.value * factor, self.low * factor, self.high * factor, self.rounds)
 
-    @property
-    def outcome(self) -> str:
-        """What the first run is: `faster`, `slower`, `equal` or `unresolved`."""
-        if self.value < 1 / MARGIN and self.high < 1:
+    def outcome(self, margin: float = MARGIN) -> str:
+        """Say what the first run is: `faster`, `slower`, `equal` or `unresolved`.
+
+        This is the project's one comparison of two times.
+        """
+        if self.value < 1 / margin and self.high < 1:
             return "faster"
-        if self.value > MARGIN and self.low > 1:
+        if self.value > margin and self.low > 1:
             return "slower"
-        is_close = 1 / MARGIN <= self.value <= MARGIN
-        is_precise = self.low > MARGIN**-2 and self.high < MARGIN**2
+        is_close = 1 / margin <= self.value <= margin
+        is_precise = self.low >= margin**-2 and self.high <= margin**2
         if is_close and is_precise:
             return "equal"
         return "unresolved"
@@ -159,7 +167,7 @@ def _needs_another_round(contest: Contest[T], rounds: list[dict[T, float]], budg
     spent = sum(sum(seconds.values()) for seconds in rounds)
     if spent < budget:
         return not ratio.settled
-    return ratio.outcome == "unresolved" and len(rounds) < ENOUGH_ROUNDS
+    return ratio.outcome() == "unresolved" and len(rounds) < ENOUGH_ROUNDS
 
 
 def _runs_in(contests: Iterable[Contest[T]]) -> list[T]:

@@ -21,7 +21,7 @@ def main(race: dict[str, Any], instance: str, records: list[str], output: str) -
             continue
         if first.has_children or second.has_children:
             continue  # the clock of a turn would miss their time
-        if races.unpaired(first, second).times(contest.factor).outcome == "unresolved":
+        if races.unpaired(first, second).times(contest.factor).outcome() == "unresolved":
             close_contests.append(contest)
 
     rounds = []

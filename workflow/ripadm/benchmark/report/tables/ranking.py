@@ -3,7 +3,7 @@
 Each run is timed in a job of its own, under whatever load the machine had just then. Close runs are
 also timed side by side, which gives a far better ratio. A table that mixed the two could show a
 larger time as the winner. So one run keeps its own mean time, and every other time is that one
-multiplied by a measured ratio. The ratios and the bold type then follow from the times as shown.
+multiplied by a measured ratio. The bold type follows the outcomes of the contests.
 """
 
 from ripadm.benchmark.experiments.records import Record
@@ -23,6 +23,7 @@ class Ranking:
         self.has_rivals = len(rivals) > 1
         self._races = races
         self._converged = [rival for rival in rivals if rival.converged]
+        self._fastest = races.fastest(rivals)
 
     def seconds(self, record: Record) -> float:
         """Return a run's time on the common scale, rounded as the table shows it."""
@@ -43,11 +44,7 @@ class Ranking:
         return self._races.outcome(record, self.first) == "unresolved"
 
     def is_fastest(self, record: Record) -> bool:
-        """Whether the run has the least time, or one within the margin of measurement of that."""
-        if not (self.has_rivals and record.converged):
-            return False
-        least = min(self.seconds(rival) for rival in self._converged)
-        return self.seconds(record) <= ratios.MARGIN * least
+        return self.has_rivals and record in self._fastest
 
     def has_fewest_iterations(self, record: Record) -> bool:
         if not (self.has_rivals and record.converged):
