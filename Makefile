@@ -28,7 +28,7 @@ all: .venv/.installed
 original cvx cvx-runs studies: .venv/.installed
 	$(RUN) $(subst -,_,$@) --cores $(CORES) $(ARGS)
 
-## tables        Rewrite docs/tables.md and data/recorded/ from a full build
+## tables        Record this build's results in data/recorded/, and rewrite docs/tables.md
 tables: .venv/.installed
 	$(BIN)/python -m ripadm.commands.publish
 

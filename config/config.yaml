@@ -90,7 +90,7 @@ experiments:
 # cvx: {folder: ~/cvx, program: octave} # or matlab
 
 # Built by `snakemake --cores N cvx_runs`: whole runs with CVX, as the thesis made them. Any cell of
-# Tables 4.1-4.7 can be listed. adm-formula is a control: ADM with its x-step by the formula.
+# Tables 4.1-4.10 can be listed. adm-formula is a control: ADM with its x-step by the formula.
 cvx_runs:
   - problem: lasso
     instances: [10x30, 30x50]

@@ -9,9 +9,9 @@
 # have no Python that works.
 set -eu
 
-SUPPORTED="Python 3.11, 3.12 or 3.13"
-VERSIONS="3.13 3.12 3.11" # in order of preference
-UV_REQUEST="cpython>=3.11,<3.14"
+SUPPORTED="Python 3.11 to 3.14"
+VERSIONS="3.14 3.13 3.12 3.11" # in order of preference
+UV_REQUEST="cpython>=3.11,<3.15"
 LOG=.venv/install.log
 
 PYTHON=${PYTHON:-}

@@ -86,8 +86,11 @@ def build(content, page=False, original=False, races=True, sources=None, drawn=T
     claims()
     if page:
         theory()
-        draw = figures if drawn else blank_figures
-        draw(outputs.figures(plan))
+        blank_figures(outputs.figures(plan))
+        if (
+            drawn
+        ):  # the two explanations are the same in every build, and test_figures.py draws them
+            figures([name for name in outputs.figures(plan) if name not in ("idea", "energy")])
         for name in plan.studies:
             study(name)
         report()
@@ -158,13 +161,14 @@ def study(name):
     )
 
 
-def report():
-    """Draw the figure of the control, and write the page."""
+def report(drawn=False):
+    """Write the page, with the figure of the control or a blank one."""
     inputs = ResultFiles.in_the_usual_places()
     control = "figures/control.png"
-    job("control_figure")(
-        inputs.config, inputs.records, inputs.cvx_samples, control, "figures/control.pdf"
-    )
+    if drawn:
+        job("control_figure")(inputs, control, "figures/control.pdf")
+    else:
+        blank_figures(["control"])
     images = [f"figures/{name}.png" for name in outputs.figures(stored_plan())]
     job("page")(inputs, images, control, "results/report.html")
 

@@ -13,8 +13,11 @@ import numpy as np
 import pytest
 import yaml
 
+import warm_snakemake
 from ripadm import ConstrainedLasso, TwinSvm
 from ripadm.benchmark.experiments.records import Record
+from ripadm.benchmark.results.cvx_runs import WholeRun
+from ripadm.benchmark.results.cvx_samples import StepTime
 
 ROOT = Path(__file__).parents[1]
 TRACKED = [
@@ -135,12 +138,35 @@ def made_up(run, **changes):
     return replace(record, **changes)
 
 
+def made_up_whole_run(key, **changes):
+    problem, instance, method, rho = key
+    run = WholeRun(
+        problem, instance, method, float(rho), status="converged", iterations=10, objective=1.0,
+        optimum=1.0, cpu_seconds=1.0, primal_residual=0.0, inaccurate_steps=0, substitute=False,
+        fingerprint="0" * 64, cpu_model="one", versions="CVX 2.2", message="",
+    )  # fmt: skip
+    return replace(run, **changes)
+
+
+def made_up_step_time(key, **changes):
+    problem, instance, method, _ = key
+    row = StepTime(
+        problem, instance, method, status="Solved", calls=1, seconds_per_iteration=1.0,
+        iterations=10, estimated_seconds=10.0, distance=0.0, cvx_optimum=1.0, form="dual",
+        equality_constraints=1, solver_iterations=1, cpu_model="one", versions="CVX 2.2",
+    )  # fmt: skip
+    return replace(row, **changes)
+
+
 # ---- Real processes, and what they leave
 
 
-def snakemake_command(*arguments, root=ROOT):
-    options = ["--snakefile", str(root / "Snakefile"), "--cores", "2"]
-    return [sys.executable, "-m", "snakemake", *options, *arguments]
+def snakemake_options(root):
+    return ["--snakefile", str(root / "Snakefile"), "--cores", "2"]
+
+
+def snakemake_command(*arguments):
+    return [sys.executable, "-m", "snakemake", *snakemake_options(ROOT), *arguments]
 
 
 def run(command, folder, code=0, **options):
@@ -154,13 +180,20 @@ def run(command, folder, code=0, **options):
         timeout=600,
         **options,
     )
-    assert done.returncode == code, done.stdout[-4000:]
-    assert "Traceback" not in done.stdout, done.stdout[-4000:]
-    return done.stdout
+    return checked(done.returncode, done.stdout, code)
 
 
-def snakemake(folder, *arguments, code=0, root=ROOT, **options):
-    return run(snakemake_command(*arguments, root=root), folder, code, **options)
+def snakemake(folder, *arguments, code=0, root=ROOT, env=None):
+    """As `run` with a `snakemake_command`, but quicker to start."""
+    words = [*snakemake_options(root), *arguments]
+    ending = warm_snakemake.call(words, folder, env or dict(os.environ), is_of_a_copy=root != ROOT)
+    return checked(*ending, code)
+
+
+def checked(exit_code, printed, expected_code):
+    assert exit_code == expected_code, printed[-4000:]
+    assert "Traceback" not in printed, printed[-4000:]
+    return printed
 
 
 def read_csv(path):

@@ -11,6 +11,9 @@ import cvxpy as cp
 import numpy as np
 import pytest
 
+import by_hand
+from ripadm.benchmark.experiments.plan import stored_plan
+from ripadm.benchmark.report.figures import outputs
 from support import ROOT, minimum, read_csv, snakemake
 
 EXAMPLES = ROOT / "examples"
@@ -21,7 +24,7 @@ OPTIONS = ("--configfile", "examples/config.yaml", "--config", "repeats=1")
 def built(tmp_path_factory):
     folder = tmp_path_factory.mktemp("examples")
     shutil.copytree(EXAMPLES, folder / "examples")
-    snakemake(folder, *OPTIONS)
+    snakemake(folder, "results/runs.csv", "robust", *OPTIONS)  # test_docs.py builds the rest
     return folder
 
 
@@ -45,6 +48,8 @@ def test_every_run_reaches_the_optimum_that_cvxpy_finds(built):
 def test_own_problem_gets_a_table_a_figure_and_a_comparison(built, ripadm, monkeypatch):
     monkeypatch.chdir(built)
     assert "Least absolute deviations" in Path("results/tables/robust.md").read_text()
+    assert "convergence_robust_fit" in outputs.figures(stored_plan())
+    by_hand.figures(["convergence_robust_fit"])
     assert Path("figures/convergence_robust_fit.png").exists()
     assert "Runs in both builds: 6." in ripadm("check", "--against", "results").out
 

@@ -5,8 +5,6 @@ import re
 import sys
 from pathlib import Path
 
-import pytest
-
 from support import ROOT, config, copy_checkout, numbers, run, tool, write_config
 
 
@@ -31,27 +29,33 @@ def bound_by_permissions():
     return [tool("setpriv"), "--bounding-set=-dac_override", "--inh-caps=-dac_override"]
 
 
-@pytest.mark.parametrize(("source", "is_read_only"), [("wheel", True), ("git", False)])
-def test_installed_package_runs_the_workflow_in_an_empty_folder(tmp_path, source, is_read_only):
-    """In the read-only case, neither the installed package nor the home folder can be written."""
+def files_in(site):
+    """The contents of the installed modules and data, by path."""
+    paths = [path for path in site.glob("*ripadm/**/*") if path.is_file() and path.suffix != ".pyc"]
+    return {path.relative_to(site): path.read_bytes() for path in paths}
+
+
+def test_installed_package_runs_the_workflow_in_an_empty_folder(tmp_path):
+    """Neither the installed package nor the home folder can be written."""
     checkout = copy_checkout(tmp_path / "checkout")
     site = tmp_path / "site"
-    install(source, checkout, site)
+    install("git", checkout, tmp_path / "from git")
+    install("wheel", checkout, site)
+    assert files_in(tmp_path / "from git") == files_in(site)  # so one build stands for both
+    assert (tmp_path / "from git/bin/ripadm").exists()
     checkout.rename(tmp_path / "gone")
+
     work = tmp_path / "work"
+    home = tmp_path / "home"
     work.mkdir()
-    command = [site / "bin/ripadm", "run", "--cores", "2"]
-    env = {**os.environ, "PYTHONPATH": str(site)}
-    if is_read_only:
-        home = tmp_path / "home"
-        home.mkdir()
-        env["HOME"] = str(home)
-        for name in ("XDG_CACHE_HOME", "XDG_CONFIG_HOME", "MPLCONFIGDIR"):
-            env.pop(name, None)
-        run(["chmod", "-R", "a-w", site, home], ".")
-        refusal = run([*bound_by_permissions(), "touch", site / "a", home / "a"], ".", code=1)
-        assert refusal.count("\n") == 2
-        command = [*bound_by_permissions(), *command]
+    home.mkdir()
+    env = {**os.environ, "PYTHONPATH": str(site), "HOME": str(home)}
+    for name in ("XDG_CACHE_HOME", "XDG_CONFIG_HOME", "MPLCONFIGDIR"):
+        env.pop(name, None)
+    run(["chmod", "-R", "a-w", site, home], ".")
+    refusal = run([*bound_by_permissions(), "touch", site / "a", home / "a"], ".", code=1)
+    assert refusal.count("\n") == 2
+    command = [*bound_by_permissions(), site / "bin/ripadm", "run", "--cores", "2"]
 
     print_root = [sys.executable, "-c", "from ripadm.inputs.files import ROOT; print(ROOT)"]
     assert str(site) in run(print_root, work, env=env)

@@ -111,7 +111,7 @@ def test_a_supported_python3_is_used_with_one_line_printed_and_only_once(machine
     assert machine.installers() == ["pip", "pip"]  # for the pins, and for ripadm
 
 
-@pytest.mark.parametrize("unsupported", ["3.10", "3.14"])
+@pytest.mark.parametrize("unsupported", ["3.10", "3.15"])
 def test_the_newest_supported_python_replaces_an_unsupported_python3(machine, unsupported):
     machine.add_python("bin/python3", unsupported)
     machine.add_python("bin/python3.11", "3.11")
@@ -138,7 +138,7 @@ def test_a_python_that_cannot_make_a_venv_is_passed_over(machine, ability):
 
 @pytest.mark.parametrize("place", ["bin/uv", ".local/bin/uv", ".local/uv/bin/uv"])
 def test_uv_provides_a_python_and_pip_if_none_is_installed(machine, place):
-    machine.add_python("bin/python3", "3.14")
+    machine.add_python("bin/python3", "3.15")
     machine.add_uv(place)
     machine.make()
     assert machine.version() == "Python 3.13.0"
@@ -149,9 +149,9 @@ def test_uv_provides_a_python_and_pip_if_none_is_installed(machine, place):
     ("has_ensurepip", "command"), [("true", "/pip install uv && make"), ("false", "| sh && make")]
 )
 def test_without_python_or_uv_one_line_gives_a_command(machine, has_ensurepip, command):
-    machine.add_python("bin/python3", "3.14", has_ensurepip)
+    machine.add_python("bin/python3", "3.15", has_ensurepip)
     (line,) = machine.make(code=2)
-    assert "3.11, 3.12 or 3.13" in line and line.endswith(command)
+    assert "3.11 to 3.14" in line and line.endswith(command)
 
 
 def test_a_failed_download_by_uv_is_named(machine):
@@ -179,7 +179,7 @@ def test_a_named_python_that_is_unsupported_is_refused(machine, name):
     machine.add_python("bin/python3", "3.12")
     machine.add_python("bin/python3.10", "3.10")
     (line,) = machine.make(f"PYTHON={name}", code=2)
-    assert line.startswith(f"PYTHON={name} does not start Python 3.11, 3.12 or 3.13.")
+    assert line.startswith(f"PYTHON={name} does not start Python 3.11 to 3.14.")
 
 
 # ---- Installing
@@ -222,7 +222,7 @@ def test_a_venv_that_does_not_work_is_replaced(installed, damage):
     if damage == "Python removed":
         (installed.venv / "bin/python").unlink()
     elif damage == "Python upgraded":
-        installed.add_python(installed.venv / "bin/python", "3.14")
+        installed.add_python(installed.venv / "bin/python", "3.15")
     elif damage == "moved":
         installed.add(installed.venv / "bin/pip", "#!/old/place/.venv/bin/python\n")
     else:
@@ -233,7 +233,7 @@ def test_a_venv_that_does_not_work_is_replaced(installed, damage):
 
 
 def test_a_venv_is_kept_if_there_is_no_python_to_replace_it_with(installed):
-    installed.add_python("bin/python3", "3.14")
+    installed.add_python("bin/python3", "3.15")
     (installed.venv / "bin/python").unlink()
     installed.make(code=2)
     assert (installed.venv / "ripadm").exists()

@@ -17,7 +17,7 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        python: ["3.11", "3.13"]
+        python: ["3.11", "3.14"]
     runs-on: ubuntu-24.04 # a named image, since each release has another version of Slurm
     timeout-minutes: 30
     steps:

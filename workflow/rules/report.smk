@@ -109,13 +109,11 @@ for group, figure_names in outputs.figure_groups(plan).items():
 
 
 rule control_figure:
-    """Where RIPADM's lead over ADM comes from: by this build's times with CVX, or recorded ones."""
+    """ADM's time over RIPADM's, by this build's times or, where it lacks any, the recorded ones."""
     name:
         names.free("control_figure")
     input:
-        config=rules.plan.output.config,
-        records=records_of(plan.default_runs),
-        samples=cvx_samples,
+        unpack(result_files),
     output:
         png=report("figures/control.png", caption="../captions/control.rst", category="Figures"),
         pdf="figures/control.pdf",
@@ -127,11 +125,7 @@ rule control_figure:
     params:
         code=jobs.code("control_figure"),
     shell:
-        job(
-            "control_figure",
-            "--config {input.config:q} --records {input.records:q} --samples {input.samples:q}",
-            "--png {output.png:q} --pdf {output.pdf:q}",
-        )
+        job("control_figure", RESULT_FILES, "--png {output.png:q} --pdf {output.pdf:q}")
 
 
 rule page:

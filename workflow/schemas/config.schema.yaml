@@ -120,7 +120,10 @@ properties:
       properties:
         problem: {enum: [lasso, lasso-cost, twsvm]}
         instances: {type: array, minItems: 1, items: {type: string}}
-        methods: {type: array, minItems: 1, items: {enum: [ripadm, adm, pmm, adm-formula]}}
+        methods:
+          type: array
+          minItems: 1
+          items: {enum: [ripadm, adm, pmm, ripadm-kl, adm-formula, adm-formula-prox]}
         rho: *positives
         time_limit: *positive
   original:

@@ -9,6 +9,13 @@ import pytest
 from ripadm.benchmark.cvx.installation import Installation
 
 
+@pytest.fixture(autouse=True)
+def samples_taken(monkeypatch):
+    """Three samples of a run are quicker than ten. This holds for what a test does in process."""
+    monkeypatch.setattr("ripadm.benchmark.cvx.samples.SAMPLES", 3)
+    return 3
+
+
 @pytest.fixture
 def installation(tmp_path, monkeypatch):
     """A folder that passes for CVX's, with stand_in.py on PATH as both Octave and MATLAB."""

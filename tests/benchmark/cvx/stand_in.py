@@ -61,7 +61,7 @@ def iteration(p, s):
     minimise(lagrangian(x, s["z"]) + distances[s["method"]] / 2)
     is_adm = s["method"].startswith("adm")
     minimise(lagrangian(x.value, z) + (0 if is_adm else z_move / 2))
-    has_two_calls = s["method"] in ("adm", "ripadm-kl")
+    has_two_calls = s["method"] == "adm"
     return x.value, z.value, "Solved Solved" if has_two_calls else " Solved"
 
 
@@ -120,7 +120,7 @@ def answer():
     )
     versions = {"cvx": "2.2", "solver": "SDPT3 4.0", "program": "Stand-in 1"}
     optimum = {"status": "Solved", "value": float(os.environ.get("STAND_IN_OPTIMUM", 1.25))}
-    if BEHAVIOUR in ("no exp", "no optimum"):
+    if BEHAVIOUR in ("unsolved samples", "no optimum"):
         optimum = {"status": "Failed", "value": np.nan}
     if "run" in request:
         savemat("answer.mat", {"versions": versions, "optimum": optimum})
@@ -142,7 +142,7 @@ def time_samples(request):
             z = z + 1e-4
         if BEHAVIOUR == "wrong formula" and sample["method"] == "ripadm":
             x, z, statuses = iteration(request["problem"], {**sample, "x": 2 * sample["x"]})
-        if BEHAVIOUR == "no exp" and sample["method"] == "ripadm-kl":
+        if BEHAVIOUR == "unsolved samples" and sample["method"] == "ripadm-kl":
             x = x * np.nan
             statuses = "Failed"
             skipped = has_failed

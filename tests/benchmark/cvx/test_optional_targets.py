@@ -20,7 +20,9 @@ DELIVERABLES = [
 
 
 def measurements():
-    return {path: date for path, date in results_in(".").items() if path.startswith(MEASUREMENTS)}
+    return {
+        path: Path(path).read_text() for path in results_in(".") if path.startswith(MEASUREMENTS)
+    }
 
 
 def page():
@@ -47,11 +49,12 @@ def test_optional_targets_join_the_build_and_stay_in_it(content):
     assert "Study stopping: " in printed and "results/studies/" in printed
     assert "The stopping rule" in page() and "<code>make cvx</code>" in page()
 
-    assert "CVX repeated 12 iterations" in snakemake(".", "cvx")
-    assert "2 of 2 whole runs with CVX converged" in snakemake(".", "original", "cvx_runs")
+    printed = snakemake(".", "cvx", "original", "cvx_runs")
+    assert "CVX repeated 40 iterations" in printed
+    assert "2 of 2 whole runs with CVX converged" in printed
     for part in (
         "The stopping rule",
-        "(times from this build)",
+        "one iteration with CVX (from this build)",
         'id="whole-runs"',
         'id="original"',
     ):
@@ -67,17 +70,60 @@ def test_optional_targets_join_the_build_and_stay_in_it(content):
         Path(path).unlink()
     planned = snakemake(".", "--dry-run")
     assert [path for path in DELIVERABLES if path not in planned] == []
-    snakemake(".")
+    assert not any(f"output: {folder}" in planned for folder in MEASUREMENTS)
+
+    # That holds without CVX too, since such a build keeps what was measured with it.
+    write_config(".", {key: value for key, value in content.items() if key != "cvx"})
+    assert "2 of 2 whole runs with CVX converged" in snakemake(".")
+    assert "one iteration with CVX (from this build)" in page()
     assert results_in(".").keys() == everything
     assert measurements() == measured
 
-    # A build without CVX keeps what was measured with it.
-    write_config(".", {key: value for key, value in content.items() if key != "cvx"})
-    assert "2 of 2 whole runs with CVX converged" in snakemake(".")
-    assert "(times from this build)" in page()
-
     snakemake(".", "--delete-all-output")
     assert results_in(".") == {}
+
+
+@pytest.mark.parametrize("target", ["cvx", "cvx_runs", "original", "studies"])
+def test_each_optional_target_adds_its_own_part_alone(content, target):
+    parts = {
+        "cvx": "results/cvx/steps.csv",
+        "cvx_runs": "results/cvx/runs.csv",
+        "original": "results/original/runs.csv",
+        "studies": "results/studies/stopping.csv",
+    }
+    planned = snakemake(".", "--dry-run", target)
+    assert [name for name in parts if parts[name] in planned] == [target]
+
+
+def test_each_job_is_handed_every_kind_of_result_that_it_judges_or_shows(content):
+    races = "--races results/races/main/twsvm/DIA.json"
+    original_races = "results/races/original/twsvm/DIA.json"
+    everything = [
+        "--records results/records/twsvm/DIA/ripadm.json results/records/twsvm/DIA/adm.json",
+        races,
+        "--original-records results/records/twsvm/DIA/ripadm-innercvxpy.json",
+        f"--original-races {original_races}",
+        "--cvx-samples results/cvx/twsvm/DIA.json",
+        "--cvx-runs results/cvx/runs/twsvm/DIA/ripadm.json",
+    ]
+    theory_and_studies = ["--theory results/theory.json", "--studies results/studies/stopping.json"]
+    needs = {
+        "table --group main": [races],
+        "summaries --group main": [races],
+        "table --group original": [f"--races {original_races}"],
+        "summaries --group original": [f"--races {original_races}"],
+        "study": [races, "--own-races results/races/stopping/twsvm/DIA.json"],
+        "claims": everything,
+        "control_figure": everything,
+        "page": everything + theory_and_studies,
+        "check_report": everything + theory_and_studies,
+    }
+    printed = snakemake(
+        ".", "--dry-run", "--printshellcmds", "studies", "cvx", "cvx_runs", "original"
+    )
+    for job, flags in needs.items():
+        (command,) = [line for line in printed.splitlines() if f'LAUNCH" {job} ' in line]
+        assert [flag for flag in flags if flag not in command] == [], job
 
 
 def test_a_whole_run_that_is_killed_costs_only_itself(content, monkeypatch):

@@ -10,13 +10,18 @@ import pytest
 
 from ripadm import ConstrainedLasso, QuadraticProgram, solve
 from ripadm.benchmark.cvx.installation import find_installation
-from ripadm.benchmark.cvx.samples import DISTANCE_TOLERANCE, OBJECTIVE_TOLERANCE, take_samples
+from ripadm.benchmark.cvx.samples import (
+    DISTANCE_TOLERANCE,
+    OBJECTIVE_TOLERANCE,
+    SAMPLES,
+    take_samples,
+)
 from ripadm.benchmark.cvx.step_times import form_of_the_last_call, time_steps, with_controls
 from ripadm.inputs.errors import InputError
 from support import lasso_optimum, small_lasso, small_svm, svm_optimum, two_classes
 
 ITERATIONS = {"ripadm": 4, "adm": 8, "pmm": 12, "ripadm-kl": 4}
-CALLS = {"ripadm": 1, "adm": 2, "pmm": 1, "ripadm-kl": 2}
+CALLS = {"ripadm": 1, "adm": 2, "pmm": 1, "ripadm-kl": 1}
 CALLS |= {"adm-formula": 1, "adm-formula-prox": 1}
 # From the thesis's z⁰ = 1, Kullback-Leibler's x soon gets too small for the stand-in's model.
 LASSO = ConstrainedLasso([[1, 2, 0], [0, 1, -1]], [1, 2], [[1, -1, 0], [0, 0.5, -1]], [3, 2], 0.5)
@@ -28,11 +33,11 @@ def by_method(timed, field):
 
 
 @pytest.mark.parametrize("problem", [LASSO, COST, small_svm(3)], ids=["lasso", "cost", "svm"])
-def test_exact_steps_agree_with_ours(installation, problem):
+def test_exact_steps_agree_with_ours(installation, problem, samples_taken):
     timed = time_steps(problem, with_controls(ITERATIONS), installation)
     assert by_method(timed, "agrees") == dict.fromkeys(CALLS, True)
     for method, samples in by_method(timed, "samples").items():
-        assert [sample["calls"] for sample in samples] == [CALLS[method]] * 3
+        assert [sample["calls"] for sample in samples] == [CALLS[method]] * samples_taken
 
 
 def test_methods_take_turns_and_each_gets_its_own_times(installation, logged):
@@ -41,8 +46,9 @@ def test_methods_take_turns_and_each_gets_its_own_times(installation, logged):
     # The stand-in says that its n-th sample took n² seconds.
     adm_samples = timed["methods"]["adm"]["samples"]
     assert [sample["cpu_seconds"] for sample in adm_samples] == [4, 36, 100]
-    assert [sample["iteration"] for sample in adm_samples] == [2, 4, 6]
-    assert by_method(timed, "cpu_seconds") == {"ripadm": 25, "adm": 36, "pmm": 49, "ripadm-kl": 64}
+    assert [sample["iteration"] for sample in adm_samples] == [2, 4, 7]
+    sums = {"ripadm": 1 + 25 + 81, "adm": 140, "pmm": 9 + 49 + 121, "ripadm-kl": 16 + 64 + 144}
+    assert by_method(timed, "cpu_seconds") == {method: sums[method] / 3 for method in sums}
     assert timed["optimum"] == {"status": "Solved", "value": 1.25}
     assert timed["versions"] == {"cvx": "2.2", "solver": "SDPT3 4.0", "program": "Stand-in 1"}
     assert json.loads(json.dumps(timed, allow_nan=False)) == timed
@@ -90,15 +96,21 @@ def test_a_wrong_formula_for_x_does_not_agree(installation, monkeypatch):
 
 
 def test_a_step_that_cvx_cannot_solve_is_recorded_and_has_no_time(installation, monkeypatch):
-    monkeypatch.setenv("STAND_IN", "no exp")
+    monkeypatch.setenv("STAND_IN", "unsolved samples")
     timed = time_steps(LASSO, {"ripadm": 4, "ripadm-kl": 4}, installation)
     assert by_method(timed, "solved") == {"ripadm": True, "ripadm-kl": False}
     assert by_method(timed, "agrees") == {"ripadm": True, "ripadm-kl": False}
-    assert by_method(timed, "cpu_seconds") == {"ripadm": 9, "ripadm-kl": None}
+    assert by_method(timed, "cpu_seconds") == {"ripadm": (1 + 9 + 25) / 3, "ripadm-kl": None}
     (sample,) = timed["methods"]["ripadm-kl"]["samples"]
     assert sample["statuses"] == ["Failed"]
     assert timed["optimum"] == {"status": "Failed", "value": None}
     json.dumps(timed, allow_nan=False)
+
+
+def test_a_sample_comes_from_the_middle_of_each_tenth_of_a_run(monkeypatch):
+    monkeypatch.setattr("ripadm.benchmark.cvx.samples.SAMPLES", SAMPLES)
+    taken = take_samples(LASSO, "adm", 40)
+    assert [sample.iteration for sample in taken] == [2, 6, 10, 14, 18, 22, 26, 30, 34, 38]
 
 
 @pytest.mark.parametrize("method", ITERATIONS)
@@ -126,7 +138,7 @@ def test_what_cannot_be_timed_is_refused(installation, problem, iterations, mess
 
 @pytest.mark.skipif("RIPADM_CVX" not in os.environ, reason="set RIPADM_CVX to CVX's folder")
 @pytest.mark.parametrize("kind", ["cost", "svm"])
-def test_real_cvx_takes_our_steps_and_saves_nothing(tmp_path, monkeypatch, kind):
+def test_real_cvx_takes_our_steps_and_saves_nothing(tmp_path, monkeypatch, kind, samples_taken):
     home = tmp_path / "home"
     home.mkdir()
     monkeypatch.setenv("HOME", str(home))
@@ -144,7 +156,7 @@ def test_real_cvx_takes_our_steps_and_saves_nothing(tmp_path, monkeypatch, kind)
     assert by_method(timed, "agrees") == dict.fromkeys(CALLS, True)
     assert timed["methods"]["adm"]["form"]["solved_as"] in ("primal", "dual")
     for method, samples in by_method(timed, "samples").items():
-        assert [sample["calls"] for sample in samples] == [CALLS[method]] * 3
+        assert [sample["calls"] for sample in samples] == [CALLS[method]] * samples_taken
         assert all(sample["cpu_seconds"] > 0 for sample in samples)
     assert timed["optimum"]["value"] == pytest.approx(optimum, rel=1e-6)
     assert timed["versions"]["solver"].startswith("SDPT3 ")

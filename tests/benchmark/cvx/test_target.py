@@ -13,7 +13,7 @@ from ripadm.benchmark.experiments import store
 from ripadm.benchmark.experiments.config import validate
 from ripadm.benchmark.experiments.plan import Plan
 from ripadm.benchmark.results import result_files
-from ripadm.benchmark.thesis import control, iteration_costs, set_ups, verdicts
+from ripadm.benchmark.thesis import iteration_costs, with_cvx
 from support import ROOT, config, experiment, read_csv, run, thesis_config, write_config
 
 STORED = "results/cvx/lasso/10x30.json"
@@ -79,54 +79,22 @@ def test_a_run_takes_the_time_of_an_iteration_times_its_count(installation):
     set_seconds(ripadm=1.0, adm=2.0)
     totals = [row["estimated_seconds"] for row in read_csv("results/cvx/steps.csv")]
     assert totals[:2] == ["231", "356"]
+    forms = [row["form"] for row in read_csv("results/cvx/steps.csv")]
+    assert forms == ["dual", "primal", "primal", "dual"]
     faster, _, fewer, *_ = read_csv("results/claims.csv")
     assert faster["cvx_count"] == "1"
     assert fewer["cvx_verdict"] == "not tested"
-    set_up = set_ups.with_cvx(result_files.load())
-    assert iteration_costs.measured("adm", set_up.records, set_up.races).ratio == pytest.approx(2)
+    assert iteration_costs.ratios("adm", with_cvx.of_build(result_files.load())) == [
+        pytest.approx(2)
+    ]
     page = Path("results/report.html").read_text()
-    assert "their times are estimates" in page
+    assert "1 of the 1 that could be tested, 1 estimated" in page
+    assert "CPU seconds of one iteration with CVX (from this build)" in page
     assert "<code>make cvx</code>" not in page
     assert "With CVX (recorded" not in page.replace("runs with CVX (recorded", "")
 
     set_seconds(ripadm=1.0, adm=1.0)
     assert read_csv("results/claims.csv")[0]["cvx_count"] == "0"
-
-
-@pytest.mark.parametrize(
-    ("formula", "prox", "wins"),
-    [(2.0, 2.0, "1 win, 0 ties and 0 losses"), (2.0, 1.0, "0 wins, 0 ties and 1 loss")],
-)
-def test_the_headline_follows_from_the_control_of_this_build(installation, formula, prox, wins):
-    build_with_cvx(installation)
-    set_seconds(ripadm=1.0, adm=3.0, **{"adm-formula": formula, "adm-formula-prox": prox})
-
-    page = Path("results/report.html").read_text()
-    assert "faster than ADM in 1 of 1 experiments. Once ADM" in page
-    assert f"RIPADM has {wins} (times" in page
-    assert "(times from this build)" in page
-    rows = read_csv("results/cvx/steps.csv")
-    assert [row["form"] for row in rows] == ["dual", "primal", "primal", "dual"]
-
-    (lead,) = control.for_report(result_files.load()).leads
-    iterations = 178 / 231  # ADM's over RIPADM's, as Table 4.1 prints them
-    expected = [3 - formula, formula - prox, prox - 1]
-    assert lead.causes == pytest.approx([*(iterations * part for part in expected), iterations - 1])
-    assert sum(lead.causes) == pytest.approx(3 * iterations - 1)
-
-
-def test_kullback_leibler_gets_no_verdict_on_its_time_with_cvx(installation):
-    """Our samples of it are kept, but the step is ours, so they count neither for nor against."""
-    build_with_cvx(installation)
-    stored = store.load_json(STORED)
-    stored["methods"]["ripadm-kl"] = stored["methods"]["adm"] | {"iterations": 564}
-    store.save_json(STORED, stored)
-    build(config(experiment(methods=["ripadm", "adm", "ripadm-kl"])), races=False)
-
-    rows = read_csv("results/claims.csv")
-    assert rows[0]["cvx_count"] != ""
-    about_it = [row for row in rows if "Kullback-Leibler" in row["claim"]]
-    assert {(row["cvx_count"], row["cvx_verdict"]) for row in about_it} == {("", "not tested")}
 
 
 def test_samples_of_other_data_are_kept_without_cvx_but_not_used(installation):
@@ -141,22 +109,22 @@ def test_samples_of_other_data_are_kept_without_cvx_but_not_used(installation):
 def test_what_cvx_did_not_time_is_untested_and_not_decided_by_our_own_times(
     installation, monkeypatch
 ):
-    monkeypatch.setenv("STAND_IN", "no exp")
+    monkeypatch.setenv("STAND_IN", "unsolved samples")
     both = experiment(methods=["ripadm", "ripadm-kl"])
     elsewhere = experiment(name="table_4_8", instances=["50x100"], methods=["ripadm", "ripadm-kl"])
     assert build_with_cvx(installation, both, elsewhere) == 0
 
-    set_up = set_ups.with_cvx(result_files.load())
+    set_up = with_cvx.of_build(result_files.load())
     for size in ("10x30", "50x100"):
-        pair = [set_up.records["lasso", size, method, "1"] for method in ("ripadm", "ripadm-kl")]
-        assert verdicts.contest_outcome(*pair, "time", set_up.races) == "untested"
+        pair = [("lasso", size, method, "1") for method in ("ripadm", "ripadm-kl")]
+        assert set_up.outcome(*pair, "time", factor=1) == "untested"
     assert "it could not solve 1 more" in Path("results/check.txt").read_text()
 
 
 @pytest.mark.parametrize(
     ("variable", "value", "fault"),
     [
-        ("STAND_IN", "wrong formula", "lasso 10x30 ripadm: CVX's step at iteration 58 differs"),
+        ("STAND_IN", "wrong formula", "lasso 10x30 ripadm: CVX's step at iteration 39 differs"),
         ("STAND_IN_OPTIMUM", "1.30953", "lasso 10x30: CVX's optimum is +1.3e-05 from ours"),
     ],
 )

@@ -6,6 +6,7 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
+import yaml
 
 import by_hand
 from by_hand import build
@@ -20,7 +21,7 @@ from ripadm.benchmark.pipeline import code
 from ripadm.benchmark.pipeline.dag import Jobs
 from ripadm.benchmark.pipeline.jobs.cvx_run import what_decides
 from ripadm.benchmark.results import cvx_runs, result_files
-from ripadm.benchmark.thesis import recorded, set_ups
+from ripadm.benchmark.thesis import recorded, with_cvx
 from support import ROOT, config, experiment, read_csv, small_lasso, thesis_config
 
 OPTIMUM = 1.5  # of the twin SVM on DIA, which has the thesis's shortest runs
@@ -139,16 +140,15 @@ def test_whole_runs_replace_the_estimates_in_the_verdicts(entry, ripadm):
         *("iterations", "objective", "optimum", "cpu_seconds"),
     ]
     assert (control_row["method"], control_row["status"]) == ("adm-formula", "converged")
-    set_up = set_ups.with_cvx(result_files.load())
-    pair = [set_up.records["twsvm", "DIA", method, "1"] for method in ("ripadm", "adm")]
+    pair = [("twsvm", "DIA", method, "1") for method in ("ripadm", "adm")]
     whole = int(ripadm_row["iterations"]) / (2 * int(adm_row["iterations"]))
-    assert set_up.races.ratio(*pair).value == pytest.approx(whole)
+    ratio = with_cvx.of_build(result_files.load()).time_ratio(*pair)
+    assert ratio == (pytest.approx(whole), False)
     assert "3 of 3 whole runs with CVX converged. The thesis prints 2" in ripadm("check").out
 
     # A run of other data is no evidence, so the estimate comes back.
     store.save_json(STORED, store.load_json(STORED) | {"fingerprint": "of other data"})
-    set_up = set_ups.with_cvx(result_files.load())
-    assert set_up.races.ratio(*pair).rounds == 3
+    assert with_cvx.of_build(result_files.load()).time_ratio(*pair).is_estimate
 
 
 def test_whole_run_of_format_version_1_still_opens(ripadm):
@@ -166,14 +166,20 @@ def run_of(whole):
 
 
 def test_the_estimate_of_a_run_is_near_its_recorded_time():
-    for whole in recorded.whole_runs():
+    for whole in recorded.load().whole_runs:
         estimate = limits.estimated_seconds(run_of(whole), whole.iterations)
         measured = limits.START_SECONDS + whole.cpu_seconds
         assert estimate / 2.5 < measured < 2 * estimate, whole
 
 
+def test_the_recorded_runs_are_those_that_their_config_lists():
+    listed = yaml.safe_load((ROOT / "config/recorded.yaml").read_bytes())
+    planned = Plan(validate(thesis_config() | listed)).whole_runs_with_cvx
+    assert {whole.run.key for whole in planned} == {run.key for run in recorded.load().whole_runs}
+
+
 def test_the_default_runs_took_under_fifteen_minutes_of_two_cores():
-    seconds = {whole.key: whole.cpu_seconds for whole in recorded.whole_runs()}
+    seconds = {whole.key: whole.cpu_seconds for whole in recorded.load().whole_runs}
     chosen = Plan(validate(thesis_config())).whole_runs_with_cvx
     times = [limits.START_SECONDS + seconds[whole.run.key] for whole in chosen]
     assert (sum(times) + max(times)) / 2 < 15 * 60
@@ -191,7 +197,9 @@ def test_a_job_stops_cvx_before_the_run_time_that_it_asks_for_is_over(attempt):
 
 
 @pytest.mark.skipif("RIPADM_CVX" not in os.environ, reason="set RIPADM_CVX to CVX's folder")
-@pytest.mark.parametrize(("method", "rho"), [("ripadm", 1.6), ("adm-formula", 0.7), ("pmm", 1)])
+@pytest.mark.parametrize(
+    ("method", "rho"), [("ripadm", 1.6), ("adm-formula", 0.7), ("pmm", 1), ("ripadm-kl", 1)]
+)
 def test_real_cvx_follows_the_run_with_exact_steps(method, rho):
     installation = find_installation({"folder": os.environ["RIPADM_CVX"]})
     result = whole_runs.carry_out(whole_runs.request_for(SMALL, method, rho), installation, 600)

@@ -101,7 +101,7 @@ def test_jobs_run_in_a_conda_environment_that_lacks_the_package(tmp_path):
 def test_the_workflow_can_be_a_module():
     write_config(".", {"unrelated": 1, "thesis": config(AGENT)})
     Path("Snakefile").write_text(SNAKEFILE_WITH_A_MODULE)
-    run([sys.executable, "-m", "snakemake", "--cores", "2", "results/runs.csv"], ".")
+    snakemake(".", "results/runs.csv", root=Path.cwd())
     assert_the_agents_problem_was_solved()
 
 
@@ -109,7 +109,7 @@ def test_the_workflow_can_be_a_module():
 def test_an_importing_workflow_keeps_its_default_target_if_it_has_one(own_rule, target):
     write_config(".", {"thesis": config(AGENT)})
     Path("Snakefile").write_text(own_rule + SNAKEFILE_WITH_A_MODULE)
-    printed = run([sys.executable, "-m", "snakemake", "--dry-run"], ".")
+    printed = snakemake(".", "--dry-run", root=Path.cwd())
     planned = set(re.findall(r"^rule (\w+):", printed, re.MULTILINE))
     assert planned & {"mine", "thesis_all"} == {target}
 
@@ -118,7 +118,7 @@ def test_an_importing_workflow_can_ask_for_an_optional_target_through_its_input(
     write_config(".", {"thesis": config(AGENT, studies={"stopping": {}})})
     own_rule = "rule mine:\n    default_target: True\n    input: rules.thesis_studies.input\n"
     Path("Snakefile").write_text(SNAKEFILE_WITH_A_MODULE + own_rule)
-    printed = run([sys.executable, "-m", "snakemake", "--dry-run"], ".")
+    printed = snakemake(".", "--dry-run", root=Path.cwd())
     inputs_of_the_page = re.search(r"rule thesis_page:\n +input: (.*)", printed)[1]
     assert "results/studies/stopping.json" in inputs_of_the_page
 

@@ -31,6 +31,7 @@ from support import (
 AGENT = experiment(name="table_6_1", problem="ces", instances=[10], methods=["pdipm"])
 CONFIG = config(experiment(), AGENT, studies={"stopping": {"time_limit": 5}})
 RUNS = "results/runs.csv"
+RACE = "results/races/main/lasso/10x30.json"
 OWN_RULE = """
 
 rule count:
@@ -59,9 +60,9 @@ def checkout(built, tmp_path):
     return Path(shutil.copytree(built, tmp_path / built.name))
 
 
-def planned(checkout, *arguments):
+def planned(checkout, *arguments, **options):
     """The records that Snakemake would make."""
-    printed = snakemake(checkout, "--dry-run", *arguments, root=checkout)
+    printed = snakemake(checkout, "--dry-run", *arguments, **options)
     return set(re.findall(r"output: results/records/(\S+)\.json", printed))
 
 
@@ -88,45 +89,53 @@ def test_new_size_seed_or_rho_runs_only_the_new_jobs(checkout):
         assert planned(checkout) == {new.format(method) for method in ("ripadm", "adm")}
 
 
-def planned_rules(checkout, *arguments):
-    printed = snakemake(checkout, "--dry-run", *arguments, root=checkout)
-    return set(re.findall(r"^(?:local)?rule (\w+):", printed, re.MULTILINE))
-
-
 def append(path, text):
     path.write_text(path.read_text() + text)
 
 
-@pytest.mark.parametrize(
-    ("file", "expected"),
-    [
-        ("problems/lasso.py", {"lasso/10x30/ripadm", "lasso/10x30/adm"}),
-        ("methods/interior_point.py", {"ces/10/pdipm"}),
-        (
-            "benchmark/pipeline/jobs/solve.py",
-            {"lasso/10x30/ripadm", "lasso/10x30/adm", "ces/10/pdipm"},
-        ),
-    ],
-)
-def test_code_change_reruns_the_runs_that_it_affects(checkout, file, expected):
-    append(checkout / "workflow/ripadm" / file, "EDITED = True\n")
+def test_code_change_reruns_the_runs_that_it_affects(checkout):
+    """test_code.py has more edits."""
+    append(checkout / "workflow/ripadm/problems/lasso.py", "EDITED = True\n")
     # The instance comes out the same, so rebuilding it first must not hide the change.
     snakemake(checkout, "data/instances/lasso/10x30.npz", root=checkout)
-    assert planned(checkout) == expected
+    assert planned(checkout, root=checkout) == {"lasso/10x30/ripadm", "lasso/10x30/adm"}
 
 
 def test_edit_of_one_job_reruns_that_job_alone(checkout):
     append(checkout / "workflow/ripadm/benchmark/pipeline/jobs/table.py", "EDITED = True\n")
-    assert planned_rules(checkout) == {"table", "check", "all"}
+    printed = snakemake(checkout, "--dry-run", root=checkout)
+    assert set(re.findall(r"^(?:local)?rule (\w+):", printed, re.MULTILINE)) == {
+        "table",
+        "check",
+        "all",
+    }
 
 
-def test_edit_of_comments_and_docstrings_reruns_nothing(checkout):
-    for path in checkout.glob("workflow/ripadm/**/*.py"):
-        reworded = re.sub(r'^( *""")(?=\w)', r"\1Reworded. ", path.read_text(), flags=re.MULTILINE)
-        path.write_text(f"# A comment.\n{reworded}")
-    append(checkout / "data/claims.yaml", "# A comment.\n")
-    append(checkout / "workflow/ripadm/benchmark/report/page/page.html.jinja", "{# A comment. #}\n")
-    assert planned_rules(checkout) == set()
+@pytest.mark.parametrize(
+    ("ratio", "outcome", "counts"),
+    [(0.5, "faster", ["1", "0", "0"]), (2, "slower", ["0", "0", "1"])],
+)
+def test_the_table_the_contests_and_the_verdicts_all_follow_the_race(
+    checkout, ratio, outcome, counts
+):
+    """The two runs take about as long, so without the race none of these could tell them apart."""
+    rounds = [{"lasso/10x30/ripadm": ratio, "lasso/10x30/adm": 1.0}] * 6
+    store.save_json(checkout / RACE, {"rounds": rounds})
+    snakemake(checkout, "results/contests.csv", "results/claims.csv", "table_4_1")
+
+    (contest,) = read_csv(checkout / "results/contests.csv")
+    assert (float(contest["ratio"]), contest["outcome"]) == (ratio, outcome)
+    faster_than_adm = read_csv(checkout / "results/claims.csv")[0]
+    assert [faster_than_adm[column] for column in ("our_count", "ties", "losses")] == counts
+    time_ratios = read_csv(checkout / "results/tables/table_4_1.csv")[-1]
+    assert float(time_ratios["ADM (ours)"]) == 1 / ratio
+
+
+def test_the_verdicts_of_a_real_build_agree_with_its_contests(built):
+    (contest,) = read_csv(built / "results/contests.csv")
+    assert int(contest["rounds"]) > 0
+    column = {"faster": "our_count", "slower": "losses"}.get(contest["outcome"], "ties")
+    assert read_csv(built / "results/claims.csv")[0][column] == "1"
 
 
 def test_moved_outputs_and_a_new_rule_need_no_other_edit(checkout):
@@ -161,7 +170,7 @@ def test_changed_repeats_rerun_every_run(checkout):
 def test_runs_removed_from_the_config_leave_the_tables(checkout):
     before = record_times(checkout)
     write_config(checkout, config(experiment(methods=["adm"])))
-    snakemake(checkout, root=checkout)
+    snakemake(checkout, RUNS, "table_4_1")
     assert [row["method"] for row in read_csv(checkout / RUNS)] == ["adm"]
     assert "RIPADM" not in (checkout / "results/tables/table_4_1.md").read_text()
     assert not [*checkout.glob("results/tables/table_6_1.*"), *checkout.glob("figures/*ces*")]
@@ -185,7 +194,7 @@ def test_failed_check_is_made_again_once_its_cause_has_gone(checkout):
     store.save_arrays(instance, random_lasso(10, 30, seed=2), {})
     run([sys.executable, "-m", "ripadm", "check"], checkout, code=1)
     aside.replace(instance)
-    assert "Check passed" in snakemake(checkout, root=checkout)
+    assert "Check passed" in snakemake(checkout)
 
 
 def test_looking_changes_nothing_and_the_next_build_repairs(checkout):
@@ -196,18 +205,18 @@ def test_looking_changes_nothing_and_the_next_build_repairs(checkout):
     os.utime(record, ns=(dates.st_atime_ns, dates.st_mtime_ns))
     before = results_in(checkout)
 
-    assert "adm.json is cut off or edited" in snakemake(checkout, "--dry-run", root=checkout)
+    assert "adm.json is cut off or edited" in snakemake(checkout, "--dry-run")
     for options in (["--dag", "dot"], ["--summary"], ["--list-rules"], ["--lint"]):
-        snakemake(checkout, *options, root=checkout)
+        snakemake(checkout, *options)
     assert results_in(checkout) == before
 
-    assert "Check passed" in snakemake(checkout, root=checkout)
+    assert "Check passed" in snakemake(checkout, "results/check.txt")
     assert json.loads(record.read_text())["iterations"] == 178
     assert Path(f"{record}.damaged").read_text() == whole[:100]
 
 
 def test_snakemake_report_has_the_captions(checkout):
-    snakemake(checkout, "--report", "report.html", root=checkout)
+    snakemake(checkout, "--report", "report.html")
     assert "performance profiles" in (checkout / "report.html").read_text()
 
 

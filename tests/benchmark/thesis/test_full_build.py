@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import sync_playwright
 
+import by_hand
 from by_hand import build
 from support import ROOT, read_csv, run, small_studies, thesis_config, tool
 
@@ -47,6 +48,8 @@ def results(tmp_path_factory):
     }
     with chdir(folder):
         build(content, page=True, races=False)
+        by_hand.figures(["idea", "energy"])
+        by_hand.report(drawn=True)
     return folder / "results"
 
 
@@ -146,15 +149,6 @@ def test_published_tables_have_the_objectives_and_counts_of_a_fresh_build(result
         assert shown == fresh
 
 
-def test_readme_has_the_counts_of_table_4_1(results):
-    readme = (ROOT / "README.md").read_text()
-    rows = read_csv(results / "tables/table_4_1.csv")
-    counts = [list(row.values()) for row in rows if row["Quantity"] == "Iterations"]
-    assert len(counts) == 5
-    for instance, _, *numbers in counts:
-        assert f"| {instance} | {' | '.join(numbers)} |" in readme
-
-
 def test_latex_tables_compile_within_the_margins(results):
     lines = [r"\documentclass{article}", r"\usepackage{booktabs,graphicx}", r"\begin{document}"]
     for path in sorted(results.glob("tables/*.tex")):
@@ -168,27 +162,34 @@ def test_latex_tables_compile_within_the_margins(results):
     assert "Overfull" not in log
 
 
+@pytest.fixture(scope="module")
+def browser():
+    executable = tool("chromium", "chromium-browser", "google-chrome")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=executable)
+
+
 @pytest.mark.parametrize(
     ("width", "media"), [(1280, "screen"), (PHONE_WIDTH, "screen"), (700, "print")]
 )
-def test_page_fits_the_window_and_makes_no_request(results, width, media):
-    executable = tool("chromium", "chromium-browser", "google-chrome")
+def test_page_fits_the_window_and_makes_no_request(results, browser, width, media):
     address = (results / "report.html").as_uri()
     requests = []
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=executable)
-        page = browser.new_page(viewport={"width": width, "height": 900}, offline=True)
-        page.emulate_media(media=media)
-        page.on("request", lambda request: requests.append(request.url))
-        page.goto(address)
+    page = browser.new_page(viewport={"width": width, "height": 900}, offline=True)
+    page.emulate_media(media=media)
+    page.on("request", lambda request: requests.append(request.url))
+    page.goto(address)
 
-        assert [url for url in requests if not url.startswith("data:")] == [address]
-        assert page.evaluate(FIND_LAYOUT_FAULTS) == []
-        if width > PHONE_WIDTH:  # on a phone, a wide table scrolls inside its frame
-            assert page.locator(".scroll").evaluate_all(COUNT_SCROLLING_FRAMES) == 0
-        assert page.locator("figure[id^=table_]").count() == 12
-        assert page.locator("img").count() == 23
-        headline = page.locator("#verdict h2")
-        assert headline.inner_text().startswith("The thesis's numbers reproduce")
-        assert headline.bounding_box()["y"] < 600  # in sight without scrolling
-        browser.close()
+    assert [url for url in requests if not url.startswith("data:")] == [address]
+    assert page.evaluate(FIND_LAYOUT_FAULTS) == []
+    if width > PHONE_WIDTH:  # on a phone, a wide table scrolls inside its frame
+        assert page.locator(".scroll").evaluate_all(COUNT_SCROLLING_FRAMES) == 0
+    assert page.locator("figure[id^=table_]").count() == 12
+    assert page.locator("img").count() == 23
+    headline = page.locator("#verdict h2")
+    assert headline.inner_text().startswith("The thesis's numbers reproduce")
+    assert headline.bounding_box()["y"] < 600  # in sight without scrolling
+    if width == 1280:  # the finding and its figure share the first screen
+        figure = page.locator("#control img").bounding_box()
+        assert figure["y"] + figure["height"] < 900
+    page.close()

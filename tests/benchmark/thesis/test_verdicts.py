@@ -10,8 +10,9 @@ from ripadm.benchmark.experiments.plan import Plan
 from ripadm.benchmark.experiments.spec import Instance, Run
 from ripadm.benchmark.results.results import Results
 from ripadm.benchmark.studies.all_methods import proposal
-from ripadm.benchmark.thesis import claims, verdicts
+from ripadm.benchmark.thesis import claims, outcomes, verdicts
 from ripadm.benchmark.thesis.claims import Claim, Comparison
+from ripadm.benchmark.thesis.set_ups import Raced
 from ripadm.benchmark.timing.races import Races
 from support import config, experiment, made_up
 
@@ -92,9 +93,13 @@ def ripadm_beats(*losers, measure, denied=False, **fields):
     return Claim("0", "RIPADM is cheaper", measure, [comparison], **fields)
 
 
+def measured(claim, found, races):
+    return verdicts.measured(claim, Raced(found, races))
+
+
 def outcome_of(claim, *records):
     found = {record.run.key: record for record in records}
-    [outcome] = verdicts.measured(claim, found, Races()).outcomes.elements()
+    [outcome] = measured(claim, found, Races()).outcomes.elements()
     return outcome
 
 
@@ -146,7 +151,7 @@ def test_a_factor_applies_to_our_runs(measure, factor, outcome):
 def test_a_run_at_a_limit_can_only_lose_and_a_failed_one_not_even_that(
     measure, first, second, outcome
 ):
-    assert verdicts.contest_outcome(first, second, measure, Races()) == outcome
+    assert outcomes.of_records(first, second, measure, Races()) == outcome
 
 
 @pytest.mark.parametrize(
@@ -179,8 +184,8 @@ def test_paired_contests_are_between_runs_on_the_same_instance():
 
     first = on_seeds(RIPADM, {1: 10, 2: 100, 3: 10})
     second = on_seeds(ADM, {2: 200, 1: 5})
-    outcomes = verdicts.paired(first, second, "iterations", Races())
-    assert outcomes == {"loss": 1, "win": 1, "untested": 1}
+    counts = outcomes.paired(first, second, "iterations", Races())
+    assert counts == {"loss": 1, "win": 1, "untested": 1}
 
 
 @pytest.mark.parametrize(
@@ -191,11 +196,11 @@ def test_verdict_turns_at_the_claimed_count_and_at_half(losses, verdict):
     found = by_method(FASTER, ripadm=costing(1), adm=costing(10, ADM))
     for comparison in FASTER.comparisons[:losses]:
         found[comparison.winner] = costing(100)
-    assert verdicts.measured(FASTER, found, Races()).verdict == verdict
+    assert measured(FASTER, found, Races()).verdict == verdict
 
 
 def test_a_claim_with_no_runs_is_not_tested():
-    assert verdicts.measured(FASTER, {}, Races()).verdict == "not tested"
+    assert measured(FASTER, {}, Races()).verdict == "not tested"
 
 
 def test_a_claim_is_undecided_while_untested_comparisons_could_bear_it_out():
@@ -225,7 +230,7 @@ ALL_UNTESTED = ("0 of 14, 14 untested", "not tested")
     ],
 )
 def test_a_claim_on_time_follows_races_limits_and_machines(first, second, races, expected):
-    tally = verdicts.measured(FASTER, by_method(FASTER, ripadm=first, adm=second), races)
+    tally = measured(FASTER, by_method(FASTER, ripadm=first, adm=second), races)
     assert (str(tally), tally.verdict) == expected
 
 
@@ -243,28 +248,28 @@ def test_equal_times_refute_no_claim(wins, losses, verdict):
     costs = [1] * wins + [100] * losses
     for comparison, cost in zip(FASTER.comparisons, costs, strict=False):
         found[comparison.winner] = costing(cost, PMM)  # not in the race, so its own time counts
-    assert verdicts.measured(FASTER, found, race(1, 1, 1)).verdict == verdict
+    assert measured(FASTER, found, race(1, 1, 1)).verdict == verdict
 
 
 def test_equal_counts_are_no_win():
     found = by_method(FEWER, ripadm=costing(5), adm=costing(5, ADM))
-    assert verdicts.measured(FEWER, found, Races()).verdict == "does not hold"
+    assert measured(FEWER, found, Races()).verdict == "does not hold"
 
 
 def test_fewer_iterations_alone_do_not_break_the_conclusion_on_wbc():
     slow_in_few_iterations = made_up(KL, timings=[100], iterations=5)
     found = by_method(ONLY_WBC, ripadm=costing(10), ripadm_kl=slow_in_few_iterations)
     found["twsvm", "WBC", "ripadm-kl", "1"] = costing(1, KL)
-    assert verdicts.measured(ONLY_WBC, found, Races()).verdict == "holds"
+    assert measured(ONLY_WBC, found, Races()).verdict == "holds"
 
     found["lasso", "10x30", "ripadm-kl", "1"] = costing(1, KL)
-    assert str(verdicts.measured(ONLY_WBC, found, Races())) == "13 of 14"
+    assert str(measured(ONLY_WBC, found, Races())) == "13 of 14"
 
 
 def test_chapter_6_gets_no_verdict():
     claim = BY_TEXT["AGPM takes fewer iterations than PDIPM"]
     found = by_method(claim, agpm=costing(1), pdipm=costing(9))
-    assert verdicts.measured(claim, found, Races()).verdict == "not comparable"
+    assert measured(claim, found, Races()).verdict == "not comparable"
 
 
 @pytest.mark.parametrize(

@@ -49,6 +49,14 @@ def test_a_failed_run_or_two_at_their_limits_have_no_ratio(first, second):
     assert Races().ratio(made_up(RIPADM, status=first), made_up(ADM, status=second)) is None
 
 
+def test_the_fastest_are_the_converged_runs_that_no_other_clearly_beats():
+    seconds = {"ripadm": 1.14, "adm": 1.0, "pmm": 1.16, "mm": 0.1}
+    runs = [made_up(Run(RIPADM.instance, method)) for method in seconds]
+    runs[-1] = made_up(runs[-1].run, status="iteration_limit")
+    races = Races({RIPADM.instance: [{one.run.id: seconds[one.run.method] for one in runs}] * 6})
+    assert [record.run.method for record in races.fastest(runs)] == ["ripadm", "adm"]
+
+
 def test_races_of_format_version_1_still_open():
     shutil.copytree(ROOT / "tests/stored/races_version_1", "results")
     first = made_up(RIPADM)

@@ -71,6 +71,13 @@ def printed() -> dict[Key, list[Printed]]:
 
 
 @cache
+def the_14_instances() -> list[tuple[str, str]]:
+    """List the problem and instance of each of the thesis's "fourteen experiments"."""
+    rows = [row for row in _rows("thesis_tables.csv") if row["table"] in ("4.1", "4.2", "4.3")]
+    return list(dict.fromkeys((row["problem"], row["instance"]) for row in rows))
+
+
+@cache
 def differences() -> dict[Key, Difference]:
     """Return the known difference of each printed run that has one."""
     return {

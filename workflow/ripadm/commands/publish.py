@@ -1,145 +1,192 @@
-"""docs/tables.md and data/recorded/: the results of a full build, for readers who have made none.
+"""docs/tables.md and data/recorded/: the project's results, for readers who have built none.
 
-`make tables` runs this module in the top folder of a checkout. It publishes only a build that has
-everything and passes the check, so that neither can lose a part unnoticed.
+`make tables` runs this module in the top folder of a checkout. It needs a default build that passes
+the check. Of the optional targets it takes what that build has, and keeps the rest as it is
+recorded, since they take hours.
 """
 
 import sys
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 from ripadm.benchmark import console, reference
 from ripadm.benchmark.check import check_text, regression
-from ripadm.benchmark.csv_text import csv_text
+from ripadm.benchmark.csv_text import csv_text, from_dicts
 from ripadm.benchmark.experiments import config_files, records
-from ripadm.benchmark.report.figures import outputs
-from ripadm.benchmark.report.page import article
-from ripadm.benchmark.report.tables import claim_tables, cvx_tables, experiment_table, markup
+from ripadm.benchmark.report.figures import lead_figure, outputs, plotting
+from ripadm.benchmark.report.page import article, findings
+from ripadm.benchmark.report.tables import (
+    claim_tables,
+    cvx_tables,
+    experiment_table,
+    lead_table,
+    markup,
+)
 from ripadm.benchmark.report.tables.markup import Table
-from ripadm.benchmark.results import result_files
-from ripadm.benchmark.results.cvx_runs import WholeRun
-from ripadm.benchmark.results.cvx_samples import StepTime
+from ripadm.benchmark.results import cvx_runs, cvx_samples, result_files
 from ripadm.benchmark.results.results import Results
-from ripadm.benchmark.thesis import control, recorded
+from ripadm.benchmark.thesis import claims, leads, recorded, set_ups, verdicts
+from ripadm.benchmark.thesis.claims import Claim
+from ripadm.benchmark.thesis.recorded import Recording
+from ripadm.benchmark.thesis.verdicts import Tally
 from ripadm.inputs import files
 from ripadm.inputs.errors import InputError
 
 FOLDER = Path("docs")
 PAGE = FOLDER / "tables.md"
 FIGURE_WIDTH = 480  # pixels
-# The files of a build that are recorded, by their names in data/recorded/. None holds a data set.
-RECORDED_FILES = {
-    "runs.csv": records.RUNS_CSV,
-    "claims.csv": "results/claims.csv",
-    "theory.csv": "results/theory.csv",
-    "cvxpy_runs.csv": "results/original/runs.csv",
-    "cvx_steps.csv": "results/cvx/steps.csv",
-    "cvx_runs.csv": "results/cvx/runs.csv",
-}
+QUOTED_STUDIES = ("stopping", "start", "rho", "penalty", "methods", "real_data", "agents")
+_SOURCE = "recorded"
 
 INTRODUCTION = """\
 # The reproduced tables and claims
 
-This page has the thesis's claims with our verdicts, and its twelve tables with our values beside
-the printed ones. [Reproduction](reproduction.md) explains how the runs were made, and the
-[README](../README.md) introduces the methods. Objective values and iteration counts are the same in
-every build. Times belong to one machine, and a count of wins in time can move by one or two.
+This page has the thesis's times beside ours, its claims with our verdicts, and its twelve tables.
+[Reproduction](reproduction.md) explains how the runs were made, and the [README](../README.md)
+introduces the methods. Objective values and iteration counts are the same in every build, but times
+vary with the machine.
 
-`make tables` writes this page and [`data/recorded/`](../data/recorded) from a full build, with CVX
-and the real AUS data. Do not edit it by hand."""
+`make tables` writes this page and [`data/recorded/`](../data/recorded). Do not edit it by hand."""
 
 
 def write() -> None:
-    """Write the page, and copy its figures and its data from the build in the current folder."""
+    """Write the page, its figures and the recorded files, from the build in the current folder."""
     results = result_files.load()
-    _require_a_full_build(results)
+    _require_a_default_build(results)
     # Everything is read before anything is written, so that a missing file changes nothing.
+    copies = {
+        name: Path(path).read_text(encoding="utf-8") for name, path in _copied(results).items()
+    }
+    recording = Recording.of(
+        recorded.load().whole_runs_with(results.cvx_runs),
+        recorded.load().step_times_with(results.step_times()),
+        copies["runs.csv"],
+        copies["contests.csv"],
+    )
+    recorded_files = copies | _composed(results, recording)
+
     contents: dict[Path, str | bytes] = {}
+    for name, text in recorded_files.items():
+        contents[Path(recorded.FOLDER, name)] = text
     for name in outputs.NARROW_FIGURES:
         contents[FOLDER / f"{name}.png"] = Path(f"figures/{name}.png").read_bytes()
-    for name, source in RECORDED_FILES.items():
-        contents[Path(recorded.FOLDER, name)] = Path(source).read_bytes()
-    contents[Path(recorded.FOLDER, "machine.csv")] = csv_text(_machine_rows(results))
-    contents[PAGE] = "\n\n".join(block.strip() for block in _blocks(results)) + "\n"
+    # The build drew this one from the measurements that were recorded before.
+    contents[FOLDER / "control.png"] = plotting.as_png(
+        lead_figure.draw(leads.of_recording(recording))
+    )
+    contents[PAGE] = "\n\n".join(block.strip() for block in _blocks(results, recording)) + "\n"
     for path, content in contents.items():
         files.write(path, content)
     print(f"Wrote {PAGE}, its figures and {recorded.FOLDER}/.")
 
 
-def _require_a_full_build(results: Results) -> None:
+def _require_a_default_build(results: Results) -> None:
     if len(results.compared) < len(reference.printed()):
         raise InputError(
             f"{PAGE} needs every run of the thesis. Run `make` with the default config and the "
             "real AUS data; see docs/data.md."
         )
-    is_built = {
-        "cvx": not control.for_report(results).is_recorded,
-        "cvx-runs": bool(results.cvx_runs),
-        "original": results.original is not None,
-    }
-    for target in is_built:
-        if not is_built[target]:
-            raise InputError(f"{PAGE} needs the target `{target}`. Run `make {target}` first.")
-    built = {run.key for run in results.cvx_runs}
-    lost = [run for run in recorded.whole_runs() if run.key not in built]
-    if lost:
-        raise InputError(
-            f"this build lacks {len(lost)} of the recorded whole runs with CVX, such as {lost[0]}. "
-            'Run `make cvx-runs ARGS="--configfile config/recorded.yaml"` first.'
-        )
     inputs = result_files.ResultFiles.in_the_usual_places()
-    if not check_text.has_passed(
-        regression.report(inputs, config_files.USUAL_PATH, records.RUNS_CSV)
-    ):
+    report = regression.report(inputs, config_files.USUAL_PATH, records.RUNS_CSV)
+    if not check_text.has_passed(report):
         raise InputError("these results fail the check. Run `ripadm check` to see why.")
 
 
-def _blocks(results: Results) -> Iterator[str]:
+# ---- The recorded files. None holds a data set.
+
+
+def _copied(results: Results) -> dict[str, str]:
+    """Return the path of each file that is recorded as the build has it, by its recorded name."""
+    paths = {name: f"results/{name}" for name in ("runs.csv", "contests.csv", "theory.csv")}
+    if results.original is not None:
+        paths["cvxpy_runs.csv"] = "results/original/runs.csv"
+    for study in results.studies:
+        if study.name in QUOTED_STUDIES:
+            paths[f"studies/{study.name}.csv"] = f"results/studies/{study.name}.csv"
+    return paths
+
+
+def _composed(results: Results, recording: Recording) -> dict[str, str]:
+    """Return the text of each other file, by its recorded name."""
+    claim_rows = []
+    for claim in claims.load():
+        judgement = verdicts.judge(claim, results)._replace(
+            cvx=verdicts.measured_with_cvx(claim, recording.with_cvx()),
+            original=_with_cvxpy(claim, results),
+        )
+        claim_rows.append(verdicts.row(claim, judgement))
+    texts = {
+        "claims.csv": from_dicts(claim_rows),
+        "cvx_runs.csv": cvx_runs.as_csv(recording.whole_runs),
+        "cvx_steps.csv": cvx_samples.as_csv(recording.step_times),
+        "machine.csv": csv_text(_machine_rows(results)),
+    }
+    if any(study.name == "stopping" for study in results.studies):
+        under_kkt = records.read_all(run.path for run in results.plan.studies["stopping"])
+        texts["studies/stopping_runs.csv"] = records.as_csv(under_kkt)
+    return texts
+
+
+def _with_cvxpy(claim: Claim, results: Results) -> Tally:
+    if results.original is None:
+        return recorded.tally_with_cvxpy(claim)
+    return verdicts.measured(claim, set_ups.with_cvxpy(results))
+
+
+def _machine_rows(results: Results) -> list[tuple[str, str]]:
+    """List the CPU and the versions of the default build. The other files name their own."""
+    rows = []
+    for record in results.records.values():
+        rows += [("cpu_model", record.cpu_model), *record.versions.items()]
+    return [("item", "value"), *dict.fromkeys(rows)]
+
+
+# ---- The page
+
+
+def _blocks(results: Results, recording: Recording) -> Iterator[str]:
     """Yield the page's headings, paragraphs and tables, in order."""
     yield INTRODUCTION
-    yield _machine(results)
-    yield _figure("iterations_vs_printed")
-    yield from _claims(results)
-    yield from _with_cvx(results)
+    yield from _times(recording)
+    yield from _claims(results, recording)
+    yield from _with_cvx(recording)
     yield "## The tables"
+    yield _figure("iterations_vs_printed")
     built = list(article.experiment_tables(results).values())
-    yield "Our runs here use exact solvers for all methods."
+    models = sorted({record.cpu_model for record in results.records.values()})
+    yield f"Our runs here use exact solvers for all methods, on {' and on '.join(models)}."
     yield from map(markup.markdown_note, experiment_table.legend(built))
     yield from map(_table, built)
 
 
-def _machine(results: Results) -> str:
-    assert results.cvx is not None
-    measured_with = cvx_tables.machines(results.cvx.step_times())
-    return markup.markdown_note(f"{measured_with} {results.cvx.summary()}")
+def _times(recording: Recording) -> Iterator[str]:
+    ratios = leads.of_recording(recording)
+    yield "## The times"
+    yield _figure("control")
+    yield markup.markdown_note(findings.agreement_in_time(ratios))
+    yield _table(lead_table.build(ratios))
 
 
-def _machine_rows(results: Results) -> list[tuple[str, str]]:
-    """List every CPU and every version that the build used."""
-    assert results.cvx is not None
-    rows = []
-    for record in results.records.values():
-        rows += [("cpu_model", record.cpu_model), *record.versions.items()]
-    with_cvx: list[StepTime | WholeRun] = [*results.cvx.step_times(), *results.cvx_runs]
-    for row in with_cvx:
-        rows += [("cpu_model", row.cpu_model), ("cvx", row.versions)]
-    return [("item", "value"), *dict.fromkeys(rows)]
-
-
-def _with_cvx(results: Results) -> Iterator[str]:
-    whole_runs = cvx_tables.own_whole_runs(results)
-    assert whole_runs is not None
+def _with_cvx(recording: Recording) -> Iterator[str]:
+    whole_runs = cvx_tables.WholeRuns(recording.whole_runs, recording.exact_iterations, _SOURCE)
     yield "## Whole runs with CVX"
     yield "[Reproduction](reproduction.md#with-cvx) says how these runs are made."
     yield markup.markdown_note(whole_runs.finding())
     yield _table(whole_runs.table())
     yield "## The control"
-    yield _figure("control")
-    yield _table(cvx_tables.control_table(control.for_report(results)))
+    yield _table(cvx_tables.step_table(recording.step_times, _SOURCE))
 
 
-def _claims(results: Results) -> Iterator[str]:
-    claims = claim_tables.ClaimTables(results)
+def _claims(results: Results, recording: Recording) -> Iterator[str]:
+    with_cvx = recording.with_cvx()
+    exact = set_ups.with_exact_solvers(results)
+    counters: claim_tables.Counters = {
+        claim_tables.CVX: partial(verdicts.measured, set_up=with_cvx),
+        claim_tables.CVXPY: partial(_with_cvxpy, results=results),
+        claim_tables.EXACT: partial(verdicts.measured, set_up=exact),
+    }
+    judged = claim_tables.ClaimTables(results, counters)
     yield "## The claims"
     yield (
         "We paraphrase each claim as a comparison of methods on several instances, and quote the "
@@ -148,17 +195,18 @@ def _claims(results: Results) -> Iterator[str]:
         "are judged in [three set-ups](reproduction.md#three-set-ups). A number in brackets refers "
         "to the [remarks](#remarks)."
     )
-    for table in claims.conclusions:
+    for table in judged.conclusions:
         yield _table(table.as_table())
-    if costs := claim_tables.iteration_cost_table(results):
-        yield _table(costs)
-    for table in claims.others:
+    yield _table(
+        claim_tables.iteration_cost_table({claim_tables.CVX: with_cvx, claim_tables.EXACT: exact})
+    )
+    for table in judged.others:
         yield _table(table.as_table())
-    if claims.chapter_6:
-        yield _table(claims.chapter_6.as_table())
-        yield "We give no verdict on these, since [our data are not the thesis's](reproduction.md)."
+    if judged.chapter_6:
+        yield _table(judged.chapter_6.as_table())
+        yield "We give no verdict on these; [Reproduction](reproduction.md#chapter-6) says why."
     yield "### Remarks"
-    numbered = enumerate(claims.remarks, start=1)
+    numbered = enumerate(judged.remarks, start=1)
     yield "\n".join(f"{number}. {markup.markdown_note(remark)}" for number, remark in numbered)
     yield "### How we count"
     yield from map(markup.markdown_note, claim_tables.how_we_count(results))

@@ -1,6 +1,5 @@
 """The page, tables and figures claim no more than the runs show, and users' text stays text."""
 
-import re
 from dataclasses import replace
 from html import escape
 from pathlib import Path
@@ -26,7 +25,7 @@ def test_single_run_claims_no_more_than_it_shows():
     build(config(experiment(methods=["adm"])), page=True, drawn=False)
 
     assert "in the runs that we compare" in page()
-    assert "96 printed runs. This config lets us compare 1 of them" in page()
+    assert "This build repeats 1 of the 96 finished runs" in page()
     verdicts = {row["verdict"] for row in read_csv("results/claims.csv")}
     assert verdicts == {"not tested", "not comparable"}
 
@@ -46,7 +45,7 @@ def test_failed_run_leads_the_page_and_spares_the_other_cells(methods):
 
 def test_substitute_is_marked_everywhere_and_never_compared(ripadm):
     on_aus = experiment(name="table_4_6", problem="twsvm", instances=["AUS"], rho=[1, 1.6])
-    build(config(on_aus, studies={"stopping": {"max_iterations": 50}}), page=True)
+    build(config(on_aus, studies={"stopping": {"max_iterations": 50}}), page=True, drawn=False)
 
     assert "This build has no run to compare" in page()
     assert "Put australian.dat from UCI data set 143 in data/raw" in ripadm("check").out
@@ -67,8 +66,8 @@ def test_page_says_that_times_come_from_several_cpus():
 def test_a_build_without_cvx_shows_the_recorded_results_and_says_so(ripadm):
     build(config(), page=True, drawn=False)
 
-    headline = re.search("<h2>(The thesis.*?)</h2>", page())[1]
-    assert headline.endswith("(times recorded, not from this build).")
+    assert "recorded runs take exactly" in page().partition("</section>")[0]
+    assert "Our times are the project&#39;s recorded ones." in page()
     for caption in ("Whole runs with CVX", "CPU seconds of one iteration with CVX", "With CVX"):
         assert f"{caption} (recorded, not from this build)" in page()
     assert "(from this build)" not in page()

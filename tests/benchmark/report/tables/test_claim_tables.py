@@ -9,6 +9,7 @@ from ripadm.benchmark.experiments.plan import Plan
 from ripadm.benchmark.report.tables import claim_tables
 from ripadm.benchmark.results.results import Results
 from ripadm.benchmark.thesis import claims, iteration_costs
+from ripadm.benchmark.thesis.set_ups import AsPrinted
 from ripadm.benchmark.thesis.verdicts import Tally
 from support import made_up, thesis_config
 
@@ -36,6 +37,13 @@ def made_up_results():
 def test_finding_gives_the_verdict_and_its_count(outcomes, text):
     tally = Tally(FASTER_THAN_ADM, Counter(outcomes))
     assert str(claim_tables.finding(tally, {})) == text
+
+
+def test_finding_says_how_many_are_within_the_noise_and_how_many_are_estimated():
+    tally = Tally(FASTER_THAN_ADM, Counter(win=14), within_the_noise=3, estimated=2)
+    assert (
+        str(claim_tables.finding(tally, {})) == "holds: 14 of 14, 3 within the noise, 2 estimated"
+    )
 
 
 def test_set_up_that_is_not_built_has_no_column_unless_it_is_marked_as_recorded():
@@ -69,5 +77,7 @@ def test_each_remark_stands_once():
 def test_cost_of_a_printed_iteration_is_the_time_over_the_count():
     # The middle two of the 14 ratios, from Table 4.1 at 30x50 and at 50x100.
     middle = (149.75 / 90) / (79.21 / 93), (162.56 / 72) / (140.17 / 123)
-    assert iteration_costs.as_printed("adm") == (pytest.approx(sum(middle) / 2), 14)
-    assert iteration_costs.as_printed("ripadm-kl").instances == 10  # four are printed as ∞
+    ratios = sorted(iteration_costs.ratios("adm", AsPrinted()))
+    assert (ratios[6:8], len(ratios)) == (pytest.approx(middle), 14)
+    assert len(iteration_costs.ratios("ripadm-kl", AsPrinted())) == 10  # four are printed as ∞
+    assert claim_tables.iteration_cost_table({}).rows[0][1].text == f"{sum(middle) / 2:.2f}"

@@ -120,9 +120,9 @@ def test_times_ratios_and_bold_agree_whatever_was_measured():
             time = times[place]
             assert ratios[place].bold == time.bold or ratios[place] == markup.ABSENT
             if record.converged:
-                least = min(float(times[other].text) for other in finished)
+                outcomes = [results.races.outcome(record, found[other]) for other in finished]
                 fewest = min(int(counts[other].text) for other in finished)
-                assert time.bold == (float(time.text) <= 1.15 * least)
+                assert time.bold == ("slower" not in outcomes)
                 assert counts[place].bold == (int(counts[place].text) == fewest)
             else:
                 assert not time.bold

@@ -22,7 +22,7 @@ from ripadm.methods.choice import choose
 from ripadm.problems.separable import Separable
 
 METHODS = ("ripadm", "adm", "pmm", "ripadm-kl", *CONTROLS)
-SHARES_OF_THE_RUN = (1 / 4, 1 / 2, 3 / 4)  # where the samples are taken
+SAMPLES = 10  # for each run: one from the middle of each tenth of it
 
 # CVX promises a value, not a point: it calls a problem solved at a relative error of 1.5e-8 in the
 # gap and the constraints of its conic form. Those errors add up in the step's own objective, which
@@ -43,11 +43,11 @@ class Sample:
 
 
 def take_samples(problem: Separable, method: str, iterations: int) -> list[Sample]:
-    """Run a method with the tuned steps, and return three iterations from the middle of its run.
+    """Run a method with the tuned steps, and return iterations that are spread evenly over its run.
 
     `iterations` is the length of the whole run. A control has the iterates of ADM.
     """
-    numbers = [math.ceil(share * iterations) for share in SHARES_OF_THE_RUN]
+    numbers = [math.ceil((part + 0.5) * iterations / SAMPLES) for part in range(SAMPLES)]
     choice = choose(problem.family, CONTROLS.get(method, method), penalty=1.0, rho=1.0)
     points = chain([Iterate(*problem.start)], choice.iterates(problem, choice.options))
     samples = {}

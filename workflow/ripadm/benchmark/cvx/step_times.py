@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Mapping
-from statistics import median
+from statistics import mean
 from typing import Any
 
 import numpy as np
@@ -34,7 +34,7 @@ def time_steps(
     installation: Installation,
     time_limit: float = TIME_LIMIT,
 ) -> dict[str, Any]:
-    """Have CVX repeat three iterations of each method's run at λ = ρ = 1, and time them.
+    """Have CVX repeat some iterations of each method's run at λ = ρ = 1, and time them.
 
     `iterations` holds the length of the finished run of each method to be timed. The methods take
     turns in one process, so that their i-th samples see the same load on the machine.
@@ -47,7 +47,7 @@ def time_steps(
             iterations              as given
             solved                  whether CVX solved every step; if not, its times mean nothing
             agrees                  whether every sample does
-            cpu_seconds             the median of the samples, or None if not solved
+            cpu_seconds             the mean of the samples, or None if not solved
             form                    for the last call of the first sample, if CVX printed it:
                 solved_as           primal or dual, the form that CVX gave its solver
                 equality_constraints, solver_iterations
@@ -110,7 +110,7 @@ def form_of_the_last_call(printout: str) -> dict[str, Any] | None:
 def _cell_array(in_turns: list[Sample]) -> Any:
     """Return where each sample starts, in the form that SciPy stores as a cell array of structs."""
     cells = np.empty(len(in_turns), dtype=object)
-    described = {"ripadm-kl"}  # its z-step is RIPADM's, and its iterations are slow to repeat
+    described = set()
     for place, sample in enumerate(in_turns):
         x, z, y, _ = sample.before
         wants_printout = float(sample.method not in described)
@@ -154,7 +154,7 @@ def _summary(iterations: int, reports: list[dict[str, Any]]) -> dict[str, Any]:
         "iterations": int(iterations),
         "solved": solved,
         "agrees": all(report["agrees"] for report in reports),
-        "cpu_seconds": median(report["cpu_seconds"] for report in reports) if solved else None,
+        "cpu_seconds": mean(report["cpu_seconds"] for report in reports) if solved else None,
         "samples": reports,
     }
 

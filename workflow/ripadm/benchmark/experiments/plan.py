@@ -25,7 +25,7 @@ _BUILT_IN_NAMES: dict[str, Iterable[str]] = {
     "distances": ("log-quad", "kl", "power"),
 }
 # Variants of a method that only CVX runs, each with the method whose iterates it has. They test
-# where the time goes; see `thesis/control.py`.
+# where the time goes; see `thesis/leads.py`.
 CONTROLS = {"adm-formula": "adm", "adm-formula-prox": "adm"}
 _CVX_TABLES = {"table_4_1", "table_4_2", "table_4_3"}
 _CVX_METHODS = {"ripadm", "adm", "pmm", "ripadm-kl"}

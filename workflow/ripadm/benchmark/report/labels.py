@@ -17,6 +17,12 @@ _PREFIXES = {
     "inner": "",
     "distance": "",
 }
+_PROBLEM_TITLES = {"lasso": "LASSO", "lasso-cost": "With a cost,", "twsvm": "Twin SVM,"}
+
+
+def instance_title(problem: str, instance: str) -> str:
+    """Name one of the thesis's instances in words, such as "Twin SVM, BUPA"."""
+    return f"{_PROBLEM_TITLES.get(problem, problem)} {instance}"
 
 
 def method_name(record: Record) -> str:

@@ -1,8 +1,7 @@
 """What the target `cvx` found: the times of a few iterations of each method, with CVX's steps.
 
-For each instance, CVX repeats three iterations of each method in turns. A run's time is then
-*estimated* as the time of an iteration times the run's count. An iteration is taken to cost the
-same at every ρ, since ρ changes only the data of the next step, and CVX solves each step from cold.
+For each instance, CVX repeats some iterations of each method in turns. A run's time is then
+*estimated* as the mean time of an iteration times the run's count.
 """
 
 import math
@@ -30,7 +29,7 @@ class StepTime:
     method: str
     status: str
     calls: int  # of CVX, in an iteration
-    seconds_per_iteration: float  # the median of the samples
+    seconds_per_iteration: float  # the mean of the samples
     iterations: int  # of our run with exact steps
     estimated_seconds: float
     distance: float  # the largest, of CVX's step from ours
@@ -113,13 +112,6 @@ class CvxSamples:
             cpu_model=stored.get("cpu_model", ""),
             versions=spelled_versions(stored["versions"]),
         )
-
-    def seconds_of_samples(self, run: Run) -> list[float]:
-        """Return the time of each sampled iteration of the run's method, if CVX solved them all."""
-        timing = self.by_instance.get(run.instance, {"methods": {}})["methods"].get(run.method)
-        if timing is None or not timing["solved"]:
-            return []
-        return [sample["cpu_seconds"] for sample in timing["samples"]]
 
     def faults(self, found: Iterable[Record]) -> list[str]:
         """List where CVX's steps or optima contradict ours. An unsolved step does not."""

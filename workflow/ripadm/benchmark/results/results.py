@@ -9,7 +9,7 @@ from ripadm.benchmark.experiments.records import Record
 from ripadm.benchmark.experiments.spec import Key
 from ripadm.benchmark.reference import Printed
 from ripadm.benchmark.results.cvx_runs import WholeRun
-from ripadm.benchmark.results.cvx_samples import CvxSamples
+from ripadm.benchmark.results.cvx_samples import CvxSamples, StepTime
 from ripadm.benchmark.theory import results as theory_results
 from ripadm.benchmark.timing.races import Races
 
@@ -86,6 +86,10 @@ class Results:
         if run is None:
             return None
         return self.loaded.get(run)
+
+    def step_times(self) -> list[StepTime]:
+        """Return a row for each method and instance that CVX has sampled."""
+        return [] if self.cvx is None else self.cvx.step_times()
 
     def stopped_infeasible(self) -> list[Record]:
         return [record for record in self.records.values() if is_infeasible_stop(record)]

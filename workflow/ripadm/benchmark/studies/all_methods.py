@@ -18,7 +18,7 @@ from ripadm.benchmark.report.figures import plotting
 from ripadm.benchmark.report.labels import instance_name, variant_labels
 from ripadm.benchmark.report.tables.markup import ABSENT, Cell, Table
 from ripadm.benchmark.studies.section import Evidence, Section, iterations, seconds
-from ripadm.benchmark.thesis import verdicts
+from ripadm.benchmark.thesis import outcomes
 from ripadm.benchmark.timing.races import Races
 
 # Each proposal with a method that it is meant to improve on. The thesis builds the generalised
@@ -94,8 +94,8 @@ def proposal(found: list[Record], method: str, races: Races, source: str = "ripa
     ]
     if not proposed:
         return None
-    in_time = verdicts.paired(proposed, plain.values(), "time", races)
-    in_iterations = verdicts.paired(proposed, plain.values(), "iterations", races)
+    in_time = outcomes.paired(proposed, plain.values(), "time", races)
+    in_iterations = outcomes.paired(proposed, plain.values(), "iterations", races)
 
     half = len(proposed) / 2
     if in_time["win"] > half:
@@ -147,8 +147,8 @@ def _times_table(grid: Grid, instances: list[str], fastest: list[Record]) -> Tab
         rows.append([variant, *(cells.get(instance, ABSENT) for instance in instances)])
     note = (
         "> marks a run that hit a limit. Clarabel and OSQP solve the whole problem; their times "
-        "include cvxpy's modelling. A time is bold unless another method is clearly faster when the "
-        "two are timed side by side, so the smallest time shown may not be the only one."
+        "include cvxpy's modelling. A time is bold unless another method is clearly faster when "
+        "the two are timed side by side, so the smallest time shown may not be the only one."
     )
     return Table.of("CPU seconds", ["Method", *instances], rows, notes=[note])
 

@@ -19,7 +19,7 @@ from ripadm.benchmark.report.labels import instance_name, variant_labels
 from ripadm.benchmark.report.tables import markup
 from ripadm.benchmark.report.tables.markup import ABSENT, Table
 from ripadm.benchmark.studies.section import Evidence, Section
-from ripadm.benchmark.thesis import verdicts
+from ripadm.benchmark.thesis.outcomes import paired
 from ripadm.benchmark.timing.races import Races
 
 # The runs on one size of instance, one for each seed, by the name of their variant.
@@ -71,7 +71,7 @@ def _wins_in_iterations(sizes: dict[str, Variants], baseline: str, races: Races)
     for variants in sizes.values():
         for name, runs in variants.items():
             if name != baseline:
-                outcomes = verdicts.paired(variants.get(baseline, []), runs, "iterations", races)
+                outcomes = paired(variants.get(baseline, []), runs, "iterations", races)
                 totals.setdefault(name, Counter()).update(outcomes)
     return [
         f"than {name} on {outcomes['win']} of {outcomes.total()}"
@@ -101,7 +101,7 @@ def _table(sizes: dict[str, Variants], baseline: str, races: Races) -> Table:
             win_rates = [ABSENT.text, ABSENT.text]
             if name != baseline:
                 win_rates = [
-                    _win_rate(verdicts.paired(variants.get(baseline, []), runs, measure, races))
+                    _win_rate(paired(variants.get(baseline, []), runs, measure, races))
                     for measure in ("iterations", "time")
                 ]
             converged = f"{sum(record.converged for record in runs)}/{len(runs)}"

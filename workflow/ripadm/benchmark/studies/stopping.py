@@ -15,6 +15,7 @@ from ripadm.benchmark.report.tables.markup import Table
 from ripadm.benchmark.results.results import INFEASIBLE_STOP, Results
 from ripadm.benchmark.studies.section import Evidence, Section, iterations
 from ripadm.benchmark.thesis import claims, verdicts
+from ripadm.benchmark.thesis.set_ups import Raced
 from ripadm.benchmark.thesis.verdicts import Tally
 
 
@@ -63,8 +64,8 @@ def _retrials(evidence: Evidence, reruns: dict[Run, Record]) -> list[_Retrial]:
     retrials = []
     for claim in claims.conclusions():
         if claim.comparable:
-            thesis = verdicts.measured(claim, results.compared, results.races)
-            kkt = verdicts.measured(claim, under_kkt, evidence.races)
+            thesis = verdicts.measured(claim, Raced(results.compared, results.races))
+            kkt = verdicts.measured(claim, Raced(under_kkt, evidence.races))
             retrials.append(_Retrial(thesis, kkt))
     return retrials
 

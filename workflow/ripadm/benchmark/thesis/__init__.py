@@ -1,8 +1,9 @@
 """The thesis's claims, and how they fare in our runs.
 
-`claims` reads what the thesis says about its methods, `set_ups` has the three ways in which we time
-them, and `verdicts` counts the wins. `control` and `iteration_costs` show where RIPADM's lead in
-time comes from. `recorded` reads our own measurements with CVX, for a build that has none.
+`claims` reads what the thesis says about its methods, and `verdicts` counts the wins in each of the
+`set_ups`: the printed tables, our runs `with_cvx`, and those with other solvers. `outcomes` decides
+one run against another. `leads` and `iteration_costs` give the ratios of times behind the verdicts.
+`recorded` reads our own measurements, for a build that lacks them.
 
 This package judges, and draws nothing: tables and figures belong to `report`.
 """

@@ -1,4 +1,4 @@
-"""The project's own measurements with CVX, from data/recorded/, for a build that has none.
+"""The project's own measurements, from data/recorded/, for a build that lacks them.
 
 They are only ever shown, and marked as recorded. No run, no verdict of a build and no part of the
 check reads them. `commands/publish.py` writes the folder.
@@ -7,64 +7,129 @@ check reads them. `commands/publish.py` writes the folder.
 import csv
 import math
 from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from functools import cache
-from typing import Any, TypeVar, get_type_hints
+from typing import Any, Self, TypeVar, get_type_hints
 
+from ripadm.benchmark.experiments.spec import Key
+from ripadm.benchmark.grouping import grouped
 from ripadm.benchmark.results.cvx_runs import WholeRun
 from ripadm.benchmark.results.cvx_samples import StepTime
 from ripadm.benchmark.thesis.claims import Claim
+from ripadm.benchmark.thesis.set_ups import TimeRatio
 from ripadm.benchmark.thesis.verdicts import Tally
+from ripadm.benchmark.thesis.with_cvx import WithCvx
 from ripadm.inputs import files
+from ripadm.inputs.errors import InputError
 
 FOLDER = "data/recorded"
 
 Row = TypeVar("Row")
 
 
-@cache
-def whole_runs() -> list[WholeRun]:
-    return _typed_rows("cvx_runs.csv", WholeRun)
+@dataclass(frozen=True)
+class Recording:
+    """The measurements with CVX, and those of a default build with exact solvers."""
+
+    whole_runs: list[WholeRun]
+    step_times: list[StepTime]
+    exact_iterations: Mapping[Key, int]
+    exact_ratios: Mapping[tuple[str, str], float]  # of times, by the names of two runs
+
+    @classmethod
+    def of(
+        cls, whole_runs: list[WholeRun], step_times: list[StepTime], runs: str, contests: str
+    ) -> Self:
+        """`runs` and `contests` are the texts of the default build's CSV files of these names."""
+        iterations = {
+            (row["problem"], row["instance"], row["method"], row["rho"]): int(row["iterations"])
+            for row in _rows(runs)
+        }
+        ratios = {}
+        for row in _rows(contests):
+            ratios[row["first"], row["second"]] = float(row["ratio"])
+            ratios[row["second"], row["first"]] = 1 / float(row["ratio"])
+        return cls(whole_runs, step_times, iterations, ratios)
+
+    def whole_runs_with(self, new_runs: Iterable[WholeRun]) -> list[WholeRun]:
+        """Return the whole runs with these added, each in the place of an earlier one of its kind.
+
+        Times from two machines are never divided. So a run cannot be replaced by one from another
+        machine while its rivals stay as they are.
+        """
+        merged = {run.key: run for run in self.whole_runs}
+        merged |= {run.key: run for run in new_runs if run.converged and not run.substitute}
+        for old in grouped(self.whole_runs, _instance_and_cpu).values():
+            moved = [run for run in old if merged[run.key].cpu_model != run.cpu_model]
+            left = [str(run) for run in old if run not in moved]
+            if moved and left:
+                raise InputError(
+                    f"{moved[0]} is recorded on another CPU, and replacing it would leave nothing "
+                    f"to compare these with: {', '.join(left)}. Add them to cvx_runs, or remove it."
+                )
+        return list(merged.values())
+
+    def step_times_with(self, new_rows: Iterable[StepTime]) -> list[StepTime]:
+        """Return the samples with these added. Those of one instance are replaced together."""
+        merged = grouped(self.step_times, _instance) | grouped(new_rows, _instance)
+        return [row for rows in merged.values() for row in rows]
+
+    def with_cvx(self) -> WithCvx:
+        return WithCvx.measured(self.whole_runs, self.step_times, self.exact_iterations)
+
+    def exact_time_ratio(self, first: Key, second: Key) -> TimeRatio:
+        return TimeRatio(self.exact_ratios[_name(first), _name(second)])
 
 
 @cache
-def step_times() -> list[StepTime]:
-    return _typed_rows("cvx_steps.csv", StepTime)
+def load() -> Recording:
+    whole_runs = _typed_rows(_text("cvx_runs.csv"), WholeRun)
+    step_times = _typed_rows(_text("cvx_steps.csv"), StepTime)
+    return Recording.of(whole_runs, step_times, _text("runs.csv"), _text("contests.csv"))
 
 
-def exact_iterations() -> dict[tuple[str, ...], int]:
-    """Return the length of each run with exact steps in the recorded build, by the run's key."""
-    key_columns = ("problem", "instance", "method", "rho")
-    return {
-        tuple(row[column] for column in key_columns): int(row["iterations"])
-        for row in _rows("runs.csv")
-    }
-
-
-def tally_with_cvx(claim: Claim) -> Tally:
-    """Return how a claim fared with CVX. One that was added since has not been tested."""
+def tally_with_cvxpy(claim: Claim) -> Tally:
+    """Return how a claim fared with cvxpy. One that was added since has not been tested."""
     outcomes = Counter[str]()
-    for row in _rows("claims.csv"):
-        if row["claim"] == claim.text and row["cvx_count"]:
-            outcomes["win"] = int(row["cvx_count"])
-            outcomes["equal"] = int(row["cvx_ties"]) - int(row["cvx_unclear"])
-            outcomes["unresolved"] = int(row["cvx_unclear"])
-            outcomes["loss"] = int(row["cvx_losses"])
+    for row in _rows(_text("claims.csv")):
+        if row["claim"] == claim.text and row["original_count"]:
+            outcomes["win"] = int(row["original_count"])
+            outcomes["equal"] = int(row["original_ties"]) - int(row["original_unclear"])
+            outcomes["unresolved"] = int(row["original_unclear"])
+            outcomes["loss"] = int(row["original_losses"])
     outcomes["untested"] = len(claim.comparisons) - outcomes.total()
-    return Tally(claim, outcomes)
+    return Tally(claim, outcomes, withheld="" if claim.comparable else "not comparable")
+
+
+def _instance(row: StepTime) -> tuple[str, str]:
+    return row.problem, row.instance
+
+
+def _instance_and_cpu(run: WholeRun) -> tuple[str, str, str]:
+    return run.problem, run.instance, run.cpu_model
+
+
+def _name(run: Key) -> str:
+    """Spell a run as contests.csv does."""
+    problem, instance, method, rho = run
+    relaxation = "" if rho == "1" else f" rho={rho}"
+    return f"{problem} {instance} {method}{relaxation}"
 
 
 @cache
-def _rows(filename: str) -> list[dict[str, str]]:
-    text = (files.ROOT / FOLDER / filename).read_text(encoding="utf-8")
-    return list(csv.DictReader(text.splitlines()))
+def _text(filename: str) -> str:
+    return (files.ROOT / FOLDER / filename).read_text(encoding="utf-8")
 
 
-def _typed_rows(filename: str, kind: type[Row]) -> list[Row]:
+def _rows(text: str) -> Iterable[dict[str, str]]:
+    return csv.DictReader(text.splitlines())
+
+
+def _typed_rows(text: str, kind: type[Row]) -> list[Row]:
     """Read each row as an instance of a dataclass, whose fields are the file's columns."""
     types = get_type_hints(kind)
-    return [
-        kind(**{name: _value(row[name], types[name]) for name in types}) for row in _rows(filename)
-    ]
+    return [kind(**{name: _value(row[name], types[name]) for name in types}) for row in _rows(text)]
 
 
 def _value(text: str, kind: Any) -> object:

@@ -1,121 +1,98 @@
-"""The three set-ups in which we time the thesis's methods.
+"""The set-ups in which the thesis's runs are timed: its own, and three of ours.
 
 They have the same iterates, up to the accuracy of the steps, and differ in what solves each step.
+The thesis's times, and ours `with_cvx`, are each measured once, and their ratio alone decides who
+wins. The other two set-ups are timed anew in each build, so a win there must clear a margin, or the
+verdicts would change from one build to the next.
 """
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
 
+from ripadm.benchmark import reference
 from ripadm.benchmark.experiments.records import Record
-from ripadm.benchmark.experiments.spec import Instance, Key, Run
-from ripadm.benchmark.results.cvx_runs import WholeRun
+from ripadm.benchmark.experiments.spec import Key
 from ripadm.benchmark.results.results import Results
-from ripadm.benchmark.timing import ratios
-from ripadm.benchmark.timing.races import Races, can_race
-from ripadm.benchmark.timing.ratios import Ratio
+from ripadm.benchmark.thesis import outcomes
+from ripadm.benchmark.timing.races import Races
 
-# The thesis does not say what solved this method's x-step. Ours with CVX costs far more than its
-# tables show, so a comparison of times would be about our choice, and not about the thesis.
-NO_VERDICT_WITH_CVX = ("ripadm-kl",)
+
+class TimeRatio(NamedTuple):
+    """One run's time over another's."""
+
+    value: float
+    is_estimate: bool = False
+
+
+class SetUp(ABC):
+    """What is known about the costs of the thesis's runs in one set-up. None means nothing."""
+
+    @abstractmethod
+    def iterations(self, run: Key) -> float | None:
+        """Return a run's number of iterations."""
+
+    @abstractmethod
+    def time_ratio(self, first: Key, second: Key) -> TimeRatio | None:
+        """Return the first run's time over the second's."""
+
+    @abstractmethod
+    def outcome(self, first: Key, second: Key, measure: str, factor: float) -> str:
+        """Decide a contest, which `first` wins if it is cheaper by more than `factor`."""
+
+    def allowing_for_noise(self) -> "SetUp":
+        """Return the set-up with times that are within the noise of each other counted as equal."""
+        return self
+
+
+class AsPrinted(SetUp):
+    """The thesis's tables. A run that did not finish costs infinitely much, in either measure."""
+
+    def iterations(self, run: Key) -> float:
+        return reference.printed()[run][0].iterations or math.inf
+
+    def time_ratio(self, first: Key, second: Key) -> TimeRatio:
+        cells = reference.printed()
+        return TimeRatio(cells[first][0].cpu_seconds / cells[second][0].cpu_seconds)
+
+    def outcome(self, first: Key, second: Key, measure: str, factor: float) -> str:
+        if measure == "time":
+            return outcomes.by_ratio(factor * self.time_ratio(first, second).value)
+        return outcomes.by_ratio(factor * self.iterations(first) / self.iterations(second))
 
 
 @dataclass(frozen=True)
-class SetUp:
-    """The records that stand for the printed runs, and the times to rank them by."""
+class Raced(SetUp):
+    """The records of a build that stand for the printed runs, and their paired timing."""
 
     records: Mapping[Key, Record]
     races: Races
 
+    def iterations(self, run: Key) -> int | None:
+        return self.records[run].iterations if run in self.records else None
 
-class CvxRaces(Races):
-    """The times with CVX: those of whole runs where both runs have one, and otherwise estimates.
-
-    Each of the `rounds` is one sampled iteration of each method, scaled to the length of each run.
-    """
-
-    def __init__(
-        self, rounds: dict[Instance, list[dict[str, float]]], whole: Mapping[Run, WholeRun]
-    ) -> None:
-        super().__init__(rounds)
-        self.whole = whole
-
-    def has_whole_times(self, first: Run, second: Run) -> bool:
-        """Whether both have a whole run, on one model of CPU."""
-        if first not in self.whole or second not in self.whole:
-            return False
-        return self.whole[first].cpu_model == self.whole[second].cpu_model
-
-    def ratio(self, first: Record, second: Record) -> Ratio | None:
-        """Return None unless CVX timed both methods. The records' own times are not CVX's."""
-        if not can_race(first, second):
+    def time_ratio(self, first: Key, second: Key) -> TimeRatio | None:
+        if first not in self.records or second not in self.records:
             return None
-        if self.has_whole_times(first.run, second.run):
-            value = self.whole[first.run].cpu_seconds / self.whole[second.run].cpu_seconds
-            # Each is timed once. Minutes even out bursts of load, so the usual margin is the doubt.
-            return Ratio(value, low=value / ratios.MARGIN, high=value * ratios.MARGIN)
-        rounds = self.rounds.get(first.run.instance, [])
-        return ratios.paired(rounds, first.run.id, second.run.id)
+        ratio = self.races.ratio(self.records[first], self.records[second])
+        return None if ratio is None else TimeRatio(ratio.value)
+
+    def outcome(self, first: Key, second: Key, measure: str, factor: float) -> str:
+        pair = self.records.get(first), self.records.get(second)
+        return outcomes.of_records(*pair, measure, self.races, factor)
 
 
-def with_cvx(results: Results) -> SetUp | None:
-    """CVX solves the steps, as in the thesis. None unless `cvx` or `cvx_runs` is built.
-
-    A run's length is that of its whole run with CVX if there is one, and otherwise that of ours.
-    """
-    if results.cvx is None and not results.cvx_runs:
-        return None
-    whole = _whole_runs(results)
-    records = {}
-    for key, record in results.answers["tuned"].items():
-        if record.run in whole:
-            record = replace(record, iterations=whole[record.run].iterations)
-        records[key] = record
-    return SetUp(records, CvxRaces(_estimated_rounds(results, records.values()), whole))
-
-
-def whole_runs_with_cvx(results: Results) -> SetUp | None:
-    """As `with_cvx`, but with only the runs whose iterations CVX has counted itself."""
-    set_up = with_cvx(results)
-    if set_up is None:
-        return None
-    whole = _whole_runs(results)
-    records = {key: record for key, record in set_up.records.items() if record.run in whole}
-    return SetUp(records, set_up.races)
-
-
-def _whole_runs(results: Results) -> dict[Run, WholeRun]:
-    """Pair each of our runs with the whole run that repeats it, if that has converged."""
-    finished = {run.key: run for run in results.cvx_runs if run.converged}
-    return {
-        record.run: finished[key]
-        for key, record in results.answers["tuned"].items()
-        if key in finished and finished[key].repeats(record)
-    }
-
-
-def _estimated_rounds(
-    results: Results, found: Iterable[Record]
-) -> dict[Instance, list[dict[str, float]]]:
-    rounds: dict[Instance, list[dict[str, float]]] = {}
-    for record in found:
-        if results.cvx is None or record.run.method in NO_VERDICT_WITH_CVX:
-            continue
-        if samples := results.cvx.seconds_of_samples(record.run):
-            own_rounds = rounds.setdefault(record.run.instance, [{} for _ in samples])
-            for times, seconds in zip(own_rounds, samples, strict=True):
-                times[record.run.id] = seconds * record.iterations
-    return rounds
-
-
-def with_cvxpy(results: Results) -> SetUp | None:
+def with_cvxpy(results: Results) -> Raced | None:
     """cvxpy takes CVX's place, by the target `original` or by the config's `inner: cvxpy`."""
     if results.original is not None:
-        return SetUp(results.original.answers["cvxpy"], results.original.races)
+        return Raced(results.original.answers["cvxpy"], results.original.races)
     if results.answers["cvxpy"]:
-        return SetUp(results.answers["cvxpy"], results.races)
+        return Raced(results.answers["cvxpy"], results.races)
     return None
 
 
-def with_exact_solvers(results: Results) -> SetUp:
+def with_exact_solvers(results: Results) -> Raced:
     """Every method gets our fast, exact solvers. This is the default build."""
-    return SetUp(results.answers["tuned"], results.races)
+    return Raced(results.answers["tuned"], results.races)

@@ -1,75 +1,25 @@
 """The verdict on each claim of the thesis, reached in three steps.
 
-1. A *contest* sets one run against another in one measure, time or iterations. For the first run it
-   is a `win`, a `loss` or `equal`. It is `unresolved` if the timing cannot tell, and `untested` if
-   a run is absent or failed, or a limit hides the answer.
+1. A *contest* sets one run against another in one measure; see `outcomes.py`.
 2. A claim's *comparison* on one instance is a contest with each rival in each measure. Its outcome
    is the worst of theirs.
 3. A `Tally` counts those outcomes, and holds the wins against the number that the thesis states.
 """
 
-import math
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
-from ripadm.benchmark import reference
-from ripadm.benchmark.experiments.records import Record
-from ripadm.benchmark.experiments.spec import Key
 from ripadm.benchmark.results.results import Results
-from ripadm.benchmark.thesis import claims, set_ups
+from ripadm.benchmark.thesis import claims, set_ups, with_cvx
 from ripadm.benchmark.thesis.claims import Claim, Comparison
 from ripadm.benchmark.thesis.set_ups import SetUp
-from ripadm.benchmark.timing.races import Races, stands_despite_limits
+from ripadm.benchmark.thesis.with_cvx import WithCvx
 
 _WORST_FIRST = ("loss", "equal", "untested", "unresolved", "win")
 _NEITHER_WON_NOR_LOST = ("equal", "untested", "unresolved")
-# The timing's words for a win and a loss. The other outcomes have the same name there.
-_FROM_TIMING = {"faster": "win", "slower": "loss"}
 # The outcome where the thesis denies that the first run is cheaper. What is unknown stays so.
 _IF_DENIED = {"win": "loss", "loss": "win", "equal": "win"}
-
-# Gives the outcome of the contest between two runs in a measure.
-_Decide = Callable[[Key, Key, str], str]
-
-
-def contest_outcome(
-    first: Record | None, second: Record | None, measure: str, races: Races, factor: float = 1.0
-) -> str:
-    """Return the outcome for `first`, which wins if it is cheaper by more than `factor`."""
-    if first is None or second is None:
-        return "untested"
-    if not (first.has_cost and second.has_cost):
-        return "untested"
-    if measure == "time":
-        outcome = races.outcome(first, second, factor)
-        return _FROM_TIMING.get(outcome, outcome)
-    outcome = _by_cost(factor * first.iterations, second.iterations)
-    if stands_despite_limits(first, second, won=outcome == "win", lost=outcome == "loss"):
-        return outcome
-    return "untested"
-
-
-def _by_cost(first: float, second: float) -> str:
-    """Decide a contest between two costs that are known exactly."""
-    if first < second:
-        return "win"
-    if first == second:
-        return "equal"
-    return "loss"
-
-
-def paired(
-    first: Iterable[Record], second: Iterable[Record], measure: str, races: Races
-) -> Counter[str]:
-    """Count the outcomes of each run of `first` against the run of `second` on its instance."""
-    rivals = {record.run.instance: record for record in second}
-    outcomes = Counter[str]()
-    for record in first:
-        rival = rivals.get(record.run.instance)
-        outcomes[contest_outcome(record, rival, measure, races)] += 1
-    return outcomes
 
 
 @dataclass(frozen=True)
@@ -79,6 +29,9 @@ class Tally:
     claim: Claim
     outcomes: Counter[str]
     withheld: str = ""  # why no verdict can be given, such as "not built"
+    # Of the comparisons that were tested, so many ...
+    within_the_noise: int = 0  # would have another outcome if close times counted as equal
+    estimated: int = 0  # rest on an estimate of a time
 
     @property
     def verdict(self) -> str:
@@ -114,12 +67,12 @@ class Tally:
         return ", ".join(parts)
 
 
-def _outcome(claim: Claim, comparison: Comparison, decide: _Decide) -> str:
+def _outcome(claim: Claim, comparison: Comparison, set_up: SetUp) -> str:
     """Return the outcome of one comparison, where `win` means that it bears the claim out."""
     outcomes = []
     for loser in comparison.losers:
         for measure in claim.measures:
-            outcome = decide(comparison.winner, loser, measure)
+            outcome = set_up.outcome(comparison.winner, loser, measure, claim.factor)
             if outcome == "equal" and claim.shared:
                 outcome = "win"
             outcomes.append(outcome)
@@ -129,38 +82,45 @@ def _outcome(claim: Claim, comparison: Comparison, decide: _Decide) -> str:
     return worst
 
 
-def _outcomes(claim: Claim, decide: _Decide) -> Counter[str]:
-    return Counter(_outcome(claim, comparison, decide) for comparison in claim.comparisons)
+def _is_estimated(comparison: Comparison, set_up: SetUp) -> bool:
+    ratios = [set_up.time_ratio(comparison.winner, loser) for loser in comparison.losers]
+    return any(ratio.is_estimate for ratio in ratios if ratio is not None)
 
 
-def measured(claim: Claim, found: Mapping[Key, Record], races: Races) -> Tally:
-    """Count the claim on our records."""
-
-    def decide(first: Key, second: Key, measure: str) -> str:
-        return contest_outcome(found.get(first), found.get(second), measure, races, claim.factor)
-
-    withheld = "" if claim.comparable else "not comparable"
-    return Tally(claim, _outcomes(claim, decide), withheld)
+def _count(claim: Claim, set_up: SetUp) -> Tally:
+    outcomes = Counter[str]()
+    within_the_noise = 0
+    estimated = 0
+    for comparison in claim.comparisons:
+        outcome = _outcome(claim, comparison, set_up)
+        outcomes[outcome] += 1
+        if outcome != "untested":
+            within_the_noise += outcome != _outcome(claim, comparison, set_up.allowing_for_noise())
+            estimated += _is_estimated(comparison, set_up)
+    return Tally(claim, outcomes, within_the_noise=within_the_noise, estimated=estimated)
 
 
 def as_printed(claim: Claim) -> Tally:
-    """Count the claim on the thesis's own tables, whose times are taken as exact."""
-
-    def decide(first: Key, second: Key, measure: str) -> str:
-        first_cost = claim.factor * _printed_cost(first, measure)
-        return _by_cost(first_cost, _printed_cost(second, measure))
-
-    return Tally(claim, _outcomes(claim, decide))
+    """Count the claim on the thesis's own tables."""
+    return _count(claim, set_ups.AsPrinted())
 
 
-def _printed_cost(key: Key, measure: str) -> float:
-    """A run that did not finish costs infinitely much, in either measure."""
-    cell = reference.printed()[key][0]
-    if measure == "time":
-        return cell.cpu_seconds
-    if cell.iterations is None:
-        return math.inf
-    return cell.iterations
+def measured(claim: Claim, set_up: SetUp | None) -> Tally:
+    """Count the claim in a set-up of ours. None stands for one that is not built."""
+    if set_up is None:
+        return Tally(claim, Counter(), "not built" if claim.comparable else "not comparable")
+    tally = _count(claim, set_up)
+    return tally if claim.comparable else replace(tally, withheld="not comparable")
+
+
+def measured_with_cvx(claim: Claim, set_up: WithCvx | None) -> Tally:
+    """A claim on iterations alone is counted on whole runs, as other counts are not CVX's."""
+    if set_up is not None and "time" not in claim.measures:
+        set_up = set_up.only_whole_runs()
+    tally = measured(claim, set_up)
+    if tally.verdict == "not tested":
+        return replace(tally, withheld="not tested")
+    return tally
 
 
 class Judgement(NamedTuple):
@@ -174,39 +134,20 @@ class Judgement(NamedTuple):
 
 def judge(claim: Claim, results: Results) -> Judgement:
     """Count the claim as printed, and in each set-up."""
-    if "time" in claim.measures:
-        cvx = _in_set_up(claim, set_ups.with_cvx(results))
-    else:
-        cvx = _in_set_up(claim, set_ups.whole_runs_with_cvx(results))
-    if cvx.verdict == "not tested" or (not cvx.withheld and _times_our_own_step(claim)):
-        cvx = Tally(claim, Counter(), withheld="not tested")
     return Judgement(
         printed=as_printed(claim),
-        cvx=cvx,
-        original=_in_set_up(claim, set_ups.with_cvxpy(results)),
-        tuned=_in_set_up(claim, set_ups.with_exact_solvers(results)),
+        cvx=measured_with_cvx(claim, with_cvx.of_build(results)),
+        original=measured(claim, set_ups.with_cvxpy(results)),
+        tuned=measured(claim, set_ups.with_exact_solvers(results)),
     )
-
-
-def _times_our_own_step(claim: Claim) -> bool:
-    """Whether the claim is on the time of a method that gets no verdict with CVX."""
-    keys = [key for one in claim.comparisons for key in (one.winner, *one.losers)]
-    methods = {method for _, _, method, _ in keys}
-    return "time" in claim.measures and not methods.isdisjoint(set_ups.NO_VERDICT_WITH_CVX)
-
-
-def _in_set_up(claim: Claim, set_up: SetUp | None) -> Tally:
-    if set_up is not None:
-        return measured(claim, set_up.records, set_up.races)
-    return Tally(claim, Counter(), withheld="not built" if claim.comparable else "not comparable")
 
 
 def rows(results: Results) -> list[dict[str, Any]]:
     """Return the rows of claims.csv."""
-    return [_row(claim, judge(claim, results)) for claim in claims.load()]
+    return [row(claim, judge(claim, results)) for claim in claims.load()]
 
 
-def _row(claim: Claim, judgement: Judgement) -> dict[str, Any]:
+def row(claim: Claim, judgement: Judgement) -> dict[str, Any]:
     printed, cvx, original, tuned = judgement
     return {
         "section": claim.section,

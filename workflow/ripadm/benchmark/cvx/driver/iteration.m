@@ -1,8 +1,8 @@
-function [x, z, statuses] = iteration(p, s)
+function [s, statuses] = iteration(p, s)
 % Takes the steps in x and z of chapter 4 at lambda = 1. Each call of CVX builds its model anew.
 %
-% s holds a method's name and the iterate (x, z, y) to start from. statuses has CVX's status for
-% each call, with spaces between them.
+% s holds a method's name and the iterate (x, z, y) to start from, and comes back with the new x
+% and z. statuses has CVX's status for each call, with spaces between them.
 %
 % Two methods are controls of ours, and not in the thesis. adm-formula is ADM with its x-step by
 % the formula. adm-formula-prox also gives the z-step a proximal term too small to change it much.
@@ -13,28 +13,30 @@ negligible_weight = 1e-6;
 statuses = '';
 switch s.method
     case 'pmm'
-        [x, z, statuses] = joint_step(p, s);
+        [s.x, s.z, statuses] = joint_step(p, s);
         return
     case 'ripadm'
-        x = log_quad_step(p, s);
+        s.x = log_quad_step(p, s);
         proximal_weight = 1;
     case 'ripadm-kl'
-        [x, statuses] = kullback_leibler_step(p, s);
+        s.log_x = kullback_leibler_step(p, s);
+        s.x = exp(s.log_x);
         proximal_weight = 1;
     case 'adm'
-        [x, statuses] = adm_x_step(p, s);
+        [s.x, statuses] = adm_x_step(p, s);
         proximal_weight = 0;
     case 'adm-formula'
-        x = adm_x_formula(p, s);
+        s.x = adm_x_formula(p, s);
         proximal_weight = 0;
     case 'adm-formula-prox'
-        x = adm_x_formula(p, s);
+        s.x = adm_x_formula(p, s);
         proximal_weight = negligible_weight;
 end
-z = NaN(size(s.z));
-if all(isfinite(x))  % CVX returns NaN when it fails
-    [z, status] = z_step(p, s, x, proximal_weight);
+if all(isfinite(s.x))
+    [s.z, status] = z_step(p, s, s.x, proximal_weight);
     statuses = [statuses, ' ', status];
+else  % CVX returns NaN when it fails
+    s.z = NaN(size(s.z));
 end
 end
 
@@ -46,26 +48,26 @@ c = -s.x .^ 2 / 2;
 x = (-b + sqrt(b .^ 2 - 4 * a * c)) / (2 * a);
 end
 
-function [x, status] = kullback_leibler_step(p, s)
-% The dual step (4.29)-(4.31), with x .* exp(2 * (q - c)) written as exp(exponents + 2 * q).
+function u = kullback_leibler_step(p, s)
+% Returns u = log(x) for the exact x-step, which (4.29)-(4.31) describe through its dual. The thesis
+% does not say what solved it. Ours costs next to nothing, so no other way is faster by much.
 %
-% CVX approximates exp by a sequence of conic problems, and that fails on terms as small as the
-% 1e-150 that these runs reach. The solution has q <= 0, so no term exceeds its value at q = 0.
-% A term that is thereby below CVX's own precision is left out of the model.
-c = s.y + p.B * s.z - p.b;
-exponents = log(s.x) - 2 * c;
-kept = exponents > log(sqrt(eps));
-n = numel(c);
-cvx_begin
-    variable q(n)
-    objective = sum_square(q) / (2 * (p.beta + 1));
-    if any(kept)
-        objective = objective + sum(exp(exponents(kept) + 2 * q(kept))) / 2;
+% In each entry, u solves a * exp(u) + u = target. The left side is convex and increasing, so
+% Newton's method falls steadily to the root from any point above it. A run carries log(x), since x
+% itself can underflow to 0 and would never come back.
+if ~isfield(s, 'log_x')
+    s.log_x = log(s.x);
+end
+a = 2 * (p.beta + 1);
+target = s.log_x - 2 * (s.y + p.B * s.z - p.b);
+u = min(target, log(max(target / a, 1)));  % both are above the root
+while true
+    next = u - (a * exp(u) + u - target) ./ (a * exp(u) + 1);
+    if ~any(next < u)  % only rounding is left
+        return
     end
-    minimize(objective)
-cvx_end
-x = exp(exponents + 2 * q);
-status = cvx_status;
+    u = min(u, next);
+end
 end
 
 function [x, status] = adm_x_step(p, s)

@@ -8,7 +8,6 @@ if ~isempty(complaint)  % cvx_setup prints its errors, and raises none
 end
 cvx_solver('sdpt3');
 cvx_precision('default');
-cvx_expert(true);  % exp is otherwise used only after a warning
 cvx_quiet(true);
 warm_up();
 
@@ -25,7 +24,7 @@ function warm_up
 % Uses each of CVX's functions once, so that no timed call has to load their code.
 cvx_begin
     variable u(2)
-    minimize(sum_square(u - 1) / 2 + norm(u, 1) + norm(u, Inf) + sum(exp(u)) + [1 1] * u)
+    minimize(sum_square(u - 1) / 2 + norm(u, 1) + norm(u, Inf) + [1 1] * u)
     subject to
         u >= 0;
 cvx_end

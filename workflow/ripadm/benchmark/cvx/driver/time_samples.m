@@ -9,10 +9,11 @@ for i = 1:numel(samples)
         continue
     end
     started = cputime;
-    [x, z, statuses] = iteration(p, s);
+    [next, statuses] = iteration(p, s);
     seconds = cputime - started;
-    results{i} = struct('skipped', 0, 'cpu_seconds', seconds, 'statuses', statuses, 'x', x, 'z', z);
-    if ~all(isfinite([x; z]))
+    results{i} = struct('skipped', 0, 'cpu_seconds', seconds, 'statuses', statuses, ...
+        'x', next.x, 'z', next.z);
+    if ~all(isfinite([next.x; next.z]))
         given_up{end + 1} = s.method;
     elseif s.wants_printout
         results{i}.printout = printout(p, s);

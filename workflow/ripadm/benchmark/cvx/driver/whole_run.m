@@ -8,7 +8,7 @@ iterations = 0;
 goes_on = isfinite(optimum);
 started = cputime;
 while goes_on
-    [s.x, s.z, statuses] = iteration(p, s);
+    [s, statuses] = iteration(p, s);
     residual = s.x + p.B * s.z - p.b;
     s.y = s.y + run.rho * residual;  % (3.7)
     objective = term_f(p, s.x) + term_g(p, s.z);

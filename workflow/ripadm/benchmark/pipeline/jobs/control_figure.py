@@ -1,10 +1,9 @@
-"""Draw where RIPADM's lead over ADM comes from, when CVX solves their steps."""
+"""Draw ADM's time over RIPADM's, in each set-up."""
 
-from ripadm.benchmark.report.figures import control_figure, plotting
+from ripadm.benchmark.report.figures import lead_figure, plotting
 from ripadm.benchmark.results.result_files import ResultFiles
-from ripadm.benchmark.thesis import control
+from ripadm.benchmark.thesis import leads
 
 
-def main(config: str, records: list[str], samples: list[str], png: str, pdf: str) -> None:
-    results = ResultFiles(config, records, cvx_samples=samples).load()
-    plotting.save(control_figure.draw(control.for_report(results)), png, pdf)
+def main(inputs: ResultFiles, png: str, pdf: str) -> None:
+    plotting.save(lead_figure.draw(leads.of_build(inputs.load())), png, pdf)

@@ -7,5 +7,4 @@ from ripadm.inputs import files
 
 def main(config: str, records: list[str], samples: list[str], output: str) -> None:
     results = ResultFiles(config, records, cvx_samples=samples).load()
-    step_times = [] if results.cvx is None else results.cvx.step_times()
-    files.write(output, cvx_samples.as_csv(step_times))
+    files.write(output, cvx_samples.as_csv(results.step_times()))

@@ -7,7 +7,7 @@ from typing import Any
 BLUE = "#0072B2"
 _RED = "#D55E00"
 GREEN = "#009E73"
-_PINK = "#CC79A7"
+PINK = "#CC79A7"
 ORANGE = "#E69F00"
 _SKY = "#56B4E9"
 # Three more, from Paul Tol's muted scheme.
@@ -23,7 +23,7 @@ _LOOKS = {
     "ripadm": (BLUE, "-", "o"),
     "adm": (_RED, "--", "s"),
     "pmm": (GREEN, "-.", "^"),
-    "ripadm-kl": (_PINK, ":", "D"),
+    "ripadm-kl": (PINK, ":", "D"),
     "pdipm": ("black", "-", "v"),
     "agpm": (ORANGE, "--", "P"),
     "gp": (_SKY, ":", "X"),

@@ -199,9 +199,13 @@ def save(figure: Figure, png: str, pdf: str) -> None:
     """Write the figure in both formats, to these paths."""
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # the font may lack a letter of a user's name
-        _write(figure, png, "png")
+        files.write(png, as_png(figure))
         figure.set_layout_engine(None)  # the layout is the slow part, and the PDF can reuse it
-        _write(figure, pdf, "pdf", metadata={"CreationDate": None})
+        files.write(pdf, _rendered(figure, "pdf", metadata={"CreationDate": None}))
+
+
+def as_png(figure: Figure) -> bytes:
+    return _rendered(figure, "png")
 
 
 def _add_caveats(figure: Figure, shown: list[Record], timed: bool) -> None:
@@ -231,7 +235,7 @@ def _add_legend(figure: Figure) -> None:
     figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=columns)
 
 
-def _write(figure: Figure, path: str, suffix: str, metadata: dict[str, Any] | None = None) -> None:
+def _rendered(figure: Figure, suffix: str, metadata: dict[str, Any] | None = None) -> bytes:
     buffer = io.BytesIO()
     figure.savefig(buffer, format=suffix, dpi=200, metadata=metadata)
-    files.write(path, buffer.getvalue())
+    return buffer.getvalue()

@@ -1,7 +1,7 @@
 """results/report.html: a short article on what the thesis proposes, and on what this build found.
 
 This module gathers what page.html.jinja shows. The prose that depends on the results is in
-`findings.py`, `claim_tables.py`, `cvx_section.py` and `theory_section.py`.
+`findings.py` and `theory_section.py`, and in the notes of the tables.
 """
 
 from collections.abc import Mapping
@@ -9,10 +9,10 @@ from collections.abc import Mapping
 from ripadm.benchmark.check import faults, summary
 from ripadm.benchmark.report.figures import outputs
 from ripadm.benchmark.report.page import details, findings, html, theory_section
-from ripadm.benchmark.report.tables import claim_tables, cvx_tables, experiment_table
+from ripadm.benchmark.report.tables import claim_tables, cvx_tables, experiment_table, lead_table
 from ripadm.benchmark.report.tables.markup import Table
 from ripadm.benchmark.results.results import Results
-from ripadm.benchmark.thesis import control
+from ripadm.benchmark.thesis import leads, recorded
 
 
 def render(results: Results, images: Mapping[str, str]) -> str:
@@ -27,26 +27,29 @@ def render(results: Results, images: Mapping[str, str]) -> str:
     captions = {name: caption(name) for name in images}
     studies = {study.name: study.html for study in results.studies}
     theory = results.theory
-    cvx_control = control.for_report(results)
+    ratios = leads.of_build(results)
+    recording = recorded.load()
     return html.render(
         "page",
         images,
         results=results,
         failures=failures,
-        headline=findings.headline(results, failures),
+        headline=findings.headline(results, ratios, failures),
         agreement=findings.agreement(results),
         agreement_in_brief=findings.agreement_in_brief(results),
-        in_the_printed_tables=findings.in_the_printed_tables(),
-        by_the_control=findings.by_the_control(cvx_control),
-        control_table=cvx_tables.control_table(cvx_control),
+        in_brief=findings.in_brief(ratios),
+        agreement_in_time=findings.agreement_in_time(ratios),
+        lead_table=lead_table.build(ratios),
+        step_table=_step_table(results),
         own_whole_runs=cvx_tables.own_whole_runs(results),
-        recorded_whole_runs=cvx_tables.recorded_whole_runs(),
-        lead_in_each_set_up=findings.lead_in_each_set_up(results),
+        recorded_whole_runs=cvx_tables.WholeRuns(
+            recording.whole_runs, recording.exact_iterations, cvx_tables.RECORDED
+        ),
         theory_in_brief=theory_section.in_brief(theory) if theory else "",
         further_findings=findings.further(results),
         coverage=summary.coverage(results),
         claims=claim_tables.ClaimTables(results),
-        iteration_costs=claim_tables.iteration_cost_table(results),
+        iteration_costs=claim_tables.iteration_cost_table(claim_tables.shown_set_ups(results)),
         how_we_count=claim_tables.how_we_count(results),
         theory=theory_section.table(theory) if theory else None,
         tables=own_tables,
@@ -60,6 +63,12 @@ def render(results: Results, images: Mapping[str, str]) -> str:
         pending_studies=[name for name in results.plan.studies if name not in studies],
         provenance=details.provenance(results),
     )
+
+
+def _step_table(results: Results) -> Table:
+    if own := results.step_times():
+        return cvx_tables.step_table(own, cvx_tables.OWN)
+    return cvx_tables.step_table(recorded.load().step_times, cvx_tables.RECORDED)
 
 
 def experiment_tables(results: Results) -> dict[str, Table]:

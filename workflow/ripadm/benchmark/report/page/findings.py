@@ -6,13 +6,19 @@ for a sentence does not get that sentence.
 
 from typing import NamedTuple
 
+from ripadm import methods
 from ripadm.benchmark import reference
 from ripadm.benchmark.check import summary
 from ripadm.benchmark.experiments.tolerances import OBJECTIVE_TOLERANCE
-from ripadm.benchmark.report.tables import claim_tables, cvx_tables
+from ripadm.benchmark.report.labels import in_words, instance_title
+from ripadm.benchmark.results import cvx_runs
 from ripadm.benchmark.results.results import INFEASIBLE_STOP, Results
-from ripadm.benchmark.thesis import claims, control, iteration_costs, verdicts
-from ripadm.benchmark.thesis.control import Control
+from ripadm.benchmark.thesis import claims, outcomes, recorded, verdicts
+from ripadm.benchmark.thesis.leads import Leads
+from ripadm.benchmark.timing.ratios import MARGIN
+
+_FITTED_DATASET = "DIA"  # we chose its preparation by its counts, so these are no fair test
+_FEWER_ITERATIONS_THAN_ADM = "RIPADM takes fewer iterations than ADM"
 
 
 class Headline(NamedTuple):
@@ -20,7 +26,7 @@ class Headline(NamedTuple):
     tone: str  # pass, warn or fail, which colours it
 
 
-def headline(results: Results, failures: list[str]) -> Headline:
+def headline(results: Results, leads: Leads, failures: list[str]) -> Headline:
     """Say whether the thesis's experiments reproduce, and what is behind RIPADM's lead."""
     if failures:
         return Headline("Do not cite these results yet: the regression check fails.", "fail")
@@ -30,17 +36,80 @@ def headline(results: Results, failures: list[str]) -> Headline:
     scope = "its experiments with RIPADM"  # those of chapter 6 do not reproduce
     if compared < _runs_with_a_printed_result():
         scope = "the runs that we compare"
-    lead = lead_in_brief(control.for_report(results))
-    return Headline(f"The thesis's numbers reproduce in {scope}. {lead}", "pass")
+    text = f"The thesis's numbers reproduce in {scope}."
+    if _the_controls_explain_the_lead(leads):
+        text += (
+            " In our runs, RIPADM's lead over ADM comes from how the steps are given to the solver."
+        )
+    return Headline(text, "pass")
 
 
-def lead_in_brief(found: Control) -> str:
-    """Say how often RIPADM beats ADM with CVX, and how often once ADM's steps are posed alike."""
+def _the_controls_explain_the_lead(leads: Leads) -> bool:
+    def is_slower_than_ripadm(rival: str) -> bool:
+        return outcomes.by_ratio(leads.cvx[rival].mean, MARGIN) == "loss"
+
+    return is_slower_than_ripadm("adm") and not is_slower_than_ripadm("adm-formula-prox")
+
+
+def in_brief(leads: Leads) -> dict[str, str]:
+    """Return the three paragraphs that the README has too, by their first words."""
+    return {
+        "What reproduces.": _what_reproduces(leads),
+        "Where the lead comes from.": _where_the_lead_comes_from(leads),
+        "What does not reproduce.": _what_does_not_reproduce(leads),
+    }
+
+
+def _what_reproduces(leads: Leads) -> str:
+    unfitted = [run for run in recorded.load().whole_runs if run.instance != _FITTED_DATASET]
+    counts = cvx_runs.matches(unfitted)
+    pairs = list(leads.pairs())
+    same_winners = sum(pair.has_the_same_winner for pair in pairs)
     return (
-        "With its solver CVX, we estimate that RIPADM is faster than ADM in "
-        f"{found.against_adm.wins} of {len(found.leads)} experiments. Once ADM's steps are posed "
-        f"like RIPADM's, RIPADM has {_spelled(found.against_formula_prox)} "
-        f"(times {cvx_tables.source_of(found)})."
+        f"With the thesis's solver, CVX, {len(counts.same)} of our {counts.finished} recorded runs "
+        "take exactly the printed number of iterations, leaving out one data set whose preparation "
+        f"we fitted. The faster method is the same in {same_winners} of {len(pairs)} comparisons "
+        f"of RIPADM with its rivals. ADM takes {leads.cvx['adm'].mean:.1f} times as long as "
+        f"RIPADM, against {leads.printed['adm'].mean:.1f} in the thesis, as a geometric mean."
+    )
+
+
+def _where_the_lead_comes_from(leads: Leads) -> str:
+    return (
+        "An iteration has two steps. The thesis takes RIPADM's first from a formula, but gives "
+        "both of ADM's to CVX. With ADM's own formula, we estimate a ratio of "
+        f"{leads.cvx['adm-formula'].mean:.1f}, and {leads.cvx['adm-formula-prox'].mean:.1f} if its "
+        "second step is posed like RIPADM's too. With fast, exact solvers for both, the ratio is "
+        f"{leads.exact['adm'].mean:.1f}."
+    )
+
+
+def _what_does_not_reproduce(leads: Leads) -> str:
+    sentences = []
+    others = [
+        f"against {methods.label(pair.rival)} on {instance_title(pair.problem, pair.instance)}"
+        for pair in leads.pairs()
+        if not pair.has_the_same_winner
+    ]
+    if others:
+        sentences.append(f"We find the other winner {in_words(others)}.")
+    (claim,) = [one for one in claims.conclusions() if one.text == _FEWER_ITERATIONS_THAN_ADM]
+    printed_wins = verdicts.as_printed(claim).outcomes["win"]
+    our_wins = verdicts.measured_with_cvx(claim, recorded.load().with_cvx()).outcomes["win"]
+    sentences.append(
+        f"The thesis concludes that {claim.text} in {claim.needed} of {len(claim.comparisons)} "
+        f"experiments; its tables show {printed_wins}, and our runs {our_wins}. We could not "
+        "recreate the random data of its chapter 6, which does not use RIPADM."
+    )
+    return " ".join(sentences)
+
+
+def agreement_in_time(leads: Leads) -> str:
+    """Say how near our ratios of times with CVX are to the printed ones."""
+    pairs = list(leads.pairs())
+    return (
+        f"Of our {len(pairs)} ratios with CVX, {sum(pair.agrees for pair in pairs)} are within "
+        f"{MARGIN - 1:.0%} of the printed ones."
     )
 
 
@@ -56,17 +125,15 @@ def agreement_in_brief(results: Results) -> str:
     if not counts.runs:
         return ""
     total = _runs_with_a_printed_result()
-    sentence = (
-        f"With all their methods and settings, the 14 experiments have {total} printed runs. "
-    )
     if counts.runs == total:
-        sentence += "We compare all of them"
-    elif any(record.substitute for record in results.records.values()):
-        sentence += f"Without the real data set AUS, we compare {counts.runs} of them"
+        sentence = f"This build repeats all {total} finished runs of chapter 4"
     else:
-        sentence += f"This config lets us compare {counts.runs} of them"
+        sentence = f"This build repeats {counts.runs} of the {total} finished runs of chapter 4"
+        if any(record.substitute for record in results.records.values()):
+            sentence += ", as it lacks the real data set AUS"
     return (
-        f"{sentence}: {counts.within_one} of ours stop within one iteration of the printed count."
+        f"{sentence}. With exact solvers in CVX's place, {counts.within_one} of them stop within "
+        "one iteration of the printed count."
     )
 
 
@@ -81,67 +148,6 @@ def agreement(results: Results) -> str:
         f"in {counts.identical} of them, and off by one in another "
         f"{counts.within_one - counts.identical}."
     )
-
-
-def in_the_printed_tables() -> str:
-    """Say what the thesis itself tells about RIPADM's lead over ADM."""
-    ratios = iteration_costs.printed_ratios("adm")
-    return (
-        "In the thesis's tables, RIPADM mostly needs more iterations than ADM, but an iteration of "
-        f"ADM takes {min(ratios):.1f} to {max(ratios):.1f} times as long. An iteration has two "
-        "minimisations. The thesis takes RIPADM's first from a formula, and hands both of ADM's "
-        "to CVX, a general-purpose solver package (its sections 4.3.1 and 4.3.2)."
-    )
-
-
-def by_the_control(found: Control) -> str:
-    """Say what is left of the lead as each difference between the two methods is taken away."""
-    return (
-        "We measured how much that matters, by three timed iterations of each run "
-        f"({cvx_tables.source_of(found)}). Against ADM as the thesis ran it, RIPADM has "
-        f"{_spelled(found.against_adm)}. ADM's first minimisation has a formula too, and with that "
-        f"RIPADM has {_spelled(found.against_formula)}. If ADM's second also gets a negligible "
-        "proximal term, which can make CVX pose it in another form, RIPADM has "
-        f"{_spelled(found.against_formula_prox)}."
-    )
-
-
-def _spelled(score: control.Score) -> str:
-    wins = _counted(score.wins, "win", "wins")
-    ties = _counted(score.ties, "tie", "ties")
-    return f"{wins}, {ties} and {_counted(score.losses, 'loss', 'losses')}"
-
-
-def _counted(number: int, singular: str, plural: str) -> str:
-    return f"{number} {singular if number == 1 else plural}"
-
-
-def lead_in_each_set_up(results: Results) -> list[str]:
-    """Say what is left of RIPADM's lead over ADM in each set-up without CVX that is built."""
-    openings = {
-        claim_tables.CVXPY: "With the similar package cvxpy in CVX's place",
-        claim_tables.EXACT: "With fast, exact solvers for both methods",
-    }
-    faster_than_adm = claims.conclusions()[0]
-    sentences = []
-    for name, set_up in claim_tables.built_set_ups(results).items():
-        if name not in openings:
-            continue
-        outcomes = verdicts.measured(faster_than_adm, set_up.records, set_up.races).outcomes
-        tested = outcomes.total() - outcomes["untested"]
-        if not tested:
-            continue
-        sentence = (
-            f"{openings[name]}, RIPADM is faster in {outcomes['win']} and ADM in "
-            f"{outcomes['loss']} of the {tested} experiments that this build can test"
-        )
-        close = tested - outcomes["win"] - outcomes["loss"]
-        if close:
-            sentence += f", with {close} too close to call"
-        sentences.append(sentence + ".")
-    if sentences:
-        sentences.append("Other solvers cannot refute the thesis, whose times are CVX's.")
-    return sentences
 
 
 def further(results: Results) -> list[str]:

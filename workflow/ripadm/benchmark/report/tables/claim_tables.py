@@ -5,14 +5,17 @@ steps. Claims on time have one for each set-up that is built. A build without CV
 recorded verdicts with CVX, under a heading that says so.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
+from statistics import median
 from typing import NamedTuple
 
 from ripadm import methods
 from ripadm.benchmark.experiments.spec import spell
-from ripadm.benchmark.report.tables.markup import Table
+from ripadm.benchmark.report.tables.markup import ABSENT, Table
 from ripadm.benchmark.results.results import Results
-from ripadm.benchmark.thesis import claims, iteration_costs, recorded, set_ups, verdicts
+from ripadm.benchmark.thesis import claims, iteration_costs, recorded, set_ups, verdicts, with_cvx
 from ripadm.benchmark.thesis.claims import CONCLUSIONS, Claim
 from ripadm.benchmark.thesis.set_ups import SetUp
 from ripadm.benchmark.thesis.verdicts import Tally
@@ -32,15 +35,9 @@ _WORDS_IN_ANOTHER_SET_UP = _WORDS | {
     "does not hold": "does not carry over",
 }
 _TONES = {"holds": "good", "holds in part": "mixed", "does not hold": "bad"}
-_NOTES_ON_CVX = [
-    "With CVX, two runs are compared by their measured times if both were made whole. Otherwise "
-    "their times are estimates: the time of three iterations from the middle of a run, scaled to "
-    "the run's length. We take an iteration to cost the same at every ρ. Iterations are timed on "
-    "the instances of Tables 4.1-4.3, so the LASSO 150x400 is tested only by whole runs.",
-    "We give no verdict on the time of Kullback-Leibler with CVX, for or against. The thesis does "
-    "not say what solved that method's x-step, problem (4.30). We give it to CVX, and an iteration "
-    "then costs far more than the thesis's tables show.",
-]
+
+# For each column on time, by its heading, the function that counts a claim.
+Counters = dict[str, Callable[[Claim], Tally]]
 
 
 class Finding(NamedTuple):
@@ -78,9 +75,10 @@ class ClaimTable:
 class ClaimTables:
     """All tables of claims. A claim that these results cannot test at all is left out."""
 
-    def __init__(self, results: Results) -> None:
+    def __init__(self, results: Results, counters: Counters | None = None) -> None:
+        """`counters` replaces the columns on time that the build itself would have."""
         self._results = results
-        self._set_ups = built_set_ups(results)
+        self._counters = counters or _counters_of(results)
         self.remarks: list[str] = []
 
         comparable = [claim for claim in claims.load() if claim.comparable]
@@ -95,33 +93,24 @@ class ClaimTables:
         on_time: list[ClaimRow] = []
         for claim in listed:
             if "time" in claim.measures:
-                found = [self._on_time(claim, name) for name in self._set_ups]
-                is_tested = any(one.wins for one in found)
-                if CVX not in self._set_ups:
-                    found.insert(0, finding(recorded.tally_with_cvx(claim), _WORDS))
+                found = {name: self._on_time(claim, name) for name in self._counters}
                 rows = on_time
             else:
-                found = [finding(verdicts.judge(claim, self._results).tuned, _WORDS)]
-                is_tested = bool(found[0].wins)
+                tally = verdicts.measured(claim, set_ups.with_exact_solvers(self._results))
+                found = {EXACT: finding(tally, _WORDS)}
                 rows = on_iterations
-            if is_tested:
-                rows.append(self._row(claim, found))
+            if any(one.wins for name, one in found.items() if name != RECORDED_CVX):
+                rows.append(self._row(claim, list(found.values())))
         in_the_thesis = ["The thesis says", "Its tables show"]
-        set_up_names = list(self._set_ups)
-        if CVX not in set_up_names:
-            set_up_names.insert(0, RECORDED_CVX)
         tables = [
             ClaimTable(f"{title} on iteration counts", [*in_the_thesis, "We find"], on_iterations),
-            ClaimTable(f"{title} on CPU time", [*in_the_thesis, *set_up_names], on_time),
+            ClaimTable(f"{title} on CPU time", [*in_the_thesis, *self._counters], on_time),
         ]
         return [table for table in tables if table.rows]
 
     def _on_time(self, claim: Claim, name: str) -> Finding:
-        if name == CVX:
-            return finding(verdicts.judge(claim, self._results).cvx, _WORDS)
-        set_up = self._set_ups[name]
-        tally = verdicts.measured(claim, set_up.records, set_up.races)
-        return finding(tally, _WORDS_IN_ANOTHER_SET_UP)
+        words = _WORDS if name in (CVX, RECORDED_CVX) else _WORDS_IN_ANOTHER_SET_UP
+        return finding(self._counters[name](claim), words)
 
     def _chapter_6(self) -> ClaimTable | None:
         """List the claims that we cannot judge, if the build has runs of that chapter."""
@@ -144,14 +133,20 @@ class ClaimTables:
         return ClaimRow(text, remark, [Finding("", claim.says), Finding("", printed), *ours])
 
 
-def built_set_ups(results: Results) -> dict[str, SetUp]:
-    """Return the set-ups that these results have runs for, by their headings."""
-    every = {
-        CVX: set_ups.with_cvx(results),
-        CVXPY: set_ups.with_cvxpy(results),
-        EXACT: set_ups.with_exact_solvers(results),
-    }
-    return {name: set_up for name, set_up in every.items() if set_up and set_up.records}
+def shown_set_ups(results: Results) -> dict[str, SetUp]:
+    """Return the set-ups that these results have runs for, by their headings. CVX is always one."""
+    shown: dict[str, SetUp] = {}
+    if own := with_cvx.of_build(results):
+        shown[CVX] = own
+    else:
+        shown[RECORDED_CVX] = recorded.load().with_cvx()
+    others = {CVXPY: set_ups.with_cvxpy(results), EXACT: set_ups.with_exact_solvers(results)}
+    return shown | {name: set_up for name, set_up in others.items() if set_up and set_up.records}
+
+
+def _counters_of(results: Results) -> Counters:
+    shown = shown_set_ups(results)
+    return {name: partial(verdicts.measured, set_up=set_up) for name, set_up in shown.items()}
 
 
 def finding(tally: Tally, words: dict[str, str]) -> Finding:
@@ -176,28 +171,29 @@ def count(tally: Tally) -> str:
         text += f", {outcomes['equal']} tied"
     if outcomes["unresolved"]:
         text += f", {outcomes['unresolved']} unclear"
+    if tally.within_the_noise:
+        text += f", {tally.within_the_noise} within the noise"
+    if tally.estimated:
+        text += f", {tally.estimated} estimated"
     return text
 
 
-def iteration_cost_table(results: Results) -> Table | None:
-    """Compare the cost of an iteration, as printed and in each set-up. None if we have none."""
-    built = built_set_ups(results)
+def iteration_cost_table(shown: dict[str, SetUp]) -> Table:
+    """Compare the cost of an iteration, as printed and in some set-ups, given by their headings."""
     rows = []
     for rival in ("adm", "pmm", "ripadm-kl"):
-        costs = [iteration_costs.measured(rival, one.records, one.races) for one in built.values()]
-        if any(costs):
-            ratios = [iteration_costs.as_printed(rival), *costs]
-            shown = ["–" if cost is None else f"{cost.ratio:.2f}" for cost in ratios]
-            rows.append([methods.label(rival), *shown])
-    if not rows:
-        return None
+        costs = [
+            iteration_costs.ratios(rival, one) for one in (set_ups.AsPrinted(), *shown.values())
+        ]
+        cells = [f"{median(ratios):.2f}" if ratios else ABSENT for ratios in costs]
+        rows.append([methods.label(rival), *cells])
     note = (
         "Each entry is a median over the instances of Tables 4.1-4.3 that could be tested. For the "
         "thesis, we divide each printed time by its printed count. RIPADM-KL is RIPADM with the "
-        "Kullback-Leibler distance."
+        "Kullback-Leibler distance, whose time with CVX is a lower bound."
     )
     caption = "The time of one iteration, as a multiple of RIPADM's"
-    return Table.of(caption, ["Method", "In the thesis's tables", *built], rows, notes=[note])
+    return Table.of(caption, ["Method", "In the thesis's tables", *shown], rows, notes=[note])
 
 
 def how_we_count(results: Results) -> list[str]:
@@ -209,16 +205,26 @@ def how_we_count(results: Results) -> list[str]:
         "wins, it holds in part if it wins more comparisons than it loses, and otherwise it does "
         "not hold. The claims on time are about CVX, so for another set-up we say only whether "
         "they carry over.",
-        f"Two times within {MARGIN - 1:.0%} of each other are tied, because that is how far a "
-        "ratio of times moves from one build to the next. A tie is no win, and a claim that only "
-        "ties keep from its count is too close to call. Where a claim names a factor, such as "
-        "twice, a ratio that near the factor is a tie. A comparison is unclear if its repeats "
-        "disagree too much to tell.",
+        "With CVX we count a win as the thesis does, by the ratio of the times alone. We also say "
+        f"how many comparisons are within the noise, which means that a change of {MARGIN - 1:.0%} "
+        "in a ratio could turn them. Two runs that differ only in ρ have iterations of the same "
+        "cost, so their iteration counts decide.",
+        "A comparison with CVX is estimated unless both runs were made whole on one model of CPU. "
+        "An estimate is the mean time of a few iterations, times the run's count. That count is "
+        "the one with exact steps if the run was not made whole. Iterations are not timed on the "
+        "LASSO 150x400.",
+        "The thesis does not say what solved the x-step of Kullback-Leibler. We take it exactly, "
+        "at next to no cost, and give only the z-step to CVX. Its time is thus a lower bound, "
+        "which can show that the method is slower than another, but never that it is faster.",
+        "The other two set-ups are timed anew in each build, and a ratio moves by up to "
+        f"{MARGIN - 1:.0%} from one build to the next. So there, two times that close are tied. A "
+        "tie is no win, and a claim that only ties keep from its count is too close to call. Where "
+        "a claim names a factor, such as twice, a ratio that near the factor is a tie. A "
+        "comparison is unclear if its repeats disagree too much to tell.",
         "A comparison cannot be tested if a run is absent or failed, or if substitute data stand "
         "in for the thesis's. Where such comparisons could decide a claim, we give the count and "
         "no verdict. A run that was stopped at a limit counts only as a loss.",
     ]
-    notes += _NOTES_ON_CVX
     if results.original is not None:
         notes.append(_note_on_cvxpy(results.original))
     return notes

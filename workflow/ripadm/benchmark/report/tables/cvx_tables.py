@@ -8,20 +8,23 @@ from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from ripadm import methods
-from ripadm.benchmark.experiments.spec import spell
+from ripadm.benchmark.experiments.spec import Key, spell
+from ripadm.benchmark.grouping import grouped
+from ripadm.benchmark.report.labels import instance_title
 from ripadm.benchmark.report.tables import markup
 from ripadm.benchmark.report.tables.markup import ABSENT, Cell, Table
 from ripadm.benchmark.results import cvx_runs
 from ripadm.benchmark.results.cvx_runs import WholeRun
 from ripadm.benchmark.results.cvx_samples import StepTime
 from ripadm.benchmark.results.results import Results
-from ripadm.benchmark.thesis import recorded
-from ripadm.benchmark.thesis.control import Control, Lead
 
 RECORDED = "recorded, not from this build"
 OWN = "from this build"
-_PROBLEM_TITLES = {"lasso": "LASSO", "lasso-cost": "With a cost,", "twsvm": "Twin SVM,"}
-_CONTROL_LABELS = {"adm-formula": "ADM with the formula"}
+_CONTROL_LABELS = {"adm-formula": "Control 1", "adm-formula-prox": "Control 2"}
+_WHAT_THE_CONTROLS_ARE = (
+    "The controls are variants of ADM of ours: the first takes the x-step by its formula, and the "
+    "second also adds a negligible proximal term to the z-step."
+)
 _DIFFERS = "†"
 
 
@@ -29,8 +32,8 @@ class WholeRuns(NamedTuple):
     """Some whole runs with CVX, beside the lengths of the same runs with exact steps."""
 
     runs: list[WholeRun]
-    exact_iterations: Mapping[tuple[str, ...], int]  # by a run's key
-    source: str  # `OWN` or `RECORDED`
+    exact_iterations: Mapping[Key, int]
+    source: str  # such as `OWN` or `RECORDED`
 
     def finding(self) -> str:
         """Say how many have the printed count, and name those that do not."""
@@ -53,8 +56,9 @@ class WholeRuns(NamedTuple):
         headings = ["Instance", "Method", "Printed", "With CVX", "With exact steps", "CPU time (s)"]
         notes = [
             f"The three middle columns count iterations, and {_DIFFERS} marks a count that is not "
-            "the printed one. “ADM with the formula” is a control of ours, which the thesis did "
-            f"not run. The time is that of the run with CVX. {machines(self.runs)}"
+            f"the printed one. {_WHAT_THE_CONTROLS_ARE} The time is that of the run with CVX. For "
+            "RIPADM-KL it is a lower bound, since our x-step costs next to nothing. "
+            + machines(self.runs)
         ]
         caption = f"Whole runs with CVX ({self.source})"
         return Table.of(caption, headings, map(self._row, self.runs), labels=2, notes=notes)
@@ -77,48 +81,31 @@ class WholeRuns(NamedTuple):
 def own_whole_runs(results: Results) -> WholeRuns | None:
     if not results.cvx_runs:
         return None
-    exact: dict[tuple[str, ...], int] = {}
+    exact = {}
     for record in results.records.values():
         if any(run.repeats(record) for run in results.cvx_runs):
             exact[record.run.key] = record.iterations
     return WholeRuns(results.cvx_runs, exact, OWN)
 
 
-def recorded_whole_runs() -> WholeRuns:
-    return WholeRuns(recorded.whole_runs(), recorded.exact_iterations(), RECORDED)
-
-
-def source_of(control: Control) -> str:
-    return RECORDED if control.is_recorded else OWN
-
-
-def control_table(control: Control) -> Table:
-    """Show the times behind the figure `control`, and the forms that CVX chose."""
-    headings = [
-        "Instance",
-        "RIPADM",
-        "ADM",
-        "ADM with the formula",
-        "The same, with a negligible proximal term",
-        "Share of the second call",
-    ]
-    notes = [
-        "Each time is the median of three iterations, which the methods take in turns. In brackets "
-        "is the form of the z-step that CVX gave its solver. The last column is the share of ADM's "
-        "extra time for an iteration that the formula saves; noise can take it past 100 %. "
-        + machines(lead.adm for lead in control.leads)
-    ]
-    caption = f"CPU seconds of one iteration with CVX ({source_of(control)})"
-    return Table.of(caption, headings, map(_control_row, control.leads), notes=notes)
-
-
-def _control_row(lead: Lead) -> list[object]:
-    times = [
-        _time_and_form(one) for one in (lead.ripadm, lead.adm, lead.formula, lead.formula_prox)
-    ]
-    share = lead.share_of_the_second_call
-    shown_share = ABSENT if math.isnan(share) else f"{100 * share:.0f} %"
-    return [instance_title(lead.adm.problem, lead.adm.instance), *times, shown_share]
+def step_table(step_times: Iterable[StepTime], source: str) -> Table:
+    """Show what an iteration costs ADM and its controls, and the forms that CVX chose."""
+    shown = ("ripadm", "adm", *_CONTROL_LABELS)
+    solved = [row for row in step_times if math.isfinite(row.seconds_per_iteration)]
+    rows = []
+    for names, own in grouped(solved, lambda row: (row.problem, row.instance)).items():
+        by_method = {row.method: row for row in own}
+        cells = [_time_and_form(by_method[one]) if one in by_method else ABSENT for one in shown]
+        rows.append([instance_title(*names), *cells])
+    note = (
+        "Each time is the mean of iterations from all through a run, which the methods take in "
+        "turns. In brackets is the form of the z-step that CVX gave its solver. "
+        f"{_WHAT_THE_CONTROLS_ARE} {machines(solved)}"
+    )
+    headings = ["Instance", "RIPADM", "ADM", *_CONTROL_LABELS.values()]
+    return Table.of(
+        f"CPU seconds of one iteration with CVX ({source})", headings, rows, notes=[note]
+    )
 
 
 def _time_and_form(step: StepTime) -> str:
@@ -126,14 +113,17 @@ def _time_and_form(step: StepTime) -> str:
     return f"{seconds} ({step.form})" if step.form else seconds
 
 
-def instance_title(problem: str, instance: str) -> str:
-    return f"{_PROBLEM_TITLES.get(problem, problem)} {instance}"
-
-
 def machines(rows: Iterable[WholeRun | StepTime]) -> str:
     """Say what the rows were measured with."""
-    set_ups = {f"{row.versions} on {row.cpu_model}" for row in rows if row.versions}
-    return f"Measured with {' and with '.join(sorted(set_ups))}." if set_ups else ""
+    measured = [row for row in rows if row.versions]
+    if not measured:
+        return ""
+    versions = sorted({row.versions for row in measured})
+    models = sorted({row.cpu_model for row in measured})
+    sentence = f"Measured with {' and with '.join(versions)}, on {' and on '.join(models)}."
+    if len(models) > 1:
+        sentence += " Times from different models are never divided."
+    return sentence
 
 
 def _method_title(run: WholeRun) -> str:

@@ -19,9 +19,9 @@ from ripadm.benchmark.timing.ratios import MARGIN
 
 BOLD = (
     "Bold marks the fewest iterations and the least time among the runs that converged, for our "
-    f"values and the thesis's separately. A time of ours is bold unless another is clearly shorter, "
-    f"by more than {MARGIN - 1:.0%}, because a ratio of times varies by about that much from one "
-    "build to the next."
+    "values and the thesis's separately. A time of ours is bold unless another is clearly "
+    f"shorter, by more than {MARGIN - 1:.0%}, because a ratio of times varies by about that much "
+    "from one build to the next."
 )
 TIME_RATIO = (
     "A time ratio is a run's time over the first run's, so a ratio below 1 is faster. In our "

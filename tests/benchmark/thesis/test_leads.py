@@ -1,0 +1,88 @@
+"""Whose times the figure shows, and what the report's first screen makes of them."""
+
+from dataclasses import replace
+
+import pytest
+
+from ripadm.benchmark import reference
+from ripadm.benchmark.experiments.config import validate
+from ripadm.benchmark.experiments.plan import Plan
+from ripadm.benchmark.report.figures import lead_figure
+from ripadm.benchmark.report.page import findings
+from ripadm.benchmark.report.tables import lead_table
+from ripadm.benchmark.results.results import Results
+from ripadm.benchmark.thesis import leads, recorded
+from support import made_up, made_up_whole_run, thesis_config
+
+PLAN = Plan(validate(thesis_config()))
+WITH_CVX = {"ripadm": 1, "adm": 3, "pmm": 0.5, "adm-formula": 2, "adm-formula-prox": 1.1}
+
+
+def results_with(**seconds):
+    """A build of all 14 instances. With exact solvers, ADM takes a fifth of the others' time."""
+    found = [made_up(run, timings=[1 if run.method == "adm" else 5]) for run in PLAN.runs]
+    results = Results(PLAN, found)
+    for method, time in (WITH_CVX | seconds).items():
+        for names in reference.the_14_instances():
+            results.cvx_runs.append(made_up_whole_run((*names, method, "1"), cpu_seconds=time))
+    return results
+
+
+def test_a_build_that_has_every_ratio_shows_its_own():
+    found = leads.of_build(results_with())
+    means = [lead.mean for lead in lead_table.over_adm(found).values()]
+    assert means[1:] == pytest.approx([3, 2, 1.1, 0.2])
+    assert lead_table.whose_times(found) == "Our times are from this build."
+
+    # Table 4.1 prints 192.29 s for RIPADM, 225.80 s for ADM and 291.33 s for PMM.
+    first_row = [cell.text for cell in lead_table.build(found).rows[0]]
+    assert first_row[:6] == ["LASSO 10x30", "1.17", "3.00", "2.00", "1.10", "0.20"]
+    assert first_row[6:] == ["1.52", "0.50", "1.00"]
+
+    # The thesis has ADM ahead once, and PMM twice.
+    text = " ".join(findings.in_brief(found).values())
+    assert "the same in 15 of 28 comparisons" in text
+    assert "ADM takes 3.0 times as long" in text
+    assert "a ratio of 2.0, and 1.1 if" in text
+
+
+def test_a_set_up_that_lacks_one_ratio_is_replaced_by_the_recorded_one_and_says_so():
+    results = results_with()
+    results.cvx_runs.pop()
+    found = leads.of_build(results)
+    assert found.cvx == leads.of_recording(recorded.load()).cvx
+    assert found.exact["adm"].mean == pytest.approx(0.2)
+    legend = lead_figure.draw(found).legends[0]
+    assert "with CVX are recorded" in legend.get_title().get_text()
+
+
+def test_a_run_at_its_limit_gives_no_ratio_to_show():
+    results = results_with()
+    key, record = next(iter(results.answers["tuned"].items()))
+    results.answers["tuned"][key] = replace(record, status="time_limit")
+    assert leads.of_build(results).exact["adm"].is_recorded
+
+
+@pytest.mark.parametrize(
+    ("seconds", "is_explained"),
+    [({}, True), ({"adm-formula-prox": 1.2}, False), ({"adm": 1.1}, False)],
+)
+def test_the_headline_names_a_cause_only_if_the_controls_take_a_lead_away(seconds, is_explained):
+    results = results_with(**seconds)
+    headline = findings.headline(results, leads.of_build(results), failures=[])
+    assert ("comes from how the steps" in headline.text) == is_explained
+
+
+def test_the_figure_draws_each_ratio_in_its_row_and_only_the_estimates_hollow():
+    found = leads.of_recording(recorded.load())
+    (panel,) = lead_figure.draw(found).axes
+    drawn = set()
+    for line in panel.lines:
+        if len(line.get_xdata()) == 1:
+            is_hollow = line.get_markerfacecolor() == "white"
+            drawn.add((round(line.get_ydata()[0]), line.get_xdata()[0], is_hollow))
+
+    assert panel.get_xscale() == "log"
+    for lead in lead_table.over_adm(found).values():
+        assert {(row, *ratio) for row, ratio in enumerate(lead.ratios)} <= drawn
+    assert {is_hollow for _, _, is_hollow in drawn} == {True, False}

@@ -1,0 +1,70 @@
+"""The recorded measurements, and how new ones join them."""
+
+from statistics import geometric_mean
+
+import pytest
+
+from ripadm import InputError
+from ripadm.benchmark.thesis import claims, recorded, verdicts
+from ripadm.benchmark.thesis.recorded import Recording
+from support import ROOT, made_up_step_time, made_up_whole_run, read_csv
+
+
+def run_of(method, instance="10x30", **changes):
+    return made_up_whole_run(("lasso", instance, method, "1"), **changes)
+
+
+def step_of(method, instance, **changes):
+    return made_up_step_time(("lasso", instance, method, "1"), **changes)
+
+
+OLD_RUNS = [run_of("ripadm"), run_of("adm"), run_of("adm", "30x50")]
+OLD_STEPS = [step_of("ripadm", "10x30"), step_of("adm", "10x30"), step_of("adm", "30x50")]
+OLD = Recording(OLD_RUNS, OLD_STEPS, {}, {})
+
+
+def test_a_new_run_is_added_or_replaces_its_own_row_and_the_others_stay():
+    again = run_of("adm", cpu_seconds=7)
+    new = run_of("pmm", cpu_model="another")
+    assert OLD.whole_runs_with([new, again]) == [OLD_RUNS[0], again, OLD_RUNS[2], new]
+
+
+@pytest.mark.parametrize("change", [{"status": "time_limit"}, {"substitute": True}])
+def test_a_run_that_is_no_evidence_replaces_nothing(change):
+    assert OLD.whole_runs_with([run_of("adm", **change)]) == OLD_RUNS
+
+
+def test_the_runs_of_an_instance_move_to_another_machine_together_or_not_at_all():
+    moved = [run_of(method, cpu_model="another") for method in ("ripadm", "adm")]
+    assert OLD.whole_runs_with(moved) == [*moved, OLD_RUNS[2]]
+    with pytest.raises(InputError, match=r"compare these with: lasso 10x30 adm\. Add them"):
+        OLD.whole_runs_with(moved[:1])
+
+
+def test_the_samples_of_an_instance_are_replaced_together():
+    new = step_of("ripadm", "10x30", cpu_model="another")
+    assert OLD.step_times_with([new]) == [new, OLD_STEPS[2]]
+
+
+def test_the_recorded_verdicts_with_cvx_follow_from_the_recorded_runs():
+    rows = read_csv(ROOT / "data/recorded/claims.csv")
+    for claim, row in zip(claims.load(), rows, strict=True):
+        tally = verdicts.measured_with_cvx(claim, recorded.load().with_cvx())
+        wins = "" if tally.withheld else str(tally.outcomes["win"])
+        assert (row["cvx_verdict"], row["cvx_count"]) == (tally.verdict, wins), claim.text
+        assert row["original_verdict"] == recorded.tally_with_cvxpy(claim).verdict, claim.text
+
+
+@pytest.mark.parametrize("rival", ["adm", "pmm", "adm-formula", "adm-formula-prox"])
+def test_the_estimates_agree_with_the_whole_runs(rival):
+    set_up = recorded.load().with_cvx()
+    errors = []
+    for problem, instance, method, rho in set_up.whole:
+        if (method, rho) == (rival, "1"):
+            pair = (problem, instance, rival, rho), (problem, instance, "ripadm", rho)
+            measured = set_up.time_ratio(*pair)
+            assert not measured.is_estimate
+            errors.append(set_up.estimate(*pair).value / measured.value)
+    assert len(errors) >= 3
+    assert geometric_mean(errors) == pytest.approx(1, abs=0.1)
+    assert errors == pytest.approx([1] * len(errors), abs=0.3)
