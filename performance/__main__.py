@@ -40,6 +40,7 @@ PARTS: dict[str, Callable[[str], None]] = {
     "memory": lambda _: memory.requests(),
     "start": lambda _: job_start.solve_job(),
     "workflow": wall_time.default_target,
+    "sweep": lambda _: wall_time.sweep(),
 }
 USUAL_PARTS = [name for name in PARTS if name != "qp-auto"]  # `qp` includes it
 

@@ -7,6 +7,7 @@ problem that nearly all of its time is the start. A needless import shows as a r
 import compileall
 import os
 import sys
+from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
 from types import SimpleNamespace
@@ -29,11 +30,11 @@ ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THRE
 def solve_job() -> None:
     """Print the median wall times of a `solve` job and of importing NumPy, and their ratio."""
     compileall.compile_dir(PACKAGE, quiet=2)  # as the workflow does before its first job
-    prepare_instance, solve = _job_commands()
     environment = {**os.environ, **ONE_THREAD}
     job_times = []
     numpy_times = []
     with TemporaryDirectory() as folder:
+        prepare_instance, solve = _job_commands(folder)
         wall_seconds(prepare_instance, folder, environment)
         for _ in range(STARTS):  # in turns, so that both see the same load on the machine
             job_times.append(wall_seconds(solve, folder, environment))
@@ -49,16 +50,21 @@ def solve_job() -> None:
     )
 
 
-def _job_commands() -> tuple[list[str], list[str]]:
+def _job_commands(folder: str) -> tuple[list[str], list[str]]:
     """Return the workflow's commands to store the instance, and to solve it once by RIPADM."""
     experiment = {"name": "start", "problem": "lasso", "instances": [SIZE], "methods": ["ripadm"]}
     plan = Plan(validate({"repeats": 1, "experiments": [experiment]}))
     (run,) = plan.default_runs
     jobs = Jobs(plan)
     wildcards = SimpleNamespace(run=run.id, instance=run.instance.id)
-    launcher = [sys.executable, launch.__file__]
-    prepare_instance = [*launcher, "instance", "--instance", jobs.instance_spec(wildcards)]
-    prepare_instance += ["--dataset", "--problem-file", "--output", "instance.npz", "--log", "log"]
-    solve = [*launcher, "solve", "--run", jobs.run_spec(wildcards), "--repeats", "1"]
-    solve += ["--instance", "instance.npz", "--output", "record.json", "--log", "log"]
-    return prepare_instance, solve
+    prepare_instance = ["instance", "--instance", jobs.instance_spec(wildcards)]
+    prepare_instance += ["--dataset", "--problem-file", "--output", "instance.npz"]
+    solve = ["solve", "--run", jobs.run_spec(wildcards), "--repeats", "1"]
+    solve += ["--instance", "instance.npz", "--output", "record.json"]
+    return _command(prepare_instance, folder), _command(solve, folder)
+
+
+def _command(words: list[str], folder: str) -> list[str]:
+    file = Path(folder, f"{words[0]}.words")
+    file.write_text("".join(f"{word}\0" for word in [*words, "--written", "--log", "log"]))
+    return [sys.executable, launch.__file__, str(file)]

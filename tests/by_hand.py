@@ -17,6 +17,7 @@ from ripadm.benchmark.pipeline.dag import Jobs
 from ripadm.benchmark.report.figures import outputs
 from ripadm.benchmark.results import cvx_runs, cvx_samples
 from ripadm.benchmark.results.result_files import ResultFiles
+from ripadm.benchmark.results.summaries import sweeps
 from ripadm.benchmark.timing import races as race_files
 
 THEORY = {}  # its files are the same in every build, so each process computes them once
@@ -83,14 +84,18 @@ def build(content, page=False, original=False, races=True, sources=None, drawn=T
     summaries_and_tables("main", "results")
     if original:
         summaries_and_tables("original", "results/original")
+    for name in sweeps(plan):
+        paths = [f"results/summaries/{name}.{suffix}" for suffix in ("csv", "md", "tex")]
+        job("sweep_summary")(name, files_of("main"), *paths)
     claims()
     if page:
         theory()
-        blank_figures(outputs.figures(plan))
-        if (
-            drawn
-        ):  # the two explanations are the same in every build, and test_figures.py draws them
+        blank_figures(outputs.on_the_page(plan))
+        if drawn:
+            # The two explanations are the same in every build, and test_figures.py draws them.
             figures([name for name in outputs.figures(plan) if name not in ("idea", "energy")])
+            for name in sweeps(plan):
+                sweep_figures(name)
         for name in plan.studies:
             study(name)
         report()
@@ -136,9 +141,16 @@ def figures(names):
     job("figures")(names, ResultFiles.in_the_usual_places(), png, pdf)
 
 
+def sweep_figures(sweep):
+    names = outputs.of_sweep(stored_plan().experiments[sweep])
+    png = [f"figures/{name}.png" for name in names]
+    pdf = [f"figures/{name}.pdf" for name in names]
+    job("sweep_figures")(sweep, files_of("main"), png, pdf)
+
+
 def blank_figures(names):
-    Path("figures").mkdir(exist_ok=True)
     for name in names:
+        Path("figures", name).parent.mkdir(parents=True, exist_ok=True)
         imsave(f"figures/{name}.png", [[1.0]])
 
 
@@ -169,7 +181,7 @@ def report(drawn=False):
         job("control_figure")(inputs, control, "figures/control.pdf")
     else:
         blank_figures(["control"])
-    images = [f"figures/{name}.png" for name in outputs.figures(stored_plan())]
+    images = [f"figures/{name}.png" for name in outputs.on_the_page(stored_plan())]
     job("page")(inputs, images, control, "results/report.html")
 
 

@@ -16,6 +16,7 @@ import yaml
 import warm_snakemake
 from ripadm import ConstrainedLasso, TwinSvm
 from ripadm.benchmark.experiments.records import Record
+from ripadm.benchmark.experiments.spec import Instance, Run, Settings
 from ripadm.benchmark.results.cvx_runs import WholeRun
 from ripadm.benchmark.results.cvx_samples import StepTime
 
@@ -136,6 +137,26 @@ def made_up(run, **changes):
         substitute=False, fingerprint="0" * 64, size=10, cpu_model="one", versions={},
     )  # fmt: skip
     return replace(record, **changes)
+
+
+def made_up_seeds(method, counts, size="10x30", residual=0.0, **settings):
+    """Make a run on the LASSO for each seed. A count of None hits its limit after one iteration.
+
+    An iteration takes a quarter of a second.
+    """
+    found = []
+    for seed, count in enumerate(counts, start=1):
+        run = Run(Instance("lasso", size, seed), method, Settings(**settings))
+        iterations = count or 1
+        trace = {"iteration": [1, iterations], "cpu_seconds": [0.1, 0.2]}
+        trace |= {"objective": [3.0, 1.1], "primal_residual": [1.0, 0.1]}
+        record = made_up(
+            run, status="converged" if count else "iteration_limit", iterations=iterations,
+            timings=[iterations / 4], primal_residual=residual, trace=trace,
+            size=int(size.partition("x")[2]),
+        )  # fmt: skip
+        found.append(record)
+    return found
 
 
 def made_up_whole_run(key, **changes):

@@ -144,3 +144,15 @@ def test_progress_shows_on_a_terminal_only(ripadm):
     )
     assert b"iteration 1  objective" in os.read(screen, 4096)
     os.close(screen), os.close(terminal)
+
+
+def test_a_lasso_file_needs_no_constraints_and_what_is_not_read_is_named(ripadm):
+    np.savez("fit.npz", D=np.eye(2), d=[3.0, 0.5], Aeq=[[1, 1]], beq=[0])
+    printed = ripadm("solve", "lasso", "--data", "fit.npz", "--json")
+    assert json.loads(printed.out)["objective"] == pytest.approx(0.5 + 2 + 0.125)  # at z = (2, 0)
+    assert "fit.npz also holds Aeq, beq, which the problem is solved without" in printed.err
+
+
+def test_a_lasso_file_with_half_a_constraint_is_refused(ripadm):
+    np.savez("fit.npz", D=np.eye(2), d=[3.0, 0.5], b=[1, 1])
+    assert "B" in ripadm("solve", "lasso", "--data", "fit.npz", code=2).err

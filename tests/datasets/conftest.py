@@ -20,7 +20,7 @@ class Repository(ThreadingHTTPServer):
         self.url = f"http://127.0.0.1:{self.server_port}"
         self.rows = rows  # the header first
         self.roles = roles  # of the columns that are not features
-        self.behaviour = "fine"  # or "not found", "no file", "no answer" or "cut off"
+        self.behaviour = "fine"  # or "not found", "no file", "no answer", "cut off" or "sign in"
         self.faults = []  # paths, each of which fails once, in this order
         self.requests = 0
         self.closing = threading.Event()
@@ -32,6 +32,8 @@ class Handler(BaseHTTPRequestHandler):
         server.requests += 1
         if server.behaviour == "no answer":
             server.closing.wait(20)
+        elif server.behaviour == "sign in":
+            self.send_body(b"<html>Please sign in.</html>")
         elif server.faults and self.path.startswith(server.faults[0]):
             server.faults.pop(0)
             self.send_error(502)
@@ -42,6 +44,11 @@ class Handler(BaseHTTPRequestHandler):
         else:
             table = "".join(",".join(row) + "\n" for row in server.rows)
             self.send_body(table.encode(), cut_off=server.behaviour == "cut off")
+
+    def do_CONNECT(self):
+        """As a proxy that cannot reach its host."""
+        self.server.requests += 1
+        self.send_error(502)
 
     def send_description(self):
         server = self.server

@@ -74,3 +74,38 @@ def test_a_machine_without_a_network_tries_once(uci, monkeypatch, fault):
     with pytest.raises(InputError, match=fault.strerror):
         download_bupa()
     assert connect.call_count == 1
+
+
+def behind_a_proxy(monkeypatch, address, scheme="http"):
+    monkeypatch.setattr("ripadm.datasets.uci.PAUSES", [0.01, 0.02])
+    monkeypatch.setenv("RIPADM_UCI_API", f"{scheme}://uci.invalid/api")
+    monkeypatch.setenv(f"{scheme}_proxy", f"http://me:secret@{address}")
+
+
+def test_a_proxys_error_over_https_is_tried_again(uci, monkeypatch):
+    behind_a_proxy(monkeypatch, f"127.0.0.1:{uci.server_port}", "https")
+    with pytest.raises(
+        InputError, match=f"HTTP 502 Bad Gateway.*the proxy 127.0.0.1:{uci.server_port}. "
+    ):
+        download_bupa()
+    assert uci.requests == 3
+
+
+def test_a_dead_proxy_is_named_without_its_password(monkeypatch):
+    with socket.socket() as ours:
+        ours.bind(("127.0.0.1", 0))  # and nothing listens there
+        address = f"127.0.0.1:{ours.getsockname()[1]}"
+        behind_a_proxy(monkeypatch, address)
+        with pytest.raises(
+            InputError, match=f"refused.*the proxy {address}. .*http_proxy"
+        ) as error:
+            download_bupa()
+    assert "secret" not in str(error.value)
+
+
+def test_a_sign_in_page_is_named(uci, monkeypatch):
+    uci.behaviour = "sign in"
+    behind_a_proxy(monkeypatch, f"127.0.0.1:{uci.server_port}")
+    with pytest.raises(InputError, match=r"a web page came.*sign in.*the proxy 127"):
+        download_bupa()
+    assert uci.requests == 1

@@ -9,6 +9,7 @@
 from ripadm.benchmark.pipeline.repairs import StoredFiles
 from ripadm.benchmark.pipeline.rule_names import RuleNames
 from ripadm.benchmark.report.figures import outputs
+from ripadm.benchmark.results.summaries import sweeps
 
 job = pipeline.command
 CONDA = pipeline.CONDA
@@ -46,12 +47,21 @@ def races_of(group, runs):
 
 
 def tables_of(some_plan):
-    return expand(rules.table.output, table=some_plan.experiments)
+    tables = expand(rules.table.output, table=some_plan.experiments)
+    return [*tables, *expand(rules.sweep_summary.output, sweep=sweeps(some_plan))]
 
 
 def figures_of(some_plan):
-    figures = expand([FIGURE_PNG, FIGURE_PDF], name=outputs.figures(some_plan))
+    figures = expand([FIGURE_PNG, FIGURE_PDF], name=outputs.on_the_page(some_plan))
     return [*figures, *rules.control_figure.output]
+
+
+def files_of_experiment(name):
+    files = expand(rules.table.output, table=name)
+    if name in sweeps(plan):
+        files += expand(rules.sweep_summary.output, sweep=name)
+        files += expand([FIGURE_PNG, FIGURE_PDF], name=outputs.of_sweep(plan.experiments[name]))
+    return files
 
 
 # ---- The optional targets
@@ -149,8 +159,7 @@ def files_named_by_the_config(some_plan):
 def stored_files():
     runs = list(jobs.runs.values())
     others = [rules.plan.output.config, rules.theory.output.json, *instances_of(runs)]
-    others += cvx_samples() + cvx_whole_runs()
-    others += expand(rules.study.output.section, study=plan.studies)
+    sections = expand(rules.study.output.section, study=plan.studies)
     for group in jobs.races:
         others += races_of(group, runs)
     return StoredFiles(
@@ -159,5 +168,6 @@ def stored_files():
         datasets=dict(zip(jobs.datasets.values(), datasets_of(jobs.datasets.values()))),
         records=dict(zip(runs, records_of(runs))),
         others=others,
+        of_optional_targets=cvx_samples() + cvx_whole_runs() + sections,
         named_by_the_config=files_named_by_the_config,
     )

@@ -108,6 +108,70 @@ for group, figure_names in outputs.figure_groups(plan).items():
             )
 
 
+rule sweep_summary:
+    """A sweep, summed up over its seeds, as CSV, Markdown and LaTeX."""
+    name:
+        names.free("sweep_summary")
+    input:
+        config=rules.plan.output.config,
+        records=lambda wildcards: records_of(plan.experiments[wildcards.sweep].runs),
+    output:
+        csv=report(
+            "results/summaries/{sweep}.csv", caption="../captions/summary.rst", category="Sweeps"
+        ),
+        markdown="results/summaries/{sweep}.md",
+        latex="results/summaries/{sweep}.tex",
+    log:
+        "logs/summaries/{sweep}.log",
+    localrule: True
+    conda:
+        CONDA
+    params:
+        code=jobs.code("sweep_summary"),
+    shell:
+        job(
+            "sweep_summary",
+            "--name {wildcards.sweep} --config {input.config:q} --records {input.records:q}",
+            "--csv {output.csv:q} --markdown {output.markdown:q} --latex {output.latex:q}",
+        )
+
+
+# Which figures a sweep has depends on its settings, so each has a rule. No experiment's name has a
+# capital, so none can clash with these.
+for sweep, sweep_experiment in sweeps(plan).items():
+
+    rule:
+        name:
+            f"Figures_of_{sweep}"
+        input:
+            config=rules.plan.output.config,
+            records=records_of(sweep_experiment.runs),
+        output:
+            png=[
+                report(
+                    FIGURE_PNG.format(name=name),
+                    caption=str(outputs.caption_file(name)),
+                    category="Sweeps",
+                )
+                for name in outputs.of_sweep(sweep_experiment)
+            ],
+            pdf=expand(FIGURE_PDF, name=outputs.of_sweep(sweep_experiment)),
+        log:
+            f"logs/figures/{sweep}.log",
+        localrule: True
+        conda:
+            CONDA
+        params:
+            name=sweep,
+            code=jobs.code("sweep_figures"),
+        shell:
+            job(
+                "sweep_figures",
+                "--name {params.name} --config {input.config:q} --records {input.records:q}",
+                "--png {output.png:q} --pdf {output.pdf:q}",
+            )
+
+
 rule control_figure:
     """ADM's time over RIPADM's, by this build's times or, where it lacks any, the recorded ones."""
     name:
@@ -134,7 +198,7 @@ rule page:
         unpack(result_files),
         theory=rules.theory.output.json,
         studies=study_sections,
-        figures=expand(FIGURE_PNG, name=outputs.figures(plan)),
+        figures=expand(FIGURE_PNG, name=outputs.on_the_page(plan)),
         control_figure=rules.control_figure.output.png,
     output:
         report("results/report.html", caption="../captions/page.rst", category="Summaries"),

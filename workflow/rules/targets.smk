@@ -36,9 +36,9 @@ rule cvx_runs:
         rules.all.input,
 
 
-# Each experiment's name is a target, which builds its table. So it may not be the name of a rule,
-# unless that rule gives its name up with `names.free`. A new rule should, since a user's config may
-# already have an experiment of its name.
+# Each experiment's name is a target, which builds its table, and for a sweep its summary and figures.
+# So it may not be the name of a rule, unless that rule gives its name up with `names.free`. A new rule
+# should, since a user's config may already have an experiment of its name.
 for experiment in plan.experiments:
     pipeline.require_a_free_name(experiment, names, rules)
 
@@ -46,4 +46,4 @@ for experiment in plan.experiments:
         name:
             experiment
         input:
-            expand(rules.table.output, table=experiment),
+            files_of_experiment(experiment),

@@ -33,7 +33,7 @@ properties:
         error: must be tuned or cvxpy, or a list of these
       distance: {type: [string, array], minItems: 1, items: {type: string}}
       relaxation: *positives
-      tol: *positive
+      tol: *positives
       max_iterations: &count {type: integer, minimum: 1}
       time_limit: *positive
   datasets:
@@ -78,6 +78,7 @@ properties:
     default: {}
     propertyNames: *own_name
     additionalProperties: *own_file
+  extra_methods: {type: [array, "null"], items: {type: string}}
   experiments:
     type: array
     minItems: 1
@@ -91,6 +92,7 @@ properties:
           pattern: '^[a-z][a-z0-9_]{0,59}\Z'
           error: a name is a lower-case letter and then letters, digits or _
         title: {type: string}
+        allow_unconverged: {type: boolean}
         reading:
           type: object
           minProperties: 1

@@ -259,3 +259,14 @@ def test_what_is_no_build_is_bad_input(ripadm):
     assert "has no runs.csv" in ripadm("check", "--against", "absent", code=2).err
     Path("runs.csv").write_text("a,b\n1,2\n")
     assert "lacks the column 'problem'" in ripadm("check", "--against", ".", code=2).err
+
+
+def test_results_from_before_an_edit_of_the_method_do_not_pass(ripadm):
+    shutil.copy(ROOT / "examples/swapped.py", "mine.py")
+    build(config(MINE | {"methods": ["mine"]}, methods={"mine": "mine.py"}))
+    shutil.copytree("results", "baseline")
+    ripadm("check", "--against", "baseline")
+
+    Path("mine.py").write_text(Path("mine.py").read_text() + "EDITED = True\n")
+    printed = ripadm("check", "--against", "baseline", code=1).out
+    assert "mine.py is not the file that its runs were made with" in printed

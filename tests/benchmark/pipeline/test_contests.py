@@ -8,7 +8,7 @@ from support import config, experiment
 
 def contests_of(*experiments):
     plan = Plan(validate(config(*experiments)))
-    return [(c.first.method, c.second.method, c.factor) for c in contests.of_plan(plan)]
+    return [(c.first.method, c.second.method, c.factor) for c in contests.of_plan(plan).contests]
 
 
 def test_a_row_and_a_claim_share_a_contest_unless_the_claim_has_a_factor():

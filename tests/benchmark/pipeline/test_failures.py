@@ -91,7 +91,7 @@ def test_a_different_error_is_shown_after_a_job_has_failed_and_been_retried():
 
 
 def test_an_unexpected_error_is_one_line_and_its_trace_is_in_the_log(capsys):
-    assert runner.main(["theory", "--json", "only", "--log", "job.log"]) == 1
+    assert runner.main(["theory", "--json", "only", "--written", "--log", "job.log"]) == 1
     (line,) = capsys.readouterr().err.splitlines()
     assert line.startswith("error: unexpected TypeError")
     assert "Traceback" in Path("job.log").read_text()
@@ -119,7 +119,7 @@ def test_many_failures_with_one_cause_are_counted_but_a_new_cause_is_shown(capsy
 
 
 def test_a_flag_with_too_many_values_points_to_the_rule(capsys):
-    assert runner.main(["check", "--report", "one", "two", "--log", "job.log"]) == 2
+    assert runner.main(["check", "--report", "one", "two", "--written", "--log", "job.log"]) == 2
     assert "--report takes one value" in capsys.readouterr().err
 
 

@@ -85,7 +85,10 @@ def kill_with_descendants(process):
     process.wait()
 
 
-def test_ctrl_c_stops_the_build_and_blames_no_job():
+@pytest.mark.parametrize(
+    ("send", "number"), [(os.killpg, signal.SIGINT), (os.kill, signal.SIGTERM)]
+)
+def test_ctrl_c_or_kill_stops_the_build_and_blames_no_job(send, number):
     set_up_a_waiting_run()
     process = subprocess.Popen(
         [sys.executable, "-m", "ripadm", "run", RUNS],
@@ -97,12 +100,14 @@ def test_ctrl_c_stops_the_build_and_blames_no_job():
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     )
     try:
-        wait_until(Path("pid").exists)
-        os.killpg(process.pid, signal.SIGINT)
+        job = pid_of_the_waiting_job()
+        send(process.pid, number)
         printed, _ = process.communicate(timeout=60)
     finally:
         Path("hold").unlink()
     assert process.returncode != 0
+    assert not psutil.pid_exists(job)
+    assert not any(Path(".snakemake/locks").iterdir())  # so the same command can go on
     assert "Finished runs are kept" in printed
     assert "failed" not in printed
     assert "Traceback" not in printed
@@ -181,16 +186,15 @@ def test_damaged_files_are_named_and_rebuilt():
         "results/records/ces/10/agpm.json": lambda content: content.replace(b"2.9", b"2.8", 1),
         "data/instances/twsvm/DIA.npz": lambda content: content[:5000] + b"edit" + content[5004:],
     }
-    second_changes = {
-        "data/prepared/DIA.npz": lambda content: content[:-100],
-        "results/records/twsvm/DIA/adm.json": lambda content: b"",
-    }
-    for changes in (first_changes, second_changes):
+    second_changes = {"data/prepared/DIA.npz": lambda content: content[:-100]}
+    third_changes = {"results/records/twsvm/DIA/adm.json": lambda content: b""}
+    for changes in (first_changes, second_changes, third_changes):
         for name, change in changes.items():
             damage(Path(name), change)
         printed = snakemake(".", RUNS)
         for name in changes:
             assert f"{name} is cut off or edited" in printed
+            assert Path(name).exists()
         assert numbers(".") == undamaged
 
 

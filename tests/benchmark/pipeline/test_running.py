@@ -182,3 +182,9 @@ def test_windows_is_pointed_to_wsl_before_anything_is_written(ripadm, monkeypatc
 
 def test_the_library_and_the_commands_need_no_module_that_windows_lacks():
     assert "converged" in run([sys.executable, "-c", WITHOUT_POSIX], ".")
+
+
+def test_a_folder_that_cannot_take_the_slurm_profile_stops_no_build(monkeypatch, ripadm):
+    Path("workflow").touch()  # which keeps even root from making that folder
+    monkeypatch.setattr(run_command, "_snakemake_command", lambda words: ["true"])
+    assert not ripadm("run", "--directory", "elsewhere").err

@@ -25,8 +25,7 @@ def test_without_rounds_the_ratio_is_of_the_best_repeats():
     [
         (2.9, "one", "unresolved"),
         (3.1, "one", "faster"),
-        (7.9, "two", "unresolved"),
-        (8.1, "two", "faster"),
+        (1000.0, "two", "unresolved"),
     ],
 )
 def test_separate_jobs_decide_only_a_lopsided_contest(seconds, cpu_model, outcome):

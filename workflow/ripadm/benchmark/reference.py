@@ -125,3 +125,13 @@ def counterparts(plan: Plan, inner: str | None = None) -> dict[Key, Run]:
         if run.key in printed() and inner in (None, run.settings.inner):
             found.setdefault(run.key, run)
     return found
+
+
+def is_about_the_thesis(plan: Plan) -> bool:
+    """Whether the plan has one of the thesis's tables, or nothing but runs that it prints.
+
+    Any other is its user's own work, even if a few of its runs happen to be the thesis's.
+    """
+    if any(map(table_number, plan.experiments)):
+        return True
+    return all(run.key in printed() and not run.settings.departures() for run in plan.runs)

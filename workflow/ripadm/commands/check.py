@@ -10,6 +10,12 @@ def run(arguments: Namespace) -> int:
     if arguments.against is None:
         return regression.main()
     faults, remarks = against.compare(stored_plan(), arguments.against)
+    stale = regression.out_of_date()
+    if stale:
+        for fault in stale:
+            print(f"FAIL {fault}")
+        print(f"The comparison with {arguments.against} FAILED: these results are out of date.")
+        return 1
     for remark in remarks:
         print(remark)
     for fault in faults:

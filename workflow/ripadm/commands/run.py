@@ -1,28 +1,34 @@
 """`ripadm run`: the workflow, in the current folder, with our quiet output."""
 
 import os
+import signal
 import subprocess
 import sys
 from argparse import ArgumentError, ArgumentParser, Namespace
 from contextlib import suppress
+from itertools import takewhile
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import psutil
+
 from ripadm.benchmark import console
+from ripadm.benchmark.experiments import config_text
 from ripadm.benchmark.pipeline import host
 from ripadm.inputs import files
+from ripadm.inputs.errors import InputError
 
 SLURM_PROFILE = "workflow/profiles/slurm/config.yaml"
+_CONFIG_FLAGS = ("--configfile", "--configfiles")
+_CONFIG_SUFFIXES = (".yaml", ".yml", ".json")
 
 
 def run(arguments: Namespace) -> int:
     host.refuse_windows()
     words = arguments.snakemake
-    # Snakemake looks for a profile from here. The config is written by the Snakefile.
-    asks_for_help = "-h" in words or "--help" in words
-    if not Path(SLURM_PROFILE).exists() and not asks_for_help:
-        files.write(SLURM_PROFILE, (files.ROOT / SLURM_PROFILE).read_bytes())
-        console.complain(f"Wrote {SLURM_PROFILE}; edit it to run on a cluster.")
+    if "-h" not in words and "--help" not in words:
+        _check_config_files(words)
+        _offer_the_slurm_profile()
 
     with TemporaryDirectory() as scratch:
         bad_input_flag = Path(scratch, "bad-input")  # a job that meets bad input creates it
@@ -31,13 +37,60 @@ def run(arguments: Namespace) -> int:
             "RIPADM_WRITE_CONFIG": str(Path.cwd()),
         }
         environment |= host.cache_variables(last_resort=Path(scratch))
-        process = subprocess.Popen(_snakemake_command(words), env=environment)
-        while process.returncode is None:
-            with suppress(KeyboardInterrupt):  # Snakemake gets it too, and needs time to clean up
-                process.wait()
-        if process.returncode and bad_input_flag.exists():
+        exit_code = _run_to_its_end(_snakemake_command(words), environment)
+        if exit_code and bad_input_flag.exists():
             return console.BAD_INPUT
-        return process.returncode
+        return exit_code
+
+
+def _check_config_files(words: list[str]) -> None:
+    """Snakemake reads these before our Snakefile can, and says little of what is wrong in them."""
+    for place, word in enumerate(words):
+        flag, _, attached = word.partition("=")
+        if flag not in _CONFIG_FLAGS:
+            continue
+        following = takewhile(lambda later: not later.startswith("-"), words[place + 1 :])
+        for position, name in enumerate([attached] if attached else following):
+            if position > 0 and not Path(name).is_file() and not name.endswith(_CONFIG_SUFFIXES):
+                raise InputError(
+                    f"{flag} takes {name} for a further config. If it is a target, put it first: "
+                    f"ripadm run {name} {flag} ..."
+                )
+            config_text.require_plain(Path(name))
+
+
+def _offer_the_slurm_profile() -> None:
+    """Snakemake looks for a profile from here. A build with --directory needs none written."""
+    if Path(SLURM_PROFILE).exists():
+        return
+    with suppress(InputError):  # the folder may be read-only
+        files.write(SLURM_PROFILE, (files.ROOT / SLURM_PROFILE).read_bytes())
+        console.complain(f"Wrote {SLURM_PROFILE}; edit it to run on a cluster.")
+
+
+def _run_to_its_end(command: list[str], environment: dict[str, str]) -> int:
+    """Wait for Snakemake. If this process is told to end, stop the build as Ctrl-C would."""
+    received: list[int] = []
+
+    def stop_the_build(number: int, _frame: object) -> None:
+        if not received:  # a second interrupt would cut Snakemake's cleaning up short
+            for process in psutil.Process().children(recursive=True):
+                with suppress(psutil.Error):
+                    process.send_signal(signal.SIGINT)
+        received.append(number)
+
+    # Ctrl-C reaches Snakemake by itself. Handling it here also keeps Snakemake from inheriting a
+    # shell's order to ignore it.
+    handlers = {signal.SIGINT: lambda *_: None, signal.SIGTERM: stop_the_build}
+    if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # as it is under nohup
+        handlers[signal.SIGHUP] = stop_the_build
+    earlier = {number: signal.signal(number, handler) for number, handler in handlers.items()}
+    try:
+        exit_code = subprocess.call(command, env=environment)
+    finally:
+        for number, handler in earlier.items():
+            signal.signal(number, handler)
+    return 128 + received[0] if received else exit_code
 
 
 def _snakemake_command(words: list[str]) -> list[str]:

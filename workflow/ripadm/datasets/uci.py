@@ -8,6 +8,7 @@ that keep their text.
 import http.client
 import json
 import os
+import re
 import ssl
 import threading
 import time
@@ -19,6 +20,7 @@ from http import HTTPStatus
 from types import SimpleNamespace
 from typing import Any, NamedTuple
 from urllib.error import HTTPError, URLError
+from urllib.parse import urlsplit
 
 from ripadm.datasets import certificates
 from ripadm.datasets.tables.sheet import Row, Sheet
@@ -36,6 +38,7 @@ _BROKEN_OFF = (
     http.client.IncompleteRead,
     json.JSONDecodeError,
 )
+_TUNNEL_FAILED = re.compile(r"Tunnel connection failed: (\d+) (.*)")
 
 
 class _Fault(NamedTuple):
@@ -77,10 +80,11 @@ def _fetch(uci_id: int, timeout: float) -> Any:
         thread.join(timeout)
     if thread.dataset is not None:
         return thread.dataset
+    sentences = [f"no answer within {timeout:g} s."]
     if thread.fault is not None:
-        cause, _, fix = thread.fault
-        raise InputError(f"UCI data set {uci_id}: the download failed ({cause}). {fix}".rstrip())
-    raise InputError(f"UCI data set {uci_id}: no answer within {timeout:g} s.")
+        sentences = [f"the download failed ({thread.fault.cause}).", thread.fault.fix]
+    sentences.append(_proxy_note(client.API_BASE_URL))
+    raise InputError(f"UCI data set {uci_id}: {' '.join(filter(None, sentences))}")
 
 
 @contextmanager
@@ -129,14 +133,36 @@ def _diagnose(error: BaseException) -> _Fault:
     if isinstance(error.__context__, URLError):
         error = error.__context__
     if isinstance(error, HTTPError):
-        is_busy = error.code in (HTTPStatus.REQUEST_TIMEOUT, HTTPStatus.TOO_MANY_REQUESTS)
-        is_server_error = error.code >= HTTPStatus.INTERNAL_SERVER_ERROR
-        return _Fault(f"HTTP {error.code} {error.reason}", is_temporary=is_busy or is_server_error)
+        return _http_fault(error.code, error.reason)
     reason = error.reason if isinstance(error, URLError) else error
     if isinstance(reason, ssl.SSLCertVerificationError):
         cause, fix = certificates.cause_and_fix(reason)
         return _Fault(cause, is_temporary=False, fix=fix)
+    if tunnel := _TUNNEL_FAILED.match(str(reason)):  # a proxy's answer to a request for HTTPS
+        return _http_fault(int(tunnel[1]), tunnel[2])
+    if isinstance(reason, json.JSONDecodeError) and reason.doc.lstrip().startswith("<"):
+        fix = "If your network asks you to sign in, do that in a browser first."
+        return _Fault("a web page came in place of UCI's answer", is_temporary=False, fix=fix)
     return _Fault(str(reason), is_temporary=isinstance(reason, _BROKEN_OFF))
+
+
+def _http_fault(code: int, reason: str) -> _Fault:
+    is_busy = code in (HTTPStatus.REQUEST_TIMEOUT, HTTPStatus.TOO_MANY_REQUESTS)
+    is_server_error = code >= HTTPStatus.INTERNAL_SERVER_ERROR
+    return _Fault(f"HTTP {code} {reason}", is_temporary=is_busy or is_server_error)
+
+
+def _proxy_note(url: str) -> str:
+    """Name the proxy that a request for this address goes through, without any password."""
+    address = urlsplit(url)
+    proxy = urllib.request.getproxies().get(address.scheme)
+    if not proxy or urllib.request.proxy_bypass(address.netloc):
+        return ""
+    host = proxy.rpartition("@")[2].rpartition("://")[2].rstrip("/")
+    return (
+        f"The request went through the proxy {host}. Check that proxy, or the variable "
+        f"{address.scheme}_proxy that names it."
+    )
 
 
 def _client() -> Any:

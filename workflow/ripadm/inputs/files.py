@@ -149,7 +149,7 @@ def read_yaml(path: Path, limit: int) -> Any:
 def _require_distinct_keys(path: Path, mapping_node: Any) -> None:
     seen = set()
     for key, _ in mapping_node.value:
-        if str(key.value) in seen:
+        if str(key.value) in seen and key.value != "<<":  # each of those merges a mapping in
             line = key.start_mark.line + 1
             raise InputError(f"{path}, line {line}: {key.value!r} appears twice. Keep one.")
         seen.add(str(key.value))

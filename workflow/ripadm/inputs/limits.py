@@ -26,6 +26,7 @@ MAX_MARKETS = 1_000  # goods in an economy
 MAX_AGENTS = 10_000  # in an economy
 
 MAX_YAML_BYTES = 5_000_000  # of an economy or a config
+MAX_RUNS = 50_000  # of a config; Snakemake holds a job for each in memory
 
 _WRITTEN_OUT_BELOW = 10**18  # a larger amount is shown as a power of ten
 

@@ -17,8 +17,8 @@ from support import config, experiment
 
 
 @pytest.fixture
-def titles(monkeypatch):
-    """Collect the title of each saved figure by its name, and require that its axes have labels."""
+def notes(monkeypatch):
+    """Collect the note of each saved figure by its name, and require that its axes have labels."""
     found = {}
     save = plotting.save
 
@@ -27,31 +27,31 @@ def titles(monkeypatch):
         for panel in figure.axes:
             assert panel.get_xlabel()
             assert panel.get_ylabel()
-        found[Path(png).stem] = figure.get_suptitle()
+        found[Path(png).stem] = " ".join(figure.texts[-1].get_text().split())
 
     monkeypatch.setattr(plotting, "save", save_and_inspect)
     return found
 
 
-def test_every_figure_of_a_substitute_says_so(titles):
+def test_every_figure_of_a_substitute_says_so(notes):
     on_aus = experiment(name="table_4_6", problem="twsvm", instances=["AUS"], rho=[1, 1.6])
     plan = build(config(on_aus, studies={"stopping": {"max_iterations": 50}}))
 
     by_hand.figures([name for name in outputs.figures(plan) if name not in ("idea", "energy")])
     by_hand.study("stopping")
 
-    assert len(titles) == 6
-    for title in titles.values():
-        assert "AUS is a substitute" in title
+    assert len(notes) == 6
+    for note in notes.values():
+        assert "AUS is a substitute" in note
 
 
-def test_figure_of_times_says_that_they_come_from_several_cpus(titles):
+def test_figure_of_times_says_that_they_come_from_several_cpus(notes):
     first, _ = build(config()).runs
     by_hand.save(replace(records.load(first), cpu_model="another"))
 
     by_hand.figures(["profiles"])
 
-    assert "different CPU models" in titles["profiles"]
+    assert "different CPU models" in notes["profiles"]
 
 
 def test_ripadm_stays_inside_the_orthant_where_adm_lands_on_its_edge():
@@ -82,15 +82,16 @@ def test_energy_is_drawn_falling_by_at_least_its_guarantee():
     assert np.all(drawn["Guaranteed fall"] > 0)
 
 
-def test_every_config_has_the_two_explanations_with_captions(titles):
+def test_every_config_has_the_two_explanations_with_captions(notes):
     plan = build(config(experiment(name="mine", instances=["4x6"], methods=["adm"])))
     by_hand.theory()
 
     by_hand.figures(outputs.figures(plan))
 
-    assert {"idea", "energy"} <= titles.keys()
-    for name in titles:
+    assert {"idea", "energy"} <= notes.keys()
+    for name in notes:
         assert outputs.caption_file(name).read_text(encoding="utf-8")
+        assert "λ=" in notes[name]
 
 
 def test_gadm_has_a_look_of_its_own():

@@ -13,7 +13,14 @@ from ripadm.benchmark.experiments.config import validate
 from ripadm.benchmark.experiments.plan import Plan
 from ripadm.benchmark.reference import Printed
 from ripadm.benchmark.report import labels
-from ripadm.benchmark.report.tables import cells, experiment_table, markup, table_notes
+from ripadm.benchmark.report.tables import (
+    cells,
+    experiment_table,
+    latex,
+    latex_text,
+    markup,
+    table_notes,
+)
 from ripadm.benchmark.results import result_files
 from ripadm.benchmark.results.results import Results
 from ripadm.benchmark.timing import races
@@ -150,7 +157,8 @@ def test_each_note_stands_once_on_a_page_and_all_of_them_in_a_file():
             assert note in legend
             assert markup.markdown_note(note) in markup.to_markdown(one)
             assert markup.markdown_note(note) not in markup.to_markdown(one, general_notes=False)
-        assert markup.to_latex(one).count("footnotesize") == len(one.general_notes + one.notes)
+        for note in one.all_notes():
+            assert latex_text.escaped(note[2:]) in latex.document_part({"label": one})
 
 
 def test_ratios_are_explained_even_if_the_last_column_has_none():

@@ -1,9 +1,9 @@
 """What the check objects to in a run.
 
-Every run must converge, and an instance with a reference optimum must have that optimum. A run that
-the thesis prints must also have the printed objective and iteration count, unless the difference is
-a known one. Any run that stops under the thesis's rule is near the optimum, so it is the iteration
-count that catches a wrong method.
+Every run must converge, unless its experiment has `allow_unconverged`, and an instance with a
+reference optimum must have that optimum. A run that the thesis prints must also have the printed
+objective and iteration count, unless the difference is a known one. Any run that stops under the
+thesis's rule is near the optimum, so it is the iteration count that catches a wrong method.
 """
 
 from collections.abc import Iterator
@@ -19,6 +19,9 @@ from ripadm.benchmark.experiments.tolerances import (
 from ripadm.benchmark.reference import Printed
 from ripadm.benchmark.results import cvx_samples
 from ripadm.benchmark.results.results import Results
+
+# The endings that `allow_unconverged` accepts. A crash ends as `failed`, which is always a fault.
+_UNCONVERGED = ("iteration_limit", "time_limit", "diverged")
 
 
 def all_failures(results: Results) -> list[str]:
@@ -48,10 +51,27 @@ def _optimum_faults_of_whole_runs(results: Results) -> Iterator[str]:
 
 def failures(results: Results) -> list[str]:
     """Return one line for each fault of each record. Missing records are the caller's concern."""
+    demanding = results.plan.demanding_convergence()
     return [
         f"{record.run}: {fault}"
         for record in results.records.values()
-        for fault in _faults(results, record)
+        for fault in _faults(results, record, must_converge=record.run in demanding)
+    ]
+
+
+def advice(results: Results) -> list[str]:
+    """Name the key that would make results of the runs that are faults for not converging."""
+    demanding = results.plan.demanding_convergence()
+    names = dict.fromkeys(
+        demanding[run]
+        for run, record in results.records.items()
+        if run in demanding and record.status in _UNCONVERGED and not results.printed(record)
+    )
+    if not names:
+        return []
+    return [
+        "To count a run that hits a limit or diverges as a result, and not as a fault, add "
+        f"`allow_unconverged: true` to its experiment: {', '.join(names)}."
     ]
 
 
@@ -80,8 +100,9 @@ def _is_within(value: float, target: float, tolerance: float) -> bool:
     return abs(value - target) <= tolerance
 
 
-def _faults(results: Results, record: Record) -> Iterator[str]:
-    if not record.converged and not _was_stopped_on_purpose(results, record):
+def _faults(results: Results, record: Record, must_converge: bool) -> Iterator[str]:
+    is_a_result = record.status in _UNCONVERGED and not must_converge
+    if not (record.converged or is_a_result or _was_stopped_on_purpose(results, record)):
         yield f"ended with status {record.status} after {record.iterations} iterations"
 
     optimum = reference.optima().get((record.run.instance.problem, record.instance_label))

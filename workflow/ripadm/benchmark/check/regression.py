@@ -8,8 +8,9 @@ now, `faults` judges each run, `summary` words the counts, and `check_text` lays
 from dataclasses import replace
 from pathlib import Path
 
+from ripadm.benchmark import seals
 from ripadm.benchmark.check import check_text, freshness
-from ripadm.benchmark.check.faults import all_failures
+from ripadm.benchmark.check.faults import advice, all_failures
 from ripadm.benchmark.check.summary import further_summary, summary
 from ripadm.benchmark.experiments import config_files, records
 from ripadm.benchmark.experiments.plan import stored_plan
@@ -50,12 +51,25 @@ def report(inputs: ResultFiles, config_sources: str, runs_csv: str) -> str:
             faults.append(
                 f"{runs_csv} is missing or disagrees with the records. Delete it and run again."
             )
+        faults += [
+            f"{path} is not what the build wrote. Run the workflow again to rebuild it."
+            for path in seals.broken()
+            if path != runs_csv
+        ]
         stale, not_compared = freshness.examine(results, config_sources)
         faults += stale
         faults += all_failures(results)
     except InputError as error:
         return check_text.compose([str(error)], [])
-    return check_text.compose(faults, [*summary(results), *further_summary(results), *not_compared])
+    sentences = [*advice(results), *summary(results), *further_summary(results), *not_compared]
+    return check_text.compose(faults, sentences)
+
+
+def out_of_date() -> list[str]:
+    """Return a fault for each cause that makes the results in the current folder out of date."""
+    inputs, _ = _without_unreadable_records(ResultFiles.in_the_usual_places())
+    stale, _ = freshness.examine(inputs.load(), config_files.USUAL_PATH)
+    return stale
 
 
 def _without_unreadable_records(inputs: ResultFiles) -> tuple[ResultFiles, list[str]]:

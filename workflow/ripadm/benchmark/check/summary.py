@@ -7,26 +7,37 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from ripadm import methods, stopping
 from ripadm.benchmark import reference
 from ripadm.benchmark.check import faults
 from ripadm.benchmark.experiments.records import Record
 from ripadm.benchmark.experiments.tolerances import CLOSED_FORM_TOLERANCE, OBJECTIVE_TOLERANCE
-from ripadm.benchmark.results import cvx_runs
+from ripadm.benchmark.results import cvx_runs, summaries
 from ripadm.benchmark.results.results import Results
 from ripadm.datasets.thesis_sets import THESIS_SETS
 
 
 def summary(results: Results) -> list[str]:
     """Return sentences that say what matched the thesis, what did not, and what was left out."""
-    converged = sum(record.converged for record in results.records.values())
+    converged, *caveats = counts(results)
+    if not reference.is_about_the_thesis(results.plan):
+        return [converged, *_sweeps(results), *caveats]
     return [
-        f"{converged} of {len(results.plan.runs)} runs converged.",
+        converged,
+        *_sweeps(results),
         *_chapter_4(results),
         *_other_readings(results),
         *_unfinished_in_the_thesis(results),
         *_chapter_6(results),
         *coverage(results),
     ]
+
+
+def counts(results: Results) -> list[str]:
+    """Say how many runs converged, and then whether their data or machines call for care."""
+    converged = sum(record.converged for record in results.records.values())
+    opening = f"{converged} of {len(results.plan.runs)} runs converged."
+    return [opening, *_substitutes(results), *_cpu_models(results)]
 
 
 def coverage(results: Results) -> list[str]:
@@ -36,10 +47,7 @@ def coverage(results: Results) -> list[str]:
 
 def further_summary(results: Results) -> list[str]:
     """Return a sentence on the theory, and one on each optional target that is built."""
-    if results.theory is None:
-        sentences = ["The theory is not tested in these results. Run the workflow again for that."]
-    else:
-        sentences = [results.theory.summary()]
+    sentences = list(_theory(results))
     if results.cvx is not None:
         sentences.append(results.cvx.summary())
     if results.cvx_runs:
@@ -52,6 +60,43 @@ def further_summary(results: Results) -> list[str]:
     if results.studies:
         sentences.append("Each study has a section in the report, and a table in results/studies/.")
     return sentences
+
+
+def _theory(results: Results) -> Iterator[str]:
+    if not reference.is_about_the_thesis(results.plan):
+        return
+    if results.theory is None:
+        yield "The theory is not tested in these results. Run the workflow again for that."
+    else:
+        yield results.theory.summary()
+
+
+def _sweeps(results: Results) -> Iterator[str]:
+    for name, experiment in summaries.sweeps(results.plan).items():
+        findings = " ".join(map(sweep_finding, summaries.summarise(results.records_of(experiment))))
+        yield f"Sweep {name}: {findings} See results/summaries/{name}.md and figures/{name}/."
+
+
+def sweep_finding(summary: summaries.Summary) -> str:
+    """Say which methods have the lowest median of iterations, and how many runs converged."""
+    winners = Counter(
+        methods.label(method)
+        for instance in summary.tunings
+        for method in summary.with_fewest_iterations(instance)
+    )
+    sentences = []
+    if winners and len(summary.methods) > 1:
+        ranked = sorted(winners.items(), key=lambda item: (-item[1], item[0]))
+        wins = " and ".join(name for name, _ in ranked)
+        if len(summary.tunings) > 1:
+            wins = ", ".join(f"{name} on {count}" for name, count in ranked)
+            wins += f" of {len(summary.tunings)} instances"
+        tuned = ", with each method at its best setting" if summary.tuned_settings else ""
+        sentences.append(f"Fewest iterations by the median{tuned}: {wins}.")
+    converged = sum(record.converged for record in summary.records)
+    task = f"{stopping.find(summary.task.stop).label} at {summary.task.tol:g}"
+    sentences.append(f"{converged} of the {len(summary.records)} runs met the {task}.")
+    return " ".join(sentences)
 
 
 def original_summary(original: Results) -> str:
@@ -101,12 +146,12 @@ def agreement(results: Results) -> Agreement:
 
 
 def _chapter_4(results: Results) -> Iterator[str]:
-    counts = agreement(results)
-    if counts.runs:
+    found = agreement(results)
+    if found.runs:
         yield (
-            f"Chapter 4: {counts.objectives} of {counts.runs} printed objectives agree within "
-            f"{OBJECTIVE_TOLERANCE:g}; {counts.identical} iteration counts are identical and "
-            f"{counts.within_one} are within one."
+            f"Chapter 4: {found.objectives} of {found.runs} printed objectives agree within "
+            f"{OBJECTIVE_TOLERANCE:g}; {found.identical} iteration counts are identical and "
+            f"{found.within_one} are within one."
         )
 
 
@@ -164,4 +209,7 @@ def _substitutes(results: Results) -> Iterator[str]:
 def _cpu_models(results: Results) -> Iterator[str]:
     models = {record.cpu_model for record in results.records.values()}
     if len(models) > 1:
-        yield f"Mean times come from {len(models)} CPU models; each comparison is made on one."
+        yield (
+            f"Mean times come from {len(models)} CPU models. Two runs from different ones are "
+            "ranked only by timing them again, side by side."
+        )

@@ -27,6 +27,7 @@ _NUMERIC_KEYS = {
 # Sections whose keys are names that the user has chosen.
 _NAMING_SECTIONS = ("datasets", "methods", "problems", "distances")
 _NULL_AS_TEXT = ("null", "~", "")
+_TRUTH_AS_TEXT = {"true": True, "false": False}
 _NUMBER = re.compile(r"[+-]?((0|[1-9][0-9]*)(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]{1,2})?")
 
 
@@ -95,6 +96,8 @@ def _with_numbers_read(value: Any, key: str = "") -> Any:
             read[name] = None
         elif key in _NAMING_SECTIONS:
             read[name] = _with_numbers_read(item)  # a data set may well be called `seeds`
+        elif name == "allow_unconverged":
+            read[name] = _TRUTH_AS_TEXT.get(str(item).lower(), item)
         elif name == "parameters":
             read[name] = _as_parameter(item)
         else:

@@ -4,6 +4,7 @@ The grid has a row for each instance, and a column for each *variant*: a method 
 combination of the listed settings.
 """
 
+import math
 from dataclasses import fields
 from itertools import product
 from typing import Any
@@ -12,7 +13,9 @@ from ripadm import methods, stopping
 from ripadm.benchmark.experiments import catalogue
 from ripadm.benchmark.experiments.spec import Instance, Run, Settings
 from ripadm.datasets.thesis_sets import THESIS_SETS, is_matrix_file
+from ripadm.inputs import limits
 from ripadm.inputs.errors import InputError, unknown
+from ripadm.problems.family import Family
 
 Block = dict[str, Any]
 Config = dict[str, Any]
@@ -21,6 +24,7 @@ Config = dict[str, Any]
 def expand(block: Block, config: Config, place: str) -> list[list[Run]]:
     """Return the block's runs, row by row. `place` names the block in an error message."""
     try:
+        require_few_enough_runs(_count_of_runs(block, config))
         variants = _variants(block, config)
         instances = _instances(block, config)
     except InputError as error:
@@ -28,6 +32,34 @@ def expand(block: Block, config: Config, place: str) -> list[list[Run]]:
     return [
         [Run(instance, method, settings) for method, settings in variants] for instance in instances
     ]
+
+
+def require_few_enough_runs(count: int) -> None:
+    if count > limits.MAX_RUNS:
+        raise InputError(
+            f"this asks for {count:,} runs, and a config may have {limits.MAX_RUNS:,}. List fewer "
+            "instances, seeds or settings, or share them out between several folders."
+        )
+
+
+def _count_of_runs(block: Block, config: Config) -> int:
+    """Count the runs without listing them, which for a mistyped grid could take hours."""
+    datasets = datasets_for(block["problem"], config)
+    seeds = set(block.get("seeds", [1]))
+    names = set(map(str, block["instances"]))
+    instances = sum(1 if name in datasets else len(seeds) for name in names)
+    variants = 0
+    for method in dict.fromkeys(block["methods"]):
+        variants += math.prod(map(len, _choices(method, block, config).values()))
+    return instances * variants
+
+
+def suits(method: str, problem: str, config: Config) -> bool:
+    """Whether the method is written for this kind of problem. A user's is taken to be for (P)."""
+    family = catalogue.kind(problem).family
+    if method in config["methods"]:
+        return family == Family.SEPARABLE
+    return method in methods.names(family)
 
 
 def datasets_for(problem: str, config: Config) -> list[str]:
@@ -85,7 +117,8 @@ def _choices(method: str, block: Block, config: Config) -> dict[str, list[Any]]:
     for setting in fields(Settings):
         if setting.name in given:
             value = given[setting.name]
-            choices[setting.name] = value if isinstance(value, list) else [value]
+            values = value if isinstance(value, list) else [value]
+            choices[setting.name] = list(dict.fromkeys(values))
     if method in config["methods"]:
         return choices  # a user's own method gets them all
 

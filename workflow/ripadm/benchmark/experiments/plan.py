@@ -42,6 +42,7 @@ class Experiment:
     grid: list[list[Run]]
     # For a row's first run: the same cell under another reading of the thesis, shown beside it.
     readings: dict[Run, Run]
+    allow_unconverged: bool = False  # whether a limit or a divergence is a result, and no fault
 
     @property
     def runs(self) -> list[Run]:
@@ -82,7 +83,11 @@ class Plan:
         self._sections: Config = {"problems": {}, "distances": {}} | config
         _refuse_built_in_names(self._sections)
 
+        self._extra_methods: list[str] = config.get("extra_methods") or []
+        _require_known_methods(self._extra_methods, config)
+
         self.experiments: dict[str, Experiment] = {}
+        self._count_of_runs = 0
         for block in [*config["experiments"], *_blocks_for_the_unlisted(self._sections)]:
             self._add_experiment(block)
         self.runs = _distinct(run for table in self.experiments.values() for run in table.runs)
@@ -102,6 +107,15 @@ class Plan:
     def default_runs(self) -> list[Run]:
         """What the default target runs."""
         return list(dict.fromkeys([*self.runs, *self.readings.values()]))
+
+    def demanding_convergence(self) -> dict[Run, str]:
+        """For each run that must converge, name the first experiment that says so."""
+        demanding: dict[Run, str] = {}
+        for name, experiment in self.experiments.items():
+            if not experiment.allow_unconverged:
+                for run in experiment.runs:
+                    demanding.setdefault(run, name)
+        return demanding
 
     def own_files(self, run: Run) -> OwnFiles:
         return OwnFiles.of(run, self._sections)
@@ -147,7 +161,7 @@ class Plan:
         for name, table in self.experiments.items():
             if name.startswith("table_4_"):
                 rows = [_distinct(map(self._with_cvxpy_steps, row)) for row in table.grid]
-                other.experiments[name] = Experiment(name, table.title, rows, readings={})
+                other.experiments[name] = replace(table, grid=rows, readings={})
         other.runs = _distinct(run for table in other.experiments.values() for run in table.runs)
         other.all_runs = other.runs
         return other
@@ -165,17 +179,33 @@ class Plan:
         if name in self.experiments:
             raise InputError(f"config.experiments: the name {name!r} is taken. Choose another.")
         title = block.get("title", catalogue.kind(block["problem"]).title)
-        rows = grid.expand(block, self._sections, f"experiment {name}")
+        extras = [
+            method
+            for method in self._extra_methods
+            if grid.suits(method, block["problem"], self._sections)
+        ]
+        block = block | {"methods": [*block["methods"], *extras]}
+        rows = self._expand(block, f"experiment {name}")
         readings = {}
         if "reading" in block:
             readings = {row[0]: row[0].changed(**block["reading"]) for row in rows}
-        self.experiments[name] = Experiment(name, title, rows, readings)
+        is_lenient = block.get("allow_unconverged", False)
+        self.experiments[name] = Experiment(name, title, rows, readings, is_lenient)
+
+    def _expand(self, block: Block, place: str) -> list[list[Run]]:
+        rows = grid.expand(block, self._sections, place)
+        self._count_of_runs += sum(map(len, rows))
+        try:
+            grid.require_few_enough_runs(self._count_of_runs)
+        except InputError as error:
+            raise InputError(f"config, up to {place}: {error}") from None
+        return rows
 
     def _runs_of_study(self, name: str, content: Any) -> list[Run]:
         if name == "stopping":
             return _distinct(map(self.under_kkt, self.runs))
         if isinstance(content, list):  # of blocks like experiments
-            grids = [grid.expand(block, self._sections, f"study {name}") for block in content]
+            grids = [self._expand(block, f"study {name}") for block in content]
             return _distinct(run for rows in grids for row in rows for run in row)
         known = grid.datasets_for("twsvm", self._sections)
         for dataset in content.get("datasets", []):
@@ -206,6 +236,13 @@ def _whole_runs_with_cvx(blocks: list[Block]) -> list[WholeRunWithCvx]:
     return list(found.values())
 
 
+def _require_known_methods(names: list[str], config: Config) -> None:
+    known = [*config["methods"], *methods.METHODS, "auto"]
+    for name in names:
+        if name not in known:
+            raise InputError(f"config.extra_methods: {unknown('method', name, known)}")
+
+
 def _refuse_built_in_names(config: Config) -> None:
     for section, built_in in _BUILT_IN_NAMES.items():
         taken = {name.casefold() for name in built_in}
@@ -225,7 +262,9 @@ def _blocks_for_the_unlisted(config: Config) -> list[Block]:
         if datasets:
             block = {"problem": problem, "instances": datasets, "methods": ["ripadm", "pmm", "adm"]}
             blocks.append({"name": f"own_{problem}", **block})
-    if own_methods := _unlisted(config, "methods", "methods"):
+    extra_methods = config.get("extra_methods") or []
+    unlisted = _unlisted(config, "methods", "methods")
+    if own_methods := [name for name in unlisted if name not in extra_methods]:
         block = {**_SMALL_LASSOS, "methods": [*own_methods, "ripadm", "adm"]}
         blocks.append({"name": "own_methods", **block})
     if own_distances := _unlisted(config, "distances", "distance"):

@@ -8,6 +8,7 @@ import hashlib
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields, replace
+from functools import cached_property
 from typing import Any, NamedTuple, Self
 
 from ripadm import stopping
@@ -83,12 +84,24 @@ class Instance:
         return "-".join(parts)
 
     @property
+    def without_seed(self) -> "Instance":
+        """What all seeds of a random instance have in common."""
+        return replace(self, seed=None)
+
+    @property
     def id(self) -> str:
         return f"{self.problem}/{slug(self.label)}"
 
     @property
     def path(self) -> str:
         return f"data/instances/{self.id}.npz"
+
+
+class Task(NamedTuple):
+    """The settings that say when a run is done. Runs with different tasks are no rivals."""
+
+    stop: str
+    tol: float
 
 
 @dataclass(frozen=True)
@@ -108,6 +121,14 @@ class Settings:
     @property
     def rule(self) -> stopping.Rule:
         return stopping.find(self.stop)
+
+    @property
+    def task(self) -> Task:
+        return Task(self.stop, self.rule.default_tol if self.tol is None else self.tol)
+
+    def value(self, name: str) -> Any:
+        """Return one setting, with the stopping rule's own tolerance if none is given."""
+        return self.task.tol if name == "tol" else getattr(self, name)
 
     def changes(self) -> dict[str, Any]:
         """Return the settings that differ from their defaults."""
@@ -137,7 +158,7 @@ class Run:
         rho = self.settings.rho if self.instance.kind.has_rho else None
         return self.instance.problem, self.instance.label, self.method, spell(rho)
 
-    @property
+    @cached_property
     def id(self) -> str:
         """Such as `lasso/10x30/ripadm-rho0.7`."""
         changes = [key + spell(value) for key, value in self.settings.changes().items()]
@@ -154,6 +175,18 @@ class Run:
 
     def changed(self, **settings: Any) -> "Run":
         return replace(self, settings=replace(self.settings, **settings))
+
+
+def varying_settings(runs: Iterable[Run]) -> list[str]:
+    """List the settings of which some method has several values among these runs."""
+    variants = {(run.method, run.settings) for run in runs}
+    method_count = len({method for method, _ in variants})
+    varying = []
+    for setting in fields(Settings):
+        values = {(method, getattr(settings, setting.name)) for method, settings in variants}
+        if len(values) > method_count:
+            varying.append(setting.name)
+    return varying
 
 
 def own_file(entry: str | Mapping[str, Any] | None) -> str | None:

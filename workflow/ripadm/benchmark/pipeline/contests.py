@@ -2,44 +2,92 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import combinations
+from typing import NamedTuple
 
 from ripadm.benchmark import reference
 from ripadm.benchmark.experiments.plan import Plan
-from ripadm.benchmark.experiments.spec import Key, Run
+from ripadm.benchmark.experiments.records import Record
+from ripadm.benchmark.experiments.spec import Instance, Key, Run
 from ripadm.benchmark.grouping import grouped
 from ripadm.benchmark.thesis import claims
 from ripadm.benchmark.thesis.claims import Claim
+from ripadm.benchmark.timing import races
 from ripadm.benchmark.timing.ratios import Contest
 
 _STUDIES_THAT_RANK_ALL_RUNS = ("methods", "confound")
 
 
-def of_plan(plan: Plan) -> list[Contest[Run]]:
-    """List a contest for every two runs in a row of a table, and every two that a claim times."""
+class Programme(NamedTuple):
+    """What is to be timed. A *crowd* has too many rivals to time each against each."""
+
+    contests: list[Contest[Run]]
+    crowds: list[list[Run]]  # the contests of one are with its leader, whom only the records tell
+
+    @property
+    def runs(self) -> list[Run]:
+        pairs = [[contest.first, contest.second] for contest in self.contests]
+        return list(dict.fromkeys(run for rivals in pairs + self.crowds for run in rivals))
+
+    def all_contests(self, found: Mapping[Run, Record]) -> list[Contest[Run]]:
+        listed = list(self.contests)
+        for crowd in self.crowds:
+            listed += races.against_the_leader([found[run] for run in crowd])
+        return _without_repeats(listed)
+
+    def by_instance(self) -> dict[Instance, "Programme"]:
+        contests = grouped(self.contests, lambda contest: contest.first.instance)
+        crowds = grouped(self.crowds, lambda crowd: crowd[0].instance)
+        return {
+            instance: Programme(contests.get(instance, []), crowds.get(instance, []))
+            for instance in contests | crowds
+        }
+
+
+def of_plan(plan: Plan) -> Programme:
+    """Rank the rivals in each row of a table, and time every two runs that a claim compares."""
     found = []
+    crowds = []
     for experiment in plan.experiments.values():
-        for row in experiment.grid:
-            found += [Contest(first, second) for first, second in combinations(row, 2)]
+        ranking = _to_rank(experiment.grid)
+        found += ranking.contests
+        crowds += ranking.crowds
         # A further reading of a cell has a column in the same row.
         found += [Contest(run, reading) for run, reading in experiment.readings.items()]
     for inner in reference.INNER:
         found += _of_claims(claims.load(), reference.counterparts(plan, inner))
-    return _without_repeats(found)
+    return Programme(_without_repeats(found), crowds)
 
 
-def of_study(plan: Plan, name: str) -> list[Contest[Run]]:
-    """List the contests that a study needs. One that compares no stored times has none."""
+def of_study(plan: Plan, name: str) -> Programme:
+    """List what a study needs. One that compares no stored times needs nothing."""
     if name == "stopping":  # it judges the thesis's conclusions again, under the KKT rule
         runs = {key: plan.under_kkt(run) for key, run in reference.counterparts(plan).items()}
         conclusions = [claim for claim in claims.conclusions() if claim.comparable]
-        return list(_of_claims(conclusions, runs))
-    found: list[Contest[Run]] = []
-    for rivals in grouped(plan.studies[name], lambda run: run.instance).values():
-        if name in _STUDIES_THAT_RANK_ALL_RUNS:
-            found += [Contest(first, second) for first, second in combinations(rivals, 2)]
-        elif name == "seeds":  # it compares each run with the first on its instance
-            found += [Contest(rivals[0], other) for other in rivals[1:]]
-    return found
+        return Programme(list(_of_claims(conclusions, runs)), crowds=[])
+    rows = grouped(plan.studies[name], lambda run: run.instance).values()
+    if name in _STUDIES_THAT_RANK_ALL_RUNS:
+        return _to_rank(rows)
+    found = []
+    if name == "seeds":  # it compares each run with the first of its rivals
+        for first, *others in _rivals_in(rows):
+            found += [Contest(first, other) for other in others]
+    return Programme(found, crowds=[])
+
+
+def _rivals_in(rows: Iterable[list[Run]]) -> Iterator[list[Run]]:
+    """Split the runs on each instance by their task."""
+    for row in rows:
+        yield from grouped(row, lambda run: run.settings.task).values()
+
+
+def _to_rank(rows: Iterable[list[Run]]) -> Programme:
+    programme = Programme([], [])
+    for rivals in _rivals_in(rows):
+        if len(rivals) > races.MOST_IN_ALL_PAIRS:
+            programme.crowds.append(rivals)
+        else:
+            programme.contests.extend(Contest(*pair) for pair in combinations(rivals, 2))
+    return programme
 
 
 def _of_claims(listed: Iterable[Claim], runs: Mapping[Key, Run]) -> Iterator[Contest[Run]]:

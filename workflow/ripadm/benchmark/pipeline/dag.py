@@ -19,10 +19,8 @@ from ripadm.benchmark.experiments import records, spec, store
 from ripadm.benchmark.experiments.config_files import Sources
 from ripadm.benchmark.experiments.plan import Plan
 from ripadm.benchmark.experiments.spec import Instance, Run
-from ripadm.benchmark.grouping import grouped
 from ripadm.benchmark.pipeline import code, contests, resources
 from ripadm.benchmark.studies import STUDIES
-from ripadm.benchmark.timing.ratios import Contest
 from ripadm.datasets.thesis_sets import THESIS_SETS, standard_set
 from ripadm.inputs import user_code
 
@@ -55,10 +53,7 @@ class Jobs:
         listed[self.original.group] = contests.of_plan(self.original)
         # A contest compares the times of two runs. A race is the job that times the contests on one
         # instance, for one group of runs: the default target's, `original`'s or a study's.
-        self.races = {
-            group: grouped(found, lambda contest: contest.first.instance)
-            for group, found in listed.items()
-        }
+        self.races = {group: programme.by_instance() for group, programme in listed.items()}
 
     def code(self, job: str) -> Callable[[Any], str]:
         """Make the function that digests a job's code, so that only needed digests are computed."""
@@ -175,12 +170,11 @@ class Jobs:
         has_rivals = len(experiment.grid[0]) > 1 or bool(experiment.readings)
         return experiment.shown_runs if has_rivals else []
 
-    def _contests(self, wildcards: Any) -> list[Contest[Run]]:
+    def _programme(self, wildcards: Any) -> contests.Programme:
         return self.races[wildcards.group][self.instances[wildcards.instance]]
 
     def runs_in_race(self, wildcards: Any) -> list[Run]:
-        pairs = [(contest.first, contest.second) for contest in self._contests(wildcards)]
-        return list(dict.fromkeys(run for pair in pairs for run in pair))
+        return self._programme(wildcards).runs
 
     def own_files_in_race(self, wildcards: Any) -> list[str]:
         runs = self.runs_in_race(wildcards)
@@ -188,9 +182,11 @@ class Jobs:
         return files + _helpers(files)
 
     def race_spec(self, wildcards: Any) -> str:
-        pairs = [[one.id, other.id, factor] for one, other, factor in self._contests(wildcards)]
-        own_files = {run.id: self.plan.own_files(run) for run in self.runs_in_race(wildcards)}
-        return json.dumps({"contests": pairs, "own_files": own_files})
+        programme = self._programme(wildcards)
+        pairs = [[one.id, other.id, factor] for one, other, factor in programme.contests]
+        crowds = [[run.id for run in crowd] for crowd in programme.crowds]
+        own_files = {run.id: self.plan.own_files(run) for run in programme.runs}
+        return json.dumps({"contests": pairs, "crowds": crowds, "own_files": own_files})
 
     # ---- Studies
 

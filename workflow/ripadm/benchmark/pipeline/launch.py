@@ -1,10 +1,11 @@
-"""The script that every job starts with.
+"""The script that every job starts with. Its one argument is a file of the job's words.
 
 It loads the copy of ripadm that it lies in, by its path. A conda environment does not have the
 package installed, and Snakemake removes PYTHONPATH there.
 """
 
 import gc
+import os
 import sys
 from importlib import import_module, util
 from pathlib import Path
@@ -22,9 +23,14 @@ def load_own_package() -> None:
     spec.loader.exec_module(package)
 
 
+def words_in(file: str) -> list[str]:
+    """Each word ends with a zero byte."""
+    return os.fsdecode(Path(file).read_bytes()).split("\0")[:-1]
+
+
 if __name__ == "__main__":
     gc.set_threshold(ALLOCATIONS_BETWEEN_COLLECTIONS)
     load_own_package()
-    exit_code = import_module("ripadm.benchmark.pipeline.runner").main(sys.argv[1:])
+    exit_code = import_module("ripadm.benchmark.pipeline.runner").main(words_in(sys.argv[1]))
     gc.freeze()
     sys.exit(exit_code)

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from ripadm.benchmark import console
+from ripadm.benchmark import console, seals
 from ripadm.benchmark.check import check_text
 from ripadm.benchmark.experiments import records, store
 from ripadm.benchmark.experiments.plan import Plan, stored_plan
@@ -40,19 +40,26 @@ class StoredFiles:
     check_report: str
     datasets: dict[str, str]  # by name
     records: dict[Run, str]
-    others: list[str]  # the further files that have a checksum
+    others: list[str]  # the further files that have a checksum, and that other jobs read
+    of_optional_targets: list[str]  # likewise, but rebuilt only with their targets
     named_by_the_config: Callable[[Plan], list[str]]  # a plan's tables and figures
 
 
-def repair(plan: Plan, stored: StoredFiles) -> None:
-    """Make all the repairs, and say which damaged files are rebuilt."""
-    if damaged := damaged_files(stored):
+def repair(plan: Plan, stored: StoredFiles) -> list[str]:
+    """Make all the repairs. Return the damaged files that Snakemake must be told to rebuild.
+
+    It would not miss one that lies between files which are up to date.
+    """
+    damaged = damaged_files(stored)
+    if damaged:
         for path in damaged:
             Path(path).replace(f"{path}.damaged")
         warn_of(damaged, "Each is kept as *.damaged, and rebuilt.")
     _remove_what_the_config_dropped(plan, stored)
     _remove_a_failed_check(Path(stored.check_report))
     _retry_downloads(plan, stored)
+    between = {*stored.records.values(), *stored.datasets.values(), *stored.others}
+    return [path for path in damaged if path in between]
 
 
 def damaged_files(stored: StoredFiles) -> list[str]:
@@ -65,7 +72,7 @@ def damaged_files(stored: StoredFiles) -> list[str]:
             read()
         except store.DamagedError:
             damaged.append(path)
-    return damaged
+    return damaged + seals.broken()
 
 
 def warn_of(damaged: list[str], consequence: str) -> None:
@@ -79,7 +86,7 @@ def _readers(stored: StoredFiles) -> Iterator[tuple[str, Callable[[], object]]]:
     """Yield each file with the function that reads and checks it."""
     for run, path in stored.records.items():
         yield path, partial(records.load, run, path)
-    for path in [*stored.datasets.values(), *stored.others]:
+    for path in [*stored.datasets.values(), *stored.others, *stored.of_optional_targets]:
         load = store.load_arrays if path.endswith(".npz") else store.load_json
         yield path, partial(load, path)
 

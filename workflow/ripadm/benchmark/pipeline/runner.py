@@ -1,4 +1,4 @@
-"""Running one job, from a rule's command: `python launch.py NAME --flag VALUE ... --log FILE`.
+"""Running one job, from the words `NAME --flag VALUE ... --written FILE ... --log FILE`.
 
 NAME is a module of `jobs/`, and each flag is a parameter of its function `main`, with - for _.
 The parameter's annotation says how to read the words that follow the flag:
@@ -19,7 +19,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any, get_type_hints
 
-from ripadm.benchmark import console
+from ripadm.benchmark import console, seals
 from ripadm.benchmark.pipeline.job_log import JobLog
 from ripadm.inputs import advice
 from ripadm.inputs.errors import InputError, unknown
@@ -27,11 +27,16 @@ from ripadm.inputs.errors import InputError, unknown
 
 def main(words: Sequence[str]) -> int:
     """Run a job. What it prints goes to its log; errors and warnings reach the terminal too."""
-    name, *flags_and_values, _, log = words
+    name, *rest, _, log = words
+    split = len(rest) - 1 - rest[::-1].index("--written")
+    flags_and_values = rest[:split]
+    outputs = rest[split + 1 :]
 
     def action() -> int:
         job = import_module(f"ripadm.benchmark.pipeline.jobs.{name}").main
+        seals.remove(outputs)
         exit_code = job(**_arguments(job, flags_and_values))
+        seals.store(outputs)
         return exit_code or 0
 
     def say(text: str) -> None:

@@ -18,7 +18,7 @@ import yaml
 
 from ripadm.benchmark import console
 from ripadm.benchmark.cvx.installation import find_installation
-from ripadm.benchmark.experiments import config_files
+from ripadm.benchmark.experiments import config_files, config_text
 from ripadm.benchmark.experiments.config import validate
 from ripadm.benchmark.experiments.config_files import DEFAULT_CONFIG, Sources
 from ripadm.benchmark.experiments.plan import Plan
@@ -26,11 +26,12 @@ from ripadm.benchmark.pipeline import audit, host, repairs
 from ripadm.benchmark.pipeline.dag import Jobs
 from ripadm.benchmark.pipeline.repairs import StoredFiles
 from ripadm.benchmark.pipeline.rule_names import RuleNames
-from ripadm.inputs import advice, files, limits
+from ripadm.inputs import advice, files
 from ripadm.inputs.errors import InputError
 
 CONDA = str(files.ROOT / "envs/environment.yaml")
 CONFIG = Path(config_files.MAIN_FILE)
+_LAUNCH = '"$RIPADM_PYTHON" -P "$RIPADM_LAUNCH"'
 
 
 def config_file(workflow: Any) -> str:
@@ -50,8 +51,8 @@ def config_file(workflow: Any) -> str:
             shown = os.path.relpath(CONFIG, callers_folder)
             console.complain(f"Wrote {shown}; edit it as you need.")
         path = CONFIG if CONFIG.is_file() else DEFAULT_CONFIG
-        # Snakemake's own reader names no line for a fault, and lets a repeated key pass.
-        files.read_yaml(path, limits.MAX_YAML_BYTES)
+        for file in (path, *_given_config_files(workflow)):
+            config_text.require_plain(Path(file))
     return str(path)
 
 
@@ -74,9 +75,12 @@ def start(config: dict[str, Any], workflow: Any) -> Jobs:
 def command(job: str, *flags: str) -> str:
     """Make the shell command for a module of `jobs/`. `runner.py` says how it reads the flags.
 
-    The command names no path of the installation, so moving the folder reruns nothing.
+    The command names no path of the installation, so moving the folder reruns nothing. The system
+    limits the length of a program's arguments, but not of those of the shell's own `printf`. So the
+    words reach the job as a file.
     """
-    return " ".join(['"$RIPADM_PYTHON" -P "$RIPADM_LAUNCH"', job, *flags, "--log {log:q}"])
+    words = " ".join([job, *flags, "--written {output:q} --log {log:q}"])
+    return rf"""{_LAUNCH} <(printf '%s\0' {words})"""
 
 
 def require_a_free_name(experiment: str, names: RuleNames, rules: Any) -> None:
@@ -99,7 +103,7 @@ def before_each_build(workflow: Any, jobs: Jobs, stored_files: Callable[[], Stor
         if getattr(record, "event", None) == "workflow_started":
             logger.removeFilter(on_record)
             with _refusing_bad_input():
-                _prepare(jobs.plan, stored_files(), workflow.output_settings.dryrun)
+                _prepare(jobs.plan, stored_files(), workflow)
         return True  # so that the record is logged as usual
 
     logger = logging.getLogger("snakemake.logging")
@@ -107,13 +111,14 @@ def before_each_build(workflow: Any, jobs: Jobs, stored_files: Callable[[], Stor
         logger.addFilter(on_record)
 
 
-def _prepare(plan: Plan, stored: StoredFiles, is_a_dry_run: bool) -> None:
-    if is_a_dry_run:
+def _prepare(plan: Plan, stored: StoredFiles, workflow: Any) -> None:
+    if workflow.output_settings.dryrun:
         if damaged := repairs.damaged_files(stored):
             repairs.warn_of(damaged, "The next real build rebuilds each, which is not shown here.")
         return
     audit.refuse_dates_in_the_future(plan)
-    repairs.repair(plan, stored)
+    if damaged := repairs.repair(plan, stored):
+        workflow.dag_settings.forcerun = frozenset([*workflow.dag_settings.forcerun, *damaged])
     _compile_package()
 
 
@@ -136,6 +141,12 @@ def _sources_of(config: dict[str, Any], workflow: Any) -> Sources | None:
             config, settings.configfiles, settings.config, _replaces_the_config(workflow)
         )
     return None
+
+
+def _given_config_files(workflow: Any) -> list[Path]:
+    with suppress(AttributeError):
+        return list(workflow.config_settings.configfiles)
+    return []
 
 
 def _replaces_the_config(workflow: Any) -> bool:

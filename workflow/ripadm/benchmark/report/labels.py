@@ -1,22 +1,30 @@
-"""What runs and instances are called in tables and figures."""
+"""What runs, instances and settings are called in tables and figures."""
 
-from collections.abc import Callable, Iterable
-from dataclasses import fields
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import replace
 
-from ripadm import methods
+from ripadm import methods, stopping
 from ripadm.benchmark.experiments.records import Record
-from ripadm.benchmark.experiments.spec import Run, Settings, spell
+from ripadm.benchmark.experiments.spec import Run, Settings, Task, spell, varying_settings
 from ripadm.benchmark.grouping import grouped
+from ripadm.benchmark.results.summaries import OverSeeds, Summary, is_number, rank
 
-# What goes before a setting's value, in place of `name=`. A value such as `kkt` needs nothing.
-_PREFIXES = {
-    "rho": "ρ=",
-    "penalty": "λ=",
-    "relaxation": "β=",
-    "stop": "",
-    "inner": "",
-    "distance": "",
+SYMBOLS = {"rho": "ρ", "penalty": "λ", "relaxation": "β"}
+SETTING_TITLES = {
+    "rho": "Relaxation factor ρ",
+    "penalty": "Penalty λ",
+    "relaxation": "Over-relaxation β",
+    "stop": "Stopping rule",
+    "tol": "Tolerance",
+    "inner": "Inner solver",
+    "distance": "Distance",
 }
+MEASURE_TITLES = {"iterations": "Iterations", "cpu_seconds": "CPU time (s)"}
+INFEASIBLE = "§"  # marks a run that met its stopping rule at a clearly infeasible point
+
+_SELF_EXPLAINING = ("stop", "inner", "distance")  # a value such as `kkt` needs no name before it
+_MOST_LISTED = 6  # values of a setting; of more, the range is given
+_SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _PROBLEM_TITLES = {"lasso": "LASSO", "lasso-cost": "With a cost,", "twsvm": "Twin SVM,"}
 
 
@@ -50,10 +58,10 @@ def variant_labels(runs: Iterable[Run]) -> Callable[[Run], str]:
     given runs of that method differ.
     """
     by_method = grouped(runs, lambda run: run.method)
-    varying = {method: _varying_settings(own) for method, own in by_method.items()}
+    varying = {method: varying_settings(own) for method, own in by_method.items()}
 
     def label(run: Run) -> str:
-        settings = _spelled_settings(run, varying[run.method])
+        settings = spelled_settings(run.settings, varying[run.method])
         return " ".join([methods.label(run.method), *settings])
 
     return label
@@ -61,7 +69,72 @@ def variant_labels(runs: Iterable[Run]) -> Callable[[Run], str]:
 
 def reading_label(run: Run, reading: Run) -> str:
     """Return the settings in which another reading of a printed cell differs: "ρ=1 λ=1.62"."""
-    return " ".join(_spelled_settings(reading, _varying_settings([run, reading])))
+    return " ".join(spelled_settings(reading.settings, varying_settings([run, reading])))
+
+
+def spelled_settings(settings: Settings, names: Iterable[str]) -> list[str]:
+    """Return these settings, each such as "λ=3", except those that are not set."""
+    values = {name: settings.value(name) for name in names}
+    return [_prefix(name) + spell(value) for name, value in values.items() if value is not None]
+
+
+def values_among(found: Iterable[Record], name: str) -> str:
+    """Return the values that a setting has among some runs, such as "λ=1 or 3", or else ""."""
+    values = sorted({record.run.settings.value(name) for record in found}, key=rank)
+    numbers = [spell(value) for value in values if is_number(value)]
+    words = [value or "the default" for value in values if not is_number(value)]
+    if values == [None]:
+        return ""
+    if len(numbers) > _MOST_LISTED:
+        numbers = [f"{numbers[0]} to {numbers[-1]}"]
+    return _prefix(name) + in_words(numbers + words, "or")
+
+
+def settings_among(found: list[Record], but: Collection[str] = ()) -> list[str]:
+    """Return λ and ρ, and each other setting of the methods that is not at its default."""
+    found = [record for record in found if record.run.instance.kind.has_rho]
+    if not found:
+        return []  # the methods of chapter 6 have no settings
+    changed = {name for record in found for name in record.run.settings.changes()}
+    names = [
+        "penalty",
+        "rho",
+        *(name for name in ("relaxation", "distance", "inner") if name in changed),
+    ]
+    return [values_among(found, name) for name in names if name not in but]
+
+
+def best_settings(summary: Summary) -> str:
+    """Return a list such as "RIPADM λ=1 or 3; ADM λ=3", with the values that are best anywhere."""
+    phrases = []
+    for method, own in grouped(summary.best_records, lambda record: record.run.method).items():
+        values = [values_among(own, name) for name in summary.tuned_settings]
+        phrases.append(" ".join([methods.label(method), ", ".join(filter(None, values))]).strip())
+    return "; ".join(phrases)
+
+
+def task_name(task: Task) -> str:
+    """Return a phrase such as "KKT rule at 10⁻⁶"."""
+    return f"{stopping.find(task.stop).label} at {number(task.tol)}"
+
+
+def seedless_name(one: OverSeeds) -> str:
+    """Return the name of an instance without its seed, such as "10x30" or "AUS (substitute)"."""
+    first = one.records[0]
+    return replace(first, run=replace(first.run, instance=one.instance)).instance_label
+
+
+def number(value: float) -> str:
+    """Return "0.02", "10⁻⁶" or "2.5×10⁴", as plain text."""
+    if 1e-3 <= value < 1e4:
+        return f"{value:g}"
+    digits, exponent = f"{value:e}".split("e")
+    power = "10" + str(int(exponent)).translate(_SUPERSCRIPT)
+    return power if float(digits) == 1 else f"{float(digits):g}×{power}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 def substitute_note(found: Iterable[Record]) -> str:
@@ -76,28 +149,20 @@ def substitute_note(found: Iterable[Record]) -> str:
     return f"{subject} from the KEEL collection, never compared with the thesis."
 
 
-def in_words(names: list[str]) -> str:
+def in_words(names: list[str], conjunction: str = "and") -> str:
     """Join one or more names as a sentence does: "A, B and C"."""
     *others, last = names
     if not others:
         return last
-    return f"{', '.join(others)} and {last}"
+    return f"{', '.join(others)} {conjunction} {last}"
 
 
-def _varying_settings(runs: list[Run]) -> list[str]:
-    varying = []
-    for field in fields(Settings):
-        values = {getattr(run.settings, field.name) for run in runs}
-        if len(values) > 1:
-            varying.append(field.name)
-    return varying
+def some_of(names: list[str]) -> str:
+    """Join names as `in_words` does, but only count those after the first few."""
+    if len(names) > _MOST_LISTED + 1:
+        names = [*names[:_MOST_LISTED], f"{len(names) - _MOST_LISTED} more"]
+    return in_words(names)
 
 
-def _spelled_settings(run: Run, names: list[str]) -> list[str]:
-    spelled = []
-    for name in names:
-        value = getattr(run.settings, name)
-        if value is not None:
-            prefix = _PREFIXES.get(name, f"{name}=")
-            spelled.append(prefix + spell(value))
-    return spelled
+def _prefix(name: str) -> str:
+    return "" if name in _SELF_EXPLAINING else f"{SYMBOLS.get(name, name)}="

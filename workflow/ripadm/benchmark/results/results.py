@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from ripadm.benchmark import reference
-from ripadm.benchmark.experiments.plan import Plan
+from ripadm.benchmark.experiments.plan import Experiment, Plan
 from ripadm.benchmark.experiments.records import Record
 from ripadm.benchmark.experiments.spec import Key
 from ripadm.benchmark.reference import Printed
@@ -86,6 +86,9 @@ class Results:
         if run is None:
             return None
         return self.loaded.get(run)
+
+    def records_of(self, experiment: Experiment) -> list[Record]:
+        return [self.records[run] for run in experiment.runs if run in self.records]
 
     def step_times(self) -> list[StepTime]:
         """Return a row for each method and instance that CVX has sampled."""

@@ -72,6 +72,7 @@ def study(evidence: Evidence) -> Section:
         ],
         figure=_figure(validations),
         caption="Mean accuracy over the folds, with its standard deviation.",
+        figure_notes=["The twin SVM has c=1 and LinearSVC has C=1. Neither is tuned."],
         tables=[_table(validations, folds)],
     )
 

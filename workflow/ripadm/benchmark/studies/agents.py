@@ -6,7 +6,6 @@ stores no records.
 
 import math
 from dataclasses import dataclass
-from statistics import median
 
 from matplotlib.figure import Figure
 
@@ -15,6 +14,7 @@ from ripadm.benchmark.experiments import catalogue, instances
 from ripadm.benchmark.experiments.spec import Instance
 from ripadm.benchmark.report.figures import looks, plotting
 from ripadm.benchmark.report.tables.markup import Table
+from ripadm.benchmark.results.summaries import Quartiles
 from ripadm.benchmark.studies.section import Evidence, Section
 from ripadm.benchmark.timing import ratios
 from ripadm.benchmark.timing.ratios import Contest
@@ -50,8 +50,8 @@ def study(evidence: Evidence) -> Section:
 
     all_trials = [trial for own in trials.values() for trial in own]
     fewer, faster, slower = _score(all_trials)
-    agpm_median = median(_counts(all_trials, "agpm"))
-    pdipm_median = median(_counts(all_trials, "pdipm"))
+    agpm_median = Quartiles.of(_counts(all_trials, "agpm")).median
+    pdipm_median = Quartiles.of(_counts(all_trials, "pdipm")).median
     return Section(
         title="The agent's problem on many instances",
         finding=f"AGPM takes fewer iterations than PDIPM in {fewer} of {len(all_trials)} trials.",
@@ -69,6 +69,9 @@ def study(evidence: Evidence) -> Section:
         ],
         figure=_figure(trials, config["goods"]),
         caption="Iterations for each seed, under the stopping rules of section 6.2.1.",
+        figure_notes=[
+            "Both methods stop by the rules of section 6.2.1. A run that fails is not drawn."
+        ],
         tables=[_table(trials)],
     )
 
@@ -114,7 +117,8 @@ def _figure(trials: Trials, sizes: list[int]) -> Figure:
                 left_edge = x - 0.35 + 0.4 * side
                 places = [left_edge + 0.3 * i / len(counts) for i in range(len(counts))]
                 style = looks.points(method)
-                panel.plot(places, counts, label=methods.label(method), markersize=2.5, **style)
+                style["markersize"] = 2.5
+                panel.plot(places, counts, label=methods.label(method), **style)
         panel.set_xticks(range(len(sizes)), [str(goods) for goods in sizes])
         plotting.label(panel, "Goods", "Iterations", log="y", title=catalogue.kind(problem).title)
     return figure
@@ -132,4 +136,4 @@ def _table(trials: Trials) -> Table:
 
 
 def _median_and_range(counts: list[float]) -> str:
-    return f"{median(counts):g} ({min(counts):g}–{max(counts):g})"
+    return f"{Quartiles.of(counts).median:g} ({min(counts):g}–{max(counts):g})"

@@ -14,9 +14,10 @@ from ripadm import methods
 from ripadm.benchmark.experiments.records import Record
 from ripadm.benchmark.experiments.spec import Run
 from ripadm.benchmark.grouping import grouped
-from ripadm.benchmark.report.figures import plotting
+from ripadm.benchmark.report.figures import looks, plots, plotting
 from ripadm.benchmark.report.labels import instance_name, variant_labels
 from ripadm.benchmark.report.tables.markup import ABSENT, Cell, Table
+from ripadm.benchmark.results.summaries import WITHOUT_COMPARABLE_ITERATIONS, cost
 from ripadm.benchmark.studies.section import Evidence, Section, iterations, seconds
 from ripadm.benchmark.thesis import outcomes
 from ripadm.benchmark.timing.races import Races
@@ -28,8 +29,6 @@ _PROPOSALS = (
     ("ripadm-generalized", "ripadm"),
     ("ripadm-generalized", "gadm"),
 )
-# One iteration of these is a whole solve, or many steps, so their counts are not shown.
-_WITHOUT_COMPARABLE_ITERATIONS = ("auto", "clarabel", "osqp")
 
 # The runs by the name of their variant, and then by that of their instance.
 Grid = dict[str, dict[str, Record]]
@@ -46,7 +45,11 @@ def study(evidence: Evidence) -> Section:
         row = grid.setdefault(label(record.run), {})
         row[instance_name(record)] = record
 
-    fastest = [record for runs in by_instance.values() for record in evidence.races.fastest(runs)]
+    all_rivals = grouped(found, lambda record: (record.run.instance, record.run.settings.task))
+    fastest = [
+        record for rivals in all_rivals.values() for record in evidence.races.fastest(rivals)
+    ]
+    profiled = _comparable(list(all_rivals.values()))
     not_converged = [record for record in found if not record.converged]
     paragraphs = [
         "Which method should one choose? The thesis compares RIPADM with two others, but describes "
@@ -73,9 +76,10 @@ def study(evidence: Evidence) -> Section:
         title="All methods",
         finding=f"the fastest is {_counted(fastest, label)}." if fastest else "no run converged.",
         paragraphs=paragraphs,
-        figure=_figure(grid, instances, label),
+        figure=_figure(profiled, label),
         caption="Each line shows the share of instances that a method solves within a given "
         "multiple of the best CPU time. It ends below 1 if the method did not always converge.",
+        figure_notes=_figure_notes(profiled, found),
         tables=[_times_table(grid, instances, fastest), _iterations_table(grid, instances)],
     )
 
@@ -125,19 +129,34 @@ def proposal(found: list[Record], method: str, races: Races, source: str = "ripa
     return text
 
 
-def _figure(grid: Grid, instances: list[str], label: Callable[[Run], str]) -> Figure:
-    """Draw the profile on the instances that every variant ran on, or else on the first."""
-    groups = []
-    for instance in instances:
-        groups.append([row[instance] for row in grid.values() if instance in row])
-    shown = [group for group in groups if len(group) == len(grid)]
-    if not shown:
-        shown = groups[:1]
+def _comparable(all_rivals: list[list[Record]]) -> list[list[Record]]:
+    """Return the groups of rivals that have the same variants, and together the most runs."""
+
+    def variants(rivals: list[Record]) -> tuple[str, ...]:
+        return tuple(sorted(record.run.id.rpartition("/")[2] for record in rivals))
+
+    alike = grouped(all_rivals, variants)
+    return alike[max(alike, key=lambda names: (len(names) * len(alike[names]), names))]
+
+
+def _figure(all_rivals: list[list[Record]], label: Callable[[Run], str]) -> Figure:
+    styles = {label(one.run): looks.line(one.run.method) for one in all_rivals[0]}
+    costs = []
+    for rivals in all_rivals:
+        times = {label(record.run): cost(record, "cpu_seconds") for record in rivals}
+        costs.append([times[name] for name in styles])
     figure, (panel,) = plotting.panels(1, height=3.8)
-    cost = plotting.MEASURES["CPU time"]
-    plotting.profile_of_runs(panel, shown, cost, lambda record: label(record.run))
+    plots.profile(panel, costs, [{"label": name, **style} for name, style in styles.items()])
     plotting.label(panel, "CPU time, as a multiple of the best", "Share of instances", log="x")
     return figure
+
+
+def _figure_notes(all_rivals: list[list[Record]], found: list[Record]) -> list[str]:
+    shown = [record for rivals in all_rivals for record in rivals]
+    notes = [plotting.settings_note(shown), plotting.failure_note(shown, "their lines end below 1")]
+    if len(shown) < len(found):
+        notes.append(f"Left out: {len(found) - len(shown)} runs with other rivals or another task.")
+    return notes
 
 
 def _times_table(grid: Grid, instances: list[str], fastest: list[Record]) -> Table:
@@ -156,7 +175,7 @@ def _times_table(grid: Grid, instances: list[str], fastest: list[Record]) -> Tab
 def _iterations_table(grid: Grid, instances: list[str]) -> Table:
     rows = []
     for variant, runs in grid.items():
-        if any(record.run.method in _WITHOUT_COMPARABLE_ITERATIONS for record in runs.values()):
+        if any(record.run.method in WITHOUT_COMPARABLE_ITERATIONS for record in runs.values()):
             continue
         cells = {name: Cell(iterations(record)) for name, record in runs.items()}
         rows.append([variant, *(cells.get(instance, ABSENT) for instance in instances)])

@@ -53,6 +53,7 @@ def study(evidence: Evidence) -> Section:
         figure=_figure(all_solved),
         caption="One line for each good: its price, and its excess supply as a fraction of its "
         "total endowment.",
+        figure_notes=["Each search has the default settings of `equilibrium`."],
         tables=[_table(all_solved)],
     )
 

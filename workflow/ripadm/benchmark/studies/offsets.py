@@ -93,6 +93,7 @@ def study(evidence: Evidence) -> Section:
         figure=_figure(fits),
         caption="The offsets that give the most printed counts on each instance. The axis is "
         f"logarithmic on both sides of zero, beyond ±{_LINEAR_WITHIN:g}.",
+        figure_notes=["Runs have the thesis's settings, and stop near the optimum plus δ."],
         tables=tables,
     )
 

@@ -17,7 +17,7 @@ from matplotlib.figure import Figure
 from threadpoolctl import threadpool_limits
 
 from ripadm import clock, methods
-from ripadm.benchmark.report.figures import looks, plotting
+from ripadm.benchmark.report.figures import looks, plots, plotting
 from ripadm.benchmark.report.tables import markup
 from ripadm.benchmark.report.tables.markup import ABSENT, Table
 from ripadm.benchmark.studies import rivals
@@ -71,6 +71,9 @@ def study(evidence: Evidence) -> Section:
         figure=_figure(times, solvers),
         caption="Each line shows the share of problems that a solver solves within a given "
         "multiple of the best CPU time.",
+        figure_notes=[
+            f"Each solver has {limit:g} CPU s to reach a relative error of {rivals.TOLERANCE:g}."
+        ],
         tables=[_shares_table(solved, len(problems)), _times_table(times, list(solvers))],
     )
 
@@ -178,7 +181,7 @@ def _figure(times: Times, solvers: dict[str, _Solver]) -> Figure:
     figure, (panel,) = plotting.panels(1, height=3.6)
     costs = [list(row.values()) for row in times.values()]
     styles = [{"label": name, **solver.style} for name, solver in solvers.items()]
-    plotting.profile(panel, costs, styles)
+    plots.profile(panel, costs, styles)
     x_title = "CPU time, as a multiple of the best"
     plotting.label(panel, x_title, "Share of problems solved", log="x")
     return figure

@@ -5,36 +5,29 @@ config's first variant is the baseline. A contest compares it with another varia
 """
 
 from collections import Counter
-from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 from matplotlib.figure import Figure
 from scipy.stats import binomtest
 
 from ripadm.benchmark.experiments.records import Record
-from ripadm.benchmark.grouping import grouped
+from ripadm.benchmark.report import labels
 from ripadm.benchmark.report.figures import looks, plotting
-from ripadm.benchmark.report.labels import instance_name, variant_labels
-from ripadm.benchmark.report.tables import markup
+from ripadm.benchmark.report.tables import summary_table
 from ripadm.benchmark.report.tables.markup import ABSENT, Table
+from ripadm.benchmark.results.summaries import OverSeeds, summarise
 from ripadm.benchmark.studies.section import Evidence, Section
 from ripadm.benchmark.thesis.outcomes import paired
 from ripadm.benchmark.timing.races import Races
 
-# The runs on one size of instance, one for each seed, by the name of their variant.
-Variants = dict[str, list[Record]]
+# The runs on one size of instance with one task, by the name of their variant.
+Variants = dict[str, OverSeeds]
 
 
 def study(evidence: Evidence) -> Section:
     """Show the spread of each variant's cost over the seeds, and how often the baseline wins."""
     found = evidence.found
-    label = variant_labels(record.run for record in found)
-    baseline = label(found[0].run)
-    sizes = {
-        size: grouped(runs, lambda record: label(record.run))
-        for size, runs in grouped(found, _size_name).items()
-    }
+    sizes, baseline = _sizes_and_baseline(found)
     seeds = {record.run.instance.seed for record in found}
     paragraphs = [
         "Would the methods rank the same way on other random instances? The thesis says of its "
@@ -54,24 +47,44 @@ def study(evidence: Evidence) -> Section:
         paragraphs=paragraphs,
         figure=_figure(sizes),
         caption="Iterations on each random instance. The black bar is the median.",
+        figure_notes=[
+            plotting.settings_note(found),
+            plotting.failure_note(found, "they count as ∞"),
+        ],
         tables=[_table(sizes, baseline, evidence.races)],
     )
 
 
-def _size_name(record: Record) -> str:
-    """Return the name of a run's instance without its seed, such as "lasso 10x30"."""
-    instance = replace(record.run.instance, seed=None)
-    run = replace(record.run, instance=instance)
-    return instance_name(replace(record, run=run))
+def _sizes_and_baseline(found: list[Record]) -> tuple[dict[str, Variants], str]:
+    summaries = summarise(found)
+    sizes: dict[str, Variants] = {}
+    baseline = ""
+    for summary in summaries:
+        label = labels.variant_labels(record.run for record in summary.records)
+        if summary.task == found[0].run.settings.task:
+            baseline = label(found[0].run)
+        for one in (one for tuning in summary.all_tunings for one in tuning.tried):
+            size = f"{one.instance.problem} {labels.seedless_name(one)}"
+            if len(summaries) > 1:
+                size += f", {labels.task_name(summary.task)}"
+            sizes.setdefault(size, {})[label(one.records[0].run)] = one
+    return sizes, baseline
+
+
+def _contests(
+    variants: Variants, baseline: str, rival: str, measure: str, races: Races
+) -> Counter[str]:
+    own = variants[baseline].records if baseline in variants else []
+    return paired(own, variants[rival].records, measure, races)
 
 
 def _wins_in_iterations(sizes: dict[str, Variants], baseline: str, races: Races) -> list[str]:
     """Return a phrase such as "than ADM on 12 of 60" for each other variant, over all sizes."""
     totals: dict[str, Counter[str]] = {}
     for variants in sizes.values():
-        for name, runs in variants.items():
+        for name in variants:
             if name != baseline:
-                outcomes = paired(variants.get(baseline, []), runs, "iterations", races)
+                outcomes = _contests(variants, baseline, name, "iterations", races)
                 totals.setdefault(name, Counter()).update(outcomes)
     return [
         f"than {name} on {outcomes['win']} of {outcomes.total()}"
@@ -83,11 +96,11 @@ def _figure(sizes: dict[str, Variants]) -> Figure:
     """Draw a panel for each size, with a cloud of points and a bar for each variant."""
     figure, panels = plotting.panels(len(sizes), height=2.9)
     for panel, (size, variants) in zip(panels, sizes.items(), strict=True):
-        for x, runs in enumerate(variants.values()):
-            counts = [record.iterations for record in runs if record.converged]
+        for x, one in enumerate(variants.values()):
+            counts = [record.iterations for record in one.records if record.converged]
             offsets = np.linspace(-0.2, 0.2, len(counts))
-            panel.plot(x + offsets, counts, **looks.hollow_points(runs[0].run.method))
-            _, median, _ = _quartiles(runs, "Iterations")
+            panel.plot(x + offsets, counts, **looks.hollow_points(one.method))
+            median = one.median("iterations")
             panel.plot([x - 0.35, x + 0.35], [median, median], color="black")
         panel.set_xticks(range(len(variants)), list(variants), rotation=40, ha="right")
         plotting.label(panel, "Method", "Iterations", log="y", title=size)
@@ -97,15 +110,15 @@ def _figure(sizes: dict[str, Variants]) -> Figure:
 def _table(sizes: dict[str, Variants], baseline: str, races: Races) -> Table:
     rows = []
     for size, variants in sizes.items():
-        for name, runs in variants.items():
+        for name, one in variants.items():
             win_rates = [ABSENT.text, ABSENT.text]
             if name != baseline:
                 win_rates = [
-                    _win_rate(paired(variants.get(baseline, []), runs, measure, races))
+                    _win_rate(_contests(variants, baseline, name, measure, races))
                     for measure in ("iterations", "time")
                 ]
-            converged = f"{sum(record.converged for record in runs)}/{len(runs)}"
-            rows.append([size, name, converged, _iterations(runs), _milliseconds(runs), *win_rates])
+            costs = [summary_table.iterations(one), summary_table.times(one, per_second=1000)]
+            rows.append([size, name, f"{one.converged}/{len(one.records)}", *costs, *win_rates])
     headings = [
         "Size",
         "Method",
@@ -122,26 +135,6 @@ def _table(sizes: dict[str, Variants], baseline: str, races: Races) -> Table:
     )
     caption = "Medians with quartiles, and comparisons instance by instance"
     return Table.of(caption, headings, rows, labels=2, notes=[note])
-
-
-def _quartiles(runs: list[Record], measure: str) -> list[float]:
-    """Return the lower quartile, the median and the upper quartile of the runs' costs.
-
-    A run that did not converge costs ∞, so each is one of the costs and none is interpolated.
-    """
-    cost = plotting.MEASURES[measure]
-    costs = pd.Series([plotting.cost_to_converge(record, cost) for record in runs])
-    return list(costs.quantile([0.25, 0.5, 0.75], interpolation="nearest"))
-
-
-def _iterations(runs: list[Record]) -> str:
-    lower, median, upper = _quartiles(runs, "Iterations")
-    return f"{median:g} ({lower:g}–{upper:g})"
-
-
-def _milliseconds(runs: list[Record]) -> str:
-    lower, median, upper = (markup.seconds(1000 * time) for time in _quartiles(runs, "CPU time"))
-    return f"{median} ({lower}–{upper})"
 
 
 def _win_rate(outcomes: Counter[str]) -> str:

@@ -81,6 +81,10 @@ def study(evidence: Evidence) -> Section:
         figure=_figure(by_rule),
         caption="Iterations from the thesis's start (filled) and from z⁰ = 0 (hollow). A cross "
         "marks a stop at an infeasible point. A run that did not converge has no marker.",
+        figure_notes=[
+            plotting.settings_note(evidence.found),
+            "A run that did not converge is not drawn.",
+        ],
         tables=[_table(by_rule)],
     )
 
@@ -165,7 +169,7 @@ def _figure(by_rule: dict[str, list[_Case]]) -> Figure:
         for start in _STARTS:
             for side, (method, distance) in enumerate(_DISTANCES.items()):
                 runs = [case[start].runs[side] for case in cases]
-                counts = np.array(plotting.iterations_or_gaps(runs))
+                counts = np.array([one.iterations if one.converged else np.nan for one in runs])
                 places = np.arange(len(runs)) + 0.3 * side - 0.15  # the distances side by side
                 style = looks.points(method) if start == 1 else looks.hollow_points(method)
                 panel.plot(places, counts, label=f"{distance}, z⁰ = {start}", **style)

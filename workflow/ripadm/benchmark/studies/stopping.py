@@ -53,6 +53,10 @@ def study(evidence: Evidence) -> Section:
         figure=_figure(results, reruns),
         caption="Iterations under the two stopping rules, for runs that converge under both. The "
         "grey line marks equal counts.",
+        figure_notes=[
+            plotting.settings_note(evidence.found),
+            plotting.failure_note(evidence.found, "they are not drawn"),
+        ],
         tables=[_verdicts_table(retrials), _infeasible_table(infeasible, reruns)],
     )
 

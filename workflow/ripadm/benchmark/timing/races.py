@@ -4,18 +4,21 @@ A race is a JSON file whose `rounds` each hold the CPU seconds by run id. It has
 close contests. A lopsided one is decided by the times in the two records, which costs nothing.
 """
 
+import math
 from collections.abc import Iterable
 
 from ripadm.benchmark.experiments import store
 from ripadm.benchmark.experiments.records import Record
-from ripadm.benchmark.experiments.spec import Instance
+from ripadm.benchmark.experiments.spec import Instance, Run
 from ripadm.benchmark.timing import ratios
-from ripadm.benchmark.timing.ratios import Ratio
+from ripadm.benchmark.timing.ratios import Contest, Ratio
 
-# The factor by which a ratio of times from separate jobs may be wrong. Runs that differ by more
-# need no rounds. Both are tuned.
-SAME_CPU = 3.0  # if the jobs ran on one model of CPU
-OTHER_CPU = 8.0  # if they ran on two, as they may on a cluster
+# The factor by which a ratio of times from separate jobs on one model of CPU may be wrong. Runs
+# that differ by more need no rounds. It is tuned.
+UNPAIRED_DOUBT = 3.0
+# Up to so many rivals are timed each against each. More are timed only against their `leader`,
+# since the pairs would grow with the square of their number.
+MOST_IN_ALL_PAIRS = 8
 
 
 def path(group: str, instance: Instance) -> str:
@@ -40,8 +43,26 @@ def stands_despite_limits(first: Record, second: Record, *, won: bool, lost: boo
 def unpaired(first: Record, second: Record) -> Ratio:
     """Return the ratio of the records' best times, with an interval too wide for close contests."""
     value = ratios.quotient(min(first.timings), min(second.timings))
-    doubt = SAME_CPU if first.cpu_model == second.cpu_model else OTHER_CPU
-    return Ratio(value, low=value / doubt, high=value * doubt)
+    if first.cpu_model != second.cpu_model:  # as on a cluster; only rounds can then decide
+        return Ratio(value, low=0.0, high=math.inf)
+    return Ratio(value, low=value / UNPAIRED_DOUBT, high=value * UNPAIRED_DOUBT)
+
+
+def leader(rivals: Iterable[Record]) -> Record | None:
+    """Return the run that converged in the least time by its own job, if any converged."""
+    converged = [record for record in rivals if record.converged]
+    return min(converged, key=_by_own_time, default=None)
+
+
+def against_the_leader(rivals: list[Record]) -> list[Contest[Run]]:
+    first = leader(rivals)
+    if first is None:
+        return []
+    return [Contest(first.run, other.run) for other in rivals if other is not first]
+
+
+def _by_own_time(record: Record) -> tuple[float, str]:
+    return min(record.timings), record.run.id
 
 
 class Races:
@@ -85,8 +106,9 @@ class Races:
     def fastest(self, rivals: Iterable[Record]) -> list[Record]:
         """Of some runs on one instance, list those that converged and are slower than no other."""
         converged = [record for record in rivals if record.converged]
+        likely_first = sorted(converged, key=_by_own_time)  # so that most runs are out at once
         return [
             record
             for record in converged
-            if all(self.outcome(record, rival) != "slower" for rival in converged)
+            if all(self.outcome(record, rival) != "slower" for rival in likely_first)
         ]

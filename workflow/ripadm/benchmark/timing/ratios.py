@@ -148,7 +148,8 @@ def run_rounds(
     rounds: list[dict[T, float]] = []
     while len(rounds) < MOST_ROUNDS:
         if len(rounds) >= fewest:
-            contests = [c for c in contests if _needs_another_round(c, rounds, budget)]
+            is_spent = sum(sum(seconds.values()) for seconds in rounds) >= budget
+            contests = [c for c in contests if _needs_another_round(c, rounds, is_spent)]
         if not contests:
             break
         runs = _runs_in(contests)
@@ -159,13 +160,12 @@ def run_rounds(
     return rounds
 
 
-def _needs_another_round(contest: Contest[T], rounds: list[dict[T, float]], budget: float) -> bool:
+def _needs_another_round(contest: Contest[T], rounds: list[dict[T, float]], is_spent: bool) -> bool:
     ratio = paired(rounds, contest.first, contest.second)
     if ratio is None:
         return True
     ratio = ratio.times(contest.factor)
-    spent = sum(sum(seconds.values()) for seconds in rounds)
-    if spent < budget:
+    if not is_spent:
         return not ratio.settled
     return ratio.outcome() == "unresolved" and len(rounds) < ENOUGH_ROUNDS
 

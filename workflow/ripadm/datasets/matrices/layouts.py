@@ -14,12 +14,14 @@ class Layout:
     matrices: frozenset[str]  # these may stay sparse; the others are read as dense arrays
     optional: frozenset[str] = frozenset()
     bounds: frozenset[str] = frozenset()  # these may have infinite entries
+    redundant: frozenset[str] = frozenset()  # files often have these, and they add nothing
 
 
 # Minimise ½‖Dz − d‖² + γ‖z‖₁ subject to Bz ≤ b.
 LASSO = Layout(
     arguments={"D": "D", "d": "d", "B": "B", "b": "b"},
     matrices=frozenset({"D", "B"}),
+    optional=frozenset({"B", "b"}),
     bounds=frozenset({"b"}),
 )
 
@@ -29,4 +31,5 @@ QP = Layout(
     matrices=frozenset({"P", "A"}),
     optional=frozenset({"r"}),
     bounds=frozenset({"l", "u"}),
+    redundant=frozenset({"n", "m"}),  # the sizes of A, in the Maros-Meszaros files
 )

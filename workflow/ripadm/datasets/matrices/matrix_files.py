@@ -5,6 +5,7 @@ A small compressed file can hold a huge array, so each array's size is checked a
 """
 
 import math
+import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -46,6 +47,7 @@ def read(path: Path, layout: Layout | None = None) -> dict[str, Any]:
         for name in present:
             _require_numbers(name, entries[name])
             _require_within_limits(name, entries[name], is_matrix=name in layout.matrices)
+        _warn_of_unread(path, entries, layout)
         return {layout.arguments[name]: _load(container, name, layout) for name in present}
 
 
@@ -104,6 +106,18 @@ def _require_arrays(entries: dict[str, Entry], layout: Layout) -> None:
         raise InputError(
             f"the array {missing[0]!r} is missing. The file has {', '.join(entries) or 'none'}, "
             f"and needs {', '.join(needed[:-1])} and {needed[-1]}."
+        )
+
+
+def _warn_of_unread(path: Path, entries: dict[str, Entry], layout: Layout) -> None:
+    """They may be constraints or weights that the user believes to be part of the problem."""
+    known = layout.arguments.keys() | layout.redundant
+    unread = [name for name in entries if name not in known]
+    if unread:
+        warnings.warn(
+            f"{path} also holds {', '.join(unread)}, which the problem is solved without. Only "
+            f"{', '.join(layout.arguments)} are read.",
+            stacklevel=1,
         )
 
 

@@ -27,9 +27,17 @@ def read(path: Path, text: str, delimiter: str) -> Sheet:
     """Return the rows. The delimiter " " stands for any run of spaces and tabs."""
     if delimiter == " ":
         text = _SPACE_AT_LINE_ENDS.sub("", text.replace("\t", " "))
-    else:
-        require_few_cells(path, text.count(delimiter))
+    require_few_cells(path, _count_of_cells(text, delimiter))
     return Sheet(collect(path, _rows(path, text, delimiter)), delimiter)
+
+
+def _count_of_cells(text: str, delimiter: str) -> int:
+    """Count without splitting, so that too large a table is refused before it takes any memory."""
+    if delimiter == " ":
+        while "  " in text:
+            text = text.replace("  ", " ")
+    blank_lines = text.count("\n\n")
+    return text.count(delimiter) + text.count("\n") - blank_lines
 
 
 def without_excel_hint(text: str) -> tuple[str, str | None]:

@@ -7,8 +7,8 @@ from ripadm.inputs import files
 
 
 def main(inputs: ResultFiles, figures: list[str], control_figure: str, output: str) -> None:
-    """`figures` are PNG files, in the order of `outputs.figures`."""
+    """`figures` are PNG files, in the order of `outputs.on_the_page`."""
     results = inputs.load()
-    images = dict(zip(outputs.figures(results.plan), figures, strict=True))
+    images = dict(zip(outputs.on_the_page(results.plan), figures, strict=True))
     images["control"] = control_figure
     files.write(output, article.render(results, images))

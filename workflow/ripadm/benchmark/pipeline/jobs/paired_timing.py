@@ -10,9 +10,13 @@ from ripadm.benchmark.timing.ratios import Contest
 
 
 def main(race: dict[str, Any], instance: str, records: list[str], output: str) -> None:
-    """`race` has the `contests` to decide and each run's `own_files`, by the ids of the runs."""
+    """`race` is a `contests.Programme` with each run's `own_files`, all by the ids of the runs."""
     found = {record.run.id: record for record in read_all(records)}
     contests = [Contest(*contest) for contest in race["contests"]]
+    for crowd in race["crowds"]:
+        with_the_leader = races.against_the_leader([found[run] for run in crowd])
+        contests += [Contest(one.first.id, one.second.id) for one in with_the_leader]
+
     close_contests = []
     for contest in contests:
         first = found[contest.first]

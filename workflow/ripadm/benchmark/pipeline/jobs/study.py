@@ -5,7 +5,7 @@ from pkgutil import resolve_name
 
 from ripadm.benchmark.experiments import spec, store
 from ripadm.benchmark.experiments.records import read_all
-from ripadm.benchmark.report.figures import plotting
+from ripadm.benchmark.report.figures import looks, plotting
 from ripadm.benchmark.report.labels import substitute_note
 from ripadm.benchmark.report.page import html
 from ripadm.benchmark.report.tables import markup
@@ -42,12 +42,14 @@ def main(
         dataset_files=datasets,
         problem_files=problem_files,
     )
-    written: Section = resolve_name(study.function)(evidence)
+    with looks.for_own_methods(results.plan.config["methods"]):
+        written: Section = resolve_name(study.function)(evidence)
     if note := substitute_note(found):
         written = replace(written, paragraphs=[*written.paragraphs, note])
 
     # The HTML embeds the saved figure, so the figure goes first.
-    plotting.save(plotting.finish(written.figure, found, timed=study.shows_times), png, pdf)
+    figure = plotting.finish(written.figure, found, study.shows_times, written.figure_notes)
+    plotting.save(figure, png, pdf)
     table = written.tables[0] if written.whole_table is None else written.whole_table
     files.write(csv, markup.to_csv(table))
     fragment = html.render("study", {f"study_{name}": png}, name=name, section=written)

@@ -20,7 +20,7 @@ def main(group: str, inputs: ResultFiles, runs_csv: str, contests_csv: str) -> N
 def _contest_rows(results: Results) -> Iterator[list[object]]:
     """Yield the header, and then each pair's ratio of times with its confidence interval."""
     yield ["first", "second", "factor", "ratio", "low", "high", "rounds", "outcome"]
-    for contest in contests.of_plan(results.plan):
+    for contest in contests.of_plan(results.plan).all_contests(results.loaded):
         first = results.loaded[contest.first]
         second = results.loaded[contest.second]
         ratio = results.races.ratio(first, second)

@@ -26,4 +26,8 @@ def draw(theory: results.Results) -> Figure:
     panel.plot(guaranteed_fall, label="Guaranteed fall", color="black", linestyle="--", linewidth=1)
     title = f"RIPADM on {series.problem} {series.instance}"
     plotting.label(panel, "Iteration", "Energy, and its fall per iteration", log="y", title=title)
-    return plotting.finish(figure)
+    settings = f"{_DISTANCE}, λ={series.penalty:g} and ρ=1"
+    return plotting.finish(
+        figure,
+        notes=[f"The first {len(actual_fall)} iterations, with {settings}."],
+    )

@@ -61,7 +61,9 @@ def draw() -> Figure:
     panel.set(xlim=_X_RANGE, ylim=_Y_RANGE, xticks=[0, 1, 2, 3], yticks=[0, 1, 2])
     panel.grid(visible=False)
     plotting.label(panel, "x₁", "x₂")
-    return plotting.finish(figure)
+    return plotting.finish(
+        figure, notes=[f"The first {ITERATIONS} iterations, with λ={PENALTY} and ρ=1."]
+    )
 
 
 def _draw_problem(panel: Axes) -> None:

@@ -12,7 +12,7 @@ from ripadm.benchmark.report.labels import instance_title
 from ripadm.benchmark.report.tables import lead_table
 from ripadm.benchmark.thesis.leads import Lead, Leads
 
-_HEIGHT = 4.0  # inches
+_HEIGHT = 4.3  # inches
 _MEAN_ROW = -1.4  # the instances have the rows from 0 down
 _TICKS = [0.25, 0.5, 1, 2, 4]
 

@@ -1,32 +1,47 @@
-"""The figures of the default target, one function for each. `outputs.figures` says which apply.
+"""The figures that every build has, one function for each. `outputs.figures` says which apply.
+
+Methods are set against each other only within one experiment and one task, each at its best
+setting. A figure that has no room for every experiment says which it leaves out.
 
 Two figures explain the method and show no experiment. They are in `idea.py` and `energy.py`.
 """
 
+import math
 import textwrap
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
 
-import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ripadm import methods
 from ripadm.benchmark.experiments import catalogue
+from ripadm.benchmark.experiments.plan import Experiment
 from ripadm.benchmark.experiments.records import Record
 from ripadm.benchmark.grouping import grouped
-from ripadm.benchmark.report.figures import energy, idea, looks, outputs, plotting
-from ripadm.benchmark.report.labels import instance_name, method_name, with_status
+from ripadm.benchmark.report import labels
+from ripadm.benchmark.report.figures import energy, idea, looks, of_sweep, outputs, plots, plotting
 from ripadm.benchmark.results.results import Results
+from ripadm.benchmark.results.summaries import OverSeeds, Summary, summarise
 
-# The titles of the axes, by the names of the columns in a record's trace.
-_EFFORTS = {"iteration": "Iteration", "cpu_seconds": "CPU time (s)"}
-_ERRORS = {"objective": "|objective − optimum|", "primal_residual": "Primal residual"}
-_LARGEST_ERROR = 1e100  # keeps the axis finite when a run diverges
+_MOST_PROFILES = 4  # rows of panels
+_MOST_RHO_PANELS = 12
 _NARROW_TITLE = 24  # characters, over one of four panels in a row
 _CHAPTER_TITLES = {
     "4": "LASSO and twin SVM\n(chapter 4)",
     "6": "Utility maximisation\n(chapter 6, other data)",
 }
+
+
+class _Part(NamedTuple):
+    """The runs of one experiment that have one task."""
+
+    experiment: str
+    summary: Summary
+
+    @property
+    def name(self) -> str:
+        return f"{self.experiment}, {labels.task_name(self.summary.task)}"
 
 
 def draw(name: str, results: Results) -> Figure:
@@ -44,112 +59,127 @@ def draw(name: str, results: Results) -> Figure:
 
 def convergence(results: Results, problem: str) -> Figure:
     """Show how each method's errors fall, on an instance of middle size of one kind of problem."""
-    found = [record for record in _plainest_runs(results) if record.run.instance.problem == problem]
-    by_size = sorted(_comparable_groups(found), key=lambda group: group[0].size)
-    shown = by_size[len(by_size) // 2]
+    part, *others = _parts(results, _experiments_by_problem(results)[problem])
+    by_size = part.summary.by_size()
+    tunings = part.summary.tunings[by_size[len(by_size) // 2]]
+    shown = [tuning.best.records[0] for tuning in tunings.values()]
 
     kind = catalogue.kind(problem)
     figure, panels = plotting.panels(4, columns=2, height=2.1)
-    figure.suptitle(f"{kind.title}: {kind.instance_prefix}{shown[0].instance_label}")
-    axes = [(effort, error) for error in _ERRORS for effort in _EFFORTS]
+    figure.suptitle(f"{kind.title}: {kind.instance_prefix}{shown[0].instance_label}", fontsize=9)
+    axes = [(effort, error) for error in plots.ERRORS for effort in plots.EFFORTS]
     for panel, (effort, error) in zip(panels, axes, strict=True):
         for record in shown:
-            if record.trace:
-                _draw_trace(panel, record, effort, error)
+            plots.trace(panel, record, effort, error)
         if not panel.lines:
             plotting.say_empty(panel, "No run made an iteration.")
-        plotting.label(panel, _EFFORTS[effort], _ERRORS[error], log="xy")
-    return plotting.finish(figure, shown, timed=True)
+        plotting.label(panel, plots.EFFORTS[effort], plots.ERRORS[error], log="xy")
 
-
-def _draw_trace(panel: Axes, record: Record, effort: str, error: str) -> None:
-    """Draw one column of a run's trace against another, with a marker where the run stopped."""
-    values = np.array(record.trace[error], dtype=float)
-    if error == "objective":
-        values -= record.optimum
-    values = np.clip(np.abs(values), plotting.ROUNDING_LEVEL, _LARGEST_ERROR)
-    label = with_status(method_name(record), record)
-    style = looks.line(record.run.method)
-    panel.plot(record.trace[effort], values, label=label, markevery=[-1], **style)
+    alone = Summary(part.summary.task, {shown[0].run.instance.without_seed: tunings})
+    notes = [f"One instance of {part.name}.", of_sweep.settings_note(alone)]
+    for record in shown:
+        if not record.converged:
+            notes.append(
+                f"{labels.with_status(labels.method_name(record), record)} did not converge."
+            )
+    return plotting.finish(figure, shown, timed=True, notes=[*notes, _left_out(others, [part])])
 
 
 def iterations_by_rho(results: Results) -> Figure:
-    """Show how the iteration counts depend on ρ, with a panel for each instance."""
-    all_series = []
-    for runs in outputs.rho_series(results.plan.runs):
-        all_series.append([results.records[run] for run in runs])
-    all_series.sort(key=lambda series: (series[0].run.instance.problem, series[0].size))
-    by_instance = grouped(all_series, lambda series: series[0].run.instance)
+    """Show how the iteration counts depend on ρ, with a panel for each instance and task."""
+    found = [results.records[run] for runs in outputs.rho_series(results.plan) for run in runs]
+    cases = []
+    for summary in summarise({record.run: record for record in found}.values()):
+        for instance in sorted(summary.by_size(), key=lambda instance: instance.problem):
+            tunings = summary.tunings[instance].items()
+            curves = {methods.label(name): one.through_the_best("rho") for name, one in tunings}
+            cases.append((summary.task, curves))
+    has_several_tasks = len({task for task, _ in cases}) > 1
 
-    figure, panels = plotting.panels(len(by_instance), columns=4, height=2.0)
-    for panel, own_series in zip(panels, by_instance.values(), strict=True):
-        _draw_rho_series(panel, own_series)
-    shown = [record for series in all_series for record in series]
-    return plotting.finish(figure, shown)
+    figure, panels = plotting.panels(min(len(cases), _MOST_RHO_PANELS), columns=4, height=2.0)
+    points: list[OverSeeds] = []
+    for panel, (task, curves) in zip(panels, cases, strict=False):
+        plots.medians(panel, curves, "rho", "iterations")
+        panel.axvline(methods.GOLDEN_RATIO, **looks.GUIDE)
+        points += [one for curve in curves.values() for one in curve]
+        title = f"{points[-1].instance.problem} {labels.seedless_name(points[-1])}"
+        if has_several_tasks:
+            title += f", {labels.task_name(task)}"
+        panel.set(title=textwrap.fill(title, _NARROW_TITLE), xlabel="ρ")
 
-
-def _draw_rho_series(panel: Axes, all_series: list[list[Record]]) -> None:
-    for series in all_series:
-        rhos = [record.run.settings.rho for record in series]
-        counts = plotting.iterations_or_gaps(series)
-        panel.plot(rhos, counts, label=method_name(series[0]), **looks.line(series[0].run.method))
-    panel.axvline(methods.GOLDEN_RATIO, **looks.GUIDE)
-    most = max(record.iterations for series in all_series for record in series)
-    panel.set_ylim(0, 1.1 * max(1, most))
-    title = textwrap.fill(instance_name(all_series[0][0]), _NARROW_TITLE)
-    plotting.label(panel, "ρ", "Iterations", title=title)
+    shown = [record for one in points for record in one.records]
+    notes = [
+        *of_sweep.notes_on_medians(points, "rho"),
+        "Convergence is proven up to the grey line.",
+    ]
+    if len(cases) > len(panels):
+        notes.append(
+            f"There is no room for {labels.counted(len(cases) - len(panels), 'more panel')}."
+        )
+    return plotting.finish(figure, shown, notes=notes)
 
 
 def time_by_size(results: Results) -> Figure:
     """Show how CPU time grows with an instance's size, with a panel for each kind of problem."""
-    found = _plainest_runs(results)
-    by_problem = grouped(found, lambda record: record.run.instance.problem)
+    by_problem = _experiments_by_problem(results)
     figure, panels = plotting.panels(len(by_problem))
-    for panel, (problem, runs) in zip(panels, by_problem.items(), strict=True):
+    drawn = []
+    others = []
+    for panel, (problem, experiments) in zip(panels, by_problem.items(), strict=True):
+        part, *rest = _parts(results, experiments)
         kind = catalogue.kind(problem)
-        converged = [record for record in runs if record.converged]
-        for own in grouped(converged, lambda record: record.run.method).values():
-            _draw_times(panel, own, joined=kind.instances_form_a_series)
+        for method in part.summary.methods:
+            best = [part.summary.tunings[one][method].best for one in part.summary.by_size()]
+            _draw_times(panel, best, joined=kind.instances_form_a_series)
         if not panel.lines:
             plotting.say_empty(panel, "No run converged.")
         log = "xy" if kind.instances_form_a_series else "y"
-        plotting.label(panel, kind.size_name, "CPU time (s)", log=log, title=kind.title)
-    return plotting.finish(figure, found, timed=True)
+        title = f"{kind.title}\n{part.name}"
+        plotting.label(panel, kind.size_name, "CPU time (s)", log=log, title=title)
+        drawn.append(part)
+        others += rest
+
+    shown = [record for part in drawn for record in part.summary.best_records]
+    notes = _settings_notes(drawn)
+    if any(len(one.best.records) > 1 for part in drawn for one in part.summary.all_tunings):
+        notes.append(
+            "With several seeds, a marker is their median, and its bar joins the quartiles."
+        )
+    notes.append(plotting.failure_note(shown, "a median that is ∞ is not drawn"))
+    return plotting.finish(figure, shown, timed=True, notes=[*notes, _left_out(others, drawn)])
 
 
-def _draw_times(panel: Axes, runs: list[Record], joined: bool) -> None:
-    """Draw one method's mean times by size, with bars from the fastest repeat to the slowest."""
-    runs = sorted(runs, key=lambda record: record.size)
-    method = runs[0].run.method
+def _draw_times(panel: Axes, by_size: list[OverSeeds], joined: bool) -> None:
+    """Draw one method's median times by size."""
+    finite = [one for one in by_size if one.median("cpu_seconds") < math.inf]
+    if not finite:
+        return
+    method = finite[0].method
     # A line would suggest a trend between data sets that differ in more than their size.
     style = looks.line(method) if joined else looks.points(method)
-    sizes = [record.size for record in runs]
-    means = [record.cpu_seconds for record in runs]
-    fastest = [min(record.timings) for record in runs]
-    slowest = [max(record.timings) for record in runs]
-    panel.plot(sizes, means, label=methods.label(method), **style)
-    panel.vlines(sizes, fastest, slowest, colors=style["color"], linewidth=0.8)
+    sizes = [one.records[0].size for one in finite]
+    q1, median, q3 = zip(*(one.quartiles("cpu_seconds") for one in finite), strict=True)
+    panel.plot(sizes, median, label=methods.label(method), **style)
+    panel.vlines(sizes, q1, q3, colors=style["color"], linewidth=0.8)
 
 
 def profiles(results: Results) -> Figure:
-    """Show performance profiles: a row for each family of problems, a column for each measure."""
-    by_family = grouped(_plainest_runs(results), lambda record: record.run.instance.kind.family)
-    columns = len(plotting.MEASURES)
-    figure, panels = plotting.panels(columns * len(by_family), columns=columns, height=2.1)
-    unused_panels = iter(panels)
-    shown = []
-    for runs in by_family.values():
-        groups = _comparable_groups(runs)
-        problems = dict.fromkeys(group[0].run.instance.problem for group in groups)
-        noun = "instance" if len(groups) == 1 else "instances"
-        title = f"{', '.join(problems)} ({len(groups)} {noun})"
-        for measure, cost in plotting.MEASURES.items():
-            panel = next(unused_panels)
-            plotting.profile_of_runs(panel, groups, cost, method_name)
-            x_title = f"{measure}, as a multiple of the best"
-            plotting.label(panel, x_title, "Share of instances", log="x", title=title)
-        shown += [record for group in groups for record in group]
-    return plotting.finish(figure, shown, timed=True)
+    """Show performance profiles. Experiments that run the very same variants share a row."""
+    parts = _parts(results, results.plan.experiments.values())
+    with_rivals = [part for part in parts if len(part.summary.methods) > 1] or parts[:1]
+
+    def variants(part: _Part) -> frozenset[object]:
+        return frozenset((one.run.method, one.run.settings) for one in part.summary.records)
+
+    pools = list(grouped(with_rivals, variants).values())[:_MOST_PROFILES]
+    named = []
+    for pool in pools:
+        found = {record.run: record for part in pool for record in part.summary.records}
+        (summary,) = summarise(found.values())
+        named.append((labels.some_of(sorted(part.experiment for part in pool)), summary))
+    drawn = [part for pool in pools for part in pool]
+    others = [part for part in parts if not any(part is one for one in drawn)]
+    return of_sweep.profiles(named, notes=(_left_out(others, drawn),))
 
 
 def iterations_vs_printed(results: Results) -> Figure:
@@ -171,7 +201,15 @@ def iterations_vs_printed(results: Results) -> Figure:
     if not by_chapter:
         plotting.say_empty(panels[0], "No run can be compared with the thesis.")
         plotting.label(panels[0], x_title, "Our iterations")
-    return plotting.finish(figure, results.records.values())
+    shown = [record for points in by_chapter.values() for record, _, _ in points]
+    notes = [plotting.settings_note(shown)]
+    if len(shown) < len(results.records):
+        notes.append(
+            f"Left out: {labels.counted(len(results.records) - len(shown), 'run')} with no printed "
+            "count for the same data, or with none of ours."
+        )
+    notes.append(labels.substitute_note(results.records.values()))
+    return plotting.finish(figure, notes=notes)
 
 
 # The figures that cover all kinds of problem at once.
@@ -183,28 +221,39 @@ _FIGURES: dict[str, Callable[[Results], Figure]] = {
 }
 
 
-def _plainest_runs(results: Results) -> list[Record]:
-    """Return one run for each instance and method: the one with the fewest changed settings."""
-
-    def changed_settings(record: Record) -> int:
-        return len(record.run.settings.changes())
-
-    found = results.records.values()
-    groups = grouped(found, lambda record: (record.run.instance, record.run.method))
-    return [min(group, key=changed_settings) for group in groups.values()]
+def _experiments_by_problem(results: Results) -> dict[str, list[Experiment]]:
+    experiments = results.plan.experiments.values()
+    return grouped(experiments, lambda experiment: experiment.grid[0][0].instance.problem)
 
 
-def _comparable_groups(found: list[Record]) -> list[list[Record]]:
-    """Return a group of runs for each of some instances, with the same methods in each group.
+def _parts(results: Results, experiments: Iterable[Experiment]) -> list[_Part]:
+    """List the parts, those with the most methods and then the most instances first."""
+    parts = [
+        _Part(experiment.name, summary)
+        for experiment in experiments
+        for summary in summarise(results.records_of(experiment))
+    ]
+    return sorted(
+        parts, key=lambda one: (-len(one.summary.methods), -len(one.summary.tunings), one.name)
+    )
 
-    Methods can be compared only on instances that they all ran on. The set of methods is the one
-    that most instances have, and is a single method only if no instance has several.
-    """
-    by_instance = grouped(found, lambda record: record.run.instance)
-    groups = [sorted(own, key=lambda record: record.run.method) for own in by_instance.values()]
-    by_methods = grouped(groups, lambda group: tuple(record.run.method for record in group))
 
-    def merit(method_names: tuple[str, ...]) -> tuple[bool, int]:
-        return len(method_names) > 1, len(by_methods[method_names])
+def _settings_notes(parts: list[_Part]) -> list[str]:
+    """Give the settings once for all the experiments that have the same."""
+    by_note = grouped(parts, lambda part: of_sweep.settings_note(part.summary))
+    return [
+        f"{labels.some_of([part.experiment for part in own])}: {note}"
+        for note, own in by_note.items()
+        if note
+    ]
 
-    return by_methods[max(by_methods, key=merit)]
+
+def _left_out(others: list[_Part], drawn: list[_Part]) -> str:
+    """Name the other experiments, and the other tasks of those that are drawn."""
+    shown = {part.experiment for part in drawn}
+    names = {part.name if part.experiment in shown else part.experiment for part in others}
+    return (
+        f"Left out: {labels.some_of(sorted(names, key=lambda name: (len(name), name)))}."
+        if names
+        else ""
+    )

@@ -6,9 +6,10 @@ The pipeline asks these questions before any job has run, so this module draws n
 from pathlib import Path
 
 from ripadm.benchmark import reference
-from ripadm.benchmark.experiments.plan import Plan
-from ripadm.benchmark.experiments.spec import Run, slug
+from ripadm.benchmark.experiments.plan import Experiment, Plan
+from ripadm.benchmark.experiments.spec import Run, slug, varying_settings
 from ripadm.benchmark.grouping import grouped
+from ripadm.benchmark.results.summaries import sweeps
 from ripadm.inputs import files
 
 # These are drawn narrow enough to read on a phone, so a wide page should not stretch them.
@@ -16,14 +17,20 @@ NARROW_FIGURES = ("idea", "energy", "iterations_vs_printed", "control")
 
 
 def figures(plan: Plan) -> list[str]:
-    """Return the names of the figures that `figures.py` draws, in their order on the page."""
+    """Return the names of the figures that `of_runs.py` draws, in their order on the page."""
     names = ["idea", "energy", *convergence_figures(plan)]
-    if rho_series(plan.runs):
+    if rho_series(plan):
         names.append("iterations_by_rho")
     names += ["time_by_size", "profiles"]
     if reference.counterparts(plan):
         names.append("iterations_vs_printed")
     return names
+
+
+def on_the_page(plan: Plan) -> list[str]:
+    """Return the names of those figures, and of each sweep's."""
+    of_sweeps = [name for experiment in sweeps(plan).values() for name in of_sweep(experiment)]
+    return [*figures(plan), *of_sweeps]
 
 
 def figure_groups(plan: Plan) -> dict[str, list[str]]:
@@ -39,15 +46,26 @@ def convergence_figures(plan: Plan) -> dict[str, str]:
     return {f"convergence_{slug(problem)}": problem for problem in problems}
 
 
-def rho_series(runs: list[Run]) -> list[list[Run]]:
-    """Return the groups of two or more runs that differ in ρ alone, each in order of ρ."""
-    groups = grouped(runs, lambda run: run.changed(rho=1.0)).values()
-    return [sorted(group, key=lambda run: run.settings.rho) for group in groups if len(group) > 1]
+def rho_series(plan: Plan) -> list[list[Run]]:
+    """Return the groups of two or more runs of an experiment that differ in ρ alone."""
+    series: list[list[Run]] = []
+    for experiment in plan.experiments.values():
+        series += grouped(experiment.runs, lambda run: run.changed(rho=1.0)).values()
+    return [runs for runs in series if len(runs) > 1]
+
+
+def of_sweep(experiment: Experiment) -> list[str]:
+    """Return the names of a sweep's figures, such as NAME/profile, which `of_sweep.py` draws."""
+    kinds = ["profile", *varying_settings(experiment.grid[0]), "convergence"]
+    return [f"{experiment.name}/{kind}" for kind in kinds]
 
 
 def caption_file(figure: str) -> Path:
     """Return the file with a figure's caption, which the page and Snakemake's report both show."""
     folder = files.ROOT / "workflow/captions"
+    _, is_of_a_sweep, kind = figure.partition("/")
+    if is_of_a_sweep:
+        return folder / f"sweep_{kind if kind in ('profile', 'convergence') else 'setting'}.rst"
     if figure.startswith("convergence_"):
         return folder / "convergence.rst"
     return folder / f"{figure}.rst"

@@ -1,4 +1,4 @@
-"""What all figures share: their panels and axes, two kinds of plot, and saving for a paper.
+"""What all figures share: their panels and axes, their legend and notes, and saving for a paper.
 
 A figure starts with `panels`, is drawn on, gets a `label` for each panel, and ends with `finish`.
 The job that asked for it then calls `save`.
@@ -8,7 +8,8 @@ import io
 import math
 import textwrap
 import warnings
-from collections.abc import Callable, Iterable, Sequence
+from collections import Counter
+from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
 import matplotlib
@@ -19,8 +20,10 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 from ripadm import methods
 from ripadm.benchmark.experiments.records import Record
 from ripadm.benchmark.grouping import grouped
+from ripadm.benchmark.report import labels
 from ripadm.benchmark.report.figures import looks
-from ripadm.benchmark.report.labels import substitute_note
+from ripadm.benchmark.report.labels import method_name
+from ripadm.benchmark.results.results import INFEASIBLE_STOP, is_infeasible_stop
 from ripadm.inputs import files
 
 matplotlib.rcParams.update(
@@ -41,24 +44,22 @@ matplotlib.rcParams.update(
     }
 )
 
-# What a run costs, by the name that an axis gives it.
-MEASURES: dict[str, Callable[[Record], float]] = {
-    "CPU time": lambda record: record.cpu_seconds,
-    "Iterations": lambda record: record.iterations,
-}
 # A logarithmic axis has no zero, so an exact zero is drawn at the level of rounding.
 ROUNDING_LEVEL = 1e-16
-# A cost that is measured as zero counts as this, so that it can divide another.
-SMALLEST_COST = 1e-9
 
 # Inches. A figure of this width has text of 10 pixels on a phone that is 360 pixels wide.
 NARROW_WIDTH = 4.2
 _TEXT_WIDTH = 7.2  # inches
-_TITLE_CHARACTERS_PER_INCH = 14
-_LEGEND_HEIGHT = 0.7  # inches
-_SHORT_LEGEND_ENTRY = 12  # characters; six shorter entries fit in a row, or else four
-_LONG_LEGEND_ENTRY = 20  # characters; three shorter entries fit in a narrow figure, or else two
-_SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+# Shrunk to the line of an ordinary article, a figure of this width still has text of 7 points.
+PAPER_WIDTH = 5.8
+_NOTE_SIZE = 7.5  # points
+_NOTE_CHARACTERS_PER_INCH = 17.5
+_NOTE_LINE_HEIGHT = 0.128  # inches
+_AXIS_HEIGHT = 0.4  # inches, for the ticks and the title below the last row of panels
+_LEGEND_ROW_HEIGHT = 0.18  # inches
+_GAP = 0.08  # inches, between the legend and the note
+_LEGEND_HANDLE_WIDTH = 0.62  # inches, with the gaps beside it
+_LEGEND_CHARACTERS_PER_INCH = 14
 
 
 def panels(
@@ -67,7 +68,7 @@ def panels(
     """Return a figure, by default as wide as a page, and its panels, each `height` inches high."""
     columns = min(count, columns)
     rows = math.ceil(count / columns)
-    size = (width, height * rows + _LEGEND_HEIGHT)
+    size = (width, height * rows + _AXIS_HEIGHT)
     figure = Figure(figsize=size, layout="constrained")
     return figure, [figure.add_subplot(rows, columns, place + 1) for place in range(count)]
 
@@ -102,18 +103,7 @@ def _make_logarithmic(panel: Axes, name: str, low: float, high: float) -> None:
     axis = panel.xaxis if name == "x" else panel.yaxis
     axis.set_major_locator(LogLocator(subs=leading_digits, numticks=6))
     axis.set_minor_locator(NullLocator())
-    axis.set_major_formatter(FuncFormatter(_tick_text))
-
-
-def _tick_text(value: float, _position: object) -> str:
-    """Return "0.02", "10⁻⁶" or "3×10⁴", as plain text since Matplotlib's mathematics is off."""
-    if 1e-3 <= value < 1e4:
-        return f"{value:g}"
-    digit, exponent = f"{value:.0e}".split("e")
-    power = "10" + str(int(exponent)).translate(_SUPERSCRIPT)
-    if digit == "1":
-        return power
-    return f"{digit}×{power}"
+    axis.set_major_formatter(FuncFormatter(lambda value, _: labels.number(value)))
 
 
 def say_empty(panel: Axes, text: str) -> None:
@@ -134,65 +124,41 @@ def against(panel: Axes, points: Sequence[tuple[Record, float, float]]) -> None:
     panel.plot(ends, ends, **looks.GUIDE)
 
 
-def profile(
-    panel: Axes, costs: Sequence[Sequence[float]], styles: Sequence[dict[str, Any]]
-) -> None:
-    """Draw the performance profiles of Dolan and Moré (2002), one line for each solver.
+def finish(
+    figure: Figure, shown: Iterable[Record] = (), timed: bool = False, notes: Iterable[str] = ()
+) -> Figure:
+    """Add the legend, and below it the `notes` and any caveats about the `shown` runs.
 
-    At x, a line shows the share of instances that its solver solves within x times the cost of the
-    best one. `costs` has a row for each instance and a column for each solver. A failure costs ∞.
+    The notes say which settings the figure shows and what it leaves out. They are part of it, so
+    that they stay with a figure that is copied elsewhere. `timed` says that it compares CPU times.
     """
-    ratios = [_ratios_to_the_best(row) for row in costs]
-    finite = [ratio for row in ratios for ratio in row if ratio < math.inf]
-    right_end = 1.5 * max([2.0, *finite])  # leaves room to see where each line levels off
-    by_solver = zip(*ratios, strict=True)
-    for style, own in zip(styles, by_solver, strict=True):
-        solved = sorted(ratio for ratio in own if ratio < math.inf)
-        steps = [1.0, *solved, right_end]
-        shares = [sum(ratio <= step for ratio in own) / len(own) for step in steps]
-        panel.step(steps, shares, where="post", **style, markevery=[-2])  # marks the last rise
-    panel.set_ylim(-0.03, 1.03)
-
-
-def _ratios_to_the_best(costs: Sequence[float]) -> list[float]:
-    best = max(min(costs), SMALLEST_COST)
-    if best == math.inf:
-        return list(costs)
-    return [max(cost, SMALLEST_COST) / best for cost in costs]
-
-
-def profile_of_runs(
-    panel: Axes,
-    groups: Sequence[Sequence[Record]],
-    cost: Callable[[Record], float],
-    name: Callable[[Record], str],
-) -> None:
-    """Draw performance profiles. Each group holds the same methods, in order, on one instance."""
-    costs = [[cost_to_converge(record, cost) for record in group] for group in groups]
-    styles = [{"label": name(record), **looks.line(record.run.method)} for record in groups[0]]
-    profile(panel, costs, styles)
-
-
-def cost_to_converge(record: Record, cost: Callable[[Record], float]) -> float:
-    """Return one of the `MEASURES` of a run, or ∞ if it did not converge."""
-    if record.converged:
-        return cost(record)
-    return math.inf
-
-
-def iterations_or_gaps(series: Iterable[Record]) -> list[float]:
-    """Return the runs' iteration counts, with NaN, a gap in a line, where one did not converge."""
-    return [record.iterations if record.converged else math.nan for record in series]
-
-
-def finish(figure: Figure, shown: Iterable[Record] = (), timed: bool = False) -> Figure:
-    """Add a legend and any caveats about the `shown` runs, and return the figure.
-
-    `timed` says that the figure compares the CPU times of those runs.
-    """
-    _add_caveats(figure, list(shown), timed)
-    _add_legend(figure)
+    shown = list(shown)
+    infeasible = Counter(method_name(record) for record in shown if is_infeasible_stop(record))
+    notes = [*notes, _infeasible_note(infeasible), labels.substitute_note(shown)]
+    if timed and len({record.cpu_model for record in shown}) > 1:
+        notes.append("Times come from different CPU models.")
+    _add_footer(figure, _legend_entries(figure, marked=infeasible), " ".join(filter(None, notes)))
     return figure
+
+
+def settings_note(shown: list[Record], but: Collection[str] = ()) -> str:
+    """Say which stopping rules and settings the runs have, except those that the figure varies."""
+    if not shown:
+        return ""
+    tasks = sorted({record.run.settings.task for record in shown})
+    rules = labels.in_words([f"the {labels.task_name(task)}" for task in tasks], "or")
+    note = f"Runs stop by {rules}"
+    if settings := labels.settings_among(shown, but):
+        note += f", and have {'; '.join(settings)}"
+    return note + "."
+
+
+def failure_note(found: list[Record], consequence: str) -> str:
+    """Count the runs that did not converge, if any. `consequence` says what became of them."""
+    failures = sum(not record.converged for record in found)
+    if not failures:
+        return ""
+    return f"{failures} of these {len(found)} runs did not converge; {consequence}."
 
 
 def save(figure: Figure, png: str, pdf: str) -> None:
@@ -208,31 +174,51 @@ def as_png(figure: Figure) -> bytes:
     return _rendered(figure, "png")
 
 
-def _add_caveats(figure: Figure, shown: list[Record], timed: bool) -> None:
-    """Put the caveats in the title, so that they stay with a figure that is copied elsewhere."""
-    lines = [figure.get_suptitle(), substitute_note(shown)]
-    if timed and len({record.cpu_model for record in shown}) > 1:
-        lines.append("Times come from different CPU models.")
-    longest = int(_TITLE_CHARACTERS_PER_INCH * figure.get_figwidth())
-    title = "\n".join(textwrap.fill(line, longest) for line in lines if line)
-    if title:
-        figure.suptitle(title, fontsize=9)
+def _infeasible_note(counts: Counter[str]) -> str:
+    if not counts:
+        return ""
+    runs = [f"{labels.counted(count, 'run')} of {name}" for name, count in sorted(counts.items())]
+    return (
+        f"{labels.INFEASIBLE} {labels.in_words(runs)} stopped with the constraints still violated "
+        f"by more than {INFEASIBLE_STOP:g}."
+    )
 
 
-def _add_legend(figure: Figure) -> None:
-    """Put one legend below the panels, with each entry once."""
+def _legend_entries(figure: Figure, marked: Collection[str]) -> dict[str, Any]:
+    """Collect the entries of all panels, each once, with a mark on these methods."""
     entries: dict[str, Any] = {}
     for panel in figure.axes:
         lines, texts = panel.get_legend_handles_labels()
         for line, text in zip(lines, texts, strict=True):
-            entries.setdefault(text, line)
-    if not entries:
-        return
-    longest = max(len(text) for text in entries)
-    columns = 6 if longest < _SHORT_LEGEND_ENTRY else 4
-    if figure.get_figwidth() <= NARROW_WIDTH:
-        columns = 3 if longest < _LONG_LEGEND_ENTRY else 2
-    figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=columns)
+            entries.setdefault(text + labels.INFEASIBLE if text in marked else text, line)
+    return entries
+
+
+def _add_footer(figure: Figure, entries: dict[str, Any], note: str) -> None:
+    """Lengthen the figure by the legend and the note, so that the panels keep their size."""
+    width, panels_height = figure.get_size_inches()
+    lines = textwrap.wrap(note, int(_NOTE_CHARACTERS_PER_INCH * width))
+    longest = max(map(len, entries), default=0)
+    columns = max(1, int(width / (_LEGEND_HANDLE_WIDTH + longest / _LEGEND_CHARACTERS_PER_INCH)))
+    note_height = _NOTE_LINE_HEIGHT * len(lines)
+    footer_height = note_height + _LEGEND_ROW_HEIGHT * math.ceil(len(entries) / columns) + _GAP
+    height = panels_height + footer_height
+
+    figure.set_size_inches(width, height)
+    panels_bottom = footer_height / height
+    figure.set_layout_engine("constrained", rect=(0, panels_bottom, 1, 1 - panels_bottom))
+    if entries:
+        figure.legend(
+            entries.values(),
+            entries.keys(),
+            loc="upper center",
+            bbox_to_anchor=(0.5, panels_bottom),
+            borderaxespad=0,
+            ncols=columns,
+        )
+    figure.text(
+        0.01, note_height / height, "\n".join(lines), va="top", size=_NOTE_SIZE, color="0.25"
+    )
 
 
 def _rendered(figure: Figure, suffix: str, metadata: dict[str, Any] | None = None) -> bytes:

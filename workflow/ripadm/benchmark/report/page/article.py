@@ -1,68 +1,116 @@
-"""results/report.html: a short article on what the thesis proposes, and on what this build found.
+"""results/report.html: a short article on what this build found.
 
-This module gathers what page.html.jinja shows. The prose that depends on the results is in
+For a config with the thesis's experiments it is page.html.jinja, and for a user's own work it is
+own_work.html.jinja. This module gathers what they show. The prose that depends on the results is in
 `findings.py` and `theory_section.py`, and in the notes of the tables.
 """
 
 from collections.abc import Mapping
+from typing import Any, NamedTuple
 
+from ripadm.benchmark import reference
 from ripadm.benchmark.check import faults, summary
+from ripadm.benchmark.experiments.plan import Experiment
 from ripadm.benchmark.report.figures import outputs
 from ripadm.benchmark.report.page import details, findings, html, theory_section
-from ripadm.benchmark.report.tables import claim_tables, cvx_tables, experiment_table, lead_table
+from ripadm.benchmark.report.tables import (
+    claim_tables,
+    cvx_tables,
+    experiment_table,
+    lead_table,
+    summary_table,
+)
 from ripadm.benchmark.report.tables.markup import Table
+from ripadm.benchmark.results import summaries
 from ripadm.benchmark.results.results import Results
 from ripadm.benchmark.thesis import leads, recorded
+from ripadm.datasets.thesis_sets import THESIS_SETS
+
+
+class Sweep(NamedTuple):
+    """A sweep's section of the page."""
+
+    experiment: Experiment
+    finding: str
+    tables: list[Table]
+    figures: list[str]
 
 
 def render(results: Results, images: Mapping[str, str]) -> str:
     """Return the page's HTML. `images` has the path of each figure's PNG file, by its name."""
-    failures = faults.all_failures(results)
     own_tables = experiment_tables(results)
+    studies = {study.name: study.html for study in results.studies}
+    on_any_page: dict[str, Any] = {
+        "results": results,
+        "failures": faults.all_failures(results),
+        "advice": faults.advice(results),
+        "sweeps": _sweeps(results),
+        "tables": own_tables,
+        "legend": experiment_table.legend(own_tables.values()),
+        "captions": {name: caption(name) for name in images},
+        "further_figures": _further_figures(results),
+        "studies": studies.values(),
+        "pending_studies": [name for name in results.plan.studies if name not in studies],
+        "provenance": details.provenance(results),
+        "uses_the_thesis_data": any(
+            run.instance.name in THESIS_SETS for run in results.plan.all_runs
+        ),
+    }
+    if not reference.is_about_the_thesis(results.plan) and not results.cvx_runs:
+        return html.render("own_work", images, **on_any_page, sentences=summary.counts(results))
+    on_the_thesis = _on_the_thesis(results, on_any_page["failures"], on_any_page["legend"])
+    return html.render("page", images, **on_any_page, **on_the_thesis)
+
+
+def _sweeps(results: Results) -> list[Sweep]:
+    sections = []
+    for experiment in summaries.sweeps(results.plan).values():
+        found = results.records_of(experiment)
+        finding = " ".join(map(summary.sweep_finding, summaries.summarise(found)))
+        tables = list(summary_table.tables(experiment, found).values())
+        sections.append(Sweep(experiment, finding, tables, outputs.of_sweep(experiment)))
+    return sections
+
+
+def _further_figures(results: Results) -> list[str]:
+    """List those of the figures of all experiments that add something to the sweeps' own."""
+    names = [name for name in outputs.figures(results.plan) if name not in outputs.NARROW_FIGURES]
+    if summaries.sweeps(results.plan).keys() == results.plan.experiments.keys():
+        return ["time_by_size"]
+    return names
+
+
+def _on_the_thesis(results: Results, failures: list[str], legend: list[str]) -> dict[str, Any]:
     original_tables = {}
     if results.original is not None:
         original_tables = experiment_tables(results.original)
-    legend = experiment_table.legend(list(own_tables.values()))
-    original_legend = experiment_table.legend(list(original_tables.values()))
-    captions = {name: caption(name) for name in images}
-    studies = {study.name: study.html for study in results.studies}
+    original_legend = experiment_table.legend(original_tables.values())
     theory = results.theory
     ratios = leads.of_build(results)
     recording = recorded.load()
-    return html.render(
-        "page",
-        images,
-        results=results,
-        failures=failures,
-        headline=findings.headline(results, ratios, failures),
-        agreement=findings.agreement(results),
-        agreement_in_brief=findings.agreement_in_brief(results),
-        in_brief=findings.in_brief(ratios),
-        agreement_in_time=findings.agreement_in_time(ratios),
-        lead_table=lead_table.build(ratios),
-        step_table=_step_table(results),
-        own_whole_runs=cvx_tables.own_whole_runs(results),
-        recorded_whole_runs=cvx_tables.WholeRuns(
+    return {
+        "headline": findings.headline(results, ratios, failures),
+        "agreement": findings.agreement(results),
+        "agreement_in_brief": findings.agreement_in_brief(results),
+        "in_brief": findings.in_brief(ratios),
+        "agreement_in_time": findings.agreement_in_time(ratios),
+        "lead_table": lead_table.build(ratios),
+        "step_table": _step_table(results),
+        "own_whole_runs": cvx_tables.own_whole_runs(results),
+        "recorded_whole_runs": cvx_tables.WholeRuns(
             recording.whole_runs, recording.exact_iterations, cvx_tables.RECORDED
         ),
-        theory_in_brief=theory_section.in_brief(theory) if theory else "",
-        further_findings=findings.further(results),
-        coverage=summary.coverage(results),
-        claims=claim_tables.ClaimTables(results),
-        iteration_costs=claim_tables.iteration_cost_table(claim_tables.shown_set_ups(results)),
-        how_we_count=claim_tables.how_we_count(results),
-        theory=theory_section.table(theory) if theory else None,
-        tables=own_tables,
-        legend=legend,
-        original_tables=original_tables,
-        original_legend=[note for note in original_legend if note not in legend],
-        captions=captions,
-        further_figures=[name for name in captions if name not in outputs.NARROW_FIGURES],
-        differences=details.differences(results),
-        studies=studies.values(),
-        pending_studies=[name for name in results.plan.studies if name not in studies],
-        provenance=details.provenance(results),
-    )
+        "theory_in_brief": theory_section.in_brief(theory) if theory else "",
+        "further_findings": findings.further(results),
+        "coverage": summary.coverage(results),
+        "claims": claim_tables.ClaimTables(results),
+        "iteration_costs": claim_tables.iteration_cost_table(claim_tables.shown_set_ups(results)),
+        "how_we_count": claim_tables.how_we_count(results),
+        "theory": theory_section.table(theory) if theory else None,
+        "original_tables": original_tables,
+        "original_legend": [note for note in original_legend if note not in legend],
+        "differences": details.differences(results),
+    }
 
 
 def _step_table(results: Results) -> Table:

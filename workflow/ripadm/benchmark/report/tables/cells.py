@@ -11,7 +11,7 @@ from typing import NamedTuple
 from ripadm.benchmark.experiments.records import Record
 from ripadm.benchmark.experiments.tolerances import OBJECTIVE_TOLERANCE
 from ripadm.benchmark.reference import Printed
-from ripadm.benchmark.report.labels import with_status
+from ripadm.benchmark.report.labels import INFEASIBLE, with_status
 from ripadm.benchmark.report.tables import markup
 from ripadm.benchmark.report.tables.markup import ABSENT, Cell
 from ripadm.benchmark.report.tables.ranking import Ranking
@@ -20,7 +20,6 @@ from ripadm.benchmark.timing.races import can_race
 
 DIFFERS = "†"
 NOT_COMPARED = "‡"
-INFEASIBLE = "§"
 UNFINISHED = "+"
 UNCERTAIN = "?"
 # A larger objective, as from a run that diverges, would widen its column if it were written out.

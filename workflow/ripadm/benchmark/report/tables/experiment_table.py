@@ -12,6 +12,7 @@ from ripadm.benchmark import reference
 from ripadm.benchmark.experiments.plan import Experiment
 from ripadm.benchmark.experiments.records import Record
 from ripadm.benchmark.experiments.spec import Run
+from ripadm.benchmark.grouping import grouped
 from ripadm.benchmark.reference import Printed
 from ripadm.benchmark.report.labels import reading_label, variant_labels
 from ripadm.benchmark.report.tables import cells, table_notes
@@ -58,6 +59,8 @@ def build(results: Results, experiment: Experiment) -> Table:
         labels=len(label_columns),
         notes=table_notes.particular(results, found),
         general_notes=table_notes.general(results, experiment, rows, has_ratios=has_rivals),
+        hints=table_notes.hints(found),
+        number_in_the_thesis=reference.table_number(experiment.name),
     )
 
 
@@ -73,13 +76,16 @@ class _RunColumns:
         self.results = results
         self.readings = experiment.readings
         self.printed = _printed_values(results, experiment)
+        self.printed_variants = {(run.method, run.settings) for run in self.printed}
+
+    def _has_printed_column(self, run: Run) -> bool:
+        return (run.method, run.settings) in self.printed_variants
 
     def heads(self, run: Run, heading: str) -> list[Column]:
         """Return the heads of one run's columns."""
-        if self.printed:
-            heads = [Column(heading, "ours"), Column(heading, "thesis")]
-        else:
-            heads = [Column(heading)]
+        heads = [Column(heading, "ours" if self.printed else "")]
+        if self._has_printed_column(run):
+            heads.append(Column(heading, "thesis"))
         if run in self.readings:
             heads.append(Column(reading_label(run, self.readings[run])))
         return heads
@@ -91,13 +97,15 @@ class _RunColumns:
             reading = self.results.reading(record)
             if record.run in self.readings and reading is not None:
                 readings[record.run] = reading
-        ranking = Ranking([*rivals, *readings.values()], self.results.races)
+        by_task = grouped([*rivals, *readings.values()], lambda record: record.run.settings.task)
+        rankings = {task: Ranking(own, self.results.races) for task, own in by_task.items()}
 
         columns = []
         for record in rivals:
+            ranking = rankings[record.run.settings.task]
             compared_with = None if record.substitute else self.printed.get(record.run)
             columns.append(cells.ours(record, compared_with, ranking))
-            if self.printed:
+            if self._has_printed_column(record.run):
                 columns.append(self._theirs(record, rivals))
             if record.run in readings:
                 columns.append(cells.ours(readings[record.run], compared_with, ranking))
@@ -155,9 +163,6 @@ def _quantity_rows(columns: list[RunCells], has_rivals: bool) -> list[list[Cell]
 
 def _caption(results: Results, experiment: Experiment) -> str:
     caption = experiment.title
-    number = reference.table_number(experiment.name)
-    if number:
-        caption = f"Table {number}: {caption}"
     if results.plan.group == "original":
         caption += ", with cvxpy in CVX's place"
     return caption

@@ -1,7 +1,7 @@
-"""A table of text, and its forms in CSV, Markdown and LaTeX.
+"""A table of text, and its forms in CSV and Markdown.
 
 Cells hold plain text, which may come from the user. Each format escapes it as it is written, so no
-other code needs to. The form in HTML is in parts.html.jinja.
+other code needs to. The form in LaTeX is in `latex.py`, and that in HTML in parts.html.jinja.
 """
 
 import math
@@ -39,6 +39,7 @@ class Table:
 
     `notes` are about this table alone. `general_notes`, such as the meaning of a mark, are shared
     with other tables: a file with one table needs them, and a page with many prints them once.
+    `hints` tell the person who made the runs what went wrong. They do not belong in a paper.
     """
 
     caption: str
@@ -47,6 +48,8 @@ class Table:
     labels: int = 1  # so many columns hold text, aligned left; the others hold numbers
     notes: list[str] = field(default_factory=list)
     general_notes: list[str] = field(default_factory=list)
+    hints: list[str] = field(default_factory=list)
+    number_in_the_thesis: str | None = None  # such as 4.1
 
     @classmethod
     def of(
@@ -61,6 +64,13 @@ class Table:
         columns = [Column(heading) for heading in headings]
         cells = [[_as_cell(value) for value in row] for row in rows]
         return cls(caption, columns, cells, labels, list(notes))
+
+    @property
+    def title(self) -> str:
+        """The caption, after the table's number in the thesis if it has one."""
+        if self.number_in_the_thesis:
+            return f"Table {self.number_in_the_thesis}: {self.caption}"
+        return self.caption
 
     def headings(self) -> list[tuple[str, int]]:
         """Return each heading with the number of columns that it spans."""
@@ -130,10 +140,10 @@ def to_markdown(table: Table, general_notes: bool = True) -> str:
     for group in table.groups():
         for row in group:
             rows.append([_markdown_cell(cell) for cell in row])
-    caption = f"**{_markdown(table.caption)}**"
+    caption = f"**{_markdown(table.title)}**"
     body = "\n".join(f"| {' | '.join(row)} |" for row in rows)
     notes = table.all_notes() if general_notes else table.notes
-    paragraphs = [markdown_note(note) for note in notes]
+    paragraphs = [markdown_note(note) for note in [*notes, *table.hints]]
     return "\n\n".join([caption, body, *paragraphs]) + "\n"
 
 
@@ -154,88 +164,9 @@ def _markdown_cell(cell: Cell) -> str:
 
 def _markdown(text: str) -> str:
     """Escape what Markdown would read as formatting, mathematics or HTML."""
-    text = re.sub(r"([\\`*_\[\]|$~#])", r"\\\1", _on_one_line(text))
+    text = re.sub(r"([\\`*_\[\]|$~#])", r"\\\1", on_one_line(text))
     return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
 
 
-def to_latex(table: Table) -> str:
-    """Return a `table` environment that shrinks to fit the line. It needs booktabs and graphicx."""
-    number_columns = len(table.columns) - table.labels
-    alignment = "l" * table.labels + "r" * number_columns
-    lines = [
-        r"% Needs \usepackage{booktabs,graphicx}.",
-        r"\begin{table}[htbp]",
-        r"\centering\small",
-        rf"\caption{{{_latex(table.caption)}}}",
-        r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
-        rf"\begin{{tabular}}{{{alignment}}}",
-        r"\toprule",
-        _latex_row(_latex_heading(heading, span) for heading, span in table.headings()),
-    ]
-    if table.has_subheadings():
-        lines.append(_latex_row(_latex(column.subheading) for column in table.columns))
-    for group in table.groups():
-        lines.append(r"\midrule")
-        for row in group:
-            lines.append(_latex_row(_latex_cell(cell) for cell in row))
-    lines += [r"\bottomrule", r"\end{tabular}}"]
-    for note in table.all_notes():
-        lines.append(rf"\par\smallskip\raggedright\footnotesize {_latex(note)}")
-    lines.append(r"\end{table}")
-    return "\n".join(lines) + "\n"
-
-
-def _latex_row(entries: Iterable[str]) -> str:
-    return " & ".join(entries) + r" \\"
-
-
-def _latex_heading(heading: str, span: int) -> str:
-    if span == 1:
-        return _latex(heading)
-    return rf"\multicolumn{{{span}}}{{c}}{{{_latex(heading)}}}"
-
-
-def _latex_cell(cell: Cell) -> str:
-    text = _latex(cell.text)
-    if cell.bold:
-        text = rf"\textbf{{{text}}}"
-    return text + _latex(cell.mark)
-
-
-_LATEX_SPELLINGS = {
-    **{char: f"\\{char}" for char in "&%$#_{}"},
-    **{char: f"{{{char}}}" for char in "[]*"},  # after \\ these would be read as its options
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "–": "--",
-    "ρ": r"$\rho$",
-    "λ": r"$\lambda$",
-    "β": r"$\beta$",
-    "∞": r"$\infty$",
-    "†": r"$^\dagger$",
-    "‡": r"$^\ddagger$",
-    "§": r"$^\S$",
-}
-
-
-def _latex(text: str) -> str:
-    """Escape the text, so that pdfLaTeX compiles it whatever it contains."""
-    return "".join(_latex_character(char) for char in _on_one_line(text))
-
-
-def _latex_character(char: str) -> str:
-    if char in _LATEX_SPELLINGS:
-        return _LATEX_SPELLINGS[char]
-    # pdfLaTeX stops at a letter that its default fonts lack. They have most of Latin-1.
-    is_latin_letter = "À" <= char <= "ÿ" and char not in "ÐÞðþ"
-    if char.isascii() or is_latin_letter:
-        return char
-    return f"(U+{ord(char):04X})"
-
-
-def _on_one_line(text: str) -> str:
+def on_one_line(text: str) -> str:
     return " ".join(text.split())

@@ -9,11 +9,11 @@ multiplied by a measured ratio. The bold type follows the outcomes of the contes
 from ripadm.benchmark.experiments.records import Record
 from ripadm.benchmark.report.tables import markup
 from ripadm.benchmark.timing import ratios
-from ripadm.benchmark.timing.races import Races
+from ripadm.benchmark.timing.races import MOST_IN_ALL_PAIRS, Races, leader
 
 
 class Ranking:
-    """A comparison of `rivals`, which are our runs on one instance in the order of their columns.
+    """A comparison of `rivals`, which are our runs with one task on one instance, in their order.
 
     Only a run that converged can be the best, and only if it has a rival.
     """
@@ -23,16 +23,20 @@ class Ranking:
         self.has_rivals = len(rivals) > 1
         self._races = races
         self._converged = [rival for rival in rivals if rival.converged]
-        self._fastest = races.fastest(rivals)
+        self._fastest = {record.run for record in races.fastest(rivals)}
+        # The run that keeps its own time must be one that all close ones were timed against.
+        self._anchor = next(iter(self._converged), None)
+        if len(rivals) > MOST_IN_ALL_PAIRS:
+            self._anchor = leader(rivals)
+        self._fewest_iterations = min((one.iterations for one in self._converged), default=None)
 
     def seconds(self, record: Record) -> float:
         """Return a run's time on the common scale, rounded as the table shows it."""
         seconds = record.cpu_seconds
-        if self._converged and record is not self._converged[0]:
-            anchor = self._converged[0]
-            ratio = self._races.ratio(record, anchor)
+        if self._anchor is not None and record is not self._anchor:
+            ratio = self._races.ratio(record, self._anchor)
             if ratio is not None:
-                seconds = ratio.value * anchor.cpu_seconds
+                seconds = ratio.value * self._anchor.cpu_seconds
         return float(markup.seconds(max(seconds, ratios.SHORTEST_SECONDS)))
 
     def ratio_to_first(self, record: Record) -> float:
@@ -44,9 +48,9 @@ class Ranking:
         return self._races.outcome(record, self.first) == "unresolved"
 
     def is_fastest(self, record: Record) -> bool:
-        return self.has_rivals and record in self._fastest
+        return self.has_rivals and record.run in self._fastest
 
     def has_fewest_iterations(self, record: Record) -> bool:
         if not (self.has_rivals and record.converged):
             return False
-        return record.iterations == min(rival.iterations for rival in self._converged)
+        return record.iterations == self._fewest_iterations

@@ -11,42 +11,32 @@ from ripadm.benchmark import reference
 from ripadm.benchmark.experiments.plan import Experiment
 from ripadm.benchmark.experiments.records import Record
 from ripadm.benchmark.experiments.spec import spell
-from ripadm.benchmark.report.labels import in_words, reading_label, substitute_note
+from ripadm.benchmark.report.labels import INFEASIBLE, in_words, reading_label, substitute_note
 from ripadm.benchmark.report.tables import cells
 from ripadm.benchmark.report.tables.markup import Cell
 from ripadm.benchmark.results.results import INFEASIBLE_STOP, Results
 from ripadm.benchmark.timing.ratios import MARGIN
 
+_MOST_HINTS = 5
+
 BOLD = (
-    "Bold marks the fewest iterations and the least time among the runs that converged, for our "
-    "values and the thesis's separately. A time of ours is bold unless another is clearly "
-    f"shorter, by more than {MARGIN - 1:.0%}, because a ratio of times varies by about that much "
-    "from one build to the next."
+    "Bold marks the fewest iterations, and each time that no other beats by a clear "
+    f"{MARGIN - 1:.0%}."
 )
-TIME_RATIO = (
-    "A time ratio is a run's time over the first run's, so a ratio below 1 is faster. In our "
-    "values, the first run that converged shows its mean time, and each other time is that one "
-    "multiplied by a measured ratio. Methods that are close are timed side by side for this. "
-    "runs.csv has every run's own mean time."
-)
+TIME_RATIO = "A time ratio is a run's time over the first run's, so below 1 is faster."
+SEVERAL_TASKS = "A run is compared only with those that have its stopping rule and tolerance."
 MARKS = {
     cells.DIFFERS: "Our value differs from the one that the thesis prints.",
     cells.NOT_COMPARED: (
         "The thesis prints this value for the real data set, and we ran a substitute, so the two "
         "are not compared."
     ),
-    cells.INFEASIBLE: (
+    INFEASIBLE: (
         "The run met its stopping rule while it still violated the constraints by more than "
         f"{INFEASIBLE_STOP:g}."
     ),
-    cells.UNFINISHED: (
-        "The run was stopped at its limit on time or iterations, and would need more of both to "
-        "finish."
-    ),
-    cells.UNCERTAIN: (
-        "The timings are too few, or vary too much, to be sure how this run compares with the "
-        "first."
-    ),
+    cells.UNFINISHED: "The run was stopped at its limit, so its cost is a lower bound.",
+    cells.UNCERTAIN: "The timings leave it open how this run compares with the first.",
 }
 _MARK_NOTES = {mark: f"{mark} {meaning}" for mark, meaning in MARKS.items()}
 # What explains the cells themselves comes before anything about the runs.
@@ -73,6 +63,8 @@ def general(
         notes.append(BOLD)
     if has_ratios:
         notes.append(TIME_RATIO)
+    if len({run.settings.task for run in experiment.grid[0]}) > 1:
+        notes.append(SEVERAL_TASKS)
     if any(record.substitute for record in found):
         notes.append(substitute_note(found))
     for record in found:
@@ -106,6 +98,15 @@ def particular(results: Results, found: list[Record]) -> list[str]:
     return list(dict.fromkeys(notes))  # many runs give rise to the same note
 
 
+def hints(found: list[Record]) -> list[str]:
+    """Pass on the messages of the first few runs that have one."""
+    told = [record for record in found if record.message and record.status != "time_limit"]
+    messages = [f"{record.run}: {record.message}." for record in told[:_MOST_HINTS]]
+    if len(told) > _MOST_HINTS:
+        messages.append(f"runs.csv has the messages of {len(told) - _MOST_HINTS} more runs.")
+    return messages
+
+
 def _known_differences(results: Results, found: list[Record]) -> dict[str, list[str]]:
     """Return each known reason why these runs differ from the thesis, and the tables it is for."""
     reasons = {}
@@ -136,10 +137,9 @@ def _caveats(record: Record, is_compared: bool) -> list[str]:
         caveats.append(f"Run with {listed}, unlike the thesis.")
     if record.has_children:
         caveats.append(
-            f"{record.run}: its time includes child processes, so it is not timed side by side."
+            f"The times of {methods.label(record.run.method)} include child processes, so it is "
+            "not timed side by side."
         )
     if record.status == "time_limit":
         caveats.append(f"The time limit is {spell(settings.time_limit)} CPU seconds.")
-    elif record.message:
-        caveats.append(f"{record.run}: {record.message}.")
     return caveats

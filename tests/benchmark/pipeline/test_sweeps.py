@@ -1,0 +1,157 @@
+"""A user's sweeps, runs that do not converge, and a method in the thesis's tables."""
+
+import json
+import os
+import subprocess
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+
+import by_hand
+from ripadm import InputError
+from ripadm.benchmark.experiments.config import validate
+from ripadm.benchmark.experiments.plan import Plan
+from ripadm.benchmark.pipeline import contests, launch, startup
+from ripadm.benchmark.pipeline.dag import Jobs
+from support import ROOT, config, experiment, read_csv, snakemake, thesis_config, write_config
+
+OWN = {"mine": str(ROOT / "examples/swapped.py")}
+SWEEP = experiment(
+    name="sweep", instances=["4x6"], methods=["adm"], penalty=[1e-4, 1], max_iterations=300
+)
+
+
+def plan_of(*experiments, **changes):
+    return Plan(validate(config(*experiments, **changes)))
+
+
+def test_the_name_of_a_sweep_builds_its_files_and_an_edited_one_is_rebuilt(ripadm):
+    write_config(".", config(SWEEP | {"allow_unconverged": True}))
+    snakemake(".", "sweep", "results/runs.csv")
+    assert [row["best"] for row in read_csv("results/summaries/sweep.csv")] == ["False", "True"]
+    drawn = {path.name for path in Path("figures/sweep").iterdir()}
+    assert drawn == {
+        f"{name}.{end}" for name in ("profile", "penalty", "convergence") for end in ("png", "pdf")
+    }
+    assert ripadm("check").out.startswith("Check passed.\n1 of 2 runs converged.\nSweep sweep:")
+
+    table = Path("results/tables/sweep.csv")
+    as_built = table.read_text()
+    table.write_text(as_built.replace("300", "30"))
+    assert f"FAIL {table} is not what the build wrote" in ripadm("check", code=1).out
+    assert f"{table} is cut off or edited" in snakemake(".", str(table))
+    assert table.read_text() == as_built
+    ripadm("check")
+
+
+def test_without_the_key_a_limit_fails_the_check_which_names_the_key(ripadm):
+    by_hand.build(config(SWEEP))
+    assert "`allow_unconverged: true` to its experiment: sweep." in ripadm("check", code=1).out
+
+
+def test_a_run_must_converge_if_any_of_its_experiments_says_so(ripadm):
+    by_hand.build(config(SWEEP | {"allow_unconverged": True}, SWEEP | {"name": "strict"}))
+    assert "to its experiment: strict." in ripadm("check", code=1).out
+
+
+@pytest.mark.parametrize(
+    ("body", "status", "code"),
+    [
+        ("yield [1e200 * part for part in problem.start]", "diverged", 0),
+        ("yield 1 / 0", "failed", 1),
+    ],
+)
+def test_a_divergence_is_a_result_and_a_crash_is_not(ripadm, body, status, code):
+    Path("mine.py").write_text(f"def iterate(problem, options):\n    {body}\n")
+    lenient = SWEEP | {"methods": ["mine"], "penalty": 1, "allow_unconverged": True}
+    by_hand.build(config(lenient, methods={"mine": "mine.py"}))
+    assert read_csv("results/runs.csv")[0]["status"] == status
+    assert "allow_unconverged" not in ripadm("check", code=code).out
+
+
+def test_the_page_of_a_users_work_opens_with_its_summary():
+    by_hand.build(config(SWEEP | {"allow_unconverged": True}), page=True, drawn=False)
+    page = Path("results/report.html").read_text()
+    assert page.index("its best setting") < page.index("Every run") < page.index("thesis")
+    assert "CVX" not in page
+
+
+def test_an_extra_method_joins_the_tables_that_it_suits():
+    plain = Plan(validate(thesis_config()))
+    joined = Plan(
+        validate(thesis_config() | {"methods": OWN, "extra_methods": ["mine", "gp", "adm"]})
+    )
+    assert joined.experiments.keys() == plain.experiments.keys()
+    for name, table in joined.experiments.items():
+        before = {run.method for run in plain.experiments[name].runs}
+        added = {"gp"} if name.startswith("table_6") else {"mine", "adm"}
+        assert {run.method for run in table.runs} == before | added
+    with pytest.raises(InputError, match=r"extra_methods: .*Did you mean 'mine'"):
+        plan_of(methods=OWN, extra_methods=["mien"])
+
+
+def test_an_extra_method_has_no_printed_column_and_the_others_are_still_checked(ripadm):
+    by_hand.build(config(methods=OWN, extra_methods=["mine"]))
+    assert list(read_csv("results/tables/table_4_1.csv")[0])[-3:] == [
+        "ADM (ours)",
+        "ADM (thesis)",
+        "mine (ours)",
+    ]
+    assert "2 iteration counts are identical" in ripadm("check").out
+
+    by_hand.build(config(experiment(penalty=2), methods=OWN, extra_methods=["mine"]))
+    assert "but 178 ± 1 are expected" in ripadm("check", code=1).out
+
+
+@pytest.mark.parametrize("settings", [56, 1000])
+def test_paired_timing_grows_with_the_number_of_runs(settings):
+    plan = plan_of(SWEEP | {"penalty": list(range(1, settings + 1))})
+    race = Jobs(plan).race_spec(SimpleNamespace(group="main", instance="lasso/4x6"))
+    assert len(race) < 200 * settings
+    assert json.loads(race)["contests"] == []
+
+
+def test_a_crowd_is_timed_against_its_leader():
+    plan = by_hand.build(
+        config(SWEEP | {"penalty": [1 + step / 10 for step in range(9)]}, repeats=1)
+    )
+    rows = read_csv("results/contests.csv")
+    leader = min(read_csv("results/runs.csv"), key=lambda row: float(row["cpu_seconds"]))
+    assert len(rows) == len(plan.runs) - 1
+    assert len({row["first"] for row in rows}) == 1
+    assert rows[0]["first"].endswith(f"penalty={leader['penalty']}".removesuffix("penalty=1"))
+    assert any(int(row["rounds"]) for row in rows)
+
+
+def test_runs_with_different_tasks_are_no_rivals():
+    plan = plan_of(SWEEP | {"methods": ["adm", "pmm"], "penalty": 1, "tol": [0.1, 1e-8]})
+    pairs = [
+        (one.first.settings.tol, one.second.settings.tol) for one in contests.of_plan(plan).contests
+    ]
+    assert pairs == [(0.1, 0.1), (1e-8, 1e-8)]
+
+
+def test_a_command_may_be_longer_than_the_system_allows_for_arguments():
+    words = ["", "it's a b", "x" * 200_000, *(["results/records/" + "y" * 100] * 50_000)]
+    command = startup.command("table", *(f'"{word}"' for word in words))
+    Path("job.sh").write_text(command.replace("{output:q}", "").replace("{log:q}", "log"))
+    Path("copy").write_text('#!/bin/sh\ncat "$3" > words\n')
+    Path("copy").chmod(0o755)
+    subprocess.run(["bash", "job.sh"], env=os.environ | {"RIPADM_PYTHON": "./copy"}, check=True)
+    assert launch.words_in("words") == ["table", *words, "--written", "--log", "log"]
+
+
+@pytest.mark.parametrize(
+    "experiments",
+    [
+        [SWEEP | {name: list(range(1, 1001)) for name in ("penalty", "rho", "tol")}],
+        [
+            SWEEP | {"name": name, "seeds": list(range(130)), "rho": list(range(1, 101))}
+            for name in "ab"
+        ],
+    ],
+)
+def test_too_many_runs_are_refused_at_once(experiments):
+    with pytest.raises(InputError, match="a config may have 50,000"):
+        plan_of(*experiments)
