@@ -162,6 +162,7 @@ def test_a_substitute_is_replaced_once_its_download_works(uci, monkeypatch):
         datasets={"BUPA": str(prepared)},
         records={run: run.path for run in plan.runs},
         others=[],
+        of_optional_targets=[],
         named_by_the_config=lambda plan: [],
     )
 

@@ -22,7 +22,7 @@ _CLOCK_TOLERANCE = 2.0  # seconds; some file systems round a file's time
 _CHECK_REPORT = "results/check.txt"  # the workflow prints it at the end
 
 _FAILED_COMMAND = re.compile(
-    r" (?P<log>\S+)' (?:died with <Signals\.\w+: (?P<signal>\d+)>"
+    r" (?P<log>\S+?)\)?' (?:died with <Signals\.\w+: (?P<signal>\d+)>"
     r"|returned non-zero exit status (?P<status>\d+))"
 )
 _SLURM_STATE = re.compile(r"SLURM status is: '(\w+)")

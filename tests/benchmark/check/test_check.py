@@ -167,7 +167,8 @@ def test_summary_counts_close_iterations_and_cpu_models():
         "Chapter 4: 1 of 2 printed objectives agree within 2.1e-05; "
         "1 iteration counts are identical and 2 are within one.",
         "114 of the thesis's 116 runs are not in this config.",
-        "Mean times come from 2 CPU models; each comparison is made on one.",
+        "Mean times come from 2 CPU models. Two runs from different ones are ranked only by timing "
+        "them again, side by side.",
     ]
 
 

@@ -80,7 +80,7 @@ def test_optional_targets_join_the_build_and_stay_in_it(content):
     assert measurements() == measured
 
     snakemake(".", "--delete-all-output")
-    assert results_in(".") == {}
+    assert [path for path in results_in(".") if not path.startswith("results/.seals/")] == []
 
 
 @pytest.mark.parametrize("target", ["cvx", "cvx_runs", "original", "studies"])
@@ -122,7 +122,7 @@ def test_each_job_is_handed_every_kind_of_result_that_it_judges_or_shows(content
         ".", "--dry-run", "--printshellcmds", "studies", "cvx", "cvx_runs", "original"
     )
     for job, flags in needs.items():
-        (command,) = [line for line in printed.splitlines() if f'LAUNCH" {job} ' in line]
+        (command,) = [line for line in printed.splitlines() if f"0' {job} " in line]
         assert [flag for flag in flags if flag not in command] == [], job
 
 

@@ -203,7 +203,7 @@ def test_the_time_of_a_child_process_counts_and_is_not_raced():
     with pytest.warns(UserWarning, match="method used child processes"):
         record = record_of_mine(with_method("method.py"))
     assert record.has_children and min(record.timings) >= 0.08  # the system counts in ticks
-    assert "includes child processes" in Path("results/tables/mine.md").read_text()
+    assert "include child processes" in Path("results/tables/mine.md").read_text()
 
 
 @pytest.mark.parametrize("warm_up_size", [0, 500])

@@ -107,10 +107,11 @@ def test_ctrl_c_or_kill_stops_the_build_and_blames_no_job(send, number):
         Path("hold").unlink()
     assert process.returncode != 0
     assert not psutil.pid_exists(job)
-    assert not any(Path(".snakemake/locks").iterdir())  # so the same command can go on
     assert "Finished runs are kept" in printed
     assert "failed" not in printed
     assert "Traceback" not in printed
+    snakemake(".", RUNS)
+    assert read_csv(RUNS)[0]["status"] == "converged"
 
 
 @pytest.mark.parametrize("victim", ["job", "snakemake"])

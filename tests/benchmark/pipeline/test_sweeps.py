@@ -72,8 +72,8 @@ def test_a_divergence_is_a_result_and_a_crash_is_not(ripadm, body, status, code)
 
 def test_the_page_of_a_users_work_opens_with_its_summary():
     by_hand.build(config(SWEEP | {"allow_unconverged": True}), page=True, drawn=False)
-    page = Path("results/report.html").read_text()
-    assert page.index("its best setting") < page.index("Every run") < page.index("thesis")
+    _, _, page = Path("results/report.html").read_text().partition("<body>")
+    assert page.index("its best setting") < page.index("Every run") < page.index("doctoral thesis")
     assert "CVX" not in page
 
 
@@ -120,7 +120,7 @@ def test_a_crowd_is_timed_against_its_leader():
     leader = min(read_csv("results/runs.csv"), key=lambda row: float(row["cpu_seconds"]))
     assert len(rows) == len(plan.runs) - 1
     assert len({row["first"] for row in rows}) == 1
-    assert rows[0]["first"].endswith(f"penalty={leader['penalty']}".removesuffix("penalty=1"))
+    assert rows[0]["first"] == str(plan.runs[round(10 * (float(leader["penalty"]) - 1))])
     assert any(int(row["rounds"]) for row in rows)
 
 

@@ -158,7 +158,8 @@ def test_latex_tables_compile_within_the_margins(results):
 
     log = run([tool("pdflatex"), "-halt-on-error", "-interaction=nonstopmode", "all.tex"], ".")
 
-    assert "(12 pages" in log
+    assert Path("all.aux").read_text().count(r"\newlabel{tab:table_") == 12
+    assert "too large" not in log
     assert "Overfull" not in log
 
 

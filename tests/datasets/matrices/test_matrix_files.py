@@ -48,7 +48,7 @@ def test_qp_arrays_get_the_names_of_their_arguments(layout):
 
 def test_given_layout_overrules_the_content():
     np.savez(NPZ, **QP_ARRAYS)
-    with pytest.raises(InputError, match=r"'D' is missing.*needs D, d, B and b"):
+    with pytest.raises(InputError, match=r"'D' is missing.*needs D and d"):
         matrix_files.read(NPZ, LASSO)
 
 

@@ -10,8 +10,6 @@ from itertools import takewhile
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-import psutil
-
 from ripadm.benchmark import console
 from ripadm.benchmark.experiments import config_text
 from ripadm.benchmark.pipeline import host
@@ -70,6 +68,8 @@ def _offer_the_slurm_profile() -> None:
 
 def _run_to_its_end(command: list[str], environment: dict[str, str]) -> int:
     """Wait for Snakemake. If this process is told to end, stop the build as Ctrl-C would."""
+    import psutil  # which the other commands do without
+
     received: list[int] = []
 
     def stop_the_build(number: int, _frame: object) -> None:

@@ -162,10 +162,9 @@ def test_each_note_stands_once_on_a_page_and_all_of_them_in_a_file():
 
 
 def test_ratios_are_explained_even_if_the_last_column_has_none():
-    plan = Plan(validate(config(experiment(methods=["ripadm", "padm"]))))
-    (built,) = made_up_tables(plan)
+    (built,) = made_up_tables(Plan(validate(config())), status="failed")
 
-    assert built.rows[-1][-1] == markup.ABSENT
+    assert built.rows[-1][-2] == markup.ABSENT
     assert table_notes.TIME_RATIO in built.general_notes
 
 

@@ -15,7 +15,8 @@ from ripadm.benchmark.report.tables.latex_text import escaped
 from ripadm.benchmark.report.tables.markup import Cell, Column, Table
 
 # The page of the class `article`, at the size \small.
-_LINE_CHARACTERS = 76
+_LINE_CHARACTERS = 72
+_MOST_UNSPLIT_CHARACTERS = 90  # such a table is shrunk a little instead, to type of 7 points
 _GAP_CHARACTERS = 2  # between two columns
 _PAGE_LINES = 44
 _NOTE_CHARACTERS = 75  # in a line of the caption or of a note
@@ -89,6 +90,8 @@ def _split_by_width(table: Table) -> list[Table]:
     labels = list(range(table.labels))
     numbers = range(table.labels, len(table.columns))
     widths = [_width(table, place) for place in range(len(table.columns))]
+    if sum(widths) <= _MOST_UNSPLIT_CHARACTERS:
+        return [table]
     blocks: list[list[int]] = [[]]
     for _, same_heading in groupby(numbers, lambda place: table.columns[place].heading):
         places = list(same_heading)
@@ -151,7 +154,7 @@ def _cell_lines(cell: Cell, is_a_label: bool) -> list[str]:
 
 
 def _tabular(table: Table) -> Iterator[str]:
-    """The box shrinks only where the line is narrower than was assumed, as in two columns."""
+    """The box shrinks a block that is wider than the line, as it may be in two columns."""
     alignment = "l" * table.labels + "r" * (len(table.columns) - table.labels)
     yield r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%"
     yield rf"\begin{{tabular}}{{{alignment}}}"
