@@ -8,6 +8,7 @@ from threadpoolctl import threadpool_limits
 from performance import (
     banded,
     control,
+    differential,
     job_start,
     maros_meszaros,
     memory,
@@ -37,6 +38,7 @@ PARTS: dict[str, Callable[[str], None]] = {
     "increasing": lambda _: real_data.increasing_fit(),
     "wide": lambda _: wide.all_tables(),
     "own": lambda _: own_problems.all_tables(),
+    "differential": lambda _: differential.table(),
     "memory": lambda _: memory.requests(),
     "start": lambda _: job_start.solve_job(),
     "workflow": wall_time.default_target,

@@ -13,7 +13,7 @@ from scipy import sparse
 
 from ripadm import InputError, Iterate, SeparableProblem, solve
 from ripadm.inputs import checks
-from ripadm.stopping import operator_kkt
+from ripadm.stopping import watched
 from support import ROOT, minimum
 
 SIZE = 8
@@ -70,7 +70,7 @@ def test_a_point_moved_off_an_operators_optimum_is_refused(kind):
 def test_watching_one_equation_does_not_delay_the_stop(kind, penalty, monkeypatch):
     problem, _ = fit_with(kind, -np.eye(SIZE))
     watching = solve(problem, "adm", penalty=penalty, max_iterations=999)
-    monkeypatch.setattr(operator_kkt, "WATCHED_CALLS", 1)
+    monkeypatch.setattr(watched, "MOST_CALLS", 1)
     testing_all = solve(problem, "adm", penalty=penalty, max_iterations=999)
     assert (watching.status, watching.iterations) == ("converged", testing_all.iterations)
 

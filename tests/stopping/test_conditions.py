@@ -95,8 +95,8 @@ def test_a_small_row_without_a_price_must_hold_too():
         problem = coupled(Parabolas([1e-3, 1], [0, z[1]]), q=[-1, 0], b=1)
         return accepts(problem, [1e3 + 1, 2], z, [1, 0])
 
-    assert missing_by(TOL)
-    assert not missing_by(100 * TOL)
+    assert missing_by(1e-13)
+    assert not missing_by(TOL)  # nothing pulls on this entry, so it has no scale but rounding
 
 
 # The second entries below are so small that no test of norms sees them. But their price is high.
@@ -122,11 +122,10 @@ def test_a_bound_from_a_step_that_has_failed_proves_nothing():
     problem = coupled(cp.sum(cp.exp(cp.Variable(1) - 1)), q=[-1])
 
     def with_a_step_whose_value_is_off_by(excess):
-        def prox(weights, c, accuracy, **scales):
-            value_at_one = 1 + c[0] + weights[0] / 2
-            return SimpleNamespace(value=value_at_one + excess, dual_value=value_at_one)
+        def prox(weights, c, z, accuracy, **scales):
+            return SimpleNamespace(value=1 + excess, dual_value=1)
 
-        return ConicRule(problem, prox, 0.0, TOL)(point_of(1, 1, 1))
+        return ConicRule(problem, problem._g, prox, TOL)(point_of(1, 1, 1))
 
     assert with_a_step_whose_value_is_off_by(0)
     assert not with_a_step_whose_value_is_off_by(0.1)

@@ -30,21 +30,29 @@ def accepted(problem, x=1, z=1, y=1, tol=TOL):
     return problem.kkt_rule(tol)(point_of(x, z, y))
 
 
+@pytest.mark.parametrize("shift", [0, 1e5])
 @pytest.mark.parametrize("sign", [1, -1])
-@pytest.mark.parametrize(("name", "exact"), [("b", 2), ("q", -2), ("target", 2)])
-def test_each_equation_holds_to_the_tolerance_of_its_terms(name, exact, sign):
-    # These data put the error in the row, in x's equation and in z's. Each has the size 4.
-    assert accepted(problem_of(**{name: exact + sign * 3 * TOL}))
-    assert not accepted(problem_of(**{name: exact + sign * 6 * TOL}))
+@pytest.mark.parametrize(("name", "size"), [("b", 2), ("q", 3), ("target", 3)])
+def test_each_equation_holds_to_the_tolerance_of_its_terms(name, size, sign, shift):
+    # These data put the error in the row, in x's equation and in z's. x and z have the length 1,
+    # since each lies that far from its own term's minimum. So the row has two terms of size 1, and
+    # each other equation has its slope, its curvature and y.
+    def passes(error):
+        data = {"b": 2 + 2 * shift, "q": -2 - shift, "target": 2 + shift}
+        data[name] += sign * error
+        return accepted(problem_of(**data), x=1 + shift, z=1 + shift)
+
+    assert passes(0.6 * size * TOL)
+    assert not passes(1.5 * size * TOL)
 
 
-def test_large_terms_that_cancel_do_not_swamp_the_right_hand_side():
+def test_large_terms_that_cancel_excuse_only_their_rounding():
     def missing_by(error):
         z = 1 - 1e5 + error
         return accepted(problem_of(b=1, q=-1e5, target=z), x=1e5, z=z, y=0)
 
-    assert missing_by(500 * TOL)
-    assert not missing_by(2000 * TOL)
+    assert missing_by(1e-8)
+    assert not missing_by(1e-7)
 
 
 @pytest.mark.parametrize("box", [{"lower": 1.5}, {"upper": 0.5}])
@@ -90,10 +98,11 @@ def test_a_point_far_along_a_ray_is_refused():
 
 
 def test_a_proximal_step_that_fails_accepts_nothing():
-    def failing_prox(weights, c, z):
+    def failing(*arguments):
         raise SubproblemError("no step")
 
-    assert GeneralKktRule(problem_of(), failing_prox, TOL)(point_of(1, 1, 1)) is None
+    for steps in ((failing, lambda weight, z: z + 1), (lambda weights, c, z, sizes: z, failing)):
+        assert GeneralKktRule(problem_of(), *steps, 0.0, TOL)(point_of(1, 1, 1)) is None
 
 
 @pytest.mark.parametrize("q", [[-1, -1], [-1, 0.99]])

@@ -29,7 +29,7 @@ from ripadm.problems.separable import Separable
 
 FULL_TRACE = 200  # this many iterations are traced one by one
 TRACE_GAP = 50  # after them, the gap to the next traced one is the iteration divided by this
-FAR = 1e7  # a bound this many times its row's entries is first taken to stand for ∞
+FAR_BOUND = 1e7  # a bound this many times its row's entries is first taken to stand for ∞
 DIVERGED_FROM = 1e100  # a primal residual this large will not come back
 DOUBT_SHARE = 0.1  # of the time limit, for seeking a proof in mid-run that there is no solution
 
@@ -152,7 +152,7 @@ def solve(
 
     # A second run is needed only if a far bound, which the first leaves out, turns out to matter.
     seconds = 0.0
-    for far in (FAR, math.inf):
+    for far in (FAR_BOUND, math.inf):
         with memory.reporting_shortage(_described(problem), _way_out_of_shortage(method)):
             setup = prepare(problem, method, stop, tol, optimum, far=far, **options)
             with np.errstate(all="ignore"):  # overflow ends the run as `diverged`
@@ -210,7 +210,7 @@ def prepare(
     stop: str,
     tol: float | None,
     optimum: float | None = None,
-    far: float = FAR,
+    far: float = FAR_BOUND,
     **options: Any,
 ) -> Setup:
     """Check the arguments of `solve`, and do all that comes before the clock starts."""
@@ -378,8 +378,9 @@ class _Run:
         if not self.iterations:
             return math.nan, math.nan, math.nan
         try:
-            dual_residual = self.problem.dual_residual(self.point)
-        except _INNER_FAILURES:
+            with clock.limited(self.time_limit):  # its proximal step can be a long loop
+                dual_residual = self.problem.dual_residual(self.point)
+        except (*_INNER_FAILURES, clock.OutOfTime):
             dual_residual = math.nan
         objective = self.problem.objective(self.point)
         return objective, self.problem.primal_residual(self.point), dual_residual
@@ -398,6 +399,11 @@ class _Run:
             suggestions.append(advice.option("rho", 1))
         if choice.name != "auto":
             suggestions.append(advice.option("method", "auto"))
+        elif isinstance(self.problem, Separable) and self.problem.has_an_operator:
+            suggestions.append(
+                "units for z in which its entries are of like size, since a prox cannot be rescaled "
+                "entry by entry. If the prox iterates, have it work more accurately"
+            )
         if not suggestions:
             return ""
         return "try " + ", or ".join(suggestions)

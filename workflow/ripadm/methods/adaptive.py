@@ -8,9 +8,11 @@ the method is restarted from where it is. OSQP adapts its penalty in the same wa
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from itertools import count
+from typing import NamedTuple
 
 from ripadm.iterate import Iterate
 from ripadm.linalg.arrays import norm
@@ -31,13 +33,35 @@ HIGHEST_PENALTY = 1e12
 RESIDUAL_FLOOR = 1e-15  # two residuals below this count as equal
 
 
+class Review(NamedTuple):
+    """What a new penalty is chosen from."""
+
+    point: Iterate
+    previous: Iterate  # one iteration earlier
+    at_the_last_review: Iterate
+    penalty: float
+
+
 def with_adapted_penalty(
     method: MethodFunction, problem: Separable, options: Options, *, has_joint_step: bool
 ) -> Iterator[Iterate]:
     """Yield the method's iterates in the problem's own units, each with the penalty as a note."""
     scaled, restore = equilibrated(problem)
+    imbalance = partial(_imbalance, has_joint_step=has_joint_step)
+    yield from adapted(method, scaled, restore, options, imbalance, has_joint_step)
+
+
+def adapted(
+    method: MethodFunction,
+    scaled: Separable,
+    restore: Callable[[Iterate], Iterate],
+    options: Options,
+    imbalance: Callable[[Separable, Review], float],
+    has_joint_step: bool,
+) -> Iterator[Iterate]:
+    """At each review, multiply the penalty by about the square root of the `imbalance`."""
     penalty = options.penalty
-    previous = Iterate(*scaled.start)
+    previous = reviewed = Iterate(*scaled.start)
     iterates = _restarted(method, scaled, options, penalty, previous)
     reviews = _review_iterations(has_joint_step)
     next_review = next(reviews)
@@ -47,8 +71,9 @@ def with_adapted_penalty(
         yield restore(point)._replace(notes={"penalty": penalty})
         if k == next_review:
             next_review = next(reviews)
-            imbalance = _imbalance(scaled, previous, point, penalty, has_joint_step)
-            better_penalty = _balanced(penalty, imbalance)
+            review = Review(point, previous, reviewed, penalty)
+            reviewed = point
+            better_penalty = _balanced(penalty, imbalance(scaled, review))
             if better_penalty != penalty:
                 penalty = better_penalty
                 iterates = _restarted(method, scaled, options, penalty, point)
@@ -77,10 +102,9 @@ def _review_iterations(has_joint_step: bool) -> Iterator[int]:
         k += shortest_gap + k // 5
 
 
-def _imbalance(
-    problem: Separable, previous: Iterate, point: Iterate, penalty: float, has_joint_step: bool
-) -> float:
+def _imbalance(problem: Separable, review: Review, has_joint_step: bool) -> float:
     """Return the relative primal residual over the relative dual residual."""
+    point, previous, _, penalty = review
     Ax = problem.Ax(point.x)
     Bz = problem.B @ point.z
     primal_size = max(norm(Bz), norm(Ax - problem.b), norm(point.z)) or 1.0

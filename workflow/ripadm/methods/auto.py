@@ -10,10 +10,12 @@ It works on the problem's quadratic form, in units in which the data are of size
    they imply. This is called polishing. A warm start is polished before anything else.
 4. If PMM stalls, or its factorisations would be slow, the interior point solver Clarabel gets the
    problem. The stopping rule judges its answer, and if that is not good enough, PMM goes on.
+5. If a round shows that the solution has a large baseline, all this is done again around that
+round.
 
-A problem with no quadratic form gets RIPADM with an adapted penalty. But if its g is a cvxpy
-expression, or it is a large sparse problem with one, Clarabel goes first; see `whole_problem.py`.
-Below, u is the form's variable and y its multiplier.
+A problem with no quadratic form gets RIPADM with an adapted penalty; `operator_route.py` has that
+for a proximal operator. But if g is a cvxpy expression, or it is a large sparse problem with one,
+Clarabel goes first; see `whole_problem.py`. Below, u is the form's variable and y its multiplier.
 """
 
 import math
@@ -39,6 +41,7 @@ from ripadm.problems.l1_qp import L1QuadraticProgram
 from ripadm.problems.separable import Separable
 from ripadm.quadratic import active_set, by_clarabel, pmm
 from ripadm.quadratic.form import QuadraticForm
+from ripadm.quadratic.kkt import NOISE
 from ripadm.quadratic.newton import AugmentedLagrangian
 from ripadm.quadratic.pmm import Round
 from ripadm.quadratic.polish import polish
@@ -73,6 +76,8 @@ STEPS_AFTER_CLARABEL = 60
 # For one exact solve with up to so many rows and variables together, a sparse system does not
 # repay its set-up. This is tuned.
 DENSE_START_UP_TO = 400
+BASELINE_FROM = 1e3  # u has a baseline if it is this many times what the rows do to it
+RECENTRED_TOLERANCE = 1e-9
 DOUBT_SHARE = 0.25  # of the time that is left, for seeking a proof that there is no solution
 
 NOTES = ("ripadm_iterations", "pmm_rounds", "newton_steps", "clarabel_iterations", "later_rounds")
@@ -82,6 +87,10 @@ def auto(problem: Separable, options: Options) -> Iterator[Iterate]:
     """Yield iterates whose notes count what has run so far. `describe` puts them into words."""
     if problem.suits_clarabel:
         return _clarabel_first(cast("SeparableProblem", problem), options)
+    if problem.has_an_operator:
+        from ripadm.methods import operator_route  # other problems are spared its imports
+
+        return operator_route.iterates(cast("SeparableProblem", problem), options)
     return _own_route(problem, options)
 
 
@@ -108,9 +117,10 @@ def _clarabel_first(problem: "SeparableProblem", options: Options) -> Iterator[I
 class _Route:
     """One run on a form. Each phase yields iterates, and is left only if the caller wants more."""
 
-    def __init__(self, problem: Separable, form: QuadraticForm) -> None:
+    def __init__(self, problem: Separable, form: QuadraticForm, may_recentre: bool = True) -> None:
         self._problem = problem
         self._form = form
+        self._may_recentre = may_recentre and not form.gamma.any()
         self._notes = dict.fromkeys(NOTES, 0)
 
     def iterates(self) -> Iterator[Iterate]:
@@ -177,10 +187,26 @@ class _Route:
             for found in islice(rounds, pmm.DOUBT_AFTER):
                 self._notes["pmm_rounds"] += 1
                 self._notes["newton_steps"] = lagrangian.steps
+                if self._may_recentre and _has_a_baseline(lagrangian.form, found):
+                    self._may_recentre = False
+                    yield from self._solution_around(lagrangian.form, found.u)
                 yield self._as_iterate(found, self._form)
                 if lagrangian.steps >= most_steps or lagrangian.is_over_work_limit:
                     break
         lagrangian.work_limit = math.inf
+
+    def _solution_around(self, scaled: QuadraticForm, origin: Array) -> Iterator[Iterate]:
+        """Solve for the difference from the origin, which keeps the digits that a baseline hides."""
+        form = scaled.around(origin)
+        difference = L1QuadraticProgram(form, slack=False)
+        rule = difference.kkt_rule(RECENTRED_TOLERANCE)
+        route = _Route(difference, form, may_recentre=False)
+        with suppress(SubproblemError):
+            for point in islice(route.iterates(), 2 * pmm.DOUBT_AFTER):
+                if solution := rule(point):
+                    found = Round(origin + solution.z, solution.y, exact=True)
+                    yield self._as_iterate(found, self._form)
+                    return
 
     def _by_clarabel(
         self, form: QuadraticForm, lagrangian: AugmentedLagrangian, cautious: bool
@@ -215,6 +241,15 @@ class _Route:
         row_multipliers = found.y[: len(form.lower)]
         point = self._problem.from_form(*form.units.restored(found.u, row_multipliers))
         return point._replace(notes={**self._notes, "exact": int(found.exact)})
+
+
+def _has_a_baseline(form: QuadraticForm, found: Round) -> bool:
+    """Whether all that the rows do to u is tiny beside u. In a scaled form, y measures that too."""
+    values = form.C @ found.u
+    violations = values - values.clip(form.lower, form.upper)
+    effect = np.abs(np.append(found.y, violations)).max()
+    size = np.abs(found.u).max()
+    return bool(NOISE * size < effect < size / BASELINE_FROM)
 
 
 def _suits_ripadm(form: QuadraticForm) -> bool:

@@ -40,10 +40,19 @@ def _ever_tighter_solves(
         accuracy = dict.fromkeys(tolerance_names, tolerance)
         try:
             with warnings.catch_warnings(action="ignore"):  # the driver judges the accuracy
-                model.solve(solver=solver, **accuracy, **settings)
+                _solve(model, solver, accuracy | settings)
         except cp.SolverError:
             raise SubproblemError(f"{solver} failed") from None
         if z.variable.value is None:
             raise SubproblemError(f"{solver} finds the problem {model.status}")
         yield Iterate(x.variable.value, z.variable.value, link.dual_value)
     raise SubproblemError(f"{solver} did not meet the stopping rule at its tightest tolerance")
+
+
+def _solve(model: Any, solver: str, settings: dict[str, Any]) -> None:
+    """Do what `model.solve` does. OSQP catches Ctrl-C itself, which cvxpy takes for a failure."""
+    data, chain, inverse_data = model.get_problem_data(solver, solver_opts=settings)
+    result = chain.solve_via_data(model, data, warm_start=True, solver_opts=settings)
+    if solver == cp.OSQP and result.info.status == "interrupted":
+        raise KeyboardInterrupt
+    model.unpack_results(result, chain, inverse_data)

@@ -22,16 +22,20 @@ def answers(problem: SeparableProblem) -> Iterator[tuple[Iterate, int]]:
     Some of Clarabel's tolerances are absolute, so each attempt takes its units from the last point.
     """
     form = problem.form_without_g()
+    origin = np.zeros(len(form.q))
     units = None
     objective_size = None
     for tolerance in TOLERANCES:
         try:
-            solution = problem.conic_form.minimise(form, tolerance, units, objective_size)
+            solution = problem.conic_form.minimise(
+                form.around(origin), origin, tolerance, units, objective_size
+            )
         except SubproblemError:
             return
         point = problem.from_form(solution.u, solution.y)
         yield point, solution.iterations
 
+        origin = solution.u
         units = np.append(_one_unit(point.x), _one_unit(point.z))
         coupling = abs(point.y @ (problem.B @ point.z))
         objective_size = abs(solution.value - problem.conic_form.offset) + coupling

@@ -18,6 +18,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy import sparse
 
+from ripadm import clock
 from ripadm.inputs import checks
 from ripadm.inputs.errors import InputError, SubproblemError
 from ripadm.iterate import Iterate, StoppingRule
@@ -129,6 +130,10 @@ class SeparableProblem(Separable):
     def g(self, z: Array) -> float:
         return self._g(z)
 
+    @property
+    def has_an_operator(self) -> bool:
+        return isinstance(self._g, given_g.Operator)
+
     def g_expression(self) -> tuple[Any, Any]:
         if not isinstance(self._g, given_g.Expression):
             raise InputError(
@@ -143,15 +148,13 @@ class SeparableProblem(Separable):
         return self._g.solver(self.B, penalty, weight)
 
     def _unit_prox(self, z: Array, gradient: Array) -> Array:
-        if not self.suits_clarabel:
+        if not isinstance(self._g, given_g.Expression):
             return super()._unit_prox(z, gradient)
-        return self.conic_prox(np.ones(len(z)), gradient - z, REPORTED_STEP_TOLERANCE).u
+        return self.conic_prox(np.ones(len(z)), gradient, z, REPORTED_STEP_TOLERANCE).u
 
     def tuned_joint_step(self, penalty: float, weight: float) -> JointStep:
-        if self.suits_clarabel:
-            return self._conic_joint_step(penalty, weight)
         if isinstance(self._g, given_g.Expression):
-            return super().tuned_joint_step(penalty, weight)
+            return self._conic_joint_step(penalty, weight)
         return self._joint_step_by_gradients(penalty, weight)
 
     def _conic_joint_step(self, penalty: float, weight: float) -> JointStep:
@@ -164,8 +167,11 @@ class SeparableProblem(Separable):
         upper = np.append(self.upper, self.z_upper)
 
         def step(last_x: Array, last_z: Array, y: Array) -> tuple[Array, Array]:
-            q = without_g.q + (y - penalty * self.b) @ rows - weight * np.append(last_x, last_z)
-            u = self.conic_form.step(quadratic_on_a_box(P, q, lower, upper)).clip(lower, upper)
+            last = np.append(last_x, last_z)
+            q = without_g.q + (y - penalty * self.b) @ rows - weight * last
+            u = self.conic_form.step(quadratic_on_a_box(P, q, lower, upper), last).clip(
+                lower, upper
+            )
             return u[: len(last_x)], u[len(last_x) :]
 
         return step
@@ -204,12 +210,16 @@ class SeparableProblem(Separable):
         assert isinstance(self._g, given_g.Expression)
         return self._g.conic_form
 
-    def conic_prox(self, weights: Array, c: Array, tolerance: float, **scales: Any) -> "Solution":
-        """Minimise g(z) + <c, z> + ½Σ weightsⱼ·zⱼ² over the box of z, by `ConicForm.minimise`."""
+    def conic_prox(
+        self, weights: Array, c: Array, z: Array, tolerance: float, **scales: Any
+    ) -> "Solution":
+        """Minimise g(u) + <c, u − z> + ½Σ weightsⱼ(uⱼ − zⱼ)² over the box, by `ConicForm.minimise`."""
         from ripadm.steps.conic_form import quadratic_on_a_box
 
-        added = quadratic_on_a_box(sparse.diags_array(weights), c, *self._z_bounds)
-        return self.conic_form.minimise(added, tolerance, **scales)
+        added = quadratic_on_a_box(
+            sparse.diags_array(weights), c, self.z_lower - z, self.z_upper - z
+        )
+        return self.conic_form.minimise(added, z, tolerance, **scales)
 
     def form_without_g(self) -> QuadraticForm:
         """State f and the constraints, in the variables x and z."""
@@ -227,12 +237,13 @@ class SeparableProblem(Separable):
     @cached_property
     def _form_of_g(self) -> QuadraticForm | None:
         """min g over the box of z, as a quadratic form whose variables begin with z."""
-        if not isinstance(self._g, given_g.Expression):
+        if not (isinstance(self._g, given_g.Expression) and self._g.as_a_quadratic_programme):
             return None
         from ripadm.steps import conic
 
-        z, g = self.g_expression()
-        return conic.quadratic_form_of(z, g, conic.within(z, *self._z_bounds))
+        z = self._g.variable
+        cost, constraints = self._g.as_a_quadratic_programme
+        return conic.quadratic_form_of(z, cost, [*constraints, *conic.within(z, *self._z_bounds)])
 
     def _stand_in_for_g(self, slope: Array, curvature: Array) -> QuadraticForm:
         """State min Σ slopeⱼzⱼ + ½·curvatureⱼzⱼ² over the box of z."""
@@ -273,19 +284,30 @@ class SeparableProblem(Separable):
 
     def kkt_rule(self, tol: float) -> StoppingRule:
         if isinstance(self._g, given_g.Operator):
-            return OperatorRule(self, tol)
-        if self.suits_clarabel:
-            return ConicRule(self, self.conic_prox, self.conic_form.offset, tol)
-        return GeneralKktRule(self, self._weighted_prox, tol)
+            return OperatorRule(self, self._g, tol)
+        constant = 0.0
+        if isinstance(self._g, given_g.Expression):
+            if self.suits_clarabel:
+                return ConicRule(self, self._g, self.conic_prox, tol)
+            constant = self.conic_form.offset
+        return GeneralKktRule(self, self._weighted_prox, self._unpriced_step, constant, tol)
 
-    def _weighted_prox(self, weights: Array, c: Array, z: Array) -> Array:
-        """Find argmin g(u) + <c, u> + ½Σ weightsⱼ(uⱼ − zⱼ)² over the box of z."""
-        g = self._form_of_g
-        if g is not None:
-            padding = (0, len(g.q) - len(z))  # for the form's auxiliary variables
+    def _unpriced_step(self, weight: float, z: Array) -> Array:
+        if self._form_of_g is None:
+            return self.tuned_z_solver(0.0, weight)(-weight * z)
+        return self._weighted_prox(np.full(len(z), weight), np.zeros(len(z)), z, np.abs(z))
+
+    def _weighted_prox(self, weights: Array, c: Array, z: Array, sizes: Array) -> Array:
+        """See `WeightedProx` in stopping/general_kkt.py."""
+        if self._form_of_g is not None:
+            padding = (0, len(self._form_of_g.q) - len(z))  # for the form's auxiliary variables
+            # The solver's accuracy is relative to its solution, so that should have these sizes.
+            from_the_origin = np.sign(z) * sizes
+            origin = z - from_the_origin
+            g = self._form_of_g.around(_with_auxiliary_values(self._form_of_g, origin))
             P = g.P + matrices.diagonal(np.pad(weights, padding), like=g.P)
-            q = g.q + np.pad(c - weights * z, padding)
-            return pmm.minimizer(replace(g, P=P, q=q))[: len(z)]
+            q = g.q + np.pad(c - weights * from_the_origin, padding)
+            return origin + pmm.minimizer(replace(g, P=P, q=q))[: len(z)]
         # In the variables √weights·u, this is a plain proximal step.
         roots = np.sqrt(weights)
         scaled = self._in_units(np.ones(len(self.b)), np.ones(len(self.q)), 1 / roots, 1.0)
@@ -306,8 +328,9 @@ class SeparableProblem(Separable):
         if isinstance(self._g, given_g.Expression):
             from ripadm.steps import conic
 
-            z, g = self.g_expression()
-            domain = conic.quadratic_form_of(z, 0, [*conic.within(z, *self._z_bounds), *g.domain])
+            z = self._g.variable
+            constraints = [*conic.within(z, *self._z_bounds), *self._g.domain]
+            domain = conic.quadratic_form_of(z, 0, constraints)
             if domain is not None:
                 return certificates.infeasible(self._whole_form(domain))
         return certificates.infeasible(self.form_without_g())
@@ -366,21 +389,40 @@ class SeparableProblem(Separable):
         self, row_factors: Array, x_units: Array, z_units: Array, objective_factor: float
     ) -> "SeparableProblem":
         """State the problem in x/x_units and z/z_units, with its rows and objective multiplied."""
-        other = copy.copy(self)
-        other.A = matrices.scaled(row_factors, self.A, x_units)
+        other = self.with_rows_and_x_in_units(row_factors, x_units)
         other.B = matrices.scaled(row_factors, self.B, z_units)
-        other.b = row_factors * self.b
         if np.ndim(self.M):
             other.M = matrices.scaled(objective_factor * x_units, self.M, x_units)
         other.q = objective_factor * x_units * self.q
-        other.lower = self.lower / x_units
-        other.upper = self.upper / x_units
         other.z_lower = self.z_lower / z_units
         other.z_upper = self.z_upper / z_units
         if self.z_box is not None:
             other.z_box = other._z_bounds
         other._g = given_g.InOtherUnits(self._g, z_units, objective_factor)
         return other
+
+    def with_rows_and_x_in_units(self, row_factors: Array, x_units: Array) -> "SeparableProblem":
+        """Do the part of that which leaves g as it is. The caller must give it a start."""
+        other = copy.copy(self)
+        other.A = matrices.scaled(row_factors, self.A, x_units)
+        other.B = matrices.scaled(row_factors, self.B, np.ones(self.B.shape[1]))
+        other.b = row_factors * self.b
+        if np.ndim(self.M):
+            other.M = matrices.scaled(x_units, self.M, x_units)
+        other.q = x_units * self.q
+        other.lower = self.lower / x_units
+        other.upper = self.upper / x_units
+        return other
+
+
+def _with_auxiliary_values(form: QuadraticForm, z: Array) -> Array:
+    """Extend z by the values that the equalities of g's form give its auxiliary variables."""
+    equalities = np.flatnonzero(form.lower == form.upper)
+    rows = form.C[equalities]
+    right = form.lower[equalities] - rows[:, : len(z)] @ z
+    lsqr = clock.library("scipy.sparse.linalg").lsqr
+    auxiliary, *_ = lsqr(rows[:, len(z) :], right, atol=0, btol=0)
+    return np.append(z, auxiliary)
 
 
 def _checked_hessian(M: Any, order: int) -> Matrix | float:

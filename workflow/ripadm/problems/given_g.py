@@ -13,7 +13,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ripadm import clock
 from ripadm.inputs import checks, memory
 from ripadm.inputs.errors import InputError, SubproblemError
 from ripadm.linalg import matrices
@@ -63,15 +62,24 @@ class Expression(GivenG):
 
     def __init__(self, expression: Any, size: int) -> None:
         from ripadm.steps import conic
+        from ripadm.steps.evaluator import Evaluator
 
         self.expression = expression
         self.variable = conic.variable_of(expression, size)
+        self._values = Evaluator(expression, self.variable)
 
     def __call__(self, z: Array) -> float:
         if not np.isfinite(z).all():
             return math.nan  # cvxpy would raise an error
-        self.variable.project_and_assign(z)
-        return float(np.squeeze(self.expression.value))
+        return self._values.at(z)
+
+    def has_within(self, z: Array, move: Array) -> bool:
+        """Whether z lies in the domain of g, or outside it by no more than such a move."""
+        return self._values.has_within(z, move)
+
+    @property
+    def domain(self) -> list[Any]:
+        return self._values.domain
 
     @cached_property
     def conic_form(self) -> "ConicForm":
@@ -79,18 +87,35 @@ class Expression(GivenG):
 
         return ConicForm(self.variable, self.expression)
 
+    @cached_property
+    def as_a_quadratic_programme(self) -> tuple[Any, list[Any]] | None:
+        """g as a piecewise quadratic cost under linear constraints, or None if it is more."""
+        import cvxpy as cp
+
+        from ripadm.steps.evaluator import cost_and_constraints
+
+        parts = cost_and_constraints(self.expression)
+        if parts is None:
+            return None
+        cost, constraints = parts
+        return parts if cp.Problem(cp.Minimize(cost), constraints).is_qp() else None
+
     def needs_the_conic_form(self, B: Matrix) -> bool:
         """Whether g is more than a quadratic programme, or is part of a large sparse problem."""
-        return matrices.is_sparse(B) or not self.expression.is_qpwa()
+        return matrices.is_sparse(B) or self.as_a_quadratic_programme is None
 
     def solver(self, B: Matrix, penalty: float, weights: Array | float) -> Solver:
-        from ripadm.steps import conic, conic_form
+        from ripadm.steps.conic_form import quadratic_on_a_box
 
-        if not self.needs_the_conic_form(B):
-            H = dense_hessian(B, penalty, weights)
-            return conic.g_solver(self.variable, self.expression, H)
         H = sparse_hessian(B, penalty, weights)
-        return lambda c: self.conic_form.step(conic_form.quadratic_on_a_box(H, c))
+        last = np.zeros(B.shape[1])
+
+        def solver(c: Array) -> Array:
+            nonlocal last
+            last = self.conic_form.step(quadratic_on_a_box(H, c), origin=last)
+            return last.copy()
+
+        return solver
 
 
 class Function(GivenG):
@@ -164,7 +189,6 @@ class _ProximalGradientSteps:
 
     def __call__(self, c: Array) -> Array:
         def gradient(z: Array) -> Array:
-            clock.check_deadline()
             return c + self._penalty * (self._BT @ (self._B @ z)) + self._weights * z
 
         self._z = accelerated.minimize(gradient, self._g.prox, self._z, self._lipschitz).point

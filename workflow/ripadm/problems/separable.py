@@ -69,6 +69,11 @@ class Separable(Problem):
         """Whether `auto` should begin by giving the whole problem to Clarabel."""
         return False
 
+    @property
+    def has_an_operator(self) -> bool:
+        """Whether g is known only by a proximal operator."""
+        return False
+
     def _set_parts(self, B: Matrix, b: Array, M: Matrix | float, start: Iterate) -> None:
         """Set what each subclass must supply. q becomes 0."""
         self.B = B

@@ -10,6 +10,9 @@ where the first entries of s are 0 and the others are nonnegative. Here x = (u, 
 term is linear and needs no t.
 """
 
+import signal
+import threading
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -75,9 +78,7 @@ def solve(
     clock.check_deadline()
     solver = clarabel.DefaultSolver(P, q, A, b, cones, settings)
     clock.check_deadline()
-    # Clarabel's own time limit is on the wall clock.
-    solver.set_termination_callback(lambda _: clock.remaining() <= 0)
-    result = solver.solve()
+    result = run(solver)
 
     u = np.array(result.x[:variables])
     multipliers = np.array(result.z)
@@ -94,6 +95,31 @@ def solve(
     _, is_at_plus_t, is_at_minus_t = np.split(is_active, ends)
     u[l1_indices[is_at_plus_t & is_at_minus_t]] = 0  # uⱼ = t = −uⱼ
     return Answer(u, selection.T @ of_rows, result.iterations)
+
+
+def run(solver: Any, ends_early: Callable[[Any], bool] = lambda info: False) -> Any:
+    """Return Clarabel's result. It ends at the deadline, at Ctrl-C, or when `ends_early` says so.
+
+    Its own time limit is on the wall clock. And it would swallow a `KeyboardInterrupt` that is
+    raised in its callback, so that is held back until it has returned.
+    """
+    interrupts: list[int] = []
+    is_in_the_main_thread = threading.current_thread() is threading.main_thread()
+    holds_back = (
+        is_in_the_main_thread and signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    )
+    solver.set_termination_callback(
+        lambda info: ends_early(info) or bool(interrupts) or clock.remaining() <= 0
+    )
+    if holds_back:
+        signal.signal(signal.SIGINT, lambda number, frame: interrupts.append(number))
+    try:
+        return solver.solve()
+    finally:
+        if holds_back:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+        if interrupts:
+            raise KeyboardInterrupt
 
 
 def one_sided_rows(form: QuadraticForm) -> tuple[Matrix, Array, int]:

@@ -148,7 +148,18 @@ class QuadraticForm:
             r=self.r,
         )
 
-    # ---- Other units
+    # ---- Another origin, and other units
+
+    def around(self, origin: Array) -> "QuadraticForm":
+        """Restate this form, which must have no `d` and no 1-norm, in the variable u − origin.
+
+        Solvers are accurate relative to the size of their data, so this gains digits if the origin
+        is near the solution. The objective loses its value at the origin.
+        """
+        at_the_origin = self.C @ origin
+        lower = self.lower - at_the_origin
+        upper = self.upper - at_the_origin
+        return QuadraticForm(self.P, self.q + self.P @ origin, self.gamma, self.C, lower, upper)
 
     @cached_property
     def units(self) -> Units:

@@ -17,6 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ripadm import clock
 from ripadm.inputs.errors import SubproblemError
 from ripadm.linalg.arrays import Array, norm
 from ripadm.steps.signatures import Prox
@@ -58,6 +59,7 @@ def minimize(
     momentum = 1.0  # FISTA's t; at 1 there is no extrapolation
 
     for step in range(1, MOST_STEPS):
+        clock.check_deadline()
         new = prox(lipschitz, slope - lipschitz * ahead)
         new_slope = gradient(new)
         move = new - ahead

@@ -198,6 +198,11 @@ def variable_of(g: Any, size: int) -> Any:
         )
     if not (g.is_scalar() and g.is_convex()):
         raise InputError("g must be a scalar expression that cvxpy can show to be convex.")
+    for parameter in g.parameters():
+        if parameter.value is None:
+            raise InputError(
+                f"g has the parameter {parameter.name()}, with no value. Set its `value`."
+            )
     return variables[0]
 
 

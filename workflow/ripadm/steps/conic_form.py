@@ -77,9 +77,12 @@ class ConicForm:
         self._cones = dims_to_solver_cones(data["dims"])
         self.offset = float(np.squeeze(inverse_data[-1][cp.settings.OFFSET]))
 
-    def step(self, added: QuadraticForm) -> Array:
-        """Return the u that `minimise` finds in the given units, or raise `SubproblemError`."""
-        solution = self.minimise(added, STEP_TOLERANCE)
+    def step(self, added: QuadraticForm, origin: Array) -> Array:
+        """Return the u that minimises g plus the form, or raise `SubproblemError`.
+
+        `origin` is a guess at it, such as the last step's result.
+        """
+        solution = self.minimise(added.around(origin), origin, STEP_TOLERANCE)
         gap = abs(solution.value - solution.dual_value)
         if not gap <= USABLE_STEP_GAP * (1 + abs(solution.value)):
             raise SubproblemError("Clarabel failed on a subproblem")
@@ -88,11 +91,12 @@ class ConicForm:
     def minimise(
         self,
         added: QuadraticForm,
+        origin: Array,
         tolerance: float,
         units: Array | None = None,
         objective_size: float | None = None,
     ) -> Solution:
-        """Minimise g plus a form without a 1-norm, whose variables u end with z.
+        """Minimise g plus a form without a 1-norm in u − origin, where u ends with z.
 
         Clarabel works best on numbers near 1, so give the `units` of u and the size of the
         objective if they are known. This raises `SubproblemError` if Clarabel ends with no point.
@@ -110,13 +114,16 @@ class ConicForm:
         P = own_P + _placed(added.P, 0, 0, (size, size))
         q = np.zeros(size)
         q[:u_size] = added.q
-        q[z_begins:] += self._q
+        w = np.pad(origin[z_begins:], (0, size - u_size))  # the origin of g's own variables
+        own_Pw = self._P @ w
+        q[z_begins:] += self._q + own_Pw
+        offset = self.offset + w @ (self._q + own_Pw / 2)
 
         selection, bounds, equalities = by_clarabel.one_sided_rows(added)
         rows = matrices.sparse(selection @ matrices.sparse(added.C))
         row_factors = 1 / _positive(abs(rows) @ units)
         rows = matrices.scaled(row_factors, rows, np.ones(u_size))
-        b = np.append(row_factors * bounds, self._b)
+        b = np.append(row_factors * bounds, self._b - self._A @ w)
         own_rows = _placed(self._A, len(bounds), z_begins, (len(b), size))
         A = _placed(rows, 0, 0, (len(b), size)) + own_rows
         inequalities = len(bounds) - equalities
@@ -133,10 +140,10 @@ class ConicForm:
         )
         multipliers = objective_unit * row_factors * np.array(result.z[: len(bounds)])
         return Solution(
-            u=units * np.array(result.x[:u_size]),
+            u=origin + units * np.array(result.x[:u_size]),
             y=selection.T @ multipliers,
-            value=objective_unit * result.obj_val + self.offset,
-            dual_value=objective_unit * result.obj_val_dual + self.offset,
+            value=objective_unit * result.obj_val + offset,
+            dual_value=objective_unit * result.obj_val_dual + offset,
             iterations=result.iterations,
         )
 
@@ -176,7 +183,7 @@ class _StallWatch:
             self._iterations_since = 0
         is_acceptable = max(info.gap_rel, info.res_primal, info.res_dual) <= ACCEPTED_TOLERANCE
         self.has_stalled = is_acceptable and self._iterations_since >= MOST_STALLED_ITERATIONS
-        return self.has_stalled or clock.remaining() <= 0  # its own time limit is on the wall clock
+        return self.has_stalled
 
 
 def _solve(
@@ -205,8 +212,7 @@ def _solve(
         settings.max_step_fraction = fraction
         solver = clarabel.DefaultSolver(*data, settings)
         watch = _StallWatch()
-        solver.set_termination_callback(watch)
-        result = solver.solve()
+        result = by_clarabel.run(solver, ends_early=watch)
         clock.check_deadline()
         if str(result.status) in by_clarabel.WITHOUT_A_POINT:
             fault = "infeasible" if "Primal" in str(result.status) else "unbounded"

@@ -9,6 +9,7 @@ Douglas-Rachford splitting needs only those two, and calls them in turn until th
 
 import numpy as np
 
+from ripadm import clock
 from ripadm.distances import Distance
 from ripadm.inputs.errors import SubproblemError
 from ripadm.linalg.arrays import Array, norm
@@ -20,6 +21,7 @@ TOLERANCE = 1e-12  # on the relative gap between the two answers
 # With exact steps the gap never grows. If it stops shrinking below this, the solver for G has
 # reached the limit of its accuracy.
 STALLED_TOLERANCE = 1e-6
+DRIFT_SHARE = 0.01  # two moves that differ by less count as the same
 
 
 class Splitting:
@@ -38,21 +40,41 @@ class Splitting:
     def __call__(self, c: Array, anchor: Array) -> Array:
         """Return the minimiser. It comes from the distance's step, so it lies in the box."""
         self.prox.centre(anchor)
-        coupling = self.coupling
         centre = anchor if self.centre is None else self.centre
         last_gap = np.inf
+        is_stuck = False  # whether the gap has ever failed to shrink for another cause than a drift
         for _ in range(MOST_ROUNDS):
-            # Each term is minimised with ½·coupling·‖z − a point‖² added to it.
-            in_box = self.prox(coupling, -coupling * centre)
-            reflected = 2 * in_box - centre
-            move = self.solver(c - coupling * reflected) - in_box
-            centre = centre + move
-
+            in_box, move = self._round(c, centre)
             gap = norm(move)
-            size = norm(centre) + norm(c) / coupling
-            has_stalled = last_gap <= gap <= STALLED_TOLERANCE * size
+            size = norm(centre + move) + norm(c) / self.coupling
+            has_stalled = is_stuck and last_gap <= gap <= STALLED_TOLERANCE * size
             if gap <= TOLERANCE * size or has_stalled:
-                self.centre = centre
+                self.centre = centre + move
                 return in_box
+            is_slow = gap > (1 - DRIFT_SHARE) * last_gap
+            stride = self._stride(c, centre, move) if is_slow else 1
+            is_stuck = is_stuck or (is_slow and stride == 1)
+            centre = centre + stride * move
             last_gap = gap
         raise SubproblemError("the z-step on the box did not converge")
+
+    def _round(self, c: Array, centre: Array) -> tuple[Array, Array]:
+        """Minimise each term with ½·coupling·‖z − a point‖² added. Return z, and the centre's move."""
+        clock.check_deadline()
+        in_box = self.prox(self.coupling, -self.coupling * centre)
+        reflected = 2 * in_box - centre
+        return in_box, self.solver(c - self.coupling * reflected) - in_box
+
+    def _stride(self, c: Array, centre: Array, move: Array) -> int:
+        """Count the rounds that would all make this same move, to within a factor of two.
+
+        If z is held just beside a kink of g, the two answers differ by that tiny distance, and the
+        centre may need a million rounds to cross the kink's whole range of slopes.
+        """
+        stride = 1
+        while stride < 1 / TOLERANCE:
+            _, later_move = self._round(c, centre + 2 * stride * move)
+            if not norm(later_move - move) <= DRIFT_SHARE * norm(move):
+                break
+            stride *= 2
+        return stride

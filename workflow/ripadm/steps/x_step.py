@@ -84,7 +84,6 @@ class XSolver:
             return self.prox(self.Q, c)
 
         def gradient(x: Array) -> Array:
-            clock.check_deadline()
             return self.Q @ x + c
 
         start = anchor

@@ -13,8 +13,9 @@ problem's method `kkt_rule` picks:
     ConvexProgram                                   BoxRule, ConeRule   convex_kkt.py
     AgentProblem                                    its duality gap     ../problems/utility.py
 
-`KktTest` lies with the solvers for quadratic programmes, which use it too. `probing.py`,
-`row_repair.py` and `watched.py` are parts of the other rules.
+`KktTest` lies with the solvers for quadratic programmes, which use it too. The three rules
+for a `SeparableProblem` share `by_values.py`, so start reading there. The remaining files are their
+parts.
 
 This file imports no rule and no NumPy, because the config's schema and the program's help need it.
 """

@@ -1,124 +1,138 @@
-"""The KKT rule of `gap_kkt.py`, for a g that is a proximal operator.
+"""The KKT rule for a g that is a proximal operator. `by_values.py` lists the conditions.
 
-Its steps are exact and cheap. So the rule can judge how far a step moves z, and must be quick
-itself.
+A call of the prox gives a certificate. If it takes v = z − c/w to p with the weight w, then
+s = w(z − p) − c is exactly a subgradient of g at p. So z and the price c = Bᵀy are within z − p and
+w(z − p) of a pair that meets the condition on z exactly, and both errors are tested entry by entry.
+The values of g decide nothing here, so a constant in them loosens nothing.
 """
 
+import warnings
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ripadm.inputs.errors import InputError
 from ripadm.iterate import Iterate
 from ripadm.linalg import matrices
 from ripadm.linalg.arrays import Array, norm
-from ripadm.stopping import probing
-from ripadm.stopping.gap_kkt import GAP_SHARE, GapRule, Scales
-from ripadm.stopping.general_kkt import TINY
+from ripadm.quadratic.kkt import NOISE
+from ripadm.stopping import probing, prox_check
+from ripadm.stopping.by_values import RuleByValues
+from ripadm.stopping.lengths import Lengths
 from ripadm.stopping.watched import WatchedEquation
 
 if TYPE_CHECKING:
     from ripadm.problems.separable import Separable
 
-# The sizes of the iterates change, so a watched equation is chosen anew after this many calls.
-WATCHED_CALLS = 64
-# An operator's prox is tested at this share of z from the solution. The slope that it claims may be
-# wrong by SLOPE_ERROR of the terms, which allows for a prox that iterates.
-PROBED_SHARE = 1e-3
-SLOPE_ERROR = 1e-3
+MOST_STEPS_ON_THE_BOX = 1000
 
 
-class OperatorRule(GapRule):
-    """For a proximal operator: a step must hardly move z, and hardly lower g(z) + <c, z>."""
+class OperatorRule(RuleByValues):
+    """An iteration with an operator is cheap, so this rule must be quick itself."""
 
-    def __init__(self, problem: "Separable", tol: float) -> None:
+    def __init__(self, problem: "Separable", g: prox_check.Operator, tol: float) -> None:
         super().__init__(problem, tol)
-        self._prox = problem.nonsmooth_prox()
+        prox_check.require_true_at_large(g, size=problem.B.shape[1])
+        self._g = g
         self._AT = matrices.transposed(problem.A)
-        self._A_column_sums = self._abs_ATy(np.ones(len(problem.b)))
-        self._M_row_sums = self._abs_Mx(np.ones(len(problem.q)))
         self._watched: WatchedEquation | None = None
-        self._calls = 0
 
     def __call__(self, point: Iterate) -> Iterate | None:
         """Refuse the iterate at once if one equation is clearly off. Otherwise test it in full."""
-        self._calls += 1
-        if self._calls % WATCHED_CALLS and self._watched and self._watched.is_off(point):
+        if self._watched and self._watched.is_still_off(point):
             return None
-        self._watched = self._worst_row(point) or self._worst_equation_of_x(point)
-        return None if self._watched else super().__call__(point)
+        self._remember(point)
+        lengths = self._lengths(point)
+        self._watched = self._worst_equation(point, lengths)
+        return None if self._watched else self._solution_near(point, lengths)
 
-    def _worst_row(self, point: Iterate) -> WatchedEquation | None:
-        """Return the row with the largest error, if that is off."""
+    def _worst_equation(self, point: Iterate, lengths: Lengths) -> WatchedEquation | None:
+        """Find the equation that is furthest off, if any is so far that no proposal could mend it."""
         problem = self._problem
-        residual = problem.residual(point.x, point.z)
-        i = int(np.abs(residual).argmax())
-        x_size = _largest(point.x, self._largest_x)
-        z_size = _largest(point.z, self._largest_z)
-        largest_terms = self._A_row_sums[i] * x_size + self._B_row_sums[i] * z_size
-        least_error = GAP_SHARE * self._tol * largest_terms
-        factors = {"x": problem.A, "z": problem.B}
-        row = WatchedEquation(factors, i, residual[i], -problem.b[i], self._tol, least_error)
-        return row if row.is_off(point) else None
+        x, z, y, _ = point
+        # Rounding an entry to 0 or to a bound can mend an equation whose terms all vanish.
+        x_slack = self._mendable(x, self._x_places, self._largest_x)
+        z_slack = self._mendable(z, self._z_places, self._largest_z)
+        residual = problem.residual(x, z)
+        allowed = self._allowed_row_errors(lengths) + self._ruler.row_sizes(x_slack, z_slack)
+        if (i := _furthest_off(residual, allowed)) is not None:
+            factors = {"x": problem.A, "z": problem.B}
+            return WatchedEquation(factors, i, -problem.b[i], residual[i], allowed[i])
 
-    def _worst_equation_of_x(self, point: Iterate) -> WatchedEquation | None:
-        """Likewise, among the entries of x whose gradient points to an infinite bound."""
-        problem = self._problem
-        x, _, y, _ = point
-        gradient = problem.Mx(x) + problem.q + problem.ATy(y)
-        room = np.where(gradient > 0, x - problem.lower, problem.upper - x)
-        # An equation with no constant may hold only once its terms are set to 0.
-        least_errors = np.where(problem.q == 0, self._tol * self._largest_terms_of_x(x, y), 0.0)
-        size = self._linear_terms(y) + self._quadratic_terms(x)
-        allowed = np.maximum(least_errors, self._tol * size)
-        j = int(np.where(room == np.inf, np.abs(gradient) / (allowed + TINY), 0.0).argmax())
-        factors = {"x": problem.M, "y": self._AT} if np.ndim(problem.M) else {"y": self._AT}
-        equation = WatchedEquation(
-            factors, j, gradient[j], problem.q[j], self._tol, least_errors[j]
-        )
-        return equation if room[j] == np.inf and equation.is_off(point) else None
+        pushes, room = self._pushes(x, y, lengths)
+        y_slack = self._mendable(y, [0.0], self._largest_y)
+        allowed = self._tol * self._x_equation_sizes(x, y, lengths)
+        allowed += self._ruler.abs_Mx(x_slack) + self._ruler.abs_ATy(y_slack)
+        if (j := _furthest_off(np.where(room == np.inf, pushes, 0.0), allowed)) is not None:
+            factors = {"x": problem.M, "y": self._AT} if np.ndim(problem.M) else {"y": self._AT}
+            return WatchedEquation(factors, j, problem.q[j], pushes[j], allowed[j])
+        return None
 
-    def _largest_terms_of_x(self, x: Array, y: Array) -> Array:
-        """Return the size of each equation of x, if all entries were as large as the largest."""
-        x_size = _largest(x, self._largest_x)
-        y_size = _largest(y, self._largest_y)
-        return self._M_row_sums * x_size + self._A_column_sums * y_size
+    def _mendable(self, values: Array, places: list[Array | float], largest: Array) -> Array:
+        """Return how far the boldest proposal moves each entry."""
+        return np.abs(probing.rounded(values, places, self._tol * largest.max(initial=1)) - values)
 
-    def _least_size(self, z: Array, value_size: float) -> float:
-        """The value may hold an unknown constant, so it counts only where there is nothing else."""
-        return 0.0 if z.any() else super()._least_size(z, value_size)
+    def _held_from_g(self, z: Array, y: Array) -> Array:
+        """A long step with no price takes z most of the way to g's own minimum."""
+        weight = self._light_weight(z, y)
+        return np.abs(self._g.prox(weight, -weight * z) - z)
 
-    def _z_is_optimal(self, z: Array, c: Array, scales: Scales) -> bool:
-        terms, size, length = scales
-        weight = (size or TINY) / length**2
-        moved = self._prox(weight, c - weight * z)
-        if not norm(moved - z) <= self._tol * length:
+    def _passes(self, point: Iterate, lengths: Lengths) -> bool:
+        x, z, y, _ = point
+        if not self._rows_hold(x, z, lengths) or self._pushes(x, y, lengths)[0].any():
             return False
 
-        self._require_a_true_prox(moved, weight * (z - moved) - c, size)
-        # The norm can hide a large relative move of a small entry, so the decrease is tested too.
-        g = self._problem.g
-        fall = g(z) - g(moved) + c @ (z - moved)
-        return bool(fall <= self._tol * (size + terms @ np.abs(moved - z)))
+        c = self._problem.BTy(y)
+        terms = self._ruler.abs_BTy(np.abs(y))
+        light = self._light_weight(z, y)
+        # With this weight, a relative error in the price moves z by as large a share of its length.
+        worth = float(terms @ lengths.z)
+        weight = worth / float(lengths.z @ lengths.z) if worth else light
+        forces = terms + light * lengths.z
+        allowed = self._tol * np.minimum(lengths.z, forces / weight)
+        v = self._point_that_leads_to(z, z - c / weight, weight, allowed)
+        if v is None or not self._repair_is_cheap(point, lengths, float(forces @ lengths.z)):
+            return False
+        prox_check.require_true_near(self._g, v, weight)
+        if not np.isfinite(self._g(z)):
+            warnings.warn(
+                "the value of g is not finite at the solution, though its prox leads there. Check "
+                "that calling g gives its value, or True inside its set, despite rounding.",
+                stacklevel=1,
+            )
+        return True
 
-    def _require_a_true_prox(self, z: Array, subgradient: Array, size: float) -> None:
-        """A wrong prox would lead to the optimum of another g, so test it against g's values.
+    def _point_that_leads_to(
+        self, z: Array, v: Array, weight: float, allowed: Array
+    ) -> Array | None:
+        """Return v if the prox takes it to z, within what is allowed for each entry.
 
-        The prox has returned z, and so claims a subgradient there. A convex g lies above that
-        tangent, also where z is a little larger or smaller.
+        A bound that z has reached adds a force of its own, which moves v inwards. Any such force
+        will do for the certificate, and a suitable one is sought by projected gradient steps.
         """
-        g = self._problem.g
-        value = g(z)
-        for move in (PROBED_SHARE * z, -PROBED_SHARE * z):
-            below_the_tangent = value + subgradient @ move - g(z + move)
-            allowed = PROBED_SHARE * SLOPE_ERROR * size + probing.VALUE_ROUNDING * abs(value)
-            if np.isfinite(value) and below_the_tangent > allowed:
-                raise InputError(
-                    "g.prox does not agree with the values of g. Check that g is convex, and that "
-                    "prox(v, tau) minimises g(z) + ‖z − v‖²/(2·tau)."
-                )
+        lower, upper = self._problem.z_box or (-np.inf, np.inf)
+        if np.any((z < lower - allowed) | (z > upper + allowed)):
+            return None
+        least = np.where(z <= lower + allowed, -np.inf, 0.0)
+        most = np.where(z >= upper - allowed, np.inf, 0.0)
+        from_the_bounds = np.zeros(len(z))
+        for _ in range(MOST_STEPS_ON_THE_BOX):
+            moved = v - from_the_bounds
+            errors = self._g.prox(weight, -weight * moved) - z
+            rounding = NOISE * np.abs(moved).max()
+            if np.all(np.abs(errors) <= allowed + rounding):
+                return moved
+            better = np.clip(from_the_bounds + errors, least, most)
+            if norm(better - from_the_bounds) <= self._tol * norm(errors):
+                return None  # the bounds cannot mend this error
+            from_the_bounds = better
+        return None
 
 
-def _largest(values: Array, earlier_sizes: Array) -> float:
-    """Return the largest entry so far, but at least 1, so that iterates can tend to 0 and pass."""
-    return max(np.abs(values).max(), earlier_sizes.max(), 1.0)
+def _furthest_off(errors: Array, allowed: Array) -> int | None:
+    """Return the index of the error that most exceeds what is allowed, if any does."""
+    is_off = np.abs(errors) > allowed
+    if not is_off.any():
+        return None
+    return int(
+        np.where(is_off, np.abs(errors) / (allowed + np.abs(errors).max() * NOISE), 0.0).argmax()
+    )

@@ -4,10 +4,13 @@ The stopping rules need the size of the function's derivatives, and a guess at w
 solution are exactly 0 or at a bound. The status `unbounded` needs evidence along a ray.
 """
 
+import math
+from bisect import bisect_left
 from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from ripadm.linalg import matrices
 from ripadm.linalg.arrays import Array
 
 # Only the order of magnitude of a derivative is needed, so a secant's step is long: one part in so
@@ -15,9 +18,8 @@ from ripadm.linalg.arrays import Array
 STEPS_PER_SIZE = 10
 VALUE_ROUNDING = 1e-15  # the relative error in a value of the function
 
-# The two distances along a ray at which a function must be falling, far beyond any likely minimum.
-FAR = 1e30
-FARTHER = 1e60
+BEYOND_ANY_MINIMUM = 1e30  # a distance along a ray, at which an unbounded function still falls
+POWERS_OF_TEN = 10.0 ** np.arange(-20, 21)  # among which a length is sought
 
 # The most cautious proposal of `with_zeros` rounds within this tuned share of the tolerance.
 CAUTIOUS_SHARE = 1e-5
@@ -51,8 +53,32 @@ def _values_along_the_axes(g: Callable[[Array], float], z: Array, steps: Array) 
     return values
 
 
+def reach_of_the_value(g: Callable[[Array], float], z: Array, constant: float) -> Array:
+    """Return the share of each |zⱼ| by which z can move before g changes by its own value.
+
+    That is about how far z lies from where g is 0, so it is |z| for a norm, and |z − b| for the
+    distance from b. It is never more than |z|. `constant` is a part of g that need not count.
+    """
+    value = g(z)
+    size = min(abs(value), abs(value - constant))
+    direction = z * matrices.irregular_vector(len(z)) / 2
+
+    def is_far_enough(share: float) -> bool:
+        changes = (abs(g(z + sign * share * direction) - value) for sign in (1, -1))
+        return not max(filter(math.isfinite, changes), default=math.inf) < size
+
+    if not is_far_enough(1 / STEPS_PER_SIZE):
+        return np.abs(z)
+    return least_length(lambda share: share >= 1 or is_far_enough(share)) * np.abs(z)
+
+
+def least_length(is_far_enough: Callable[[float], bool]) -> float:
+    """Find the first of `POWERS_OF_TEN` that is far enough, by bisection, or else take the last."""
+    return float(POWERS_OF_TEN[bisect_left(POWERS_OF_TEN[:-1], True, key=is_far_enough)])
+
+
 def falls_for_ever(f: Callable[[Array], float], start: Array, direction: Array) -> bool:
-    """Whether f falls along the ray as far as FAR, and at least half as steeply as far as FARTHER.
+    """Whether f falls along the ray beyond any likely minimum, and half as steeply far beyond that.
 
     Values alone cannot prove that f is unbounded below, but this is taken to show it.
     """
@@ -62,30 +88,34 @@ def falls_for_ever(f: Callable[[Array], float], start: Array, direction: Array) 
 
     if not np.isfinite(f(start)):
         return False  # from outside its domain, any function seems to fall
-    far_slope = mean_slope(FAR)
-    farther_slope = mean_slope(FARTHER)
+    far_slope = mean_slope(BEYOND_ANY_MINIMUM)
+    farther_slope = mean_slope(BEYOND_ANY_MINIMUM**2)
     return bool(far_slope < 0 and farther_slope <= far_slope / 2)
 
 
 def with_zeros(
     values: Array, places: list[Array | float], sizes: Array, tol: float
 ) -> Iterator[Array]:
-    """Yield five versions of `values`, in which entries near one of `places` are put exactly there.
+    """Yield versions of `values`, in which entries near one of `places` are put exactly there.
 
     An iterate only tends to 0 or to a bound, but a relative test can pass only once it is there.
-    What counts as near depends on `sizes`, the largest size that each entry has had. The first
-    version is the boldest, and the last is `values` itself. These are only proposals: each still
-    has to pass the test.
+    What counts as near depends on `sizes`, the largest size that each entry has had. These are only
+    proposals: each still has to pass the test. The boldest comes after `values` itself, so that a
+    huge entry wipes out its neighbours only if nothing else will do.
     """
     reaches = (
-        tol * sizes.max(initial=1),  # beside the largest entry, or beside 1 if that is more
-        tol * sizes.max(),  # beside the largest entry
+        tol,  # beside 1
+        tol * min(sizes.max(), 1),  # beside the largest entry, if that is less
         tol * sizes,  # beside the entry's own past
         tol * CAUTIOUS_SHARE * sizes,
         0.0,
+        tol * sizes.max(),
     )
     for reach in reaches:
-        rounded = values
-        for place in places:
-            rounded = np.where(np.abs(values - place) <= reach, place, rounded)
-        yield rounded
+        yield rounded(values, places, reach)
+
+
+def rounded(values: Array, places: list[Array | float], reach: Array | float) -> Array:
+    for place in places:
+        values = np.where(np.abs(values - place) <= reach, place, values)
+    return values

@@ -12,32 +12,35 @@ import numpy as np
 from ripadm.linalg import matrices
 from ripadm.linalg.arrays import Array
 from ripadm.quadratic import repair
+from ripadm.stopping.lengths import Lengths
 
 if TYPE_CHECKING:
     from ripadm.problems.separable import Separable
 
 
-def repaired(problem: "Separable", x: Array, z: Array, least_share: float) -> tuple[Array, Array]:
-    """Make the move that is shortest if each entry's part is measured against the entry's size.
+def repaired(
+    problem: "Separable", x: Array, z: Array, lengths: Lengths, least_share: float
+) -> tuple[Array, Array]:
+    """Make the move that is shortest if each entry's part is measured against the entry's length.
 
-    An entry of z counts as at least `least_share` of the largest, so that it can take up the error
+    An entry of z counts as at least `least_share` of the longest, so that it can take up the error
     of a row whose terms all vanish. An entry on a bound stays there. This raises `SubproblemError`
     if a factorisation fails.
     """
     assert problem.A is not None
     z_lower, z_upper = problem.z_box or (-np.inf, np.inf)
-    z_sizes = np.maximum(np.abs(z), least_share * np.abs(z).max())
-    x_units = _within_the_room(np.abs(x), x, problem.lower, problem.upper)
-    z_units = _within_the_room(z_sizes, z, z_lower, z_upper)
+    z_lengths = np.maximum(lengths.z, least_share * lengths.z.max())
+    x_units = _within_the_room(lengths.x, x, problem.lower, problem.upper)
+    z_units = _within_the_room(z_lengths, z, z_lower, z_upper)
     units = np.append(x_units, z_units)
 
     C = matrices.side_by_side(problem.A, problem.B)
-    lengths = np.sqrt(matrices.mapped(np.square, C) @ units**2)
-    can_move = np.flatnonzero(lengths > 0)
+    row_norms = np.sqrt(matrices.mapped(np.square, C) @ units**2)
+    can_move = np.flatnonzero(row_norms > 0)
     if not len(can_move):
         return x, z
-    rows = matrices.scaled(1 / lengths[can_move], C[can_move], units)
-    misses = -problem.residual(x, z)[can_move] / lengths[can_move]
+    rows = matrices.scaled(1 / row_norms[can_move], C[can_move], units)
+    misses = -problem.residual(x, z)[can_move] / row_norms[can_move]
     x_move, z_move = np.split(units * repair.shortest_move(rows, misses), [len(x)])
     return np.clip(x + x_move, problem.lower, problem.upper), np.clip(z + z_move, z_lower, z_upper)
 

@@ -10,38 +10,36 @@ from ripadm.iterate import Iterate
 from ripadm.linalg import matrices
 from ripadm.linalg.matrices import Matrix
 
+# The sizes of the equations change with the iterates. So a watch ends after this many calls, or
+# when the error has fallen to this share, whichever is first.
+MOST_CALLS = 64
+FALLEN_SHARE = 1e-4
+
 
 class WatchedEquation:
     """The equation constant + Σ <row, v> = 0, where v runs over some of x, z and y.
 
     `factors` has a matrix for each such v, by its name, and `index` picks their rows. The equation
-    is *off* if its error has the given `sign`, and exceeds both `least_error` and `tol` times the
-    size of its terms.
-    The sign matters for a gradient, since a bound may hold the variable against the opposite one.
+    is now off by `error`, and may be off by `allowed`. The error's sign matters for a gradient,
+    since a bound may hold the variable against the opposite one.
     """
 
     def __init__(
-        self,
-        factors: dict[str, Matrix],
-        index: int,
-        sign: float,
-        constant: float,
-        tol: float,
-        least_error: float,
+        self, factors: dict[str, Matrix], index: int, constant: float, error: float, allowed: float
     ) -> None:
         self._rows = {name: _row_of(matrix, index) for name, matrix in factors.items()}
-        self._sign = 1 if sign > 0 else -1
         self._constant = float(constant)
-        self._tol = tol
-        self._least_error = least_error
+        self._sign = 1 if error > 0 else -1
+        self._least_error = max(float(allowed), FALLEN_SHARE * abs(float(error)))
+        self._calls = 0
 
-    def is_off(self, point: Iterate) -> bool:
+    def is_still_off(self, point: Iterate) -> bool:
+        self._calls += 1
         # A row is usually short, and then Python's own arithmetic is faster than NumPy's.
-        terms = [self._constant]
+        error = self._constant
         for name, (columns, coefficients) in self._rows.items():
-            terms += (coefficients * getattr(point, name)[columns]).tolist()
-        allowed = max(self._least_error, self._tol * sum(map(abs, terms)))
-        return self._sign * sum(terms) > allowed
+            error += sum((coefficients * getattr(point, name)[columns]).tolist())
+        return self._calls < MOST_CALLS and self._sign * error > self._least_error
 
 
 def _row_of(matrix: Matrix, index: int) -> tuple[Any, Any]:

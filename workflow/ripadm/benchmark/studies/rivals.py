@@ -43,6 +43,8 @@ def osqp(form: QuadraticForm, seconds: float) -> tuple[Array, Array]:
         time_limit=seconds,
     )
     result = solver.solve(raise_error=False)
+    if result.info.status == "interrupted":  # OSQP catches Ctrl-C itself
+        raise KeyboardInterrupt
     return np.array(result.x, dtype=float), np.array(result.y, dtype=float)
 
 

@@ -1,0 +1,113 @@
+"""The *lengths* of a point of problem (P): what an error in each entry is compared with.
+
+An entry's own size will not do. Adding 10,000 to a signal moves its denoised version by as much,
+and makes no error more tolerable. So the length of an entry is how far the constraints hold it from
+where f, or g, alone would put it. In min ½‖x − s‖² + ‖Dx‖₁ these are |x − s| for x, and |z| for z =
+Dx. Lengths change with the units as the entries do, and stay the same when the problem is shifted.
+
+Three things complete them:
+
+- An entry that lies where its own term wants it, as z = 0 does in a 1-norm, takes a length from the
+  rows that it is in.
+- No length is more than the largest entry. Otherwise a tiny curvature would excuse any error.
+- No length is so small that rounding alone would exceed the tolerance. An entry on which nothing
+  pulls has only this length, and so must be right to about 13 digits.
+"""
+
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from ripadm.iterate import Iterate
+from ripadm.linalg import matrices
+from ripadm.linalg.arrays import Array
+from ripadm.quadratic.kkt import NOISE
+
+if TYPE_CHECKING:
+    from ripadm.problems.separable import Separable
+
+
+class Lengths(NamedTuple):
+    x: Array
+    z: Array
+
+
+class Ruler:
+    """Finds the lengths of points of one problem, and the sizes of its equations."""
+
+    def __init__(self, problem: "Separable", tol: float) -> None:
+        assert problem.A is not None
+        self._problem = problem
+        self.least_share = NOISE / tol  # of an entry's size, for its length
+        abs_A = abs(problem.A)
+        abs_B = abs(problem.B)
+        self.abs_Ax = matrices.product_with(abs_A)
+        self.abs_Bz = matrices.product_with(abs_B)
+        self.abs_ATy = matrices.product_with(abs_A.T)
+        self.abs_BTy = matrices.product_with(abs_B.T)
+
+        self.abs_Mx = np.zeros_like
+        self._curvatures = np.zeros(len(problem.q))
+        if not isinstance(problem.M, float):
+            self.abs_Mx = matrices.product_with(abs(problem.M))
+            self._curvatures = problem.M.diagonal()
+
+        x_pattern = matrices.mapped(np.sign, abs_A)
+        z_pattern = matrices.mapped(np.sign, abs_B)
+        self._sum_over_rows_of_x = matrices.product_with(x_pattern.T)
+        self._sum_over_rows_of_z = matrices.product_with(z_pattern.T)
+        self._entries_in_rows = np.maximum(np.ravel(x_pattern.sum(1) + z_pattern.sum(1)), 1)
+
+    def row_sizes(self, x_sizes: Array, z_sizes: Array) -> Array:
+        """Return the size of each row of Ax + Bz at entries of these sizes, if nothing cancels."""
+        return self.abs_Ax(x_sizes) + self.abs_Bz(z_sizes)
+
+    def lengths(self, point: Iterate, held_from_g: Array) -> Lengths:
+        """`held_from_g` is how far each entry of z lies from where g alone would put it."""
+        x, z, y, _ = point
+        own_x = _within_the_largest(self._held_from_f(x), x)
+        own_z = _within_the_largest(held_from_g, z)
+
+        # At the prices y, each entry of a row has an equal part in that row's worth. Its length
+        # from the rows is the move that costs as much as all of its parts.
+        prices = np.abs(y)
+        parts = prices * self.row_sizes(own_x, own_z) / self._entries_in_rows
+        from_rows_x = _quotient(self._sum_over_rows_of_x(parts), self.abs_ATy(prices))
+        from_rows_z = _quotient(self._sum_over_rows_of_z(parts), self.abs_BTy(prices))
+        for_rounding = self._for_rounding(x, z)
+        return Lengths(
+            x=np.max([own_x, _within_the_largest(from_rows_x, x), for_rounding.x], axis=0),
+            z=np.max([own_z, _within_the_largest(from_rows_z, z), for_rounding.z], axis=0),
+        )
+
+    def _for_rounding(self, x: Array, z: Array) -> Lengths:
+        """An entry has its own rounding, and that of the largest terms in its rows."""
+        inverse_sizes = _quotient(
+            np.ones(len(self._entries_in_rows)), self.row_sizes(np.abs(x), np.abs(z))
+        )
+        lengths = []
+        for values, product in ((x, self.abs_ATy), (z, self.abs_BTy)):
+            from_rows = _quotient(np.full(len(values), self.least_share), product(inverse_sizes))
+            own = self.least_share * np.abs(values)
+            lengths.append(np.maximum(own, _within_the_largest(from_rows, values)))
+        return Lengths(*lengths)
+
+    def _held_from_f(self, x: Array) -> Array:
+        """Return the distance to f's minimum along each axis, or 0 where it has none."""
+        problem = self._problem
+        gradient = problem.Mx(x) + problem.q
+        room = np.where(gradient > 0, x - problem.lower, problem.upper - x)
+        to_a_bound = np.where((gradient != 0) & np.isfinite(room), room, 0.0)
+        is_curved = self._curvatures > 0
+        return np.where(is_curved, _quotient(np.abs(gradient), self._curvatures), to_a_bound)
+
+
+def _within_the_largest(lengths: Array, values: Array) -> Array:
+    return np.minimum(lengths, np.abs(values).max())
+
+
+def _quotient(numerators: Array, denominators: Array) -> Array:
+    """Divide, with 0 where the denominator is 0."""
+    return np.divide(
+        numerators, denominators, out=np.zeros(len(numerators)), where=denominators > 0
+    )
