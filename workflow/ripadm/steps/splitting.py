@@ -17,7 +17,7 @@ from ripadm.steps.signatures import Solver
 from ripadm.steps.x_step import DistanceProx
 
 MOST_ROUNDS = 100_000
-TOLERANCE = 1e-12  # on the relative gap between the two answers
+TOLERANCE = 2e-15  # on the relative gap between the two answers, so that only rounding is left
 # With exact steps the gap never grows. If it stops shrinking below this, the solver for G has
 # reached the limit of its accuracy.
 STALLED_TOLERANCE = 1e-6
@@ -41,21 +41,22 @@ class Splitting:
         """Return the minimiser. It comes from the distance's step, so it lies in the box."""
         self.prox.centre(anchor)
         centre = anchor if self.centre is None else self.centre
-        last_gap = np.inf
-        is_stuck = False  # whether the gap has ever failed to shrink for another cause than a drift
+        last_move = np.full(len(c), np.inf)
         for _ in range(MOST_ROUNDS):
             in_box, move = self._round(c, centre)
             gap = norm(move)
             size = norm(centre + move) + norm(c) / self.coupling
-            has_stalled = is_stuck and last_gap <= gap <= STALLED_TOLERANCE * size
+            drift = np.where(np.abs(move - last_move) <= DRIFT_SHARE * np.abs(move), move, 0.0)
+            is_drifting = norm(drift) > max(gap / 2, TOLERANCE * size)
+            has_stalled = norm(last_move) <= gap <= STALLED_TOLERANCE * size and not is_drifting
             if gap <= TOLERANCE * size or has_stalled:
                 self.centre = centre + move
                 return in_box
-            is_slow = gap > (1 - DRIFT_SHARE) * last_gap
-            stride = self._stride(c, centre, move) if is_slow else 1
-            is_stuck = is_stuck or (is_slow and stride == 1)
-            centre = centre + stride * move
-            last_gap = gap
+            centre = centre + move
+            last_move = move
+            if is_drifting:
+                centre = centre + self._stride(c, centre, drift) * drift
+                last_move = np.full(len(c), np.inf)
         raise SubproblemError("the z-step on the box did not converge")
 
     def _round(self, c: Array, centre: Array) -> tuple[Array, Array]:
@@ -65,16 +66,17 @@ class Splitting:
         reflected = 2 * in_box - centre
         return in_box, self.solver(c - self.coupling * reflected) - in_box
 
-    def _stride(self, c: Array, centre: Array, move: Array) -> int:
-        """Count the rounds that would all make this same move, to within a factor of two.
+    def _stride(self, c: Array, centre: Array, drift: Array) -> int:
+        """Count the rounds for which these entries would go on drifting, to within a factor of two.
 
         If z is held just beside a kink of g, the two answers differ by that tiny distance, and the
         centre may need a million rounds to cross the kink's whole range of slopes.
         """
-        stride = 1
+        stride = 0
         while stride < 1 / TOLERANCE:
-            _, later_move = self._round(c, centre + 2 * stride * move)
-            if not norm(later_move - move) <= DRIFT_SHARE * norm(move):
+            longer = 2 * stride + 1
+            _, later_move = self._round(c, centre + longer * drift)
+            if not norm(np.where(drift != 0, later_move - drift, 0.0)) <= norm(drift) / 2:
                 break
-            stride *= 2
+            stride = longer
         return stride
