@@ -221,8 +221,8 @@ def trials(seed: int) -> Iterator[Trial]:
     given = with_a_huge_entry(plain) if is_mixed else plain
     disguise = Disguise.drawn(rng, given)
     description = (
-        f"{name}, {shape}, x in {plain.x_box}, z in {plain.z_box}, shifts {disguise.x_shift.min():.0e} "
-        f"and {disguise.z_shift.min():.0e}, unit {disguise.z_unit:.0e}, mixed {is_mixed}"
+        f"{name}, {shape}, x in {plain.x_box}, z in {plain.z_box}, mixed {is_mixed}, shifts "
+        f"{disguise.x_shift.min():.0e} and {disguise.z_shift.min():.0e}, unit {disguise.z_unit:.0e}"
     )
 
     for form in POINT_ERROR:

@@ -124,6 +124,11 @@ SHIPPED = {
         lambda z: (cp.sum_squares(MATRIX @ z - S) / 2, []),
     ),
     "L21": (pp.L21(2), lambda z: (cp.sum(cp.norm(square(z), axis=0)), [])),
+    "L21_plus_L1": (pp.L21_plus_L1(), lambda z: (0.8 * cp.norm1(z) + 0.2 * cp.norm(z), [])),
+    "L2Convolve": (
+        pp.L2Convolve(np.array([1, 0.5]), b=S, nfft=4),
+        lambda z: (cp.sum_squares(z + 0.5 * z[[3, 0, 1, 2]] - S) / 2, []),
+    ),
     "Nuclear": (pp.Nuclear((2, 2)), lambda z: (cp.normNuc(square(z)), [])),
     "NuclearBall": (
         pp.NuclearBall((2, 2), 1, xtol=1e-14),

@@ -401,8 +401,8 @@ class _Run:
             suggestions.append(advice.option("method", "auto"))
         elif isinstance(self.problem, Separable) and self.problem.has_an_operator:
             suggestions.append(
-                "units for z in which its entries are of like size, since a prox cannot be rescaled "
-                "entry by entry. If the prox iterates, have it work more accurately"
+                "units for z in which its entries are of like size, since a prox cannot be "
+                "rescaled entry by entry. If the prox iterates, have it work more accurately"
             )
         if not suggestions:
             return ""

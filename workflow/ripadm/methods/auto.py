@@ -196,7 +196,7 @@ class _Route:
         lagrangian.work_limit = math.inf
 
     def _solution_around(self, scaled: QuadraticForm, origin: Array) -> Iterator[Iterate]:
-        """Solve for the difference from the origin, which keeps the digits that a baseline hides."""
+        """Solve for the difference from the origin, to keep the digits that a baseline hides."""
         form = scaled.around(origin)
         difference = L1QuadraticProgram(form, slack=False)
         rule = difference.kkt_rule(RECENTRED_TOLERANCE)

@@ -1,4 +1,4 @@
-"""What `auto` does if g is a proximal operator: RIPADM with an adapted penalty, on a tidier problem.
+"""What `auto` does with a proximal operator: RIPADM with an adapted penalty, on a tidier problem.
 
 An operator's prox has one step length for all of z, and knows no box. So z keeps its units, and
 

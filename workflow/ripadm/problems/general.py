@@ -213,7 +213,7 @@ class SeparableProblem(Separable):
     def conic_prox(
         self, weights: Array, c: Array, z: Array, tolerance: float, **scales: Any
     ) -> "Solution":
-        """Minimise g(u) + <c, u − z> + ½Σ weightsⱼ(uⱼ − zⱼ)² over the box, by `ConicForm.minimise`."""
+        """Minimise g(u) + <c, u − z> + ½Σ weightsⱼ(uⱼ − zⱼ)² over the box of z, by Clarabel."""
         from ripadm.steps.conic_form import quadratic_on_a_box
 
         added = quadratic_on_a_box(

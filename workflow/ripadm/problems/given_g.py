@@ -156,7 +156,8 @@ class Operator(GivenG):
     def prox(self, curvature: float, c: Array) -> Array:
         """Find argmin g(z) + <c, z> + ½·curvature·‖z‖²."""
         tau = 1 / curvature
-        z = np.array(self._operator.prox(-tau * c, tau), dtype=float)  # it may reuse its array
+        found = np.real_if_close(self._operator.prox(-tau * c, tau))  # complex if it uses an FFT
+        z = np.array(found, dtype=float)  # it may reuse its array
         if z.shape != c.shape:
             raise InputError(
                 f"the result of g.prox has shape {z.shape} but needs {c.shape}, one entry per "

@@ -47,7 +47,7 @@ class Evaluator:
         return float(np.squeeze(self._on_the_edge(self._expression)))
 
     def has_within(self, z: Array, move: Array) -> bool:
-        """Whether each violation of the domain at z is one that the move, or its opposite, doubles."""
+        """Whether the move, or its opposite, at least doubles each violation of the domain."""
         here = self._violations(z)
         if not here.any():
             return True
@@ -55,7 +55,7 @@ class Evaluator:
         return bool(np.all(2 * here <= worst))
 
     def _violations(self, z: Array) -> Array:
-        """Include the variable's own attributes, such as nonneg, which cvxpy meets by projecting."""
+        """Include the variable's attributes, such as nonneg, which cvxpy meets by projecting."""
         self._variable.project_and_assign(z)
         found = [np.abs(self._variable.value - z)]
         found += [np.ravel(constraint.violation()) for constraint in self.domain]
@@ -94,7 +94,7 @@ def _parts(expression: Any) -> Iterator[Any]:
 
 
 def _domain(part: Any) -> Iterator[Any]:
-    """Yield the constraints under which a part is finite. cvxpy's `domain` fails on an indicator."""
+    """Yield the constraints that keep a part finite. cvxpy's `domain` fails on an indicator."""
     if _is_an_indicator(part):
         yield from part.args
     elif any(map(_is_an_indicator, _parts(part))):

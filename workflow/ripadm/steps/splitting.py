@@ -60,7 +60,7 @@ class Splitting:
         raise SubproblemError("the z-step on the box did not converge")
 
     def _round(self, c: Array, centre: Array) -> tuple[Array, Array]:
-        """Minimise each term with ½·coupling·‖z − a point‖² added. Return z, and the centre's move."""
+        """Minimise each term plus ½·coupling·‖z − a point‖². Return z and the centre's move."""
         clock.check_deadline()
         in_box = self.prox(self.coupling, -self.coupling * centre)
         reflected = 2 * in_box - centre

@@ -70,7 +70,7 @@ class RuleByValues(ABC):
             return None
 
     def _light_weight(self, z: Array, y: Array) -> float:
-        """Return the weight at which the price, or g's own slope, would move z by its whole norm."""
+        """Return the weight at which the price, or g's slope, would move z by its whole norm."""
         g = self._problem.g
         distance = norm(z) or 1.0
         slope = abs(g(z + distance * self._direction) - g(z)) / distance
@@ -86,7 +86,7 @@ class RuleByValues(ABC):
         return self._ruler.lengths(point, self._held_from_g(point.z, point.y))
 
     def _is_nearly_feasible(self, point: Iterate) -> bool:
-        """Test the rows at the longest lengths that z could have. This spares most iterates the rest."""
+        """Test the rows at the longest lengths that z could have, which is quick."""
         longest = self._ruler.lengths(point, held_from_g=np.full(len(point.z), np.inf))
         return any(self._rows_hold(x, z, longest) for x, z, _, _ in self._proposals(point))
 
@@ -164,7 +164,7 @@ class RuleByValues(ABC):
         return np.where(is_stationary | is_blocked, 0.0, gradient), room
 
     def _is_far_out_and_unbounded(self, point: Iterate) -> bool:
-        """Whether the problem is unbounded, and x so large that its gradient passes for rounding."""
+        """Whether the problem is unbounded, and a huge x makes its gradient look like rounding."""
         x, z, y, _ = point
         pushes, _ = self._pushes(x, y, Lengths(np.zeros(len(x)), np.zeros(len(z))))
         is_suspect = (np.abs(pushes) > self._tol * np.abs(self._problem.q)).any()

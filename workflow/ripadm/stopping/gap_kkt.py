@@ -59,7 +59,7 @@ class ConicRule(RuleByValues):
         return probing.reach_of_the_value(self._g, z, self._constant)
 
     def _allowed_row_errors(self, lengths: Lengths) -> Array:
-        """An interior point leaves a vanishing row's terms tiny, but not 0, so it gets a little more.
+        """Allow a little more, since an interior point leaves a vanishing row's terms tiny.
 
         The gap and the repair then show whether its error matters.
         """

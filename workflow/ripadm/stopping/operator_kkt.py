@@ -46,7 +46,7 @@ class OperatorRule(RuleByValues):
         return None if self._watched else self._solution_near(point, lengths)
 
     def _worst_equation(self, point: Iterate, lengths: Lengths) -> WatchedEquation | None:
-        """Find the equation that is furthest off, if any is so far that no proposal could mend it."""
+        """Find the equation that is furthest off, if no proposal could mend it."""
         problem = self._problem
         x, z, y, _ = point
         # Rounding an entry to 0 or to a bound can mend an equation whose terms all vanish.

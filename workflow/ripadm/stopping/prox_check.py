@@ -91,6 +91,6 @@ def _require_an_infinite_value_outside(g: Operator, v: Array, steps: list[_Step]
         if is_far and math.isfinite(cost) and cost - value > norm(step.slope) * step.length / 4:
             raise InputError(
                 "g.prox moves a point into a set, but g is finite outside that set. It must be ∞ "
-                "there. PyProximal's VStack and Sum add an indicator's True and False as 1 and 0, so "
-                "give them indicators that return 0 and ∞."
+                "there. PyProximal's VStack and Sum add an indicator's True and False as 1 and 0, "
+                "so give them indicators that return 0 and ∞."
             )
