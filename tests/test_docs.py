@@ -13,6 +13,7 @@ The copy has a small config, and uses the environment that is running the tests.
 import math
 import os
 import re
+import shlex
 import shutil
 import sys
 from dataclasses import dataclass
@@ -22,7 +23,8 @@ from pathlib import Path
 
 import pytest
 
-from support import ROOT, config, copy_checkout, experiment, run, write_config
+import warm_snakemake
+from support import ROOT, checked, config, copy_checkout, experiment, run, write_config
 
 BIN = Path(sys.executable).parent
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -46,6 +48,10 @@ SHORTENED = {
     "make original": "ARGS=--dry-run",
     "snakemake --cores 2 --configfile examples/five_problems.yaml": "--dry-run",
     "snakemake --profile": "--dry-run",
+    # The tutorial and python.md build the figures and the page of a user's config.
+    "snakemake --cores 2 --configfile mine.yaml": "--until summaries table",
+    "ripadm run --configfile mine.yaml": "--until summaries table",
+    "ripadm run --cores 2 table_4_1 --config repeats=1": "--dry-run",
 }
 CHANGE_OF_FOLDER = re.compile(r"cd ([\w./-]+)\s*")
 END_OF_BLOCK = "-- end of a block --"  # a script prints this, so that its output can be split
@@ -234,7 +240,11 @@ class Reader:
         printed = ""
         for line in block.code.splitlines():
             command = shortened(line)
-            printed += run(["bash", "-ec", command], self.folder, env=self.env)
+            program, *arguments = shlex.split(command)
+            if program == "snakemake":  # which is quicker to start in this way
+                printed += checked(*warm_snakemake.call(arguments, self.folder, self.env, False), 0)
+            else:
+                printed += run(["bash", "-ec", command], self.folder, env=self.env)
             if change := CHANGE_OF_FOLDER.fullmatch(command):
                 self.folder = self.folder / change[1]
         self.compare(block, printed)

@@ -24,7 +24,9 @@ OPTIONS = ("--configfile", "examples/config.yaml", "--config", "repeats=1")
 def built(tmp_path_factory):
     folder = tmp_path_factory.mktemp("examples")
     shutil.copytree(EXAMPLES, folder / "examples")
-    snakemake(folder, "results/runs.csv", "robust", *OPTIONS)  # test_docs.py builds the rest
+    snakemake(
+        folder, "results/runs.csv", "results/tables/robust.md", *OPTIONS
+    )  # test_docs.py builds the rest
     return folder
 
 

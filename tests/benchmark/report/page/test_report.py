@@ -85,7 +85,8 @@ def test_odd_names_stay_plain_text():
     mine = experiment(
         name="mine", title=MARKUP_NAME, problem="twsvm", instances=names, rho=[1, 1.5]
     )
-    build(config(mine, datasets=datasets), page=True)
+    build(config(mine, datasets=datasets), page=True, drawn=False)
+    by_hand.figures(["iterations_by_rho"])  # which has the names in its titles
 
     assert "<b>" not in page()
     for name in names:

@@ -87,10 +87,18 @@ def convergence(results: Results, problem: str) -> Figure:
 
 def iterations_by_rho(results: Results) -> Figure:
     """Show how the iteration counts depend on ρ, with a panel for each instance and task."""
-    found = [results.records[run] for runs in outputs.rho_series(results.plan) for run in runs]
+
+    def all_but_methods_and_rho(experiment: Experiment) -> frozenset[object]:
+        return frozenset((run.instance, run.changed(rho=1.0).settings) for run in experiment.runs)
+
+    # Experiments share panels only if they differ in nothing else, as Tables 4.4 and 4.5 do.
+    summaries = []
+    for alike in grouped(outputs.with_several_rhos(results.plan), all_but_methods_and_rho).values():
+        runs = dict.fromkeys(run for experiment in alike for run in experiment.runs)
+        summaries += summarise(results.records[run] for run in runs)
     cases = []
-    for summary in summarise({record.run: record for record in found}.values()):
-        for instance in sorted(summary.by_size(), key=lambda instance: instance.problem):
+    for summary in summaries:
+        for instance in summary.by_size():
             tunings = summary.tunings[instance].items()
             curves = {methods.label(name): one.through_the_best("rho") for name, one in tunings}
             cases.append((summary.task, curves))
@@ -134,7 +142,7 @@ def time_by_size(results: Results) -> Figure:
         if not panel.lines:
             plotting.say_empty(panel, "No run converged.")
         log = "xy" if kind.instances_form_a_series else "y"
-        title = f"{kind.title}\n{part.name}"
+        title = f"{kind.title}\n{part.experiment}"
         plotting.label(panel, kind.size_name, "CPU time (s)", log=log, title=title)
         drawn.append(part)
         others += rest
@@ -179,7 +187,11 @@ def profiles(results: Results) -> Figure:
         named.append((labels.some_of(sorted(part.experiment for part in pool)), summary))
     drawn = [part for pool in pools for part in pool]
     others = [part for part in parts if not any(part is one for one in drawn)]
-    return of_sweep.profiles(named, notes=(_left_out(others, drawn),))
+    notes = [_left_out(others, drawn)]
+    kinds = [instance.kind for part in drawn for instance in part.summary.tunings]
+    if not all(kind.has_the_thesis_data for kind in kinds):
+        notes.append("AGPM and PDIPM are our versions, on other data than the thesis's.")
+    return of_sweep.profiles(named, notes)
 
 
 def iterations_vs_printed(results: Results) -> Figure:
@@ -240,11 +252,13 @@ def _parts(results: Results, experiments: Iterable[Experiment]) -> list[_Part]:
 
 def _settings_notes(parts: list[_Part]) -> list[str]:
     """Give the settings once for all the experiments that have the same."""
-    by_note = grouped(parts, lambda part: of_sweep.settings_note(part.summary))
+
+    def note(part: _Part) -> str:
+        return f"{labels.task_name(part.summary.task)}. {of_sweep.settings_note(part.summary)}"
+
     return [
-        f"{labels.some_of([part.experiment for part in own])}: {note}"
-        for note, own in by_note.items()
-        if note
+        f"{labels.some_of([part.experiment for part in own])}: the {text}"
+        for text, own in grouped(parts, note).items()
     ]
 
 

@@ -5,7 +5,7 @@ setting, and the figure of a setting varies that one while the others stay at th
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -58,7 +58,7 @@ def draw(kind: str, found: list[Record]) -> Figure:
     return _against_a_setting(summaries, kind)
 
 
-def profiles(named: list[tuple[str, Summary]], notes: tuple[str, ...] = ()) -> Figure:
+def profiles(named: list[tuple[str, Summary]], notes: Iterable[str] = ()) -> Figure:
     """Draw a row of performance profiles for each summary, with a column for each measure."""
     columns = len(MEASURES)
     figure, panels = plotting.panels(columns * len(named), columns, 2.0, plotting.PAPER_WIDTH)

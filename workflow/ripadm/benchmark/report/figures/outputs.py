@@ -7,8 +7,7 @@ from pathlib import Path
 
 from ripadm.benchmark import reference
 from ripadm.benchmark.experiments.plan import Experiment, Plan
-from ripadm.benchmark.experiments.spec import Run, slug, varying_settings
-from ripadm.benchmark.grouping import grouped
+from ripadm.benchmark.experiments.spec import slug, varying_settings
 from ripadm.benchmark.results.summaries import sweeps
 from ripadm.inputs import files
 
@@ -19,7 +18,7 @@ NARROW_FIGURES = ("idea", "energy", "iterations_vs_printed", "control")
 def figures(plan: Plan) -> list[str]:
     """Return the names of the figures that `of_runs.py` draws, in their order on the page."""
     names = ["idea", "energy", *convergence_figures(plan)]
-    if rho_series(plan):
+    if with_several_rhos(plan):
         names.append("iterations_by_rho")
     names += ["time_by_size", "profiles"]
     if reference.counterparts(plan):
@@ -46,12 +45,8 @@ def convergence_figures(plan: Plan) -> dict[str, str]:
     return {f"convergence_{slug(problem)}": problem for problem in problems}
 
 
-def rho_series(plan: Plan) -> list[list[Run]]:
-    """Return the groups of two or more runs of an experiment that differ in ρ alone."""
-    series: list[list[Run]] = []
-    for experiment in plan.experiments.values():
-        series += grouped(experiment.runs, lambda run: run.changed(rho=1.0)).values()
-    return [runs for runs in series if len(runs) > 1]
+def with_several_rhos(plan: Plan) -> list[Experiment]:
+    return [one for one in plan.experiments.values() if "rho" in varying_settings(one.grid[0])]
 
 
 def of_sweep(experiment: Experiment) -> list[str]:
