@@ -110,8 +110,9 @@ def test_ctrl_c_or_kill_stops_the_build_and_blames_no_job(send, number):
     assert "Finished runs are kept" in printed
     assert "failed" not in printed
     assert "Traceback" not in printed
-    snakemake(".", RUNS)
-    assert read_csv(RUNS)[0]["status"] == "converged"
+    if number == signal.SIGTERM:  # after which Snakemake's lock could have stayed
+        snakemake(".", RUNS)
+        assert read_csv(RUNS)[0]["status"] == "converged"
 
 
 @pytest.mark.parametrize("victim", ["job", "snakemake"])

@@ -116,7 +116,8 @@ def test_the_table_marks_the_winner_an_edge_and_an_infeasible_stop():
     assert "|  | Clarabel | λ=1 | 2/2 | 1 (1–1) | **0.250 (0.250–0.250)** |" in text
     assert "Of all 20 runs, 6 reached the limit of 100,000 iterations." in text
     assert "fewest failures and then the lowest median of iterations" in text
-    assert "best setting: ADM and PMM. 14 of the 20 runs met" in sweep_finding(*summarise(found))
+    finding = sweep_finding(*summarise(found))
+    assert "best setting: ADM and PMM. A wider grid may help PMM. 14 of the 20 runs met" in finding
 
 
 @pytest.mark.parametrize("seed", range(5))

@@ -133,7 +133,7 @@ def test_a_method_that_ran_on_fewer_instances_gets_a_profile_too():
     found = [made_up_seeds(method, [9], size)[0] for size in sizes for method in three["methods"]]
     figure = of_runs.profiles(results_of(two, three, found=found))
     assert [len(lines(panel)) for panel in figure.axes] == [3, 3, 2, 2]
-    assert "3 instances" in figure.axes[2].get_title()
+    assert "3 instances" in figure.axes[2].get_title("left")
 
 
 def test_a_winner_that_stopped_at_an_infeasible_point_is_marked():

@@ -93,6 +93,13 @@ def sweep_finding(summary: summaries.Summary) -> str:
             wins += f" of {len(summary.tunings)} instances"
         tuned = ", with each method at its best setting" if summary.tuned_settings else ""
         sentences.append(f"Fewest iterations by the median{tuned}: {wins}.")
+    at_an_edge = {
+        methods.label(tuning.best.method)
+        for tuning in summary.all_tunings
+        if any(map(tuning.is_at_an_edge, summary.tuned_settings))
+    }
+    if at_an_edge:
+        sentences.append(f"A wider grid may help {', '.join(sorted(at_an_edge))}.")
     converged = sum(record.converged for record in summary.records)
     task = f"{stopping.find(summary.task.stop).label} at {summary.task.tol:g}"
     sentences.append(f"{converged} of the {len(summary.records)} runs met the {task}.")

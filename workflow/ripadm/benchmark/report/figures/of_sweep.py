@@ -66,15 +66,19 @@ def profiles(named: list[tuple[str, Summary]], notes: Iterable[str] = ()) -> Fig
     own_notes = []
     for name, summary in named:
         best = summary.best_records
-        count = len({record.run.instance for record in best})
-        title = f"{labels.counted(count, 'instance')}, {labels.task_name(summary.task)}"
+        seeds = max(len(tuning.best.records) for tuning in summary.all_tunings)
+        extent = labels.counted(len(summary.tunings), "instance")
+        if seeds > 1:
+            extent += f" with {seeds} seeds"
+        title = ", ".join([extent, labels.task_name(summary.task)])
         for measure in MEASURES:
             panel = next(unused_panels)
             _draw_profiles(panel, best, measure)
             cost = "Iterations" if measure == "iterations" else "CPU time"
             x_title = f"{cost}, as a multiple of the least"
-            heading = f"{name}\n{title}".strip()
-            plotting.label(panel, x_title, "Share of instances", log="x", title=heading)
+            plotting.label(panel, x_title, "Share of runs", log="x")
+            if measure == MEASURES[0]:  # one title, which may reach over the whole row
+                panel.set_title(f"{name}\n{title}".strip(), loc="left")
         own_notes.append(settings_note(summary, name, names_its_task=len(named) > 1 and not name))
 
     shown = [record for _, summary in named for record in summary.best_records]
@@ -102,7 +106,8 @@ def settings_note(summary: Summary, name: str = "", names_its_task: bool = False
     sentences = []
     if summary.tuned_settings:
         sentences.append(
-            f"Each method has its best setting on each instance: {labels.best_settings(summary)}."
+            "Each method has its best setting for each instance, the same for all seeds: "
+            f"{labels.best_settings(summary)}."
         )
     if fixed := labels.settings_among(summary.records, but=summary.tuned_settings):
         sentences.append(f"All runs have {labels.in_words(fixed)}.")
@@ -136,7 +141,7 @@ def _convergence(summaries: list[Summary]) -> Figure:
     if settings:
         notes += ["Each method has its best setting.", *settings]
     if any(len(one.records) > 1 for case in cases for one in case.best):
-        notes.append("Only the lowest seed is shown.")
+        notes.append("The other seeds are left out.")
     notes.append("A marker shows where a run stopped.")
     if failed := sorted({labels.method_name(record) for record in shown if not record.converged}):
         notes.append(f"Not every run of {labels.in_words(failed)} converged.")

@@ -27,6 +27,7 @@ FAILURE_MARKS = (
 
 _LARGEST_ERROR = 1e100  # keeps the axis finite when a run diverges
 _LOGARITHMIC_SETTINGS = ("penalty", "tol")
+_MOST_TICKS = 5  # up to so many values of such a setting each get one
 _FAILURE_ROW_HEIGHT = 0.06  # as a share of the panel's
 
 
@@ -109,6 +110,8 @@ def medians(panel: Axes, curves: dict[str, list[OverSeeds]], setting: str, measu
     log = "xy" if is_numeric and setting in _LOGARITHMIC_SETTINGS else "y"
     panel.update_datalim([(place, 1.0) for place in places.values()], updatey=False)
     plotting.label(panel, labels.SETTING_TITLES[setting], labels.MEASURE_TITLES[measure], log=log)
+    if is_numeric and log == "xy" and len(places) <= _MOST_TICKS:
+        panel.set_xticks(list(places), list(map(labels.number, places)))
     _mark_failures(panel, list(curves.values()), setting, places)
 
 

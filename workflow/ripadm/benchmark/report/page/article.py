@@ -76,7 +76,8 @@ def _further_figures(results: Results) -> list[str]:
     """List those of the figures of all experiments that add something to the sweeps' own."""
     names = [name for name in outputs.figures(results.plan) if name not in outputs.NARROW_FIGURES]
     if summaries.sweeps(results.plan).keys() == results.plan.experiments.keys():
-        return ["time_by_size"]
+        sizes = {run.instance.without_seed for run in results.plan.runs}
+        return ["time_by_size"] if len(sizes) > 1 else []
     return names
 
 

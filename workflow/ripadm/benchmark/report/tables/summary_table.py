@@ -90,7 +90,7 @@ def _table(title: str, summary: Summary) -> Table:
             ]
             rows.append(row)
 
-    names = ["Instance", "Method", *(["Best"] if summary.tuned_settings else [])]
+    names = ["Instance", "Method", *(["Setting"] if summary.tuned_settings else [])]
     headings = [*names, "Solved", "Iterations", f"Time ({unit})"]
     notes = list(_notes(summary, rows))
     return Table.of(_caption(title, summary), headings, rows, labels=len(names), notes=notes)
@@ -106,9 +106,7 @@ def _setting(tuning: Tuning, tuned: list[str]) -> Cell:
 def iterations(one: OverSeeds) -> str:
     """Return the median with its quartiles, such as "199 (152–259)"."""
     counts = one.quartiles("iterations")
-    median = "∞" if counts.median == math.inf else spell(counts.median)
-    q1, q3 = ("∞" if count == math.inf else f"{count:.0f}" for count in (counts.q1, counts.q3))
-    return _with_quartiles(one, q1, median, q3)
+    return _with_quartiles(one, *("∞" if count == math.inf else f"{count:.0f}" for count in counts))
 
 
 def times(one: OverSeeds, per_second: float) -> str:

@@ -36,7 +36,7 @@ MARKS = {
         f"{INFEASIBLE_STOP:g}."
     ),
     cells.UNFINISHED: "The run was stopped at its limit, so its cost is a lower bound.",
-    cells.UNCERTAIN: "The timings leave it open how this run compares with the first.",
+    cells.UNCERTAIN: "This run and the first were not timed side by side, or too noisily to rank.",
 }
 _MARK_NOTES = {mark: f"{mark} {meaning}" for mark, meaning in MARKS.items()}
 # What explains the cells themselves comes before anything about the runs.
