@@ -8,12 +8,14 @@ from types import SimpleNamespace
 
 import cvxpy as cp
 import numpy as np
+import pyproximal
 import pytest
 from scipy import sparse
 
 from ripadm import AgentProblem, ConstrainedLasso, ConvexProgram, Iterate, SeparableProblem, TwinSvm
 from ripadm.stopping import thesis
 from ripadm.stopping.gap_kkt import ConicRule
+from ripadm.stopping.lengths import Lengths
 
 TOL = 1e-6
 
@@ -118,6 +120,78 @@ def test_a_tiny_move_of_z_counts_by_how_far_it_lowers_the_value():
     assert not accepts(problem, [1, 0], [1, 0], [1, PRICE])
 
 
+def passes_at(lengths, problem, x, z, y):
+    """Test the point as it is, with these lengths for both x and z."""
+    point = point_of(x, z, y)
+    given = Lengths(*(np.resize(np.array(lengths, float), len(part)) for part in point[:2]))
+    with np.errstate(all="ignore"):
+        return problem.kkt_rule(TOL)._passes(point, given)
+
+
+def test_an_operators_row_must_hold_though_it_has_no_price():
+    problem = coupled(Parabolas([1, 1], [0, 1]), q=[-1, 0])
+    assert passes_at([1, 1], problem, [1, 1 + TOL], [1, 1], [1, 0])
+    assert not passes_at([1, 1], problem, [1, 1 + 3 * TOL], [1, 1], [1, 0])
+
+
+def test_an_operators_step_must_be_short_beside_each_entrys_length():
+    y = np.array([1, 1 + TOL / 2])  # which moves the second entry by TOL/4
+    problem = coupled(Parabolas([1, 1], [0, 0]), q=-y)
+    assert passes_at([1, 1], problem, [1, 1], [1, 1], y)
+    assert not passes_at([1, 1e-3], problem, [1, 1], [1, 1], y)
+
+
+def test_a_small_price_must_be_right_beside_a_large_one():
+    """The large one makes the step so heavy that an error of 1e-3 hardly moves z."""
+    z = np.full(2, 1e5)
+    for error, passes in ((0, True), (1e-3, False)):
+        y = np.array([1e4, 1 + error])
+        assert passes_at([1, 1], coupled(Parabolas([1, 1], z - [1e4, 1]), q=-y), z, z, y) == passes
+
+
+@pytest.mark.parametrize(("upper", "y", "passes"), [(1, 2, True), (1, 0.5, False), (0.5, 1, False)])
+def test_z_must_be_in_its_box_and_a_bound_can_only_push_it_inwards(upper, y, passes):
+    assert accepts(coupled(Parabolas([1], [0]), q=[-y], z_upper=upper), 1, 1, y) == passes
+
+
+def test_rows_that_nearly_hold_must_be_cheap_to_repair():
+    """The first two rows are nearly parallel, so to mend errors of 1e-6 takes a move of 0.02."""
+    A = np.array([[1, 1], [1, 1 + 1e-4], [0, 0]])
+    for error, passes in ((0, True), (TOL, False)):
+        b = A @ [1, 1] + [error, -error, 1]
+        g = Parabolas([1], [1])
+        problem = SeparableProblem(A, [[0], [0], [1]], b, g, M=np.eye(2), q=[-1, -1])
+        assert passes_at([1], problem, [1, 1], 1, [0, 0, 0]) == passes
+
+
+def test_a_tiny_curvature_excuses_nothing():
+    """f is least at x = 1e9, but the ball lets x go only as far as 1."""
+    problem = coupled(pyproximal.EuclideanBall(0, 1), q=[-1], M=[[1e-9]])
+    assert accepts(problem, 1, 1, 1 - 1e-9)
+    assert not accepts(problem, 0.5, 0.5, 1 - 0.5e-9)
+
+
+def curved_beside_a_price_of(price):
+    """Return a g with the slopes (1, 1, price) at z = (1, 1, 1)."""
+    z = cp.Variable(3)
+    return cp.sum(cp.exp(z[:2] - 1)) + price * (z[2] - 1)
+
+
+def test_an_expressions_vanishing_row_counts_at_its_price():
+    # An error of 3e-8 costs 1.5e-5. The gap may be 6e-6 here, and the repair may cost 2e-5.
+    y = np.array([1, 1, PRICE])
+    problem = coupled(curved_beside_a_price_of(PRICE), q=-y)
+    assert passes_at([1, 1, 1e-9], problem, [1, 1, 1], [1, 1, 1], y)
+    assert not passes_at([1, 1, 1e-9], problem, [1, 1, 1 + 3e-8], [1, 1, 1], y)
+
+
+def test_one_huge_price_does_not_hide_the_gap_of_the_other_entries():
+    for error, passes in ((0, True), (0.1, False)):
+        y = np.array([1 + error, 1, 1e7])
+        problem = coupled(curved_beside_a_price_of(1e7), q=-y)
+        assert passes_at([1, 1, 1], problem, [1, 1, 1], [1, 1, 1], y) == passes
+
+
 def test_a_bound_from_a_step_that_has_failed_proves_nothing():
     problem = coupled(cp.sum(cp.exp(cp.Variable(1) - 1)), q=[-1])
 
@@ -147,7 +221,7 @@ def test_a_huge_x_does_not_pass_where_the_problem_is_unbounded():
             M=[[1, -1], [-1, 1]],
             q=q,
         )
-        return accepts(problem, [1e6 + 1, 1e6], 1, 0)
+        return accepts(problem, [1e13 + 1, 1e13], 1, 0)
 
     assert passes(slope=0)
     assert not passes(slope=-0.01)

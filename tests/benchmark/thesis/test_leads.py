@@ -86,3 +86,10 @@ def test_the_figure_draws_each_ratio_in_its_row_and_only_the_estimates_hollow():
     for lead in lead_table.over_adm(found).values():
         assert {(row, *ratio) for row, ratio in enumerate(lead.ratios)} <= drawn
     assert {is_hollow for _, _, is_hollow in drawn} == {True, False}
+
+
+@pytest.mark.parametrize(
+    ("ours", "agrees"), [(2.29, True), (2.31, False), (1.75, True), (1.73, False)]
+)
+def test_a_ratio_agrees_with_the_printed_one_within_15_percent(ours, agrees):
+    assert leads.Pair("lasso", "10x30", "adm", printed=2.0, ours=ours).agrees == agrees

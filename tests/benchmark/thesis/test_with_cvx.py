@@ -6,11 +6,14 @@ from dataclasses import replace
 import pytest
 
 from ripadm.benchmark import reference
-from ripadm.benchmark.thesis import claims, leads, verdicts
+from ripadm.benchmark.experiments.config import validate
+from ripadm.benchmark.experiments.plan import Plan
+from ripadm.benchmark.results.results import Results
+from ripadm.benchmark.thesis import claims, leads, verdicts, with_cvx
 from ripadm.benchmark.thesis.claims import Claim, Comparison
 from ripadm.benchmark.thesis.set_ups import TimeRatio
 from ripadm.benchmark.thesis.with_cvx import WithCvx
-from support import made_up_step_time, made_up_whole_run
+from support import config, experiment, made_up, made_up_step_time, made_up_whole_run
 
 
 def key(method, rho="1"):
@@ -152,3 +155,11 @@ def test_the_columns_of_claims_csv_keep_wins_ties_and_losses_apart():
 
 def test_a_lead_is_summed_up_in_its_geometric_mean():
     assert leads.Lead([TimeRatio(0.5), TimeRatio(8)]).mean == pytest.approx(2)
+
+
+@pytest.mark.parametrize(("penalty", "count"), [(1, 10), (2, None)])
+def test_a_run_with_other_settings_than_the_thesis_lends_cvx_no_count(penalty, count):
+    plan = Plan(validate(config(experiment(penalty=penalty))))
+    results = Results(plan, map(made_up, plan.runs))
+    results.cvx_runs = [made_up_whole_run(("lasso", "10x30", "ripadm", "1"))]
+    assert with_cvx.of_build(results).iterations(("lasso", "10x30", "adm", "1")) == count
