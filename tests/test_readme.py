@@ -1,123 +1,164 @@
-"""The README's figures, against the recorded files that they rest on.
+"""The findings in the README and the manual, against the recorded files that they rest on.
 
-Each figure is worked out here from the CSV files alone, and must stand in the README as written.
+Each figure is worked out here from the CSV files alone, and must stand in the text as written.
 """
 
-from statistics import median
+from statistics import geometric_mean
 
 import pytest
 
+from ripadm.benchmark.report.page import findings
+from ripadm.benchmark.thesis import leads, recorded
 from support import ROOT, read_csv
 
-README = " ".join((ROOT / "README.md").read_text().split())
-MARGIN = 1.15  # times within this factor are a tie
+SIZES = ["10x30", "30x50", "50x100", "70x200", "100x300"]
+INSTANCES = [(problem, size) for problem in ("lasso", "lasso-cost") for size in SIZES]
+INSTANCES += [("twsvm", name) for name in ("BUPA", "AUS", "WBC", "DIA")]
 
 
-def recorded(name):
+def text_of(path):
+    return " ".join((ROOT / path).read_text().split())
+
+
+def rows_of(name):
     return read_csv(ROOT / "data/recorded" / name)
 
 
-def key(row):
-    return row["problem"], row["instance"], row["method"], float(row["rho"])
+def by_run(rows):
+    """A run that stands in several tables counts once, by the first."""
+    return {
+        (row["problem"], row["instance"], row["method"], float(row["rho"])): row
+        for row in reversed(rows)
+    }
 
 
-@pytest.fixture(scope="module")
-def printed():
-    """The runs of chapter 4 that the thesis finished. A run in several tables counts once."""
-    rows = read_csv(ROOT / "data/thesis_tables.csv")
-    finished = [row for row in rows if row["table"].startswith("4.") and row["iterations"]]
-    return {key(row): row for row in reversed(finished)}
+README = text_of("README.md")
+REPRODUCTION = text_of("docs/reproduction.md")
+CELLS = read_csv(ROOT / "data/thesis_tables.csv")
+PRINTED = by_run([row for row in CELLS if row["table"].startswith("4.") and row["iterations"]])
+WITH_CVX = by_run(rows_of("cvx_runs.csv"))
+SAMPLED = {(row["problem"], row["instance"], row["method"]): row for row in rows_of("cvx_steps.csv")}
 
 
-def gaps_to_the_print(name, printed):
-    rows = [row for row in recorded(name) if row["rho"] and key(row) in printed]
-    assert {row["status"] for row in rows} == {"converged"}
-    return {key(row): int(row["iterations"]) - int(printed[key(row)]["iterations"]) for row in rows}
+def ratios(runs, rival, column="cpu_seconds"):
+    """Return the rival's cost over RIPADM's on each of the 14 instances."""
+    return [
+        float(runs[*one, rival, 1][column]) / float(runs[*one, "ripadm", 1][column])
+        for one in INSTANCES
+    ]
 
 
-def test_the_counts_with_exact_steps(printed):
-    gaps = gaps_to_the_print("runs.csv", printed)
+def seconds_per_iteration(instance, method):
+    return float(SAMPLED[*instance, method]["seconds_per_iteration"])
+
+
+def control_ratio(instance, control):
+    ripadm = WITH_CVX[*instance, "ripadm", 1]
+    if whole := WITH_CVX.get((*instance, control, 1)):
+        return float(whole["cpu_seconds"]) / float(ripadm["cpu_seconds"])
+    counts = int(WITH_CVX[*instance, "adm", 1]["iterations"]) / int(ripadm["iterations"])
+    costs = seconds_per_iteration(instance, control) / seconds_per_iteration(instance, "ripadm")
+    return counts * costs
+
+
+def gaps_to_the_print(runs):
+    return {
+        run: int(row["iterations"]) - int(PRINTED[run]["iterations"])
+        for run, row in runs.items()
+        if run in PRINTED
+    }
+
+
+def test_the_readme_is_short_and_has_the_findings_of_the_report():
+    assert len(README.split()) <= 900
+    for opening, text in findings.in_brief(leads.of_recording(recorded.load())).items():
+        assert f"**{opening}** {text}" in README
+
+
+def test_the_counts_with_exact_steps():
+    gaps = gaps_to_the_print(by_run([row for row in rows_of("runs.csv") if row["rho"]]))
+    identical = sum(gap == 0 for gap in gaps.values())
     within_one = sum(abs(gap) <= 1 for gap in gaps.values())
-    assert f"have {len(gaps)} published runs" in README
-    assert f"{within_one} iteration counts are within one" in README
-    assert f"[the other {len(gaps) - within_one}]" in README
+    assert f"{identical} iteration counts are identical and {within_one} are within one" in README
+    assert f"is identical | {identical} of {len(gaps)} |" in REPRODUCTION
+    assert f"is within one | {within_one} of {len(gaps)} |" in REPRODUCTION
 
 
-def test_the_counts_of_the_whole_runs_with_cvx(printed):
-    with_cvx = gaps_to_the_print("cvx_runs.csv", printed)
-    exact = gaps_to_the_print("runs.csv", printed)
-    same = [run for run, gap in with_cvx.items() if gap == 0]
-    assert f"{len(same)} of the {len(with_cvx)} that we ran stop at exactly the printed" in README
-    assert f"{sum(exact[run] != 0 for run in same)} of which our exact solvers miss" in README
-    for run, gap in with_cvx.items():
+def test_the_counts_with_cvx():
+    assert {row["status"] for row in WITH_CVX.values()} == {"converged"}
+    gaps = gaps_to_the_print(WITH_CVX)
+    unfitted = {run: gap for run, gap in gaps.items() if run[1] != "DIA"}
+    same = sum(gap == 0 for gap in unfitted.values())
+    assert f"{same} of our {len(unfitted)} recorded runs take exactly the printed" in README
+    assert f"We ran {len(gaps)} of the printed runs" in REPRODUCTION
+    assert f"Of the other {len(unfitted)}, {same} take exactly the printed" in REPRODUCTION
+    for run, gap in gaps.items():
         if gap:
-            count = int(printed[run]["iterations"])
-            assert f"{count + gap} iterations against a printed {count}" in README
+            count = int(PRINTED[run]["iterations"])
+            assert f"{count + gap} against a printed {count}" in REPRODUCTION
 
 
-def sampled(method, column):
-    rows = [row for row in recorded("cvx_steps.csv") if row["method"] == method]
-    return {(row["problem"], row["instance"]): float(row[column]) for row in rows}
+def test_the_times_as_printed_and_with_cvx():
+    printed = ratios(PRINTED, "adm") + ratios(PRINTED, "pmm")
+    ours = ratios(WITH_CVX, "adm") + ratios(WITH_CVX, "pmm")
+    same = sum((one > 1) == (other > 1) for one, other in zip(printed, ours, strict=True))
+    assert f"the same in {same} of 28 comparisons" in README
+    lead = geometric_mean(ratios(WITH_CVX, "adm"))
+    printed_lead = geometric_mean(ratios(PRINTED, "adm"))
+    assert f"ADM takes {lead:.1f} times as long as RIPADM, against {printed_lead:.1f}" in README
 
 
-def score_against(method):
-    """Return RIPADM's wins, ties and losses, by the estimates from timed iterations."""
-    ripadm = sampled("ripadm", "estimated_seconds")
-    rival = sampled(method, "estimated_seconds")
-    assert len(ripadm) == len(rival) == 14
-    wins = sum(rival[instance] > MARGIN * ripadm[instance] for instance in ripadm)
-    losses = sum(ripadm[instance] > MARGIN * rival[instance] for instance in ripadm)
-    return wins, 14 - wins - losses, losses
+def test_the_times_in_the_controls_and_with_exact_solvers():
+    formula, proximal = (
+        geometric_mean(control_ratio(instance, control) for instance in INSTANCES)
+        for control in ("adm-formula", "adm-formula-prox")
+    )
+    assert f"a ratio of {formula:.1f}, and {proximal:.1f} if" in README
 
-
-def test_the_first_lines_follow_from_the_verdict_and_the_control():
-    opening = README.partition("## Run it")[0]
-    claim = recorded("claims.csv")[0]
-    assert (claim["claim"], claim["cvx_losses"]) == ("RIPADM takes less CPU time than ADM", "0")
-    assert f"wins {claim['cvx_count']} of the 14 and ties the other {claim['cvx_ties']}" in opening
-    wins, ties, losses = score_against("adm-formula-prox")
-    assert f"we estimate {wins} win, {ties} ties and {losses} losses" in opening
-    before, after = score_against("adm")[0], score_against("adm-formula")[0]
-    assert f"RIPADM's wins fall from {before} to {after}" in README
+    raced = {}
+    for row in rows_of("contests.csv"):
+        raced[row["first"], row["second"]] = float(row["ratio"])
+        raced[row["second"], row["first"]] = 1 / float(row["ratio"])
+    names = [" ".join(instance) for instance in INSTANCES]
+    exact = geometric_mean(raced[f"{name} adm", f"{name} ripadm"] for name in names)
+    assert f"solvers for both, the ratio is {exact:.1f}" in README
 
 
 def test_the_share_of_the_second_call():
-    ripadm, adm, formula = (
-        sampled(method, "seconds_per_iteration") for method in ("ripadm", "adm", "adm-formula")
-    )
-    shares = {one: (adm[one] - formula[one]) / (adm[one] - ripadm[one]) for one in adm}
-    small = [share for (problem, name), share in shares.items() if name in ("10x30", "30x50")]
-    small += [share for (problem, _), share in shares.items() if problem == "twsvm"]
-    assert min(small) > 0.95 and "all of the difference on the small instances" in README
-    largest = max(share for (_, name), share in shares.items() if name == "100x300")
-    assert largest < 0.25 and "less than a quarter of it on the largest" in README
+    shares = {}
+    for instance in INSTANCES:
+        ripadm, adm, formula = (
+            seconds_per_iteration(instance, method) for method in ("ripadm", "adm", "adm-formula")
+        )
+        shares[instance] = (adm - formula) / (adm - ripadm)
+    large = {one for one in INSTANCES if one[1] in ("70x200", "100x300")}
+    assert min(shares[one] for one in set(INSTANCES) - large) > 0.8
+    assert "over four fifths of ADM's extra time" in REPRODUCTION
+    assert max(shares[problem, "100x300"] for problem in ("lasso", "lasso-cost")) < 1 / 3
+    assert "less than a third at 100x300" in REPRODUCTION
 
 
-def test_the_printed_cost_of_an_iteration(printed):
-    def cost(problem, instance, method):
-        row = printed[problem, instance, method, 1.0]
-        return float(row["cpu_seconds"]) / int(row["iterations"])
-
-    ratios = [cost(*one, "adm") / cost(*one, "ripadm") for one in sampled("adm", "iterations")]
-    assert f"a median of {median(ratios):.1f} times as long" in README
-
-
-@pytest.mark.parametrize("rival", ["ADM", "PMM"])
-def test_the_table_of_wins_in_time(rival):
-    text = f"RIPADM takes less CPU time than {rival}"
-    (claim,) = [row for row in recorded("claims.csv") if row["claim"] == text]
-    set_ups = [
-        ("cvx_count", "cvx_ties", "cvx_losses"),
-        ("original_count", "original_ties", "original_losses"),
-        ("our_count", "ties", "losses"),
-    ]
-    cells = [", ".join(claim[column] for column in columns) for columns in set_ups]
-    assert f"| Against {rival} | {claim['thesis_count']} of 14 | {' | '.join(cells)} |" in README
+@pytest.mark.parametrize(
+    ("claim", "column", "rival", "line"),
+    [
+        (0, "cpu_seconds", "adm", "faster than ADM on {said} of the 14 instances | holds, on {wins}"),
+        (1, "cpu_seconds", "pmm", "faster than PMM on {said} | holds, on {wins}"),
+        (2, "iterations", "adm", "than ADM on {said} | does not hold: it does so on {wins}"),
+        (3, "iterations", "pmm", "iterations than PMM on {said} | holds, on {wins}"),
+    ],
+)
+def test_the_conclusions_on_the_rivals(claim, column, rival, line):
+    row = rows_of("claims.csv")[claim]
+    wins = sum(ratio > 1 for ratio in ratios(WITH_CVX, rival, column))
+    assert wins == int(row["cvx_count"])
+    assert f"| {row['cvx_verdict']}" in line
+    assert line.format(said=row["thesis_count"], wins=wins) in README
 
 
-def test_the_wins_in_iterations():
-    text = "RIPADM takes fewer iterations than ADM"
-    (claim,) = [row for row in recorded("claims.csv") if row["claim"] == text]
-    assert claim["our_count"] == claim["printed_count"]
-    assert f"in {claim['thesis_count']} of 14 experiments, but its own tables show " in README
-    assert f"tables show {claim['printed_count']}, as ours do" in README
+def test_the_other_conclusions():
+    rho, time, iterations, _, chapter_6 = rows_of("claims.csv")[4:9]
+    assert f"faster | {rho['cvx_verdict']}, on {rho['cvx_count']} of {rho['comparisons']}" in README
+    assert f"| {time['cvx_verdict']} in time, on {time['cvx_count']}, mostly by estimate" in README
+    assert f"in iterations it {iterations['verdict']} with exact solvers" in README
+    assert chapter_6["verdict"] == "not comparable"
+    assert "interior-point method | cannot be judged" in README

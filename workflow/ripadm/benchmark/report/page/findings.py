@@ -10,15 +10,19 @@ from ripadm import methods
 from ripadm.benchmark import reference
 from ripadm.benchmark.check import summary
 from ripadm.benchmark.experiments.tolerances import OBJECTIVE_TOLERANCE
-from ripadm.benchmark.report.labels import in_words, instance_title
 from ripadm.benchmark.results import cvx_runs
 from ripadm.benchmark.results.results import INFEASIBLE_STOP, Results
 from ripadm.benchmark.thesis import claims, outcomes, recorded, verdicts
-from ripadm.benchmark.thesis.leads import Leads
+from ripadm.benchmark.thesis.leads import Leads, Pair
 from ripadm.benchmark.timing.ratios import MARGIN
 
 _FITTED_DATASET = "DIA"  # we chose its preparation by its counts, so these are no fair test
 _FEWER_ITERATIONS_THAN_ADM = "RIPADM takes fewer iterations than ADM"
+_PLACES = {
+    "lasso": "the LASSO {}",
+    "lasso-cost": "the LASSO {} with a cost",
+    "twsvm": "the data set {}",
+}
 
 
 class Headline(NamedTuple):
@@ -85,14 +89,7 @@ def _where_the_lead_comes_from(leads: Leads) -> str:
 
 
 def _what_does_not_reproduce(leads: Leads) -> str:
-    sentences = []
-    others = [
-        f"against {methods.label(pair.rival)} on {instance_title(pair.problem, pair.instance)}"
-        for pair in leads.pairs()
-        if not pair.has_the_same_winner
-    ]
-    if others:
-        sentences.append(f"We find the other winner {in_words(others)}.")
+    sentences = [_other_winner(pair) for pair in leads.pairs() if not pair.has_the_same_winner]
     (claim,) = [one for one in claims.conclusions() if one.text == _FEWER_ITERATIONS_THAN_ADM]
     printed_wins = verdicts.as_printed(claim).outcomes["win"]
     our_wins = verdicts.measured_with_cvx(claim, recorded.load().with_cvx()).outcomes["win"]
@@ -102,6 +99,13 @@ def _what_does_not_reproduce(leads: Leads) -> str:
         "recreate the random data of its chapter 6, which does not use RIPADM."
     )
     return " ".join(sentences)
+
+
+def _other_winner(pair: Pair) -> str:
+    place = _PLACES[pair.problem].format(pair.instance)
+    rival = methods.label(pair.rival)
+    faster, slower = ("RIPADM", rival) if pair.printed > 1 else (rival, "RIPADM")
+    return f"On {place}, the thesis has {faster} ahead of {slower}, and we do not."
 
 
 def agreement_in_time(leads: Leads) -> str:
