@@ -37,7 +37,9 @@ REPRODUCTION = text_of("docs/reproduction.md")
 CELLS = read_csv(ROOT / "data/thesis_tables.csv")
 PRINTED = by_run([row for row in CELLS if row["table"].startswith("4.") and row["iterations"]])
 WITH_CVX = by_run(rows_of("cvx_runs.csv"))
-SAMPLED = {(row["problem"], row["instance"], row["method"]): row for row in rows_of("cvx_steps.csv")}
+SAMPLED = {
+    (row["problem"], row["instance"], row["method"]): row for row in rows_of("cvx_steps.csv")
+}
 
 
 def ratios(runs, rival, column="cpu_seconds"):
@@ -141,7 +143,12 @@ def test_the_share_of_the_second_call():
 @pytest.mark.parametrize(
     ("claim", "column", "rival", "line"),
     [
-        (0, "cpu_seconds", "adm", "faster than ADM on {said} of the 14 instances | holds, on {wins}"),
+        (
+            0,
+            "cpu_seconds",
+            "adm",
+            "faster than ADM on {said} of the 14 instances | holds, on {wins}",
+        ),
         (1, "cpu_seconds", "pmm", "faster than PMM on {said} | holds, on {wins}"),
         (2, "iterations", "adm", "than ADM on {said} | does not hold: it does so on {wins}"),
         (3, "iterations", "pmm", "iterations than PMM on {said} | holds, on {wins}"),

@@ -3,7 +3,7 @@
 from ripadm.benchmark.experiments.config import validate
 from ripadm.benchmark.experiments.plan import Plan
 from ripadm.benchmark.pipeline import contests
-from support import config, experiment
+from support import config, experiment, thesis_config
 
 
 def contests_of(*experiments):
@@ -21,3 +21,14 @@ def test_across_tables_only_a_claim_on_time_makes_a_contest():
     # The claims compare PMM with ADM on this instance by iterations alone.
     tables = [experiment(name=method, methods=[method]) for method in ("ripadm", "pmm", "adm")]
     assert contests_of(*tables) == [("ripadm", "adm", 1), ("ripadm", "pmm", 1)]
+
+
+def test_the_study_of_all_methods_times_each_proposal_against_its_source():
+    programme = contests.of_study(Plan(validate(thesis_config())), "methods")
+    assert len(programme.by_instance()) == 6
+    for on_one_instance in programme.by_instance().values():
+        assert [(one.first.method, one.second.method) for one in on_one_instance.contests] == [
+            ("ripadm-linearized", "ripadm"),
+            ("ripadm-generalized", "ripadm"),
+            ("ripadm-generalized", "gadm"),
+        ]

@@ -36,7 +36,8 @@ from ripadm.inputs.errors import InputError
 FOLDER = Path("docs")
 PAGE = FOLDER / "tables.md"
 FIGURE_WIDTH = 480  # pixels
-QUOTED_STUDIES = ("stopping", "start", "rho", "penalty", "methods", "real_data", "agents")
+QUOTED_STUDIES = ("stopping", "start", "rho", "penalty", "real_data", "agents")
+STUDIES_QUOTED_BY_RUN = ("stopping", "methods")  # their own files lack the iteration counts
 _SOURCE = "recorded"
 
 INTRODUCTION = """\
@@ -122,9 +123,10 @@ def _composed(results: Results, recording: Recording) -> dict[str, str]:
         "cvx_steps.csv": cvx_samples.as_csv(recording.step_times),
         "machine.csv": csv_text(_machine_rows(results)),
     }
-    if any(study.name == "stopping" for study in results.studies):
-        under_kkt = records.read_all(run.path for run in results.plan.studies["stopping"])
-        texts["studies/stopping_runs.csv"] = records.as_csv(under_kkt)
+    for study in results.studies:
+        if study.name in STUDIES_QUOTED_BY_RUN:
+            found = records.read_all(run.path for run in results.plan.studies[study.name])
+            texts[f"studies/{study.name}_runs.csv"] = records.as_csv(found)
     return texts
 
 

@@ -1,7 +1,7 @@
 """Which runs must be timed against each other, for the tables, the claims and the studies."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from itertools import combinations
+from itertools import combinations, product
 from typing import NamedTuple
 
 from ripadm.benchmark import reference
@@ -66,7 +66,8 @@ def of_study(plan: Plan, name: str) -> Programme:
         return Programme(list(_of_claims(conclusions, runs)), crowds=[])
     rows = grouped(plan.studies[name], lambda run: run.instance).values()
     if name in _STUDIES_THAT_RANK_ALL_RUNS:
-        return _to_rank(rows)
+        ranking = _to_rank(rows)
+        return Programme([*ranking.contests, *_of_proposals(ranking.crowds)], ranking.crowds)
     found = []
     if name == "seeds":  # it compares each run with the first of its rivals
         for first, *others in _rivals_in(rows):
@@ -88,6 +89,15 @@ def _to_rank(rows: Iterable[list[Run]]) -> Programme:
         else:
             programme.contests.extend(Contest(*pair) for pair in combinations(rivals, 2))
     return programme
+
+
+def _of_proposals(crowds: Iterable[list[Run]]) -> Iterator[Contest[Run]]:
+    """Yield each proposal against its source, since neither need be its crowd's leader."""
+    for crowd in crowds:
+        by_method = grouped(crowd, lambda run: run.method)
+        for proposal, source in claims.PROPOSALS:
+            pairs = product(by_method.get(proposal, []), by_method.get(source, []))
+            yield from (Contest(*pair) for pair in pairs)
 
 
 def _of_claims(listed: Iterable[Claim], runs: Mapping[Key, Run]) -> Iterator[Contest[Run]]:

@@ -20,15 +20,8 @@ from ripadm.benchmark.report.tables.markup import ABSENT, Cell, Table
 from ripadm.benchmark.results.summaries import WITHOUT_COMPARABLE_ITERATIONS, cost
 from ripadm.benchmark.studies.section import Evidence, Section, iterations, seconds
 from ripadm.benchmark.thesis import outcomes
+from ripadm.benchmark.thesis.claims import PROPOSALS
 from ripadm.benchmark.timing.races import Races
-
-# Each proposal with a method that it is meant to improve on. The thesis builds the generalised
-# RIPADM by adding proximal distances to GADM, so that one has two.
-_PROPOSALS = (
-    ("ripadm-linearized", "ripadm"),
-    ("ripadm-generalized", "ripadm"),
-    ("ripadm-generalized", "gadm"),
-)
 
 # The runs by the name of their variant, and then by that of their instance.
 Grid = dict[str, dict[str, Record]]
@@ -63,7 +56,7 @@ def study(evidence: Evidence) -> Section:
         )
     if not_converged:
         paragraphs.append(f"Some runs do not converge: {_counted(not_converged, label)}.")
-    judged = [proposal(found, method, evidence.races, source) for method, source in _PROPOSALS]
+    judged = [proposal(found, method, evidence.races, source) for method, source in PROPOSALS]
     if any(judged):
         paragraphs.append(
             "The thesis ends by proposing two methods that it does not test. Linearised RIPADM "

@@ -15,6 +15,13 @@ from ripadm.inputs import files, limits
 
 CONCLUSIONS = "Conclusions"  # the `section` of the claims with which the thesis ends
 ALMOST_ALL = 0.8  # the share of comparisons that we take these words to mean
+# Each method that the thesis proposes for future work, with one that it is meant to improve on. The
+# generalised RIPADM adds proximal distances to GADM, so that one has two.
+PROPOSALS = (
+    ("ripadm-linearized", "ripadm"),
+    ("ripadm-generalized", "ripadm"),
+    ("ripadm-generalized", "gadm"),
+)
 
 
 class Comparison(NamedTuple):
