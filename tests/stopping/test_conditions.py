@@ -192,6 +192,14 @@ def test_one_huge_price_does_not_hide_the_gap_of_the_other_entries():
         assert passes_at([1, 1, 1], problem, [1, 1, 1], [1, 1, 1], y) == passes
 
 
+def test_nor_does_it_if_the_other_entries_have_no_price_at_all():
+    z = cp.Variable(3)
+    y = np.array([0, 0, 1e7])
+    for minimum, passes in ((1, True), (0.5, False)):
+        problem = coupled(cp.sum(cp.power(z[:2] - minimum, 4)) + 1e7 * z[2], q=-y)
+        assert passes_at([1, 1, 1], problem, [1, 1, 1], [1, 1, 1], y) == passes
+
+
 def test_a_bound_from_a_step_that_has_failed_proves_nothing():
     problem = coupled(cp.sum(cp.exp(cp.Variable(1) - 1)), q=[-1])
 
