@@ -1,4 +1,4 @@
-"""Problems of a user's own: the five of examples/, a large image, and a proximal operator.
+"""Problems of a user's own: the five of examples/, a large image, an operator, and a baseline.
 
 Each rival gets its problem as its users would state it. A time includes building the problem.
 """
@@ -12,13 +12,16 @@ from typing import Any
 
 import cvxpy as cp
 import numpy as np
+import pyproximal
+from pyproximal.optimization.primal import ADMM
 from scipy import sparse
 
 from performance import isolated
 from performance.tables import Row, at_most, milliseconds, show
 from performance.timing import best_of
-from ripadm import SeparableProblem, solve
+from ripadm import Result, SeparableProblem, solve
 from ripadm.inputs.files import ROOT
+from ripadm.linalg.arrays import Array
 
 INSTANCES = {
     "image_denoising": "32",
@@ -31,6 +34,8 @@ LARGE_IMAGE = "128"
 GROWING_IMAGES = ("64", "128")
 TIMED_ITERATIONS = 10
 OPERATOR_VARIABLES = 10_000
+SAMPLES = 300
+BASELINE = 1e4
 
 
 def all_tables() -> None:
@@ -38,6 +43,7 @@ def all_tables() -> None:
     large_image()
     growth()
     proximal_operator()
+    baseline()
 
 
 def _example(name: str) -> dict[str, Any]:
@@ -148,9 +154,6 @@ def _bytes_of_a_run(problem: SeparableProblem, method: str) -> int:
 
 def proximal_operator() -> None:
     """Print the time of an iteration of ADM beside PyProximal's, on min ½‖x − s‖² + ‖x‖₁."""
-    import pyproximal
-    from pyproximal.optimization.primal import ADMM
-
     s = 2 * np.random.default_rng(1).normal(size=OPERATOR_VARIABLES)
     g = pyproximal.L1()
     identity = sparse.eye_array(len(s))
@@ -169,3 +172,34 @@ def proximal_operator() -> None:
         [[iterations, milliseconds(ours), milliseconds(theirs), at_most(ours / theirs, target=3)]],
         labels=0,
     )
+
+
+def baseline() -> None:
+    """Print the error and the time of `auto` in denoising a signal, on a baseline and without."""
+    rng = np.random.default_rng(1)
+    signal = np.repeat(rng.normal(size=6), SAMPLES // 6) + 0.3 * rng.normal(size=SAMPLES)
+    x = cp.Variable(SAMPLES)
+    model = cp.Problem(cp.Minimize(cp.sum_squares(x - signal) / 2 + cp.norm1(cp.diff(x))))
+    model.solve(solver=cp.CLARABEL, tol_gap_abs=1e-12, tol_gap_rel=1e-12)
+
+    rows: list[Row] = []
+    forms = {"operator": pyproximal.L1(), "expression": cp.norm1(cp.Variable(SAMPLES - 1))}
+    for form, g in forms.items():
+        plain = best_of(partial(_denoised, signal, g))
+        raised = best_of(partial(_denoised, signal + BASELINE, g))
+        error = np.abs(raised.result.x - BASELINE - x.value).max()
+        times = milliseconds(plain.seconds), milliseconds(raised.seconds)
+        ratio = at_most(raised.seconds / plain.seconds, target=2)
+        rows.append([form, *times, ratio, at_most(error, target=1e-5)])
+    headings = ["g as an", "Without (ms)", "With (ms)", "Ratio", "Error"]
+    show(f"Denoising {SAMPLES} samples on a baseline of {BASELINE:,.0f}", headings, rows)
+
+
+def _denoised(signal: Array, g: Any) -> Result:
+    identity = sparse.eye_array(SAMPLES, format="csr")
+    differences = identity[1:] - identity[:-1]
+    B = -sparse.eye_array(SAMPLES - 1)
+    data = {"M": identity, "q": -signal, "lower": -np.inf}
+    result = solve(SeparableProblem(differences, B, np.zeros(SAMPLES - 1), g, **data))
+    assert result.status == "converged", result
+    return result
