@@ -3,6 +3,7 @@
 Each rival gets its problem as its users would state it. A time includes building the problem.
 """
 
+import math
 import runpy
 import tracemalloc
 from collections.abc import Callable
@@ -34,6 +35,7 @@ LARGE_IMAGE = "128"
 GROWING_IMAGES = ("64", "128")
 TIMED_ITERATIONS = 10
 OPERATOR_VARIABLES = 10_000
+OPERATOR_ROUNDS = 50  # in which the two take turns, since a run is short and the load drifts
 SAMPLES = 300
 BASELINE = 1e4
 
@@ -159,13 +161,14 @@ def proximal_operator() -> None:
     identity = sparse.eye_array(len(s))
     zeros = np.zeros(len(s))
     problem = SeparableProblem(identity, -identity, zeros, g, M=identity, q=-s, lower=-np.inf)
-    results = [solve(problem, "adm", penalty=0.1) for _ in range(7)]
-    iterations = results[0].iterations
-    assert results[0].status == "converged", results[0]
-    ours = min(result.cpu_seconds for result in results) / iterations
-
+    result = solve(problem, "adm", penalty=0.1)
+    assert result.status == "converged", result
+    iterations = result.iterations
     run: Callable[[], Any] = partial(ADMM, pyproximal.L2(b=s), g, zeros, tau=10.0, niter=iterations)
-    theirs = best_of(run).seconds / iterations
+    ours = theirs = math.inf
+    for _ in range(OPERATOR_ROUNDS):
+        ours = min(ours, solve(problem, "adm", penalty=0.1).cpu_seconds / iterations)
+        theirs = min(theirs, best_of(run, repeats=1).seconds / iterations)
     show(
         f"An iteration of ADM with a proximal operator, on {OPERATOR_VARIABLES:,} variables",
         ["Iterations", "Ours, with the stopping rule (ms)", "PyProximal's (ms)", "Ratio"],

@@ -127,7 +127,7 @@ def test_loading_a_library_in_a_run_is_not_timed(cpu, monkeypatch):
             cpu.seconds += 1
             yield Iterate(*problem.start)
 
-    result = solve(small_lasso(1), one_second_an_iteration, time_limit=3)
+    result = solve(small_lasso(1), one_second_an_iteration, time_limit=2.5)
     assert result.status == "time_limit"
     assert result.iterations == 3
     assert result.cpu_seconds == pytest.approx(3)

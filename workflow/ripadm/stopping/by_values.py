@@ -109,11 +109,10 @@ class RuleByValues(ABC):
         ys = list(probing.with_zeros(point.y, [0.0], self._largest_y, self._tol))
         with_y_alone = [(point.x, point.z, y) for y in ys]
 
-        seen = set()
+        seen: list[tuple[Array, Array, Array]] = []
         for proposal in chain(zip(xs, zs, ys, strict=True), with_y_alone):
-            entries = np.concatenate(proposal).tobytes()
-            if entries not in seen:
-                seen.add(entries)
+            if not any(all(map(np.array_equal, proposal, earlier)) for earlier in seen):
+                seen.append(proposal)
                 yield Iterate(*proposal, point.notes)
 
     # ---- 1. The rows
@@ -165,10 +164,15 @@ class RuleByValues(ABC):
 
     def _is_far_out_and_unbounded(self, point: Iterate) -> bool:
         """Whether the problem is unbounded, and a huge x makes its gradient look like rounding."""
+        problem = self._problem
         x, z, y, _ = point
-        pushes, _ = self._pushes(x, y, Lengths(np.zeros(len(x)), np.zeros(len(z))))
-        is_suspect = (np.abs(pushes) > self._tol * np.abs(self._problem.q)).any()
-        return bool(is_suspect) and self._problem.certified_status(point) == "unbounded"
+        what_is_left = np.abs(problem.Mx(x)) + np.abs(problem.q)
+        terms_cancel = what_is_left < np.sqrt(self._tol) * self._ruler.abs_Mx(np.abs(x))
+        if not terms_cancel.any():
+            return False
+        pushes, room = self._pushes(x, y, Lengths(np.zeros(len(x)), np.zeros(len(z))))
+        is_suspect = terms_cancel & (pushes != 0) & (room == np.inf)
+        return bool(is_suspect.any()) and problem.certified_status(point) == "unbounded"
 
 
 def _zero_and(*bounds: Array | float) -> list[Array | float]:

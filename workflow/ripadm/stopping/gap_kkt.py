@@ -126,7 +126,7 @@ class ConicRule(RuleByValues):
             length = probing.least_length(lambda length: not change(length) < least_size)
             return _Scales(least_size, max(length, norm(lengths)))
         # Neither z nor g gives a scale, as at the origin of a norm. Any length will do there.
-        length = norm(lengths) or SHARE_AT_ZERO * self._largest_z.max(initial=1)
+        length = norm(lengths[z != 0]) or SHARE_AT_ZERO * self._largest_z.max(initial=1)
         size = change(length)
         return _Scales(size if np.isfinite(size) else norm(terms) * length, length)
 

@@ -74,11 +74,10 @@ class Ruler:
         parts = prices * self.row_sizes(own_x, own_z) / self._entries_in_rows
         from_rows_x = _quotient(self._sum_over_rows_of_x(parts), self.abs_ATy(prices))
         from_rows_z = _quotient(self._sum_over_rows_of_z(parts), self.abs_BTy(prices))
-        for_rounding = self._for_rounding(x, z)
-        return Lengths(
-            x=np.max([own_x, _within_the_largest(from_rows_x, x), for_rounding.x], axis=0),
-            z=np.max([own_z, _within_the_largest(from_rows_z, z), for_rounding.z], axis=0),
-        )
+        x_lengths = np.maximum(own_x, _within_the_largest(from_rows_x, x))
+        z_lengths = np.maximum(own_z, _within_the_largest(from_rows_z, z))
+        least = self._for_rounding(x, z)
+        return Lengths(np.maximum(x_lengths, least.x), np.maximum(z_lengths, least.z))
 
     def _for_rounding(self, x: Array, z: Array) -> Lengths:
         """An entry has its own rounding, and that of the largest terms in its rows."""
@@ -108,6 +107,4 @@ def _within_the_largest(lengths: Array, values: Array) -> Array:
 
 def _quotient(numerators: Array, denominators: Array) -> Array:
     """Divide, with 0 where the denominator is 0."""
-    return np.divide(
-        numerators, denominators, out=np.zeros(len(numerators)), where=denominators > 0
-    )
+    return numerators / np.where(denominators > 0, denominators, np.inf)

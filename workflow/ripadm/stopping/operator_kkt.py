@@ -18,12 +18,15 @@ from ripadm.quadratic.kkt import NOISE
 from ripadm.stopping import probing, prox_check
 from ripadm.stopping.by_values import RuleByValues
 from ripadm.stopping.lengths import Lengths
-from ripadm.stopping.watched import WatchedEquation
+from ripadm.stopping.watched import WatchedEquations
 
 if TYPE_CHECKING:
     from ripadm.problems.separable import Separable
 
 MOST_STEPS_ON_THE_BOX = 1000
+# A full test costs as much as dozens of iterations. So after one has failed, the next waits until
+# the rows hold, or their errors have fallen to this share.
+RETRY_SHARE = 0.5
 
 
 class OperatorRule(RuleByValues):
@@ -34,37 +37,49 @@ class OperatorRule(RuleByValues):
         prox_check.require_true_at_large(g, size=problem.B.shape[1])
         self._g = g
         self._AT = matrices.transposed(problem.A)
-        self._watched: WatchedEquation | None = None
+        self._watched: WatchedEquations | None = None
 
     def __call__(self, point: Iterate) -> Iterate | None:
         """Refuse the iterate at once if one equation is clearly off. Otherwise test it in full."""
-        if self._watched and self._watched.is_still_off(point):
+        if self._watched and self._watched.are_still_off(point):
             return None
         self._remember(point)
         lengths = self._lengths(point)
-        self._watched = self._worst_equation(point, lengths)
-        return None if self._watched else self._solution_near(point, lengths)
+        self._watched = self._equations_that_are_off(point, lengths)
+        if self._watched:
+            return None
+        if solution := self._solution_near(point, lengths):
+            return solution
+        residual = self._problem.residual(point.x, point.z)
+        allowed = np.maximum(self._allowed_row_errors(lengths), RETRY_SHARE * np.abs(residual))
+        self._watched = self._rows_beyond(allowed, residual)
+        return None
 
-    def _worst_equation(self, point: Iterate, lengths: Lengths) -> WatchedEquation | None:
-        """Find the equation that is furthest off, if no proposal could mend it."""
+    def _rows_beyond(self, allowed: Array, residual: Array) -> WatchedEquations | None:
+        if np.all(np.abs(residual) <= allowed):
+            return None
+        problem = self._problem
+        return WatchedEquations({"x": problem.A, "z": problem.B}, -problem.b, residual, allowed)
+
+    def _equations_that_are_off(self, point: Iterate, lengths: Lengths) -> WatchedEquations | None:
+        """Return the rows, or else the equations of x, if no proposal could mend all of them."""
         problem = self._problem
         x, z, y, _ = point
         # Rounding an entry to 0 or to a bound can mend an equation whose terms all vanish.
         x_slack = self._mendable(x, self._x_places, self._largest_x)
         z_slack = self._mendable(z, self._z_places, self._largest_z)
-        residual = problem.residual(x, z)
         allowed = self._allowed_row_errors(lengths) + self._ruler.row_sizes(x_slack, z_slack)
-        if (i := _furthest_off(residual, allowed)) is not None:
-            factors = {"x": problem.A, "z": problem.B}
-            return WatchedEquation(factors, i, -problem.b[i], residual[i], allowed[i])
+        if rows := self._rows_beyond(allowed, problem.residual(x, z)):
+            return rows
 
         pushes, room = self._pushes(x, y, lengths)
         y_slack = self._mendable(y, [0.0], self._largest_y)
         allowed = self._tol * self._x_equation_sizes(x, y, lengths)
         allowed += self._ruler.abs_Mx(x_slack) + self._ruler.abs_ATy(y_slack)
-        if (j := _furthest_off(np.where(room == np.inf, pushes, 0.0), allowed)) is not None:
+        errors = np.where(room == np.inf, pushes, 0.0)
+        if np.any(np.abs(errors) > allowed):
             factors = {"x": problem.M, "y": self._AT} if np.ndim(problem.M) else {"y": self._AT}
-            return WatchedEquation(factors, j, problem.q[j], pushes[j], allowed[j])
+            return WatchedEquations(factors, problem.q, errors, allowed)
         return None
 
     def _mendable(self, values: Array, places: list[Array | float], largest: Array) -> Array:
@@ -126,13 +141,3 @@ class OperatorRule(RuleByValues):
                 return None  # the bounds cannot mend this error
             from_the_bounds = better
         return None
-
-
-def _furthest_off(errors: Array, allowed: Array) -> int | None:
-    """Return the index of the error that most exceeds what is allowed, if any does."""
-    is_off = np.abs(errors) > allowed
-    if not is_off.any():
-        return None
-    return int(
-        np.where(is_off, np.abs(errors) / (allowed + np.abs(errors).max() * NOISE), 0.0).argmax()
-    )

@@ -11,6 +11,7 @@ import numpy as np
 
 from ripadm.linalg import matrices
 from ripadm.linalg.arrays import Array
+from ripadm.linalg.matrices import Matrix
 from ripadm.quadratic import repair
 from ripadm.stopping.lengths import Lengths
 
@@ -25,8 +26,11 @@ def repaired(
 
     An entry of z counts as at least `least_share` of the longest, so that it can take up the error
     of a row whose terms all vanish. An entry on a bound stays there. This raises `SubproblemError`
-    if a factorisation fails.
+    if a factorisation fails. Where z alone can mend each row, as in Dx = z, none is needed.
     """
+    if problem.z_box is None and _gives_each_row_an_entry(problem.B):
+        return x, z - problem.residual(x, z) / problem.B.diagonal()
+
     assert problem.A is not None
     z_lower, z_upper = problem.z_box or (-np.inf, np.inf)
     z_lengths = np.maximum(lengths.z, least_share * lengths.z.max())
@@ -36,13 +40,16 @@ def repaired(
 
     C = matrices.side_by_side(problem.A, problem.B)
     row_norms = np.sqrt(matrices.mapped(np.square, C) @ units**2)
-    can_move = np.flatnonzero(row_norms > 0)
-    if not len(can_move):
-        return x, z
-    rows = matrices.scaled(1 / row_norms[can_move], C[can_move], units)
-    misses = -problem.residual(x, z)[can_move] / row_norms[can_move]
+    row_norms[row_norms == 0] = np.inf  # which leaves out a row that cannot move
+    rows = matrices.scaled(1 / row_norms, C, units)
+    misses = -problem.residual(x, z) / row_norms
     x_move, z_move = np.split(units * repair.shortest_move(rows, misses), [len(x)])
     return np.clip(x + x_move, problem.lower, problem.upper), np.clip(z + z_move, z_lower, z_upper)
+
+
+def _gives_each_row_an_entry(B: Matrix) -> bool:
+    rows, columns = B.shape
+    return rows == columns and matrices.is_diagonal(B) and bool(B.diagonal().all())
 
 
 def _within_the_room(
