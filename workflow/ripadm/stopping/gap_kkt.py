@@ -76,7 +76,7 @@ class ConicRule(RuleByValues):
 
         c = self._problem.BTy(y)
         terms = self._ruler.abs_BTy(np.abs(y))
-        scales = self._scales(z, self._without_outliers(z, lengths.z, terms), c, terms)
+        scales = self._scales(z, self._without_outliers(z, lengths.z, c, terms), c, terms)
         row_gap = np.abs(y) @ np.abs(self._problem.residual(x, z))
         row_terms = np.abs(y) @ self._ruler.row_sizes(*lengths)
         return (
@@ -87,21 +87,26 @@ class ConicRule(RuleByValues):
             and self._repair_is_cheap(point, lengths, scales.size)
         )
 
-    def _without_outliers(self, z: Array, lengths: Array, terms: Array) -> Array:
-        """Shorten the length of an entry whose term is so large that it would hide all others."""
+    def _without_outliers(self, z: Array, lengths: Array, c: Array, terms: Array) -> Array:
+        """Shorten the length of an entry whose term is so large that it would hide all others.
+
+        A price that presses its entry against a bound gains nothing, however large it is. So that
+        entry counts for no more than a typical one.
+        """
         worths = terms * lengths
-        typical = np.median(worths) or self._fall_of_g(z, np.where(terms == 0, lengths, 0.0))
-        most = typical / np.sqrt(self._tol)
+        typical = np.median(worths) or self._change_of_g(z, np.where(terms == 0, lengths, 0.0))
+        lower, upper = self._problem.z_box or (-np.inf, np.inf)
+        is_pressed = np.where(c > 0, z - lower, upper - z) < lengths
+        most = np.where(is_pressed, typical, typical / np.sqrt(self._tol))
         is_an_outlier = (worths > most) & (most > 0)
         return np.where(is_an_outlier, most / np.where(is_an_outlier, terms, 1.0), lengths)
 
-    def _fall_of_g(self, z: Array, lengths: Array) -> float:
-        """Estimate how far g falls over these lengths. It is 0 if g is at its minimum there."""
-        box = self._problem.z_box or (-np.inf, np.inf)
-        move = np.sign(z) * lengths / probing.STEPS_PER_SIZE
+    def _change_of_g(self, z: Array, lengths: Array) -> float:
+        """Estimate how much g changes over these lengths. It is 0 if g is flat there."""
+        move = lengths * self._direction / self._direction.max() / probing.STEPS_PER_SIZE
         value = self._g(z)
-        fall = value - np.fmin(self._g(np.clip(z + move, *box)), self._g(np.clip(z - move, *box)))
-        return probing.STEPS_PER_SIZE * float(fall) if fall > NOISE * abs(value) else 0.0
+        change = np.fmin(abs(self._g(z + move) - value), abs(self._g(z - move) - value))
+        return probing.STEPS_PER_SIZE * float(change) if NOISE * abs(value) < change < np.inf else 0
 
     def _scales(self, z: Array, lengths: Array, c: Array, terms: Array) -> _Scales:
         """Measure the scales by evaluating g near z. Outside the domain of g, they are NaN."""
