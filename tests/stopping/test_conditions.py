@@ -200,6 +200,19 @@ def test_nor_does_it_if_the_other_entries_have_no_price_at_all():
         assert passes_at([1, 1, 1], problem, [1, 1, 1], [1, 1, 1], y) == passes
 
 
+@pytest.mark.parametrize("bound", ["upper", "z_upper"])
+def test_nor_does_a_huge_force_that_only_presses_an_entry_against_its_bound(bound):
+    """The entries lie near 1e4, and f pulls the last one up with a force of 1e7."""
+    point = np.full(3, 1e4)
+    g = cp.sum(cp.exp(cp.Variable(3) - point))
+    for error, passes in ((0, True), (0.01, False)):
+        y = np.array([1 + error, 1, 1 if bound == "upper" else 1e7])
+        pull = np.array([y[0], y[1], 1e7])
+        box = {bound: [np.inf, np.inf, 1e4]}
+        problem = coupled(g, q=-point - pull, M=np.eye(3), **box)
+        assert accepts(problem, point, point, y) == passes
+
+
 def test_a_bound_from_a_step_that_has_failed_proves_nothing():
     problem = coupled(cp.sum(cp.exp(cp.Variable(1) - 1)), q=[-1])
 

@@ -92,13 +92,13 @@ class Ruler:
         return Lengths(*lengths)
 
     def _held_from_f(self, x: Array) -> Array:
-        """Return the distance to f's minimum along each axis, or 0 where it has none."""
+        """Return the distance to f's minimum in the box along each axis, or 0 where it has none."""
         problem = self._problem
         gradient = problem.Mx(x) + problem.q
         room = np.where(gradient > 0, x - problem.lower, problem.upper - x)
-        to_a_bound = np.where((gradient != 0) & np.isfinite(room), room, 0.0)
-        is_curved = self._curvatures > 0
-        return np.where(is_curved, _quotient(np.abs(gradient), self._curvatures), to_a_bound)
+        to_the_vertex = _quotient(np.abs(gradient), self._curvatures)
+        distances = np.minimum(room, np.where(self._curvatures > 0, to_the_vertex, np.inf))
+        return np.where((gradient != 0) & np.isfinite(distances), np.maximum(distances, 0), 0.0)
 
 
 def _within_the_largest(lengths: Array, values: Array) -> Array:
