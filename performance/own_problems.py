@@ -19,7 +19,7 @@ from scipy import sparse
 
 from performance import isolated
 from performance.tables import Row, at_most, milliseconds, show
-from performance.timing import best_of
+from performance.timing import best_in_turns, best_of
 from ripadm import Result, SeparableProblem, solve
 from ripadm.inputs.files import ROOT
 from ripadm.linalg.arrays import Array
@@ -188,8 +188,8 @@ def baseline() -> None:
     rows: list[Row] = []
     forms = {"operator": pyproximal.L1(), "expression": cp.norm1(cp.Variable(SAMPLES - 1))}
     for form, g in forms.items():
-        plain = best_of(partial(_denoised, signal, g))
-        raised = best_of(partial(_denoised, signal + BASELINE, g))
+        calls = partial(_denoised, signal, g), partial(_denoised, signal + BASELINE, g)
+        plain, raised = best_in_turns(*calls)
         error = np.abs(raised.result.x - BASELINE - x.value).max()
         times = milliseconds(plain.seconds), milliseconds(raised.seconds)
         ratio = at_most(raised.seconds / plain.seconds, target=2)

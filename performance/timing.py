@@ -27,6 +27,12 @@ def best_of(call: Callable[[], T], repeats: int = 7, budget: float = 3.0) -> Tim
     return Timed(min(times), result)
 
 
+def best_in_turns(*calls: Callable[[], T], rounds: int = 7) -> list[Timed[T]]:
+    """Return the least time of each call. They take turns, so that a drifting load meets all."""
+    timed = [[best_of(call, repeats=1) for call in calls] for _ in range(rounds)]
+    return [min(own, key=lambda one: one.seconds) for own in zip(*timed, strict=True)]
+
+
 def wall_seconds(
     command: Sequence[str], folder: str, environment: Mapping[str, str] | None = None
 ) -> float:
