@@ -14,6 +14,7 @@ Three things complete them:
   pulls has only this length, and so must be right to about 13 digits.
 """
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -46,7 +47,7 @@ class Ruler:
         self.abs_ATy = matrices.product_with(abs_A.T)
         self.abs_BTy = matrices.product_with(abs_B.T)
 
-        self.abs_Mx = np.zeros_like
+        self.abs_Mx: Callable[[Array], Array] = np.zeros_like
         self._curvatures = np.zeros(len(problem.q))
         if not isinstance(problem.M, float):
             self.abs_Mx = matrices.product_with(abs(problem.M))

@@ -7,6 +7,7 @@ that is furthest off tends to be the last to hold, and testing one takes next to
 import operator
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ripadm.iterate import Iterate
 from ripadm.linalg import matrices
@@ -63,7 +64,7 @@ class WatchedEquations:
         return error / self._unit > 1
 
 
-def _row_of(matrix: Matrix, index: int) -> tuple[Array, list[float]]:
+def _row_of(matrix: Matrix, index: int) -> tuple[NDArray[np.intp], list[float]]:
     """Return the columns and the values of a row's entries. A sparse matrix is stored by rows."""
     if not matrices.is_sparse(matrix):
         columns = np.flatnonzero(matrix[index])
