@@ -63,8 +63,8 @@ claims:
     claim: RIPADM tends to be faster with ρ=1.62 than with ρ=1
     says: “tends to make the algorithm faster”
     remark: >-
-      Two of the six printed wins are in cells that match a penalty of λ=1.62 with ρ=1, and so are no
-      evidence on ρ. Without those two cells, the tables show 4 of 5. Our runs use ρ=1.62.
+      Two of the six printed wins are in cells that match a penalty of λ=1.62 with ρ=1, so we infer
+      that they are no evidence on ρ. Without those two cells, the tables show 4 of 5. Our runs use ρ=1.62.
     measure: time
     count: most
     comparisons:
@@ -95,6 +95,7 @@ claims:
   - section: Conclusions
     claim: Only on WBC does Kullback-Leibler beat log-quad in both time and iterations
     says: “only one instance”
+    remark: An instance counts if it agrees with this, so WBC needs that win and the other 13 lack it.
     measure: time and iterations
     comparisons:
       - instances: {twsvm: [WBC]}
@@ -160,7 +161,9 @@ claims:
   - section: 4.2.2
     claim: With a cost, at 70x200, PMM takes almost twice RIPADM's time
     says: “almost twice the CPU time”
-    remark: We read “almost twice” as 1.9 times, which its table bears out.
+    remark: >-
+      We read “almost twice” as 1.9 times, which its table bears out. Our recorded runs with CVX give
+      1.81, which misses that by less than their noise, and which a looser reading would accept.
     measure: time
     factor: 1.9
     comparisons:
@@ -243,6 +246,10 @@ claims:
   - section: 4.3.2
     claim: On BUPA and WBC, ADM is fastest with ρ=1.6
     says: “faster than with other values”
+    remark: >-
+      With CVX we judge this by the iteration counts, and it fails on WBC by 1%: 879 against 868 with
+      ρ=1.62. Table 4.7 prints the same counts, but a lower time for ρ=1.6. We have not timed these runs
+      with CVX.
     measure: time
     comparisons:
       - instances: {twsvm: [BUPA, WBC]}

@@ -42,7 +42,7 @@ def test_the_start():
     far, near = (median(ratios("thesis's rule", start)) for start in (1, 0))
     assert f"a median of {far:.0f} times log-quad's iterations from there, and {near:.1f}" in MANUAL
     assert sum(ratio > 1 for ratio in ratios("KKT rule", 0)) == 10
-    assert "log-quad still wins all ten" in MANUAL
+    assert f"wins all ten, by a median factor of {median(ratios('KKT rule', 0)):.0f}" in MANUAL
 
 
 def test_the_relaxation_factor():
@@ -60,8 +60,10 @@ def test_the_relaxation_factor():
 
 
 def test_the_penalty():
-    row = next(row for row in study("penalty") if row["Method"] == "PMM")
-    assert f"λ = 5 cuts PMM from {row['λ=1']} iterations to {row['λ=5']}" in MANUAL
+    ripadm, pmm, adm = study("penalty")[:3]
+    assert f"cuts RIPADM from {ripadm['λ=1']} iterations to {ripadm['λ=5']}" in MANUAL
+    for row in (adm, pmm):
+        assert f"{row['Method']} from {row['λ=1']} to {row['λ=5']}" in MANUAL
 
 
 def test_the_proposals():

@@ -123,7 +123,7 @@ def test_the_times_in_the_controls_and_with_exact_solvers():
         raced[row["second"], row["first"]] = 1 / float(row["ratio"])
     names = [" ".join(instance) for instance in INSTANCES]
     exact = geometric_mean(raced[f"{name} adm", f"{name} ripadm"] for name in names)
-    assert f"solvers for both, the ratio is {exact:.1f}" in README
+    assert f"makes no claim, the ratio is {exact:.1f}: ADM is the faster" in README
 
 
 def test_the_share_of_the_second_call():
@@ -164,8 +164,17 @@ def test_the_conclusions_on_the_rivals(claim, column, rival, line):
 
 def test_the_other_conclusions():
     rho, time, iterations, _, chapter_6 = rows_of("claims.csv")[4:9]
-    assert f"faster | {rho['cvx_verdict']}, on {rho['cvx_count']} of {rho['comparisons']}" in README
-    assert f"| {time['cvx_verdict']} in time, on {time['cvx_count']}, mostly by estimate" in README
-    assert f"in iterations it {iterations['verdict']} with exact solvers" in README
+    for row, among in ((rho, "its 7 instances"), (time, "14")):
+        assert f"| {row['cvx_verdict']}, on {row['cvx_count']} of {among}, mostly by" in README
+    assert f"but {iterations['verdict']} on {iterations['our_count']} with exact solvers" in README
     assert chapter_6["verdict"] == "not comparable"
     assert "interior-point method | cannot be judged" in README
+
+
+def test_the_remarks_on_two_narrow_verdicts():
+    remarks = text_of("data/claims.yaml")
+    with_a_cost = ratios(WITH_CVX, "pmm")[INSTANCES.index(("lasso-cost", "70x200"))]
+    assert f"with CVX give {with_a_cost:.2f}, which misses" in remarks
+    for runs in (PRINTED, by_run([row for row in rows_of("runs.csv") if row["rho"]])):
+        claimed, fewest = (runs["twsvm", "WBC", "adm", rho]["iterations"] for rho in (1.6, 1.62))
+        assert f"{claimed} against {fewest} with ρ=1.62" in remarks

@@ -44,8 +44,9 @@ def test_a_build_that_has_every_ratio_shows_its_own():
     assert "the same in 15 of 28 comparisons" in text
     assert "ADM takes 3.0 times as long" in text
     assert "a ratio of 2.0, and 1.1 if" in text
-    assert "On the data set BUPA, the thesis has ADM ahead of RIPADM, and we do not." in text
-    assert "On the LASSO 10x30 with a cost, the thesis has RIPADM ahead of PMM, and we" in text
+    assert "the ratio is 0.2: ADM is the faster" in text
+    assert "On the data set BUPA, the thesis has ADM faster than RIPADM; our runs with" in text
+    assert "On the LASSO 10x30 with a cost, the thesis has RIPADM faster than PMM;" in text
 
 
 def test_a_set_up_that_lacks_one_ratio_is_replaced_by_the_recorded_one_and_says_so():

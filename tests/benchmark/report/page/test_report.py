@@ -67,7 +67,7 @@ def test_a_build_without_cvx_shows_the_recorded_results_and_says_so(ripadm):
     build(config(), page=True, drawn=False)
 
     assert "recorded runs take exactly" in page().partition("</section>")[0]
-    assert "Our times are the project&#39;s recorded ones." in page()
+    assert "Our times are recorded ones" in page()
     for caption in ("Whole runs with CVX", "CPU seconds of one iteration with CVX", "With CVX"):
         assert f"{caption} (recorded, not from this build)" in page()
     assert "(from this build)" not in page()

@@ -70,21 +70,24 @@ def _what_reproduces(leads: Leads) -> str:
     pairs = list(leads.pairs())
     same_winners = sum(pair.has_the_same_winner for pair in pairs)
     return (
-        f"With the thesis's solver, CVX, {len(counts.same)} of our {counts.finished} recorded runs "
-        "take exactly the printed number of iterations, leaving out one data set whose preparation "
-        f"we fitted. The faster method is the same in {same_winners} of {len(pairs)} comparisons "
-        f"of RIPADM with its rivals. ADM takes {leads.cvx['adm'].mean:.1f} times as long as "
-        f"RIPADM, against {leads.printed['adm'].mean:.1f} in the thesis, as a geometric mean."
+        f"With the thesis's solver, CVX, ADM takes {leads.cvx['adm'].mean:.1f} times as long as "
+        f"RIPADM, against {leads.printed['adm'].mean:.1f} in the thesis, as a geometric mean. The "
+        f"faster method is the same in {same_winners} of {len(pairs)} comparisons of RIPADM with "
+        f"its rivals. And {len(counts.same)} of our {counts.finished} recorded runs take exactly "
+        f"the printed number of iterations. That leaves out the data set {_FITTED_DATASET}, whose "
+        "preparation we inferred from its printed counts."
     )
 
 
 def _where_the_lead_comes_from(leads: Leads) -> str:
+    exact = leads.exact["adm"].mean
     return (
         "An iteration has two steps. The thesis takes RIPADM's first from a formula, but gives "
-        "both of ADM's to CVX. With ADM's own formula, we estimate a ratio of "
-        f"{leads.cvx['adm-formula'].mean:.1f}, and {leads.cvx['adm-formula-prox'].mean:.1f} if its "
-        "second step is posed like RIPADM's too. With fast, exact solvers for both, the ratio is "
-        f"{leads.exact['adm'].mean:.1f}."
+        "both of ADM's to CVX. Two controls remove such differences. With ADM's own formula, we "
+        f"estimate a ratio of {leads.cvx['adm-formula'].mean:.1f}, and "
+        f"{leads.cvx['adm-formula-prox'].mean:.1f} if its second step has the form of RIPADM's "
+        "too. With fast, exact solvers for both, on which the thesis makes no claim, the ratio is "
+        f"{exact:.1f}: {'ADM' if exact < 1 else 'RIPADM'} is the faster."
     )
 
 
@@ -105,7 +108,7 @@ def _other_winner(pair: Pair) -> str:
     place = _PLACES[pair.problem].format(pair.instance)
     rival = methods.label(pair.rival)
     faster, slower = ("RIPADM", rival) if pair.printed > 1 else (rival, "RIPADM")
-    return f"On {place}, the thesis has {faster} ahead of {slower}, and we do not."
+    return f"On {place}, the thesis has {faster} faster than {slower}; our runs with CVX do not."
 
 
 def agreement_in_time(leads: Leads) -> str:

@@ -27,7 +27,7 @@ def whose_times(leads: Leads) -> str:
     """Say which times are the project's recorded ones, if any are."""
     is_recorded = leads.cvx["adm"].is_recorded, leads.exact["adm"].is_recorded
     return {
-        (True, True): "Our times are the project's recorded ones.",
+        (True, True): "Our times are recorded ones, from data/recorded/.",
         (True, False): "The times with CVX are recorded, not from this build.",
         (False, True): "The times with exact solvers are recorded, not from this build.",
         (False, False): "Our times are from this build.",
