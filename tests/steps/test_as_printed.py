@@ -56,12 +56,19 @@ def test_no_method_is_given_a_gram_matrix(models, name, method):
     assert not any(cp.QuadForm in model.atoms() for model in models)
 
 
-def test_an_expression_for_g_keeps_its_compiled_step_by_default(models):
+def test_an_expression_for_g_is_compiled_once_by_default(monkeypatch):
+    compiled = []
+    real_compile = cp.Problem.get_problem_data
+
+    def recording_compile(model, *arguments, **options):
+        compiled.append(model)
+        return real_compile(model, *arguments, **options)
+
+    monkeypatch.setattr(cp.Problem, "get_problem_data", recording_compile)
     step = general_problem(np.eye(4)).z_step(1.0, 1.0)
     step(np.ones(4), np.zeros(3))
     step(-np.ones(4), np.zeros(3))
-    first, second = models
-    assert first is second
+    assert len(compiled) == 1
 
 
 @pytest.mark.parametrize("method", ["adm", "pmm", "ripadm", "ripadm-kl", "pcpm"])

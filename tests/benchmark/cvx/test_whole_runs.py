@@ -169,7 +169,7 @@ def test_the_estimate_of_a_run_is_near_its_recorded_time():
     for whole in recorded.load().whole_runs:
         estimate = limits.estimated_seconds(run_of(whole), whole.iterations)
         measured = limits.START_SECONDS + whole.cpu_seconds
-        assert estimate / 2.5 < measured < 2 * estimate, whole
+        assert estimate / 2 < measured < 2 * estimate, whole
 
 
 def test_the_recorded_runs_are_those_that_their_config_lists():

@@ -128,7 +128,8 @@ def test_the_table_the_contests_and_the_verdicts_all_follow_the_race(
     faster_than_adm = read_csv(checkout / "results/claims.csv")[0]
     assert [faster_than_adm[column] for column in ("our_count", "ties", "losses")] == counts
     time_ratios = read_csv(checkout / "results/tables/table_4_1.csv")[-1]
-    assert float(time_ratios["ADM (ours)"]) == 1 / ratio
+    # The table divides the times as it shows them, to three digits.
+    assert float(time_ratios["ADM (ours)"]) == pytest.approx(1 / ratio, rel=0.02)
 
 
 def test_the_verdicts_of_a_real_build_agree_with_its_contests(built):

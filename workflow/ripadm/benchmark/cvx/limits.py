@@ -27,12 +27,12 @@ class _IterationCost(NamedTuple):
 
 
 _COSTS = {
-    "ripadm": _IterationCost(0.5, 0.08, 1.0),
-    "ripadm-kl": _IterationCost(0.5, 0.08, 1.0),
-    "adm": _IterationCost(1.0, 0.18, 1.9),
-    "adm-formula": _IterationCost(0.5, 0.18, 1.0),
-    "adm-formula-prox": _IterationCost(0.5, 0.08, 1.0),
-    "pmm": _IterationCost(0.6, 0.22, 2.5),
+    "ripadm": _IterationCost(0.5, 0.08, 0.7),
+    "ripadm-kl": _IterationCost(0.5, 0.08, 0.7),
+    "adm": _IterationCost(1.0, 0.18, 1.4),
+    "adm-formula": _IterationCost(0.5, 0.18, 0.7),
+    "adm-formula-prox": _IterationCost(0.5, 0.08, 0.7),
+    "pmm": _IterationCost(0.6, 0.22, 1.3),
 }
 
 
