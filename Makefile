@@ -34,7 +34,7 @@ tables: .venv/.installed
 
 ## test          Run all tests
 test: .venv/.installed-dev
-	$(BIN)/python -m pytest -n auto --dist loadfile $(ARGS)
+	$(BIN)/python -m pytest -n auto --dist loadfile --no-loadscope-reorder $(ARGS)
 
 ## test-library  Run the library's tests, except the slow ones, in about a minute
 test-library: .venv/.installed-dev

@@ -1,17 +1,35 @@
+import gc
+
 import pytest
 from threadpoolctl import threadpool_limits
 
 from ripadm import commands
 
 
+def pytest_collection_modifyitems(items):
+    """The longest file goes first, so that no worker is left alone with it at the end."""
+    items.sort(key=lambda item: item.path.name != "test_docs.py")
+
+
+@pytest.fixture(autouse=True, scope="session")
+def one_thread():
+    with pytest.MonkeyPatch.context() as patch, threadpool_limits(1):
+        patch.setenv("OPENBLAS_NUM_THREADS", "1")
+        yield
+
+
+@pytest.fixture(autouse=True, scope="session")
+def rare_collection():
+    """Sweeping the collected tests and the libraries for garbage would slow every test."""
+    gc.freeze()
+    gc.set_threshold(50_000)
+
+
 @pytest.fixture(autouse=True)
 def own_folder(tmp_path, monkeypatch):
-    """Each test starts in an empty folder, on one thread, and cannot reach UCI."""
+    """Each test starts in an empty folder, and cannot reach UCI."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("RIPADM_UCI_API", "unreachable:")
-    monkeypatch.setenv("OPENBLAS_NUM_THREADS", "1")
-    with threadpool_limits(1):
-        yield
 
 
 @pytest.fixture

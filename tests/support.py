@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 import yaml
 
-import warm_snakemake
+import warm
 from ripadm import ConstrainedLasso, TwinSvm
 from ripadm.benchmark.experiments.records import Record
 from ripadm.benchmark.experiments.spec import Instance, Run, Settings
@@ -201,20 +201,22 @@ def run(command, folder, code=0, **options):
         timeout=600,
         **options,
     )
-    return checked(done.returncode, done.stdout, code)
+    assert done.returncode == code, done.stdout[-4000:]
+    assert "Traceback" not in done.stdout, done.stdout[-4000:]
+    return done.stdout
 
 
 def snakemake(folder, *arguments, code=0, root=ROOT, env=None):
     """As `run` with a `snakemake_command`, but quicker to start."""
-    words = [*snakemake_options(root), *arguments]
-    ending = warm_snakemake.call(words, folder, env or dict(os.environ), is_of_a_copy=root != ROOT)
-    return checked(*ending, code)
+    env = dict(env or os.environ)
+    if root != ROOT:
+        env["PYTHONPATH"] = str(root / "workflow")
+    command = [warm.python(), "-m", "snakemake", *snakemake_options(root), *arguments]
+    return run(command, folder, code, env=env)
 
 
-def checked(exit_code, printed, expected_code):
-    assert exit_code == expected_code, printed[-4000:]
-    assert "Traceback" not in printed, printed[-4000:]
-    return printed
+def ripadm_run(folder, *arguments, **options):
+    return run([warm.python(), "-m", "ripadm", "run", *arguments], folder, **options)
 
 
 def read_csv(path):

@@ -13,7 +13,6 @@ The copy has a small config, and uses the environment that is running the tests.
 import math
 import os
 import re
-import shlex
 import shutil
 import sys
 from dataclasses import dataclass
@@ -23,8 +22,8 @@ from pathlib import Path
 
 import pytest
 
-import warm_snakemake
-from support import ROOT, checked, config, copy_checkout, experiment, run, write_config
+import warm
+from support import ROOT, config, copy_checkout, experiment, run, write_config
 
 BIN = Path(sys.executable).parent
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -37,7 +36,8 @@ BLOCK = re.compile(
     re.MULTILINE | re.DOTALL,
 )
 LINK = re.compile(r"\]\(([\w./-]+)(?:#([\w-]+))?\)")  # ](file) or ](file#anchor)
-# Arguments to add to commands that would start the tests again, take minutes, or need a cluster.
+# Arguments to add to commands that would start the tests again, take long, or need a cluster.
+# A key is the start of a command, or with "\n" the whole of it.
 SHORTENED = {
     "make test-library": "--dry-run",
     "make test": "ARGS='--collect-only tests/benchmark/pipeline/test_cluster.py'",
@@ -52,6 +52,8 @@ SHORTENED = {
     "snakemake --cores 2 --configfile mine.yaml": "--until summaries table",
     "ripadm run --configfile mine.yaml": "--until summaries table",
     "ripadm run --cores 2 table_4_1 --config repeats=1": "--dry-run",
+    "ripadm run\n": "--config repeats=1",
+    "snakemake --cores 2 --configfile examples/config.yaml": "--config repeats=1",
 }
 CHANGE_OF_FOLDER = re.compile(r"cd ([\w./-]+)\s*")
 END_OF_BLOCK = "-- end of a block --"  # a script prints this, so that its output can be split
@@ -170,8 +172,8 @@ def environment(folder):
     """Return variables under which `make` uses this Python, and `pip` writes only in `folder`."""
     return {
         **os.environ,
-        "PATH": f"{BIN}{os.pathsep}{os.environ['PATH']}",
-        "MAKEFLAGS": f"BIN={BIN}",
+        "PATH": os.pathsep.join([str(warm.programs()), str(BIN), os.environ["PATH"]]),
+        "MAKEFLAGS": f"BIN={warm.programs()}",
         "ARGS": "",
         "PIP_NO_INDEX": "1",
         "PIP_NO_DEPS": "1",
@@ -213,7 +215,7 @@ def shortened(line):
     """Return a line of a shell block without its comment, and with any `SHORTENED` arguments."""
     command = line.partition("#")[0]
     for start, arguments in SHORTENED.items():
-        if command.startswith(start):
+        if f"{command}\n".startswith(start):
             return f"{command} {arguments}"
     return command
 
@@ -240,11 +242,7 @@ class Reader:
         printed = ""
         for line in block.code.splitlines():
             command = shortened(line)
-            program, *arguments = shlex.split(command)
-            if program == "snakemake":  # which is quicker to start in this way
-                printed += checked(*warm_snakemake.call(arguments, self.folder, self.env, False), 0)
-            else:
-                printed += run(["bash", "-ec", command], self.folder, env=self.env)
+            printed += run(["bash", "-ec", command], self.folder, env=self.env)
             if change := CHANGE_OF_FOLDER.fullmatch(command):
                 self.folder = self.folder / change[1]
         self.compare(block, printed)

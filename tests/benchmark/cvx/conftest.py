@@ -1,11 +1,11 @@
 import json
 import os
 import shlex
-import sys
 from pathlib import Path
 
 import pytest
 
+import warm
 from ripadm.benchmark.cvx.installation import Installation
 
 
@@ -17,7 +17,12 @@ def samples_taken(monkeypatch):
 
 
 @pytest.fixture
-def installation(tmp_path, monkeypatch):
+def python():
+    return warm.python()
+
+
+@pytest.fixture
+def installation(python, tmp_path, monkeypatch):
     """A folder that passes for CVX's, with stand_in.py on PATH as both Octave and MATLAB."""
     folder = tmp_path / """Ann's "cvx" $HOME; 2.2"""
     folder.mkdir()
@@ -25,7 +30,7 @@ def installation(tmp_path, monkeypatch):
 
     programs = tmp_path / "bin"
     programs.mkdir()
-    command = shlex.join([sys.executable, str(Path(__file__).with_name("stand_in.py"))])
+    command = shlex.join([python, "-P", str(Path(__file__).with_name("stand_in.py"))])
     for name in ("octave", "matlab"):
         (programs / name).write_text(f'#!/bin/sh\nexec {command} "$@"\n')
         (programs / name).chmod(0o755)

@@ -13,6 +13,12 @@ from ripadm.inputs.errors import InputError
 from support import ROOT
 
 
+@pytest.fixture
+def python():
+    """The real one, since these tests look at the processes."""
+    return sys.executable
+
+
 def wait_until(condition, seconds=60):
     deadline = time.monotonic() + seconds
     while not condition():

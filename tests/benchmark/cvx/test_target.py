@@ -1,7 +1,6 @@
 """The target `cvx`, from its jobs to its verdicts, with a stand-in for Octave and CVX."""
 
 import shutil
-import sys
 from pathlib import Path
 
 import pytest
@@ -14,7 +13,7 @@ from ripadm.benchmark.experiments.config import validate
 from ripadm.benchmark.experiments.plan import Plan
 from ripadm.benchmark.results import result_files
 from ripadm.benchmark.thesis import iteration_costs, with_cvx
-from support import ROOT, config, experiment, read_csv, run, thesis_config, write_config
+from support import ROOT, config, experiment, read_csv, ripadm_run, thesis_config, write_config
 
 STORED = "results/cvx/lasso/10x30.json"
 OPTIMUM = 1.309517395  # of the LASSO 10x30
@@ -146,6 +145,6 @@ def test_damaged_result_fails_the_check(installation, ripadm):
 )
 def test_without_cvx_one_line_says_what_is_needed(target, error):
     write_config(".", config())
-    printed = run([sys.executable, "-m", "ripadm", "run", target], ".", code=2)
+    printed = ripadm_run(".", target, code=2)
     assert printed.splitlines()[-1].startswith(f"error: {error}")
     assert not Path("results").exists()

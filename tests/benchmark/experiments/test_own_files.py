@@ -1,6 +1,5 @@
 """A user's own problems and distances, and what is said about a faulty file."""
 
-import sys
 from pathlib import Path
 
 import pytest
@@ -9,7 +8,7 @@ from by_hand import build
 from ripadm import InputError
 from ripadm.benchmark.experiments.spec import Instance
 from ripadm.benchmark.pipeline import resources
-from support import ROOT, config, experiment, read_csv, run, write_config
+from support import ROOT, config, experiment, read_csv, ripadm_run, write_config
 
 IMPORTS = (
     "import numpy as np\nfrom ripadm import *\nfrom ripadm.distances import Distance, LogQuad\n"
@@ -114,7 +113,7 @@ def test_faulty_step_fails_its_run(ripadm, body, message):
 def test_file_without_the_name_stops_the_build_with_one_line(section):
     write_file("other = 1")
     write_config(".", config(**{section: {"mine": "mine.py"}}))
-    printed = run([sys.executable, "-m", "ripadm", "run"], ".", code=2)
+    printed = ripadm_run(".", code=2)
     (error,) = [line for line in printed.splitlines() if "mine.py" in line]
     assert error.startswith(f"error: config.{section}.mine: mine.py does not define")
 

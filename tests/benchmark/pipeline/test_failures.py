@@ -8,6 +8,7 @@ from types import SimpleNamespace
 
 import pytest
 
+import warm
 from ripadm.benchmark.pipeline import runner
 from snakemake_logger_plugin_ripadm import LogHandler
 from snakemake_logger_plugin_ripadm.failures import Failure
@@ -142,6 +143,7 @@ def test_a_change_in_snakemake_costs_only_the_nicer_messages(change):
     agent = experiment(name="agent", problem="ces", instances=[10], methods=["pdipm"])
     write_config(".", config(agent))
     script = f"import snakemake.cli, snakemake.jobs\n{CHANGES[change]}\nsnakemake.cli.main()"
+    Path("changed.py").write_text(script)
     options = ["--snakefile", ROOT / "Snakefile", "--cores", "2", "--logger", "ripadm"]
-    run([sys.executable, "-c", script, "results/records/ces/10/pdipm.json", *options], ".")
+    run([warm.python(), "-P", "changed.py", "results/records/ces/10/pdipm.json", *options], ".")
     assert list(record_times(".")) == ["ces/10/pdipm.json"]

@@ -12,18 +12,22 @@ from pathlib import Path
 import psutil
 import pytest
 
+import warm
 from by_hand import build
 from ripadm import InputError
 from ripadm.inputs import files
 from support import (
+    ROOT,
     config,
     experiment,
     numbers,
     read_csv,
     record_times,
+    ripadm_run,
     run,
     snakemake,
     snakemake_command,
+    snakemake_options,
     write_config,
 )
 
@@ -222,7 +226,7 @@ def test_repeated_config_key_is_named_with_its_line():
 def test_cut_off_data_file_is_refused_as_bad_input():
     write_config(".", config(experiment(problem="twsvm", instances=["BUPA"])))
     files.write("data/raw/bupa.data", "1,2,3,4,5,6,1\n1,2,3,4,5,7,2\n")
-    printed = run([sys.executable, "-m", "ripadm", "run", "--cores", "2"], ".", code=2)
+    printed = ripadm_run(".", "--cores", "2", RUNS, code=2)
     assert printed.count("\n") < 12
     assert "Its log: logs/datasets/BUPA.log" in printed
     assert "data/raw/bupa.data is not the BUPA data set: it has 2 rows" in printed
@@ -255,6 +259,7 @@ def test_what_a_problem_file_prints_stays_out_of_the_graph():
     own = experiment(name="own", problem="mine", instances=["one"], methods=["adm"])
     write_config(".", config(own, problems={"mine": "mine.py"}))
     files.write("mine.py", "print('loading')\ndef problem(instance, seed): ...\n")
-    done = subprocess.run(snakemake_command("--dag", "dot"), capture_output=True, text=True)
+    command = [warm.python(), "-m", "snakemake", *snakemake_options(ROOT), "--dag", "dot"]
+    done = subprocess.run(command, capture_output=True, text=True)
     assert done.stdout.startswith("digraph")
     assert "loading" in done.stderr

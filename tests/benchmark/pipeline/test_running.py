@@ -11,10 +11,9 @@ from pathlib import Path
 import pytest
 
 from ripadm.commands import run as run_command
-from support import ROOT, config, experiment, read_csv, run, snakemake, write_config
+from support import ROOT, config, experiment, read_csv, ripadm_run, run, snakemake, write_config
 
 AGENT = experiment(name="agent", problem="ces", instances=[10], methods=["pdipm"])
-RUN = [sys.executable, "-m", "ripadm", "run"]
 RESERVED_SINCE_THE_FIRST_RELEASE = {
     *("all", "studies", "dataset", "instance", "solve", "paired_timing", "plan", "table"),
     *("summaries", "convergence_figures", "comparison_figures", "page", "check", "study"),
@@ -63,12 +62,12 @@ def assert_the_agents_problem_was_solved():
 
 
 def test_the_config_that_is_written_is_the_one_that_is_read():
-    printed = run([*RUN, "--directory", "out", "--dry-run", "table_6_1"], ".")
+    printed = ripadm_run(".", "--directory", "out", "--dry-run", "table_6_1")
     assert "Wrote out/config/config.yaml" in printed
     assert re.search(r"solve +8\n", printed)  # in Snakemake's count of the jobs
 
     write_config("out", config(AGENT))
-    run([*RUN, "-d", "out", "agent", "--config", "settings={max_iterations: 7}"], ".")
+    ripadm_run(".", "-d", "out", "agent", "--config", "settings={max_iterations: 7}")
     record = Path("out/results/records/ces/10/pdipm-max_iterations7.json")
     assert json.loads(record.read_text())["iterations"] == 7
     assert not Path("config").exists()
@@ -143,7 +142,7 @@ def test_an_experiment_with_the_name_of_another_rule_is_refused():
 
 def test_a_target_whose_name_holds_profile_is_built():
     write_config(".", config({**AGENT, "name": "profiles"}))
-    run([*RUN, "results/tables/profiles.csv"], ".")
+    ripadm_run(".", "results/tables/profiles.csv")
     assert Path("results/tables/profiles.csv").exists()
 
 

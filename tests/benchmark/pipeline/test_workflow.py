@@ -22,8 +22,10 @@ from support import (
     read_csv,
     record_times,
     results_in,
+    ripadm_run,
     run,
     snakemake,
+    snakemake_options,
     write_classes,
     write_config,
 )
@@ -41,16 +43,16 @@ rule count:
 """
 
 
-def ripadm_run(folder, code=0):
+def run_the_copy(folder, code=0):
     env = {**os.environ, "PYTHONPATH": str(folder / "workflow")}
-    return run([sys.executable, "-m", "ripadm", "run", "--cores", "2"], folder, code, env=env)
+    return ripadm_run(folder, "--cores", "2", code=code, env=env)
 
 
 @pytest.fixture(scope="module")
 def built(tmp_path_factory):
     folder = copy_checkout(tmp_path_factory.mktemp("workflow") / "thèse de l'année")
     write_config(folder, CONFIG)
-    (folder / "printed").write_text(ripadm_run(folder))
+    (folder / "printed").write_text(run_the_copy(folder))
     return folder
 
 
@@ -76,7 +78,9 @@ def test_a_piped_build_prints_little_and_logs_everything(built):
 
 
 def test_second_call_does_nothing(checkout):
-    assert "Nothing to be done" in snakemake(checkout, root=checkout)
+    """It starts a new Python, whose sets have another order than those of the first call."""
+    command = [sys.executable, "-m", "snakemake", *snakemake_options(checkout)]
+    assert "Nothing to be done" in run(command, checkout)
 
 
 def test_new_size_seed_or_rho_runs_only_the_new_jobs(checkout):
@@ -180,7 +184,7 @@ def test_runs_removed_from_the_config_leave_the_tables(checkout):
 
 def test_failed_check_leaves_the_tables_and_its_report(checkout):
     write_config(checkout, config(experiment(max_iterations=200)))
-    printed = ripadm_run(checkout, code=1)
+    printed = run_the_copy(checkout, code=1)
     assert "Check FAILED" in printed and printed.count("Its log: logs/check.log") == 1
     assert printed.count("\n") < 25 and "RIPADM_PYTHON" not in printed
     assert "iteration_limit" in (checkout / "results/check.txt").read_text()
