@@ -34,6 +34,12 @@ def test_refused(text, message):
         check(text)
 
 
+@pytest.mark.parametrize("text", ["", "# a comment", "- name: sweep", "[1]", "sweep"])
+def test_a_file_without_keys_is_named(text):
+    with pytest.raises(InputError, match=r"c\.yaml has no keys at its top level"):
+        check(text)
+
+
 @pytest.mark.parametrize(
     "text",
     [

@@ -20,7 +20,12 @@ def require_plain(path: Path) -> None:
     """Refuse a file that is not valid YAML, repeats a key, or would not be read as it is typed."""
     if path.is_fifo():  # it can be read only once
         return
-    files.read_yaml(path, limits.MAX_YAML_BYTES)  # which forgives tabs, as Snakemake does not
+    content = files.read_yaml(path, limits.MAX_YAML_BYTES)  # which forgives tabs, unlike Snakemake
+    if not isinstance(content, dict):
+        raise InputError(
+            f"{path} has no keys at its top level. Give it one, such as `experiments:`, or do "
+            "without the file."
+        )
     text = files.read_text(path, limits.MAX_YAML_BYTES)
     with suppress(ValueError):
         json.loads(text)
@@ -31,8 +36,7 @@ def require_plain(path: Path) -> None:
     except yaml.MarkedYAMLError as error:  # it was valid without its tabs
         line = error.problem_mark.line + 1 if error.problem_mark else 1
         raise InputError(f"{path}, line {line} has a tab. Replace it with spaces.") from None
-    if document is not None:
-        _require_read_as_typed(path, document, is_a_name=False, seen=set())
+    _require_read_as_typed(path, document, is_a_name=False, seen=set())
 
 
 def _refuse_no_break_spaces(path: Path, text: str) -> None:

@@ -155,7 +155,8 @@ def _cell_lines(cell: Cell, is_a_label: bool) -> list[str]:
 
 def _tabular(table: Table) -> Iterator[str]:
     """The box shrinks a block that is wider than the line, as it may be in two columns."""
-    alignment = "l" * table.labels + "r" * (len(table.columns) - table.labels)
+    numbers = len(table.columns) - table.labels
+    alignment = "".join(["l"] * table.labels + ["r"] * numbers)
     yield r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%"
     yield rf"\begin{{tabular}}{{{alignment}}}"
     yield r"\toprule"
