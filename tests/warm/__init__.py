@@ -22,7 +22,7 @@ HERE = Path(__file__).parent
 # A job is a script that is started with -P. Whatever is not listed goes to the real Python.
 PYTHON = """#!/bin/sh
 case "$1 $2" in
-"-m snakemake" | "-m ripadm" | "-P "*) exec {real} -I -S {client} {socket} "$@" ;;
+"-m snakemake" | "-m ripadm" | "-P "*.py) exec {real} -I -S {client} {socket} "$@" ;;
 esac
 exec {real} "$@"
 """
