@@ -3,6 +3,7 @@
 import atexit
 import fcntl
 import gc
+import io
 import marshal
 import os
 import pkgutil
@@ -14,24 +15,33 @@ import sys
 import traceback
 from importlib import import_module
 
-LIBRARIES = (
-    *("snakemake.cli", "scipy.linalg", "cvxpy", "pandas", "jinja2", "matplotlib.figure"),
-    *("matplotlib.backends.backend_agg", "matplotlib.backends.backend_pdf"),
-)
+import cvxpy as cp
+import yaml
+
+from ripadm.benchmark.experiments.config import validate
+from ripadm.benchmark.pipeline import code, jobs, startup
+from ripadm.benchmark.report.figures import plotting
+from ripadm.benchmark.thesis import claims
+
+LIBRARIES = ("snakemake.cli", "smart_open", "scipy.optimize", "scipy.sparse.linalg", "pandas")
 MOST_FILES = 100  # that a client has open
 SPARE_NUMBERS = 200  # open files wait from this number on, while the client's numbers are filled
 
 
 def load():
+    """Import what the commands need, and use it once, since a first use is slow too."""
     for name in LIBRARIES:
         import_module(name)
-    sys.modules["snakemake.cli"].get_argument_parser()  # which loads the plugins
-
-    from ripadm.benchmark.pipeline import code, jobs, startup  # noqa: F401
-
     for job in pkgutil.iter_modules(jobs.__path__, f"{jobs.__name__}."):
         import_module(job.name)
+    sys.modules["snakemake.cli"].get_argument_parser()  # which loads the plugins
     code.digest(also=("workflow/ripadm/**/*.py",))  # which reads all that a digest may need
+    validate(yaml.safe_load(startup.DEFAULT_CONFIG.read_bytes()))
+    claims.load()
+    cp.Problem(cp.Minimize(cp.norm(cp.Variable(2)))).solve(solver=cp.CLARABEL)
+    figure, _ = plotting.panels(1)
+    for suffix in ("png", "pdf"):
+        figure.savefig(io.BytesIO(), format=suffix)
     gc.freeze()  # or each child would spend a while on sweeping what was loaded
 
 

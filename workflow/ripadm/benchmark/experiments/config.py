@@ -5,6 +5,8 @@ import math
 import re
 from collections.abc import Mapping
 from contextlib import suppress
+from copy import deepcopy
+from functools import cache
 from typing import Any
 
 import yaml
@@ -51,9 +53,14 @@ def validate(raw: Mapping[str, Any]) -> dict[str, Any]:
     return config
 
 
+@cache
+def _stored_schema() -> Any:
+    return yaml.safe_load(SCHEMA.read_bytes())
+
+
 def _schema(raw: Mapping[str, Any]) -> dict[str, Any]:
     """Read the schema, and add the problems, their parameters and the stopping rules to it."""
-    schema = yaml.safe_load(SCHEMA.read_bytes())
+    schema = deepcopy(_stored_schema())
     own_problems = raw.get("problems")
     names = list(catalogue.PROBLEMS)
     if isinstance(own_problems, Mapping):
