@@ -14,13 +14,16 @@ import pytest
 import yaml
 
 import warm
-from ripadm import ConstrainedLasso, TwinSvm
+from ripadm import ConstrainedLasso, SeparableProblem, TwinSvm
 from ripadm.benchmark.experiments.records import Record
 from ripadm.benchmark.experiments.spec import Instance, Run, Settings
 from ripadm.benchmark.results.cvx_runs import WholeRun
 from ripadm.benchmark.results.cvx_samples import StepTime
 
 ROOT = Path(__file__).parents[1]
+MARKUP_NAME = "<b>&_%$"
+FORMULA_NAME = "=1+1"
+LATEX_NAME = r"[a|b]\x^{$é$}#~ 数"
 TRACKED = [
     *("Snakefile", "Makefile", "pyproject.toml", "README.md", "LICENSE", "CITATION.cff"),
     *("config", "docs", "envs", "examples", "performance", "profiles", "tests", "workflow"),
@@ -49,6 +52,19 @@ def two_classes(seed, rows=14, features=3):
 
 def small_svm(seed, **options):
     return TwinSvm(*two_classes(seed), **options)
+
+
+def flat_along_the_diagonal(q):
+    """Make a problem whose f is constant along x = (1, 1) but for its linear term q."""
+    return SeparableProblem(
+        [[0, 0]],
+        [[1]],
+        [1],
+        lambda z: (z[0] - 1) ** 2 / 2,
+        g_solver=lambda H, c: (1 - c) / (1 + H[0]),
+        M=[[1, -1], [-1, 1]],
+        q=q,
+    )
 
 
 def minimum(objective, constraints=()):
@@ -99,6 +115,17 @@ def config(*experiments, **changes):
         "experiments": list(experiments or [experiment()]),
         **changes,
     }
+
+
+def config_with_odd_names():
+    """Write a data set, and return a config that has it under each name that could be misread."""
+    names = [MARKUP_NAME, FORMULA_NAME, LATEX_NAME]
+    write_classes("data.csv")
+    datasets = {name: {"file": "data.csv"} for name in names}
+    mine = experiment(
+        name="mine", title=MARKUP_NAME, problem="twsvm", instances=names, rho=[1, 1.5]
+    )
+    return config(mine, datasets=datasets)
 
 
 def thesis_config():

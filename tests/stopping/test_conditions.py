@@ -16,6 +16,7 @@ from ripadm import AgentProblem, ConstrainedLasso, ConvexProgram, Iterate, Separ
 from ripadm.stopping import thesis
 from ripadm.stopping.gap_kkt import ConicRule
 from ripadm.stopping.lengths import Lengths
+from support import flat_along_the_diagonal
 
 TOL = 1e-6
 
@@ -232,16 +233,7 @@ def test_a_bound_from_a_step_that_has_failed_proves_nothing():
 def test_a_huge_x_does_not_pass_where_the_problem_is_unbounded():
     def passes(slope):
         """f is flat along (1, 1) but for this slope, which is tiny beside the terms of Mx."""
-        q = [-1, 1 + slope]
-        problem = SeparableProblem(
-            [[0, 0]],
-            [[1]],
-            [1],
-            lambda z: (z[0] - 1) ** 2 / 2,
-            g_solver=lambda H, c: (1 - c) / (1 + H[0]),
-            M=[[1, -1], [-1, 1]],
-            q=q,
-        )
+        problem = flat_along_the_diagonal(q=[-1, 1 + slope])
         return accepts(problem, [1e13 + 1, 1e13], 1, 0)
 
     assert passes(slope=0)

@@ -6,6 +6,7 @@ import pytest
 from ripadm import Iterate, SeparableProblem, solve
 from ripadm.inputs.errors import SubproblemError
 from ripadm.stopping.general_kkt import GeneralKktRule
+from support import flat_along_the_diagonal
 
 TOL = 1e-6
 
@@ -108,14 +109,5 @@ def test_a_proximal_step_that_fails_accepts_nothing():
 @pytest.mark.parametrize("q", [[-1, -1], [-1, 0.99]])
 @pytest.mark.parametrize("tol", [1e-6, 1e-4])
 def test_point_far_along_a_ray_is_not_taken_for_a_solution(q, tol):
-    # f is flat along (1, 1) but for its linear term, which falls in that direction.
-    problem = SeparableProblem(
-        [[0, 0]],
-        [[1]],
-        [1],
-        lambda z: (z[0] - 1) ** 2 / 2,
-        g_solver=lambda H, c: (1 - c) / (1 + H[0]),
-        M=[[1, -1], [-1, 1]],
-        q=q,
-    )
+    problem = flat_along_the_diagonal(q)  # which falls in that direction
     assert solve(problem, tol=tol, max_iterations=30).status == "unbounded"

@@ -1,4 +1,4 @@
-"""The array types, and two operations on vectors."""
+"""The array types, and a few operations on vectors."""
 
 import math
 from typing import Any, TypeAlias
@@ -15,6 +15,11 @@ HAIR = 1e-150
 def norm(v: Array) -> float:
     """The Euclidean norm (Frobenius for a matrix), without the overhead of `np.linalg.norm`."""
     return math.sqrt(np.vdot(v, v))
+
+
+def positive_or_one(sizes: Array) -> Array:
+    """Replace each size of 0 by 1, so that dividing by it leaves an empty row or column alone."""
+    return np.where(sizes > 0, sizes, 1.0)
 
 
 def inside(x: Array | float, lower: Array | float, upper: Array | float, margin: float) -> Array:

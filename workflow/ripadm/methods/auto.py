@@ -10,8 +10,8 @@ It works on the problem's quadratic form, in units in which the data are of size
    they imply. This is called polishing. A warm start is polished before anything else.
 4. If PMM stalls, or its factorisations would be slow, the interior point solver Clarabel gets the
    problem. The stopping rule judges its answer, and if that is not good enough, PMM goes on.
-5. If a round shows that the solution has a large baseline, all this is done again around that
-round.
+5. If a round shows that the solution has a large baseline, all this is done again, for the
+   difference from that round's point.
 
 A problem with no quadratic form gets RIPADM with an adapted penalty; `operator_route.py` has that
 for a proximal operator. But if g is a cvxpy expression, or it is a large sparse problem with one,

@@ -19,7 +19,7 @@ from scipy import sparse
 
 from ripadm.iterate import Iterate
 from ripadm.linalg import matrices
-from ripadm.linalg.arrays import Array, inside, norm
+from ripadm.linalg.arrays import Array, inside, norm, positive_or_one
 from ripadm.linalg.matrices import Matrix
 from ripadm.methods import adaptive
 from ripadm.methods.alternating import ripadm
@@ -57,7 +57,7 @@ def _in_even_units(problem: SeparableProblem) -> tuple[SeparableProblem, Restore
     x, z, y = problem.start
     row_factors = _row_factors(problem)
     A = matrices.scaled(row_factors, problem.A, np.ones(len(x)))
-    x_units = 1 / _positive(_norms(A, axis=0))
+    x_units = 1 / positive_or_one(_norms(A, axis=0))
     even = problem.with_rows_and_x_in_units(row_factors, x_units)
 
     def restore(point: Iterate) -> Iterate:
@@ -101,12 +101,8 @@ def _row_factors(problem: SeparableProblem) -> Array:
     norms = _norms(problem.B, axis=1)
     if multiple := matrices.gram_as_a_number(problem.B):
         norms = np.where(norms > 0, math.sqrt(multiple), 0.0)
-    return 1 / _positive(np.where(norms > 0, norms, _norms(problem.A, axis=1)))
+    return 1 / positive_or_one(np.where(norms > 0, norms, _norms(problem.A, axis=1)))
 
 
 def _norms(matrix: Matrix, axis: int) -> Array:
     return np.sqrt(np.ravel(matrices.mapped(np.square, matrix).sum(axis=axis)))
-
-
-def _positive(norms: Array) -> Array:
-    return np.where(norms > 0, norms, 1.0)

@@ -402,7 +402,10 @@ class SeparableProblem(Separable):
         return other
 
     def with_rows_and_x_in_units(self, row_factors: Array, x_units: Array) -> "SeparableProblem":
-        """Do the part of that which leaves g as it is. The caller must give it a start."""
+        """State the problem in x/x_units, with its rows multiplied, and z and g as they are.
+
+        The start is not converted, so the caller must give the result one.
+        """
         other = copy.copy(self)
         other.A = matrices.scaled(row_factors, self.A, x_units)
         other.B = matrices.scaled(row_factors, self.B, np.ones(self.B.shape[1]))

@@ -17,7 +17,7 @@ import numpy as np
 
 from ripadm import clock
 from ripadm.linalg import matrices
-from ripadm.linalg.arrays import Array
+from ripadm.linalg.arrays import Array, positive_or_one
 from ripadm.linalg.matrices import Matrix
 from ripadm.quadratic.form import QuadraticForm
 from ripadm.quadratic.scaling import typical
@@ -116,7 +116,7 @@ def _with_unit_rows(matrix: Matrix) -> Matrix:
     """Scale each nonzero row to length 1."""
     ones = np.ones(matrix.shape[1])
     lengths = np.sqrt(matrices.mapped(np.square, matrix) @ ones)
-    return matrices.scaled(1 / np.where(lengths > 0, lengths, 1), matrix, ones)
+    return matrices.scaled(1 / positive_or_one(lengths), matrix, ones)
 
 
 def _is_at_most_zero(matrix: Matrix, v: Array) -> bool:

@@ -18,7 +18,7 @@ import numpy as np
 
 from ripadm import clock
 from ripadm.linalg import matrices
-from ripadm.linalg.arrays import Array, Mask
+from ripadm.linalg.arrays import Array, Mask, positive_or_one
 from ripadm.linalg.matrices import Matrix
 
 # Curtis and Reid's scaling is only a start, so its sweeps end once no unit moves by about 3%.
@@ -181,4 +181,4 @@ def _row_factors(squares: Matrix, columns: Array) -> Array:
 
 def _inverse_root(squares: Array) -> Array:
     """Compute 1/√squares, with 1 where there is nothing to scale."""
-    return 1 / np.sqrt(np.where(squares > 0, squares, 1.0))
+    return 1 / np.sqrt(positive_or_one(squares))

@@ -18,7 +18,7 @@ from scipy import sparse
 from ripadm import clock
 from ripadm.inputs.errors import InputError, SubproblemError
 from ripadm.linalg import matrices
-from ripadm.linalg.arrays import Array
+from ripadm.linalg.arrays import Array, positive_or_one
 from ripadm.linalg.matrices import Matrix
 from ripadm.quadratic import by_clarabel
 from ripadm.quadratic.form import QuadraticForm
@@ -121,7 +121,7 @@ class ConicForm:
 
         selection, bounds, equalities = by_clarabel.one_sided_rows(added)
         rows = matrices.sparse(selection @ matrices.sparse(added.C))
-        row_factors = 1 / _positive(abs(rows) @ units)
+        row_factors = 1 / positive_or_one(abs(rows) @ units)
         rows = matrices.scaled(row_factors, rows, np.ones(u_size))
         b = np.append(row_factors * bounds, self._b - self._A @ w)
         own_rows = _placed(self._A, len(bounds), z_begins, (len(b), size))
@@ -162,10 +162,6 @@ def _placed(block: Matrix, row: int, column: int, shape: tuple[int, int]) -> Mat
     """Make a sparse matrix of this shape, with `block` from the given row and column on."""
     entries = sparse.coo_array(block)
     return sparse.csr_array((entries.data, (entries.row + row, entries.col + column)), shape=shape)
-
-
-def _positive(sizes: Array) -> Array:
-    return np.where(sizes > 0, sizes, 1.0)
 
 
 class _StallWatch:

@@ -79,7 +79,9 @@ def cost_and_constraints(expression: Any) -> tuple[Any, list[Any]] | None:
     cost = sum((term for term in terms if not _is_an_indicator(term)), cp.Constant(0))
     if any(map(_is_an_indicator, _parts(cost))):
         return None
-    return cost if indicators else expression, [one for term in indicators for one in term.args]
+    if not indicators:
+        return expression, []
+    return cost, [constraint for term in indicators for constraint in term.args]
 
 
 def _is_an_indicator(part: Any) -> bool:

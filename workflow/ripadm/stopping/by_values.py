@@ -158,7 +158,7 @@ class RuleByValues(ABC):
         problem = self._problem
         gradient = problem.Mx(x) + problem.q + problem.ATy(y)
         is_stationary = np.abs(gradient) <= self._tol * self._x_equation_sizes(x, y, lengths)
-        room = np.where(gradient > 0, x - problem.lower, problem.upper - x)
+        room = self._ruler.room_downhill(x, gradient)
         is_blocked = room <= self._tol * lengths.x
         return np.where(is_stationary | is_blocked, 0.0, gradient), room
 

@@ -63,6 +63,10 @@ class Ruler:
         """Return the size of each row of Ax + Bz at entries of these sizes, if nothing cancels."""
         return self.abs_Ax(x_sizes) + self.abs_Bz(z_sizes)
 
+    def room_downhill(self, x: Array, gradient: Array) -> Array:
+        """Return how far each entry of x can move against the gradient before it meets a bound."""
+        return np.where(gradient > 0, x - self._problem.lower, self._problem.upper - x)
+
     def lengths(self, point: Iterate, held_from_g: Array) -> Lengths:
         """`held_from_g` is how far each entry of z lies from where g alone would put it."""
         x, z, y, _ = point
@@ -96,7 +100,7 @@ class Ruler:
         """Return the distance to f's minimum in the box along each axis, or 0 where it has none."""
         problem = self._problem
         gradient = problem.Mx(x) + problem.q
-        room = np.where(gradient > 0, x - problem.lower, problem.upper - x)
+        room = self.room_downhill(x, gradient)
         to_the_vertex = _quotient(np.abs(gradient), self._curvatures)
         distances = np.minimum(room, np.where(self._curvatures > 0, to_the_vertex, np.inf))
         return np.where((gradient != 0) & np.isfinite(distances), np.maximum(distances, 0), 0.0)

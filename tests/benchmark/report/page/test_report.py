@@ -10,11 +10,15 @@ import by_hand
 from by_hand import build
 from ripadm.benchmark.experiments import records, store
 from ripadm.benchmark.timing import races
-from support import config, experiment, read_csv, write_classes
-
-MARKUP_NAME = "<b>&_%$"
-FORMULA_NAME = "=1+1"
-LATEX_NAME = r"[a|b]\x^{$é$}#~ 数"
+from support import (
+    FORMULA_NAME,
+    LATEX_NAME,
+    MARKUP_NAME,
+    config,
+    config_with_odd_names,
+    experiment,
+    read_csv,
+)
 
 
 def page():
@@ -79,15 +83,9 @@ def test_a_build_without_cvx_shows_the_recorded_results_and_says_so(ripadm):
 
 
 def test_odd_names_stay_plain_text():
-    names = [MARKUP_NAME, FORMULA_NAME, LATEX_NAME]
-    write_classes("data.csv")
-    datasets = {name: {"file": "data.csv"} for name in names}
-    mine = experiment(
-        name="mine", title=MARKUP_NAME, problem="twsvm", instances=names, rho=[1, 1.5]
-    )
-    build(config(mine, datasets=datasets), page=True, drawn=False)
+    build(config_with_odd_names(), page=True, drawn=False)
     by_hand.figures(["iterations_by_rho"])  # which has the names in its titles
 
     assert "<b>" not in page()
-    for name in names:
+    for name in (MARKUP_NAME, FORMULA_NAME, LATEX_NAME):
         assert escape(name) in page()

@@ -24,11 +24,19 @@ from ripadm.benchmark.report.tables import (
 from ripadm.benchmark.results import result_files
 from ripadm.benchmark.results.results import Results
 from ripadm.benchmark.timing import races
-from support import config, experiment, made_up, read_csv, run, thesis_config, tool, write_classes
+from support import (
+    LATEX_NAME,
+    MARKUP_NAME,
+    config,
+    config_with_odd_names,
+    experiment,
+    made_up,
+    read_csv,
+    run,
+    thesis_config,
+    tool,
+)
 
-MARKUP_NAME = "<b>&_%$"
-FORMULA_NAME = "=1+1"
-LATEX_NAME = r"[a|b]\x^{$é$}#~ 数"
 LATEX_DOCUMENT = r"""\documentclass{article}
 \usepackage{booktabs,graphicx}
 \begin{document}
@@ -69,13 +77,7 @@ def test_bold_follows_the_paired_ratio_even_across_cpus():
 
 
 def test_odd_names_stay_plain_text():
-    names = [MARKUP_NAME, FORMULA_NAME, LATEX_NAME]
-    write_classes("data.csv")
-    datasets = {name: {"file": "data.csv"} for name in names}
-    mine = experiment(
-        name="mine", title=MARKUP_NAME, problem="twsvm", instances=names, rho=[1, 1.5]
-    )
-    build(config(mine, datasets=datasets))
+    build(config_with_odd_names())
 
     in_csv = {MARKUP_NAME, "'=1+1", LATEX_NAME}
     assert {row["instance"] for row in read_csv("results/runs.csv")} == in_csv

@@ -28,9 +28,10 @@ from ripadm.inputs.errors import InputError, unknown
 def main(words: Sequence[str]) -> int:
     """Run a job. What it prints goes to its log; errors and warnings reach the terminal too."""
     name, *rest, _, log = words
-    split = len(rest) - 1 - rest[::-1].index("--written")
-    flags_and_values = rest[:split]
-    outputs = rest[split + 1 :]
+    # Take the last such word, since a user's file may have this name too.
+    last_flag = max(place for place, word in enumerate(rest) if word == "--written")
+    flags_and_values = rest[:last_flag]
+    outputs = rest[last_flag + 1 :]
 
     def action() -> int:
         job = import_module(f"ripadm.benchmark.pipeline.jobs.{name}").main

@@ -150,18 +150,30 @@ class Summary:
     def best_records(self) -> list[Record]:
         return [record for tuning in self.all_tunings for record in tuning.best.records]
 
+    @property
+    def seeds(self) -> int:
+        """The number of seeds. A data set has one, so this is the most that any instance has."""
+        return max(len(tuning.best.records) for tuning in self.all_tunings)
+
     @cached_property
     def tuned_settings(self) -> list[str]:
         """The settings that the best is chosen among."""
         varying = varying_settings(record.run for record in self.records)
         return [name for name in varying if name not in LIMITS]
 
+    def only(self, instance: Instance) -> Self:
+        """Leave out the other instances."""
+        return replace(self, tunings={instance: self.tunings[instance]})
+
+    def any_runs_on(self, instance: Instance) -> OverSeeds:
+        """Return some runs on the instance, for what all have in common, such as its size."""
+        return next(iter(self.tunings[instance].values())).best
+
     def by_size(self) -> list[Instance]:
         """List the instances from the smallest to the largest."""
 
         def size(instance: Instance) -> tuple[int, str]:
-            any_tuning = next(iter(self.tunings[instance].values()))
-            return any_tuning.best.records[0].size, instance.id
+            return self.any_runs_on(instance).records[0].size, instance.id
 
         return sorted(self.tunings, key=size)
 

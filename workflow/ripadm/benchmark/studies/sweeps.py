@@ -118,6 +118,7 @@ def _cases(found: list[Record], setting: str) -> list[_Case]:
 
 
 def _reset(setting: str) -> dict[str, float | None]:
+    """Return the changes that make all runs of a series equal. Their limits may differ too."""
     return {setting: _USUAL_VALUE, "max_iterations": 1, "time_limit": None}
 
 

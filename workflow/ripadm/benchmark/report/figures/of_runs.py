@@ -61,8 +61,8 @@ def convergence(results: Results, problem: str) -> Figure:
     """Show how each method's errors fall, on an instance of middle size of one kind of problem."""
     part, *others = _parts(results, _experiments_by_problem(results)[problem])
     by_size = part.summary.by_size()
-    tunings = part.summary.tunings[by_size[len(by_size) // 2]]
-    shown = [tuning.best.records[0] for tuning in tunings.values()]
+    alone = part.summary.only(by_size[len(by_size) // 2])
+    shown = [tuning.best.records[0] for tuning in alone.all_tunings]
 
     kind = catalogue.kind(problem)
     figure, panels = plotting.panels(4, columns=2, height=2.1)
@@ -75,7 +75,6 @@ def convergence(results: Results, problem: str) -> Figure:
             plotting.say_empty(panel, "No run made an iteration.")
         plotting.label(panel, plots.EFFORTS[effort], plots.ERRORS[error], log="xy")
 
-    alone = Summary(part.summary.task, {shown[0].run.instance.without_seed: tunings})
     notes = [f"One instance of {part.name}.", of_sweep.settings_note(alone)]
     for record in shown:
         if not record.converged:
@@ -149,7 +148,7 @@ def time_by_size(results: Results) -> Figure:
 
     shown = [record for part in drawn for record in part.summary.best_records]
     notes = _settings_notes(drawn)
-    if any(len(one.best.records) > 1 for part in drawn for one in part.summary.all_tunings):
+    if any(part.summary.seeds > 1 for part in drawn):
         notes.append(
             "With several seeds, a marker is their median, and its bar joins the quartiles."
         )
@@ -266,8 +265,8 @@ def _left_out(others: list[_Part], drawn: list[_Part]) -> str:
     """Name the other experiments, and the other tasks of those that are drawn."""
     shown = {part.experiment for part in drawn}
     names = {part.name if part.experiment in shown else part.experiment for part in others}
-    return (
-        f"Left out: {labels.some_of(sorted(names, key=lambda name: (len(name), name)))}."
-        if names
-        else ""
-    )
+    if not names:
+        return ""
+    # The shorter names go first, so that table_4_10 comes after table_4_9.
+    in_order = sorted(names, key=lambda name: (len(name), name))
+    return f"Left out: {labels.some_of(in_order)}."

@@ -6,7 +6,6 @@ setting, and the figure of a setting varies that one while the others stay at th
 
 import math
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from typing import NamedTuple
 
 from matplotlib.axes import Axes
@@ -66,10 +65,9 @@ def profiles(named: list[tuple[str, Summary]], notes: Iterable[str] = ()) -> Fig
     own_notes = []
     for name, summary in named:
         best = summary.best_records
-        seeds = max(len(tuning.best.records) for tuning in summary.all_tunings)
         extent = labels.counted(len(summary.tunings), "instance")
-        if seeds > 1:
-            extent += f" with {seeds} seeds"
+        if summary.seeds > 1:
+            extent += f" with {summary.seeds} seeds"
         title = ", ".join([extent, labels.task_name(summary.task)])
         for measure in MEASURES:
             panel = next(unused_panels)
@@ -132,9 +130,7 @@ def _convergence(summaries: list[Summary]) -> Figure:
         panels[0].set_title(case.title if seed is None else f"{case.title}, seed {seed}")
         shown += runs
         if case.summary.tuned_settings:
-            alone = replace(
-                case.summary, tunings={case.instance: case.summary.tunings[case.instance]}
-            )
+            alone = case.summary.only(case.instance)
             settings.append(f"{' '.join(case.title.split())}: {labels.best_settings(alone)}.")
 
     notes = [plotting.settings_note(shown, but=summaries[0].tuned_settings)]
@@ -249,8 +245,7 @@ def _largest_instances(summary: Summary, copies: int) -> tuple[list[Instance], s
 
 
 def _name(summary: Summary, instance: Instance) -> str:
-    any_tuning = next(iter(summary.tunings[instance].values()))
-    return instance.kind.instance_prefix + labels.seedless_name(any_tuning.best)
+    return instance.kind.instance_prefix + labels.seedless_name(summary.any_runs_on(instance))
 
 
 def _stacked_panels(count: int) -> tuple[Figure, list[list[Axes]]]:

@@ -104,6 +104,5 @@ def _settings_table(results: Results, found: list[Record]) -> Table:
 
 def _spelled_settings(record: Record) -> dict[str, str]:
     settings = asdict(record.run.settings)
-    if settings["tol"] is None:
-        settings["tol"] = record.run.settings.rule.default_tol
+    settings["tol"] = record.run.settings.task.tol
     return {name: "default" if value is None else spell(value) for name, value in settings.items()}

@@ -128,7 +128,7 @@ def _is_as_fast(one: OverSeeds, shortest: float) -> bool:
 
 
 def _caption(title: str, summary: Summary) -> str:
-    seeds = max(len(tuning.best.records) for tuning in summary.all_tunings)
+    seeds = summary.seeds
     caption = (
         f"{title.rstrip('.')}: iterations and CPU time to meet the {labels.task_name(summary.task)}"
     )
