@@ -21,7 +21,8 @@ DUAL = "   For improved efficiency, SDPT3 is solving the dual problem.\n"
 
 def log(**facts):
     target = Path(os.environ["STAND_IN_LOG"])
-    draft = target.with_suffix(".draft")  # so that a waiting test never reads half of it
+    # A waiting test must never read half of it, and two jobs may write it at once.
+    draft = target.with_suffix(f".{os.getpid()}.draft")
     draft.write_text(json.dumps(facts))
     draft.replace(target)
 
