@@ -54,6 +54,18 @@ def test_figure_of_times_says_that_they_come_from_several_cpus(notes):
     assert "different CPU models" in notes["profiles"]
 
 
+def test_figures_of_times_say_why_they_do_not_test_the_thesis(notes):
+    agent = experiment(name="table_6_1", problem="ces", instances=[10], methods=["pdipm", "agpm"])
+    build(config(experiment(), agent), races=False)
+
+    by_hand.figures(["time_by_size", "convergence_lasso", "convergence_ces"])
+
+    on_the_solvers = {name for name, note in notes.items() if "claims are about CVX" in note}
+    on_chapter_6 = {name for name, note in notes.items() if "are our versions" in note}
+    assert on_the_solvers == {"time_by_size", "convergence_lasso"}
+    assert on_chapter_6 == {"time_by_size", "convergence_ces"}
+
+
 def test_ripadm_stays_inside_the_orthant_where_adm_lands_on_its_edge():
     solution, _ = nnls(idea.D, idea.D @ idea.UNCONSTRAINED_MINIMUM)
     interior = idea.iterates("ripadm")

@@ -15,6 +15,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ripadm import methods
+from ripadm.benchmark import reference
 from ripadm.benchmark.experiments import catalogue
 from ripadm.benchmark.experiments.plan import Experiment
 from ripadm.benchmark.experiments.records import Record
@@ -81,7 +82,8 @@ def convergence(results: Results, problem: str) -> Figure:
             notes.append(
                 f"{labels.with_status(labels.method_name(record), record)} did not converge."
             )
-    return plotting.finish(figure, shown, timed=True, notes=[*notes, _left_out(others, [part])])
+    notes += _caveats(results, [part], others)
+    return plotting.finish(figure, shown, timed=True, notes=notes)
 
 
 def iterations_by_rho(results: Results) -> Figure:
@@ -153,7 +155,8 @@ def time_by_size(results: Results) -> Figure:
             "With several seeds, a marker is their median, and its bar joins the quartiles."
         )
     notes.append(plotting.failure_note(shown, "a median that is ∞ is not drawn"))
-    return plotting.finish(figure, shown, timed=True, notes=[*notes, _left_out(others, drawn)])
+    notes += _caveats(results, drawn, others)
+    return plotting.finish(figure, shown, timed=True, notes=notes)
 
 
 def _draw_times(panel: Axes, by_size: list[OverSeeds], joined: bool) -> None:
@@ -186,11 +189,7 @@ def profiles(results: Results) -> Figure:
         named.append((labels.some_of(sorted(part.experiment for part in pool)), summary))
     drawn = [part for pool in pools for part in pool]
     others = [part for part in parts if not any(part is one for one in drawn)]
-    notes = [_left_out(others, drawn)]
-    kinds = [instance.kind for part in drawn for instance in part.summary.tunings]
-    if not all(kind.has_the_thesis_data for kind in kinds):
-        notes.append("AGPM and PDIPM are our versions, on other data than the thesis's.")
-    return of_sweep.profiles(named, notes)
+    return of_sweep.profiles(named, _caveats(results, drawn, others))
 
 
 def iterations_vs_printed(results: Results) -> Figure:
@@ -259,6 +258,20 @@ def _settings_notes(parts: list[_Part]) -> list[str]:
         f"{labels.some_of([part.experiment for part in own])}: the {text}"
         for text, own in grouped(parts, note).items()
     ]
+
+
+def _caveats(results: Results, drawn: list[_Part], others: list[_Part]) -> list[str]:
+    """Say what a figure of times leaves out, and why it is no test of the thesis's claims."""
+    runs = [record.run for part in drawn for record in part.summary.best_records]
+    notes = [_left_out(others, drawn)]
+    has_exact_steps = any(
+        run.instance.kind.has_rho and run.settings.inner == "tuned" for run in runs
+    )
+    if has_exact_steps and reference.is_about_the_thesis(results.plan):
+        notes.append("These times are with our exact solvers. The thesis's claims are about CVX.")
+    if not all(run.instance.kind.has_the_thesis_data for run in runs):
+        notes.append("AGPM and PDIPM are our versions, on other data than the thesis's.")
+    return notes
 
 
 def _left_out(others: list[_Part], drawn: list[_Part]) -> str:
