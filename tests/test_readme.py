@@ -163,10 +163,11 @@ def test_the_conclusions_on_the_rivals(claim, column, rival, line):
 
 
 def test_the_other_conclusions():
-    rho, time, iterations, _, chapter_6 = rows_of("claims.csv")[4:9]
+    rho, time, iterations, only_once, chapter_6 = rows_of("claims.csv")[4:9]
     for row, among in ((rho, "its 7 instances"), (time, "14")):
         assert f"| {row['cvx_verdict']}, on {row['cvx_count']} of {among}, mostly by" in README
     assert f"but {iterations['verdict']} on {iterations['our_count']} with exact solvers" in README
+    assert f"only | is {only_once['cvx_verdict']}, but {only_once['verdict']} with exact" in README
     assert chapter_6["verdict"] == "not comparable"
     assert "interior-point method | cannot be judged" in README
 
