@@ -153,6 +153,13 @@ def test_a_lasso_file_needs_no_constraints_and_what_is_not_read_is_named(ripadm)
     assert "fit.npz also holds Aeq, beq, which the problem is solved without" in printed.err
 
 
+def test_the_parts_of_a_sparse_matrix_count_as_read(ripadm):
+    parts = {"data": [1.0, 1.0], "indices": [0, 1], "indptr": [0, 1, 2], "shape": [2, 2]}
+    arrays = {f"{name}_{part}": value for name in ("D", "Aeq") for part, value in parts.items()}
+    np.savez("fit.npz", **arrays, d=[3.0, 0.5])
+    assert "also holds Aeq, which" in ripadm("solve", "lasso", "--data", "fit.npz").err
+
+
 def test_a_lasso_file_with_half_a_constraint_is_refused(ripadm):
     np.savez("fit.npz", D=np.eye(2), d=[3.0, 0.5], b=[1, 1])
     assert "B" in ripadm("solve", "lasso", "--data", "fit.npz", code=2).err

@@ -62,9 +62,12 @@ class Npz:
                     with archive.open(member) as stream:
                         found[member.removesuffix(".npy")] = _npy_entry(stream)
         for name in matrices.stored_in_parts(found):
-            has_all_parts = all(f"{name}_{part}" in found for part in matrices.PARTS)
-            if has_all_parts and found[f"{name}_shape"].shape == (2,):
-                found.setdefault(name, self._sparse_entry(name, found))
+            parts = [f"{name}_{part}" for part in matrices.PARTS]
+            is_complete = all(part in found for part in parts)
+            if name not in found and is_complete and found[f"{name}_shape"].shape == (2,):
+                found[name] = self._sparse_entry(name, found)
+                for part in parts:
+                    del found[part]
         return found
 
     def _sparse_entry(self, name: str, parts: dict[str, Entry]) -> Entry:
