@@ -95,7 +95,10 @@ claims:
   - section: Conclusions
     claim: Only on WBC does Kullback-Leibler beat log-quad in both time and iterations
     says: “only one instance”
-    remark: An instance counts if it agrees with this, so WBC needs that win and the other 13 lack it.
+    remark: >-
+      An instance counts if it agrees with this, so WBC needs that win and the other 13 lack it. A tie
+      in time is no such win. With exact solvers that matters on the LASSO 10x30 with a cost, where
+      Kullback-Leibler takes fewer iterations.
     measure: time and iterations
     comparisons:
       - instances: {twsvm: [WBC]}

@@ -91,7 +91,7 @@ def test_the_counts_with_cvx():
     gaps = gaps_to_the_print(WITH_CVX)
     unfitted = {run: gap for run, gap in gaps.items() if run[1] != "DIA"}
     same = sum(gap == 0 for gap in unfitted.values())
-    assert f"{same} of our {len(unfitted)} recorded runs take exactly the printed" in README
+    assert f"{same} of our {len(unfitted)} recorded runs take exactly the published" in README
     assert f"We ran {len(gaps)} of the printed runs" in REPRODUCTION
     assert f"Of the other {len(unfitted)}, {same} take exactly the printed" in REPRODUCTION
     for run, gap in gaps.items():
@@ -104,7 +104,7 @@ def test_the_times_as_printed_and_with_cvx():
     printed = ratios(PRINTED, "adm") + ratios(PRINTED, "pmm")
     ours = ratios(WITH_CVX, "adm") + ratios(WITH_CVX, "pmm")
     same = sum((one > 1) == (other > 1) for one, other in zip(printed, ours, strict=True))
-    assert f"the same in {same} of 28 comparisons" in README
+    assert f"the thesis's winner in {same} of 28 comparisons" in README
     lead = geometric_mean(ratios(WITH_CVX, "adm"))
     printed_lead = geometric_mean(ratios(PRINTED, "adm"))
     assert f"ADM takes {lead:.1f} times as long as RIPADM, against {printed_lead:.1f}" in README
@@ -164,10 +164,13 @@ def test_the_conclusions_on_the_rivals(claim, column, rival, line):
 
 def test_the_other_conclusions():
     rho, time, iterations, only_once, chapter_6 = rows_of("claims.csv")[4:9]
-    for row, among in ((rho, "its 7 instances"), (time, "14")):
-        assert f"| {row['cvx_verdict']}, on {row['cvx_count']} of {among}, mostly by" in README
-    assert f"but {iterations['verdict']} on {iterations['our_count']} with exact solvers" in README
-    assert f"only | is {only_once['cvx_verdict']}, but {only_once['verdict']} with exact" in README
+    assert f"| {rho['cvx_verdict']}, on {rho['cvx_count']} of {rho['comparisons']}," in README
+    assert f"| {time['cvx_verdict']}, on all {time['cvx_count']} tested," in README
+    for row in (time, iterations, only_once):
+        assert row["cvx_losses"] == row["cvx_ties"] == "0"  # so what is not won is untested
+    assert iterations["cvx_verdict"] == only_once["cvx_verdict"] == "undecided"
+    assert f"mostly untested; {iterations['verdict']} on {iterations['our_count']} with" in README
+    assert f"only | partly untested; {only_once['verdict']} with exact solvers" in README
     assert chapter_6["verdict"] == "not comparable"
     assert "interior-point method | cannot be judged" in README
 

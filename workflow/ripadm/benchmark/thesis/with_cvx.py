@@ -3,7 +3,7 @@
 The ratio of two runs' times comes from the first of these that applies:
 
 1. If the runs differ only in ρ, it is the ratio of their iteration counts. ρ changes only the data
-   of the next step, and CVX solves each step from cold, so an iteration costs the same.
+   of the next step, and CVX solves each step from cold, so we take the cost to be the same.
 2. If both were made whole on one model of CPU, it is the ratio of the measured times.
 3. If both were sampled, it is an *estimate*: each time of an iteration, times the run's count.
 
@@ -25,7 +25,7 @@ from ripadm.benchmark.thesis import outcomes
 from ripadm.benchmark.thesis.set_ups import SetUp, TimeRatio
 from ripadm.benchmark.timing.ratios import MARGIN, NO_MARGIN, quotient
 
-# The thesis does not say what solved this method's x-step. Ours costs next to nothing, so its time
+# The thesis names no solver for this method's x-step. Ours costs next to nothing, so its time
 # is a lower bound on that with any other. It can show that the method is slower, but not faster.
 KULLBACK_LEIBLER = "ripadm-kl"
 

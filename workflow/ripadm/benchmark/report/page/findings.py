@@ -71,22 +71,22 @@ def _what_reproduces(leads: Leads) -> str:
     same_winners = sum(pair.has_the_same_winner for pair in pairs)
     return (
         f"With the thesis's solver, CVX, ADM takes {leads.cvx['adm'].mean:.1f} times as long as "
-        f"RIPADM, against {leads.printed['adm'].mean:.1f} in the thesis, as a geometric mean. The "
-        f"faster method is the same in {same_winners} of {len(pairs)} comparisons of RIPADM with "
-        f"its rivals. And {len(counts.same)} of our {counts.finished} recorded runs take exactly "
-        f"the printed number of iterations. That leaves out the data set {_FITTED_DATASET}, whose "
-        "preparation we inferred from its printed counts."
+        f"RIPADM, against {leads.printed['adm'].mean:.1f} in the thesis, as a geometric mean. We "
+        f"get the thesis's winner in {same_winners} of {len(pairs)} comparisons with ADM and PMM. "
+        f"With settings that we inferred, {len(counts.same)} of our {counts.finished} recorded "
+        "runs take exactly the published number of iterations. That count omits the data set "
+        f"{_FITTED_DATASET}, whose preparation we fitted."
     )
 
 
 def _where_the_lead_comes_from(leads: Leads) -> str:
     exact = leads.exact["adm"].mean
     return (
-        "An iteration has two steps. The thesis takes RIPADM's first from a formula, but gives "
-        "both of ADM's to CVX. Two controls remove such differences. With ADM's own formula, we "
-        f"estimate a ratio of {leads.cvx['adm-formula'].mean:.1f}, and "
-        f"{leads.cvx['adm-formula-prox'].mean:.1f} if its second step has the form of RIPADM's "
-        "too. With fast, exact solvers for both, on which the thesis makes no claim, the ratio is "
+        "Each iteration solves two subproblems. The thesis solves RIPADM's first by a formula, "
+        "but gives both of ADM's to CVX. If ADM gets its formula too, we estimate a ratio of "
+        f"{leads.cvx['adm-formula'].mean:.1f}, and {leads.cvx['adm-formula-prox'].mean:.1f} if "
+        "its second subproblem is also posed like RIPADM's, which suits CVX. With fast, exact "
+        "solvers for both, on which the thesis makes no claim, the ratio is "
         f"{exact:.1f}: {'ADM' if exact < 1 else 'RIPADM'} is the faster."
     )
 

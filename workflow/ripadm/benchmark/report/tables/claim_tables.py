@@ -207,15 +207,16 @@ def how_we_count(results: Results) -> list[str]:
         "they carry over.",
         "With CVX we count a win as the thesis does, by the ratio of the times alone. We also say "
         f"how many comparisons are within the noise, which means that a change of {MARGIN - 1:.0%} "
-        "in a ratio could turn them. Two runs that differ only in ρ have iterations of the same "
-        "cost, so their iteration counts decide.",
+        "in a ratio could turn them. Where two runs differ only in ρ, we take their iterations to "
+        "cost the same, so their iteration counts decide.",
         "A comparison with CVX is estimated unless both runs were made whole on one model of CPU. "
         "An estimate is the mean time of a few iterations, times the run's count. That count is "
         "the one with exact steps if the run was not made whole. Iterations are not timed on the "
         "LASSO 150x400.",
-        "The thesis does not say what solved the x-step of Kullback-Leibler. We take it exactly, "
-        "at next to no cost, and give only the z-step to CVX. Its time is thus a lower bound, "
-        "which can show that the method is slower than another, but never that it is faster.",
+        "The thesis names no solver for the x-step of Kullback-Leibler, though its section 4.1 "
+        "suggests CVX. We take that step exactly, at next to no cost, and give only the z-step to "
+        "CVX. Its time is thus a lower bound, which can show that the method is slower than "
+        "another, but never that it is faster.",
         "The other two set-ups are timed anew in each build, and a ratio moves by up to "
         f"{MARGIN - 1:.0%} from one build to the next. So there, two times that close are tied. A "
         "tie is no win, and a claim that only ties keep from its count is too close to call. Where "

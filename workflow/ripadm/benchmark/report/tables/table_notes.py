@@ -20,8 +20,8 @@ from ripadm.benchmark.timing.ratios import MARGIN
 _MOST_HINTS = 5
 
 BOLD = (
-    "Bold marks the fewest iterations, and each time that no other beats by a clear "
-    f"{MARGIN - 1:.0%}."
+    "Bold marks the fewest iterations and the least time, and any other time of ours that none "
+    f"beats by a clear {MARGIN - 1:.0%}."
 )
 TIME_RATIO = "A time ratio is a run's time over the first run's, so below 1 is faster."
 SEVERAL_TASKS = "A run is compared only with those that have its stopping rule and tolerance."
