@@ -69,6 +69,15 @@ def test_a_huge_entry_does_not_wipe_out_its_neighbours(method, upper):
     assert result.z == pytest.approx([min(1e7, upper), 1, 2], rel=1e-5)
 
 
+@pytest.mark.parametrize("first", [0.0, -0.3, -1.0])
+def test_a_huge_force_on_one_entry_does_not_keep_the_others_from_passing(first):
+    s = np.array([first, -1.8, 4.2, 2.5, 1.4, 1e7])
+    g = cp.transforms.indicator([cp.Variable(6) >= 0])
+    result = solve(near(s, g, z_lower=-50, z_upper=50), max_iterations=10)
+    assert result.status == "converged"
+    assert result.z == pytest.approx(s.clip(0, 50), abs=1e-8)
+
+
 def test_auto_takes_an_operator_with_x_and_the_rows_in_any_units():
     rng = np.random.default_rng(1)
     rows, units = 10 ** rng.uniform(-4, 4, (2, 4))

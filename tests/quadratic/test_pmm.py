@@ -31,8 +31,9 @@ def test_expanding_keeps_the_objective_and_the_units():
 
 
 def test_the_minimizer_is_found_with_and_without_a_1_norm():
-    assert pmm.minimizer(FORM) == pytest.approx(SOLUTION)
-    assert pmm.minimizer(replace(FORM, gamma=np.zeros(3))) == pytest.approx([1, 0.5, -3])
+    assert pmm.minimizer(FORM, np.ones(3)) == pytest.approx(SOLUTION)
+    smooth = replace(FORM, gamma=np.zeros(3))
+    assert pmm.minimizer(smooth, np.ones(3)) == pytest.approx([1, 0.5, -3])
 
 
 def test_polishing_mends_a_guess_that_is_nearly_right():

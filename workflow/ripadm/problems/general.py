@@ -307,7 +307,7 @@ class SeparableProblem(Separable):
             g = self._form_of_g.around(_with_auxiliary_values(self._form_of_g, origin))
             P = g.P + matrices.diagonal(np.pad(weights, padding), like=g.P)
             q = g.q + np.pad(c - weights * from_the_origin, padding)
-            return origin + pmm.minimizer(replace(g, P=P, q=q))[: len(z)]
+            return origin + pmm.minimizer(replace(g, P=P, q=q), sizes)[: len(z)]
         # In the variables √weights·u, this is a plain proximal step.
         roots = np.sqrt(weights)
         scaled = self._in_units(np.ones(len(self.b)), np.ones(len(self.q)), 1 / roots, 1.0)

@@ -15,6 +15,7 @@ The numbers below are tuned, and hold for a form in equilibrated units.
 
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from itertools import count, islice
 from typing import NamedTuple
 
@@ -22,7 +23,7 @@ import numpy as np
 
 from ripadm.inputs.errors import SubproblemError
 from ripadm.linalg.arrays import Array
-from ripadm.quadratic import balance
+from ripadm.quadratic import balance, scaling
 from ripadm.quadratic.balance import largest
 from ripadm.quadratic.form import QuadraticForm
 from ripadm.quadratic.kkt import KktTest
@@ -234,9 +235,16 @@ def from_zero(form: QuadraticForm) -> Iterator[tuple[Array, Array]]:
         yield form.units.restored(u, y[: lagrangian.rows])
 
 
-def minimizer(form: QuadraticForm) -> Array:
-    """Return the solution u of a form without `d`, or raise `SubproblemError`."""
-    test = KktTest(form, MINIMIZER_TOLERANCE)
+def minimizer(form: QuadraticForm, sizes: Array) -> Array:
+    """Return the solution u of a form without `d`, or raise `SubproblemError`.
+
+    The first entries of u are accurate beside `sizes`. In the form's own units, one huge entry
+    could make the errors of all others look like rounding.
+    """
+    sizes = np.where(sizes > 0, sizes, sizes.max() or 1.0)
+    curvatures = np.pad(sizes**-2.0, (0, len(form.q) - len(sizes)))  # whose units are the sizes
+    units = scaling.least_squares_units(form.C, curvatures)
+    test = KktTest(replace(form, inherited_units=units), MINIMIZER_TOLERANCE)
     for u, y in islice(from_zero(form), MINIMIZER_ROUNDS):
         if solution := test(u, y):
             return solution[0]
