@@ -74,11 +74,13 @@ def _sweeps(results: Results) -> list[Sweep]:
 
 def _further_figures(results: Results) -> list[str]:
     """List those of the figures of all experiments that add something to the sweeps' own."""
-    names = [name for name in outputs.figures(results.plan) if name not in outputs.NARROW_FIGURES]
-    if summaries.sweeps(results.plan).keys() == results.plan.experiments.keys():
-        sizes = {run.instance.without_seed for run in results.plan.runs}
-        return ["time_by_size"] if len(sizes) > 1 else []
-    return names
+    plan = results.plan
+    left_out = [*outputs.NARROW_FIGURES]
+    if summaries.sweeps(plan).keys() == plan.experiments.keys():
+        left_out += ["profiles", "iterations_by_rho", *outputs.convergence_figures(plan)]
+        if len({run.instance.without_seed for run in plan.runs}) == 1:
+            left_out.append("time_by_size")
+    return [name for name in outputs.figures(plan) if name not in left_out]
 
 
 def _on_the_thesis(results: Results, failures: list[str], legend: list[str]) -> dict[str, Any]:
