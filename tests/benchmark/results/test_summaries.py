@@ -117,7 +117,17 @@ def test_the_table_marks_the_winner_an_edge_and_an_infeasible_stop():
     assert "Of all 20 runs, 6 reached the limit of 100,000 iterations." in text
     assert "fewest failures and then the lowest median of iterations" in text
     finding = sweep_finding(*summarise(found))
-    assert "best setting: ADM and PMM. A wider grid may help PMM. 14 of the 20 runs met" in finding
+    assert "best setting: ADM 1.00, PMM 1.00, MM ∞. A wider grid may help PMM." in finding
+    assert "14 of the 20 runs met" in finding
+    assert "An iteration of PMM and MM minimises over x and z at once" in text
+
+
+def test_the_finding_has_a_geometric_mean_for_every_method():
+    counts = {"4x6": (10, 90), "5x7": (40, 10), "6x8": (None, None)}
+    found = []
+    for size, (adm, mine) in counts.items():
+        found += made_up_seeds("mine", [mine], size) + made_up_seeds("adm", [adm], size)
+    assert "over 2 of 3 instances): ADM 2.00, mine 3.00." in sweep_finding(*summarise(found))
 
 
 @pytest.mark.parametrize("seed", range(5))

@@ -112,6 +112,27 @@ def test_every_figure_can_be_drawn_of_an_awkward_sweep(kind):
     )
 
 
+@pytest.mark.parametrize("name", ["S-ADMM", "WWW-MMM-2000", "i"])
+def test_a_note_stays_inside_its_figure(name):
+    found = []
+    for size in ("10x30", "30x50"):
+        for method in (name, "ripadm", "adm", "pmm"):
+            for penalty in (1, 30):
+                found += made_up_seeds(method, [50, 60], size, penalty=penalty)
+    figure = of_sweep.draw("convergence", found)
+    (text,) = figure.texts
+    assert 0.8 * figure.bbox.x1 < text.get_window_extent().x1 < figure.bbox.x1
+    assert f"10x30 and 30x50: {name} λ=1; RIPADM λ=1;" in note(figure)
+
+
+@pytest.mark.parametrize(("low", "ticks"), [(0.01, {"0.1", "10"}), (1e-4, {"10⁻²", "10⁰"})])
+def test_the_ticks_of_an_axis_are_written_alike(low, ticks):
+    _, (panel,) = plotting.panels(1)
+    panel.plot([1, 2], [low, 20])
+    plotting.label(panel, "x", "y", log="y")
+    assert ticks <= {tick.get_text() for tick in panel.get_yticklabels()}
+
+
 def test_loose_runs_of_one_experiment_never_meet_the_tight_runs_of_another():
     loose = experiment(name="loose", methods=["ripadm"], tol=1e-2)
     tight = experiment(name="tight", tol=1e-9)

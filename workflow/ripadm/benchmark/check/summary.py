@@ -3,8 +3,10 @@
 Each part yields its sentence only if the config has runs that it applies to.
 """
 
+import math
 from collections import Counter
 from collections.abc import Iterator
+from statistics import geometric_mean
 from typing import NamedTuple
 
 from ripadm import methods, stopping
@@ -78,21 +80,8 @@ def _sweeps(results: Results) -> Iterator[str]:
 
 
 def sweep_finding(summary: summaries.Summary) -> str:
-    """Say which methods have the lowest median of iterations, and how many runs converged."""
-    winners = Counter(
-        methods.label(method)
-        for instance in summary.tunings
-        for method in summary.with_fewest_iterations(instance)
-    )
-    sentences = []
-    if winners and len(summary.methods) > 1:
-        ranked = sorted(winners.items(), key=lambda item: (-item[1], item[0]))
-        wins = " and ".join(name for name, _ in ranked)
-        if len(summary.tunings) > 1:
-            wins = ", ".join(f"{name} on {count}" for name, count in ranked)
-            wins += f" of {len(summary.tunings)} instances"
-        tuned = ", with each method at its best setting" if summary.tuned_settings else ""
-        sentences.append(f"Fewest iterations by the median{tuned}: {wins}.")
+    """Say how the methods rank in iterations, and how many runs converged."""
+    sentences = list(_ranking(summary))
     at_an_edge = {
         methods.label(tuning.best.method)
         for tuning in summary.all_tunings
@@ -104,6 +93,29 @@ def sweep_finding(summary: summaries.Summary) -> str:
     task = f"{stopping.find(summary.task.stop).label} at {summary.task.tol:g}"
     sentences.append(f"{converged} of the {len(summary.records)} runs met the {task}.")
     return " ".join(sentences)
+
+
+def _ranking(summary: summaries.Summary) -> Iterator[str]:
+    """Give each method one number. An instance that no method solves cannot be part of it."""
+    by_instance = list(filter(None, map(summary.iterations_over_the_fewest, summary.tunings)))
+    if not by_instance or len(by_instance[0]) == 1:
+        return
+    means = {name: geometric_mean(one[name] for one in by_instance) for name in by_instance[0]}
+    ranked = sorted(means, key=lambda name: (means[name], name))
+    listed = [f"{methods.label(name)} {_multiple(means[name])}" for name in ranked]
+
+    opening = "Median iterations as a multiple of the fewest"
+    if len(summary.tunings) > 1:
+        opening += (
+            f" (a geometric mean over {len(by_instance)} of {len(summary.tunings)} instances)"
+        )
+    if summary.tuned_settings:
+        opening += ", with each method at its best setting"
+    yield f"{opening}: {', '.join(listed)}."
+
+
+def _multiple(value: float) -> str:
+    return "∞" if value == math.inf else f"{value:.2f}"
 
 
 def original_summary(original: Results) -> str:

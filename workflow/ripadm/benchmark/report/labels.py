@@ -126,8 +126,15 @@ def seedless_name(one: OverSeeds) -> str:
 
 def number(value: float) -> str:
     """Return "0.02", "10⁻⁶" or "2.5×10⁴", as plain text."""
-    if 1e-3 <= value < 1e4:
-        return f"{value:g}"
+    return f"{value:g}" if is_short(value) else scientific(value)
+
+
+def is_short(value: float) -> bool:
+    """Whether a positive number is easier to read without a power of ten."""
+    return 1e-3 <= value < 1e4
+
+
+def scientific(value: float) -> str:
     digits, exponent = f"{value:e}".split("e")
     power = "10" + str(int(exponent)).translate(_SUPERSCRIPT)
     return power if float(digits) == 1 else f"{float(digits):g}×{power}"

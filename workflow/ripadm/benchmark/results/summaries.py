@@ -177,15 +177,20 @@ class Summary:
 
         return sorted(self.tunings, key=size)
 
-    def with_fewest_iterations(self, instance: Instance) -> list[str]:
-        """List the methods that have the lowest median there, each at its best setting."""
+    def iterations_over_the_fewest(self, instance: Instance) -> dict[str, float]:
+        """Divide each method's median there, at its best setting, by the lowest of them.
+
+        If none is finite, there is nothing to return.
+        """
         medians = {
             method: tuning.best.median("iterations")
             for method, tuning in self.tunings[instance].items()
             if method not in WITHOUT_COMPARABLE_ITERATIONS
         }
         lowest = min(medians.values(), default=math.inf)
-        return [method for method, median in medians.items() if median == lowest < math.inf]
+        if lowest == math.inf:
+            return {}
+        return {method: median / lowest for method, median in medians.items()}
 
 
 def summarise(found: Iterable[Record]) -> list[Summary]:

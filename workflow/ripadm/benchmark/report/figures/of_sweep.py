@@ -118,7 +118,6 @@ def _convergence(summaries: list[Summary]) -> Figure:
     cases, left_out = _cases(summaries)
     figure, stacks = _stacked_panels(len(cases))
     shown = []
-    settings = []
     for case, panels in zip(cases, stacks, strict=True):
         runs = [one.records[0] for one in case.best]
         for panel, (error, y_title) in zip(panels, plots.ERRORS.items(), strict=True):
@@ -129,19 +128,25 @@ def _convergence(summaries: list[Summary]) -> Figure:
         seed = runs[0].run.instance.seed
         panels[0].set_title(case.title if seed is None else f"{case.title}, seed {seed}")
         shown += runs
-        if case.summary.tuned_settings:
-            alone = case.summary.only(case.instance)
-            settings.append(f"{' '.join(case.title.split())}: {labels.best_settings(alone)}.")
 
     notes = [plotting.settings_note(shown, but=summaries[0].tuned_settings)]
-    if settings:
-        notes += ["Each method has its best setting.", *settings]
+    notes += _notes_on_the_best([case for case in cases if case.summary.tuned_settings])
     if any(len(one.records) > 1 for case in cases for one in case.best):
         notes.append("The other seeds are left out.")
     notes.append("A marker shows where a run stopped.")
     if failed := sorted({labels.method_name(record) for record in shown if not record.converged}):
         notes.append(f"Not every run of {labels.in_words(failed)} converged.")
     return plotting.finish(figure, shown, notes=[*notes, left_out])
+
+
+def _notes_on_the_best(cases: list[_Case]) -> Iterator[str]:
+    """Name the best settings, once for all cases that share them."""
+    if cases:
+        yield "Each method has its best setting."
+    alike = grouped(cases, lambda case: labels.best_settings(case.summary.only(case.instance)))
+    for settings, own in alike.items():
+        titles = [" ".join(case.title.split()) for case in own]
+        yield f"{labels.in_words(titles)}: {settings}."
 
 
 def _show_the_runs_that_converge(panel: Axes, runs: list[Record], error: str) -> None:

@@ -6,15 +6,18 @@ The job that asked for it then calls `save`.
 
 import io
 import math
-import textwrap
 import warnings
 from collections import Counter
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import cache
 from typing import Any
 
 import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
+from matplotlib.textpath import text_to_path
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
 from ripadm import methods
@@ -53,7 +56,8 @@ _TEXT_WIDTH = 7.2  # inches
 # Shrunk to the line of an ordinary article, a figure of this width still has text of 7 points.
 PAPER_WIDTH = 5.8
 _NOTE_SIZE = 7.5  # points
-_NOTE_CHARACTERS_PER_INCH = 17.5
+_NOTE_WIDTH = 0.96  # of the figure's, which leaves room for letters that are rounded to pixels
+_POINTS_PER_INCH = 72
 _NOTE_LINE_HEIGHT = 0.128  # inches
 _AXIS_HEIGHT = 0.4  # inches, for the ticks and the title below the last row of panels
 _LEGEND_ROW_HEIGHT = 0.18  # inches
@@ -103,7 +107,9 @@ def _make_logarithmic(panel: Axes, name: str, low: float, high: float) -> None:
     axis = panel.xaxis if name == "x" else panel.yaxis
     axis.set_major_locator(LogLocator(subs=leading_digits, numticks=6))
     axis.set_minor_locator(NullLocator())
-    axis.set_major_formatter(FuncFormatter(lambda value, _: labels.number(value)))
+    # All ticks of an axis are written alike.
+    spelled = labels.number if labels.is_short(low) and labels.is_short(high) else labels.scientific
+    axis.set_major_formatter(FuncFormatter(lambda value, _: spelled(value)))
 
 
 def say_empty(panel: Axes, text: str) -> None:
@@ -163,8 +169,7 @@ def failure_note(found: list[Record], consequence: str) -> str:
 
 def save(figure: Figure, png: str, pdf: str) -> None:
     """Write the figure in both formats, to these paths."""
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph")  # the font may lack a letter of a user's name
+    with _without_warnings_of_missing_letters():
         files.write(png, as_png(figure))
         figure.set_layout_engine(None)  # the layout is the slow part, and the PDF can reuse it
         files.write(pdf, _rendered(figure, "pdf", metadata={"CreationDate": None}))
@@ -197,7 +202,7 @@ def _legend_entries(figure: Figure, marked: Collection[str]) -> dict[str, Any]:
 def _add_footer(figure: Figure, entries: dict[str, Any], note: str) -> None:
     """Lengthen the figure by the legend and the note, so that the panels keep their size."""
     width, panels_height = figure.get_size_inches()
-    lines = textwrap.wrap(note, int(_NOTE_CHARACTERS_PER_INCH * width))
+    lines = _wrapped(note, _NOTE_WIDTH * width)
     longest = max(map(len, entries), default=0)
     columns = max(1, int(width / (_LEGEND_HANDLE_WIDTH + longest / _LEGEND_CHARACTERS_PER_INCH)))
     note_height = _NOTE_LINE_HEIGHT * len(lines)
@@ -219,6 +224,38 @@ def _add_footer(figure: Figure, entries: dict[str, Any], note: str) -> None:
     figure.text(
         0.01, note_height / height, "\n".join(lines), va="top", size=_NOTE_SIZE, color="0.25"
     )
+
+
+def _wrapped(note: str, inches: float) -> list[str]:
+    """Break a note into lines by their printed width, since capitals and digits are wide."""
+    lines: list[str] = []
+    for word in note.split():
+        if lines and sum(map(_letter_inches, f"{lines[-1]} {word}")) <= inches:
+            lines[-1] += f" {word}"
+        else:
+            lines.append(word)
+    return lines
+
+
+@cache
+def _letter_inches(letter: str) -> float:
+    """Measure a letter between two bars, so that the space on its sides counts."""
+    return _printed_inches(f"|{letter}|") - _printed_inches("||")
+
+
+def _printed_inches(text: str) -> float:
+    font = FontProperties(size=_NOTE_SIZE)
+    with _without_warnings_of_missing_letters():
+        points, _, _ = text_to_path.get_text_width_height_descent(text, font, ismath=False)
+    return points / _POINTS_PER_INCH
+
+
+@contextmanager
+def _without_warnings_of_missing_letters() -> Iterator[None]:
+    """The font may lack a letter of a user's name."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")
+        yield
 
 
 def _rendered(figure: Figure, suffix: str, metadata: dict[str, Any] | None = None) -> bytes:

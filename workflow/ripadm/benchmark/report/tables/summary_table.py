@@ -26,6 +26,7 @@ from ripadm.benchmark.timing import ratios
 from ripadm.benchmark.timing.ratios import MARGIN, Ratio
 
 EDGE = "*"
+_WITH_A_JOINT_STEP = [name for name, method in methods.METHODS.items() if method.has_joint_step]
 _MARK_NOTES = {
     EDGE: "The best value is at the edge of the grid.",
     INFEASIBLE: "Some runs met the stopping rule while they still violated the constraints by more "
@@ -73,7 +74,7 @@ def _table(title: str, summary: Summary) -> Table:
 
     rows = []
     for instance, by_method in summary.tunings.items():
-        fewest = summary.with_fewest_iterations(instance)
+        multiples = summary.iterations_over_the_fewest(instance)
         shortest = min(tuning.best.median("cpu_seconds") for tuning in by_method.values())
         has_rivals = len(by_method) > 1
         for method, tuning in by_method.items():
@@ -85,7 +86,7 @@ def _table(title: str, summary: Summary) -> Table:
             solved = f"{best.converged}/{len(best.records)}"
             row += [
                 Cell(solved, mark=INFEASIBLE if is_infeasible else ""),
-                Cell(iterations(best), bold=has_rivals and method in fewest),
+                Cell(iterations(best), bold=has_rivals and multiples.get(method) == 1),
                 Cell(times(best, per_second), bold=has_rivals and _is_as_fast(best, shortest)),
             ]
             rows.append(row)
@@ -158,6 +159,10 @@ def _notes(summary: Summary, rows: list[list[Cell]]) -> Iterator[str]:
     if others := [name for name in summary.methods if name in WITHOUT_COMPARABLE_ITERATIONS]:
         names = labels.in_words(list(map(methods.label, others)))
         yield f"An iteration of {names} is many steps, so that count is not ranked."
+    joint = [name for name in summary.methods if name in _WITH_A_JOINT_STEP]
+    if 0 < len(joint) < len(summary.methods):
+        names = labels.in_words(list(map(methods.label, joint)))
+        yield f"An iteration of {names} minimises over x and z at once, which is a harder step."
     for mark, meaning in _MARK_NOTES.items():
         if any(mark in cell.mark for cell in all_cells):
             yield f"{mark} {meaning}"
