@@ -155,12 +155,16 @@ def test_z_must_be_in_its_box_and_a_bound_can_only_push_it_inwards(upper, y, pas
     assert accepts(coupled(Parabolas([1], [0]), q=[-y], z_upper=upper), 1, 1, y) == passes
 
 
-def test_rows_that_nearly_hold_must_be_cheap_to_repair():
+@pytest.mark.parametrize(
+    "g",
+    [Parabolas([1], [1]), cp.sum_squares(cp.Variable(1) - 1), cp.norm(cp.Variable(1) - [1, 1])],
+    ids=["operator", "quadratic", "curved"],
+)
+def test_rows_that_nearly_hold_must_be_cheap_to_repair(g):
     """The first two rows are nearly parallel, so to mend errors of 1e-6 takes a move of 0.02."""
     A = np.array([[1, 1], [1, 1 + 1e-4], [0, 0]])
     for error, passes in ((0, True), (TOL, False)):
         b = A @ [1, 1] + [error, -error, 1]
-        g = Parabolas([1], [1])
         problem = SeparableProblem(A, [[0], [0], [1]], b, g, M=np.eye(2), q=[-1, -1])
         assert passes_at([1], problem, [1, 1], 1, [0, 0, 0]) == passes
 
@@ -214,17 +218,23 @@ def test_nor_does_a_huge_force_that_only_presses_an_entry_against_its_bound(boun
         assert accepts(problem, point, point, y) == passes
 
 
-def test_a_bound_from_a_step_that_has_failed_proves_nothing():
+def passes_with_a_step(value, dual_value):
+    """Test a solution at which g is 1, with a solver that reports these values for the step."""
     problem = coupled(cp.sum(cp.exp(cp.Variable(1) - 1)), q=[-1])
 
-    def with_a_step_whose_value_is_off_by(excess):
-        def prox(weights, c, z, accuracy, **scales):
-            return SimpleNamespace(value=1 + excess, dual_value=1)
+    def prox(weights, c, z, accuracy, **scales):
+        return SimpleNamespace(value=value, dual_value=dual_value)
 
-        return ConicRule(problem, problem._g, prox, TOL)(point_of(1, 1, 1))
+    return ConicRule(problem, problem._g, prox, TOL)(point_of(1, 1, 1))
 
-    assert with_a_step_whose_value_is_off_by(0)
-    assert not with_a_step_whose_value_is_off_by(0.1)
+
+def test_a_bound_from_a_step_that_has_failed_proves_nothing():
+    assert passes_with_a_step(value=1, dual_value=1)
+    assert not passes_with_a_step(value=1.1, dual_value=1)
+
+
+def test_a_step_that_gains_nothing_proves_nothing_without_its_lower_bound():
+    assert not passes_with_a_step(value=1, dual_value=0.9)
 
 
 # ---- The rule by values. test_general_kkt.py has its other conditions.
