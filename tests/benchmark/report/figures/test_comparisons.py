@@ -81,6 +81,9 @@ def test_other_settings_stay_at_their_best():
     assert list(lines(of_sweep.draw("penalty", found).axes[0])["ADM"].get_ydata()) == [70, 10]
     assert list(lines(of_sweep.draw("rho", found).axes[0])["ADM"].get_ydata()) == [40, 10]
 
+    found += [one for rho in (1, 1.5) for one in made_up_seeds("pmm", [5], penalty=1, rho=rho)]
+    assert "each method has its best: ADM λ=3; PMM λ=1." in note(of_sweep.draw("rho", found))
+
 
 def test_convergence_has_a_linear_axis_and_the_lowest_seed_at_the_best_settings(sweep):
     figure = of_sweep.draw("convergence", sweep[::-1])

@@ -105,10 +105,15 @@ def settings_among(found: list[Record], but: Collection[str] = ()) -> list[str]:
 
 
 def best_settings(summary: Summary) -> str:
-    """Return a list such as "RIPADM λ=1 or 3; ADM λ=3", with the values that are best anywhere."""
+    """List the values that are best for each method on any instance."""
+    return values_by_method(summary.best_records, summary.tuned_settings)
+
+
+def values_by_method(found: list[Record], names: list[str]) -> str:
+    """Return a list such as "RIPADM λ=1 or 3; ADM λ=3", of these settings among some runs."""
     phrases = []
-    for method, own in grouped(summary.best_records, lambda record: record.run.method).items():
-        values = [values_among(own, name) for name in summary.tuned_settings]
+    for method, own in grouped(found, lambda record: record.run.method).items():
+        values = [values_among(own, name) for name in names]
         phrases.append(" ".join([methods.label(method), ", ".join(filter(None, values))]).strip())
     return "; ".join(phrases)
 

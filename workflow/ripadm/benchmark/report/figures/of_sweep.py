@@ -6,6 +6,7 @@ setting, and the figure of a setting varies that one while the others stay at th
 
 import math
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 from matplotlib.axes import Axes
@@ -218,9 +219,13 @@ def _medians(
 def notes_on_medians(points: list[OverSeeds], setting: str) -> Iterator[str]:
     """Explain a figure that `plots.medians` has drawn these points of."""
     shown = [record for one in points for record in one.records]
-    yield plotting.settings_note(shown, but=[setting])
-    if set(varying_settings(record.run for record in shown)) - {setting, *Task._fields, *LIMITS}:
-        yield "Where another setting has several values, each method has its best."
+    as_one_method = [replace(record.run, method="") for record in shown]
+    not_tuned = (setting, *Task._fields, *LIMITS)
+    tuned = [name for name in varying_settings(as_one_method) if name not in not_tuned]
+    yield plotting.settings_note(shown, but=[setting, *tuned])
+    if tuned:
+        values = labels.values_by_method(shown, tuned)
+        yield f"Of the other settings, each method has its best: {values}."
     seeds = max(len(one.records) for one in points)
     if seeds > 1:
         yield f"Lines are medians over {seeds} seeds, and bands join the quartiles."
