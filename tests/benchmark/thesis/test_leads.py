@@ -41,7 +41,7 @@ def test_a_build_that_has_every_ratio_shows_its_own():
 
     # The thesis has ADM ahead once, and PMM twice.
     text = " ".join(findings.in_brief(found).values())
-    assert "the same in 15 of 28 comparisons" in text
+    assert "the thesis's winner in 15 of 28 comparisons" in text
     assert "ADM takes 3.0 times as long" in text
     assert "a ratio of 2.0, and 1.1 if" in text
     assert "the ratio is 0.2: ADM is the faster" in text
