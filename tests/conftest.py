@@ -5,10 +5,12 @@ from threadpoolctl import threadpool_limits
 
 from ripadm import commands
 
+LONGEST_FILES = ("test_docs.py", "test_frozen.py", "test_install.py")
+
 
 def pytest_collection_modifyitems(items):
-    """The longest file goes first, so that no worker is left alone with it at the end."""
-    items.sort(key=lambda item: item.path.name != "test_docs.py")
+    """These files go first, so that no worker is left alone with one at the end."""
+    items.sort(key=lambda item: item.path.name not in LONGEST_FILES)
 
 
 @pytest.fixture(autouse=True, scope="session")

@@ -14,6 +14,7 @@ import socket
 import sys
 import traceback
 from importlib import import_module
+from pathlib import Path
 
 import cvxpy as cp
 import yaml
@@ -21,7 +22,9 @@ import yaml
 from ripadm.benchmark.experiments.config import validate
 from ripadm.benchmark.pipeline import code, jobs, startup
 from ripadm.benchmark.report.figures import plotting
+from ripadm.benchmark.theory import job as theory
 from ripadm.benchmark.thesis import claims
+from ripadm.inputs.files import write
 
 LIBRARIES = ("snakemake.cli", "smart_open", "scipy.optimize", "scipy.sparse.linalg", "pandas")
 MOST_FILES = 100  # that a client has open
@@ -43,6 +46,20 @@ def load():
     for suffix in ("png", "pdf"):
         figure.savefig(io.BytesIO(), format=suffix)
     gc.freeze()  # or each child would spend a while on sweeping what was loaded
+
+
+def share_the_theory(folder):
+    """That job takes seconds and reads no file. So it is done once, and later builds get a copy."""
+    do_the_job = theory.write
+    kept = [folder / "theory.json", folder / "theory.csv"]
+
+    def copy_the_results(*outputs):
+        if not all(path.exists() for path in kept):
+            do_the_job(*kept)
+        for path, output in zip(kept, outputs, strict=True):
+            write(output, path.read_bytes())
+
+    theory.write = copy_the_results
 
 
 def wait_for_a_client(address):
@@ -108,6 +125,7 @@ def run(flag, target, *arguments):
 
 if __name__ == "__main__":
     address, sys.executable = sys.argv[1:]  # so that the jobs of a command come here too
+    share_the_theory(Path(address).parent)
     load()
     client = wait_for_a_client(address)
     exit_code = run(*take_the_place_of(client))
