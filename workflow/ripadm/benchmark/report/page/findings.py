@@ -85,8 +85,8 @@ def _where_the_lead_comes_from(leads: Leads) -> str:
         "Each iteration solves two subproblems. The thesis solves RIPADM's first by a formula, "
         "but gives both of ADM's to CVX. If ADM gets its formula too, we estimate a ratio of "
         f"{leads.cvx['adm-formula'].mean:.1f}, and {leads.cvx['adm-formula-prox'].mean:.1f} if "
-        "its second subproblem is also posed like RIPADM's, which suits CVX. With fast, exact "
-        "solvers for both, on which the thesis makes no claim, the ratio is "
+        "its second subproblem is also posed like RIPADM's, which suits CVX (controls 1 and 2). "
+        "With fast, exact solvers for both, on which the thesis makes no claim, the ratio is "
         f"{exact:.1f}: {'ADM' if exact < 1 else 'RIPADM'} is the faster."
     )
 
