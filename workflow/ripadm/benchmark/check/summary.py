@@ -97,18 +97,18 @@ def sweep_finding(summary: summaries.Summary) -> str:
 
 def _ranking(summary: summaries.Summary) -> Iterator[str]:
     """Give each method one number. An instance that no method solves cannot be part of it."""
-    by_instance = list(filter(None, map(summary.iterations_over_the_fewest, summary.tunings)))
-    if not by_instance or len(by_instance[0]) == 1:
+    on_each_instance = [summary.iterations_over_the_fewest(one) for one in summary.tunings]
+    solved = [multiples for multiples in on_each_instance if multiples]
+    names = list(solved[0]) if solved else []
+    if len(names) < 2:
         return
-    means = {name: geometric_mean(one[name] for one in by_instance) for name in by_instance[0]}
+    means = {name: geometric_mean(multiples[name] for multiples in solved) for name in names}
     ranked = sorted(means, key=lambda name: (means[name], name))
     listed = [f"{methods.label(name)} {_multiple(means[name])}" for name in ranked]
 
     opening = "Median iterations as a multiple of the fewest"
     if len(summary.tunings) > 1:
-        opening += (
-            f" (a geometric mean over {len(by_instance)} of {len(summary.tunings)} instances)"
-        )
+        opening += f" (a geometric mean over {len(solved)} of {len(summary.tunings)} instances)"
     if summary.tuned_settings:
         opening += ", with each method at its best setting"
     yield f"{opening}: {', '.join(listed)}."

@@ -219,6 +219,7 @@ def _medians(
 def notes_on_medians(points: list[OverSeeds], setting: str) -> Iterator[str]:
     """Explain a figure that `plots.medians` has drawn these points of."""
     shown = [record for one in points for record in one.records]
+    # Taking all runs as one method's also finds a setting that differs only between the methods.
     as_one_method = [replace(record.run, method="") for record in shown]
     not_tuned = (setting, *Task._fields, *LIMITS)
     tuned = [name for name in varying_settings(as_one_method) if name not in not_tuned]
