@@ -33,17 +33,9 @@ include: "workflow/rules/check.smk"
 rule all:
     """Build the results and check them. To add a file of your own, list it here."""
     input:
-        records_of(plan.default_runs),
-        races_of(plan.group, plan.default_runs),
-        tables_of(plan),
-        figures_of(plan),
-        rules.theory.output,
-        rules.summaries.output,
-        rules.claims.output,
-        rules.page.output,
+        files_for_readers,
         rules.check_report.output,
         rules.check.output,
-        files_of_optional_targets,
 
 
 # The other targets. Put rules of your own above this line, so that a clash between their names and
@@ -51,12 +43,8 @@ rule all:
 include: "workflow/rules/targets.smk"
 
 
-pipeline.before_each_build(workflow, jobs, stored_files)
+pipeline.decide_by_contents(workflow, jobs, rules.check_report.output[0])
 summary = Summary(workflow, rules.check_report.output[0])
-
-
-onstart:
-    pipeline.require_cvx_if_asked_for(jobs, cvx_files_to_measure())
 
 
 onsuccess:

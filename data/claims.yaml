@@ -1,5 +1,6 @@
 # The empirical claims of the thesis, paraphrased, each with the section that makes it.
 #
+# id           what the code and claims.csv know the claim by; it stays if the claim is reworded
 # says         the thesis's own words for how often or how far, which the report quotes
 # measure      time, iterations, or time and iterations
 # count        the comparisons that must be won: a number that the thesis gives, or our reading of
@@ -18,7 +19,8 @@ instances:
   fourteen: &fourteen {lasso: *sizes, lasso-cost: *sizes, twsvm: *sets}
 
 claims:
-  - section: Conclusions
+  - id: faster-than-adm
+    section: Conclusions
     claim: RIPADM takes less CPU time than ADM
     says: “thirteen out of fourteen experiments”
     measure: time
@@ -28,7 +30,8 @@ claims:
         winner: {method: ripadm}
         losers: [{method: adm}]
 
-  - section: Conclusions
+  - id: faster-than-pmm
+    section: Conclusions
     claim: RIPADM takes less CPU time than PMM
     says: “twelve out of fourteen experiments”
     measure: time
@@ -38,7 +41,8 @@ claims:
         winner: {method: ripadm}
         losers: [{method: pmm}]
 
-  - section: Conclusions
+  - id: fewer-iterations-than-adm
+    section: Conclusions
     claim: RIPADM takes fewer iterations than ADM
     says: “nine out of fourteen experiments”
     remark: The thesis's conclusions say nine of fourteen, but its own tables show four.
@@ -49,7 +53,8 @@ claims:
         winner: {method: ripadm}
         losers: [{method: adm}]
 
-  - section: Conclusions
+  - id: fewer-iterations-than-pmm
+    section: Conclusions
     claim: RIPADM takes fewer iterations than PMM
     says: “nine out of fourteen experiments”
     measure: iterations
@@ -59,7 +64,8 @@ claims:
         winner: {method: ripadm}
         losers: [{method: pmm}]
 
-  - section: Conclusions
+  - id: over-relaxation-faster
+    section: Conclusions
     claim: RIPADM tends to be faster with ρ=1.62 than with ρ=1
     says: “tends to make the algorithm faster”
     remark: >-
@@ -72,7 +78,8 @@ claims:
         winner: {method: ripadm, rho: 1.62}
         losers: [{method: ripadm}]
 
-  - section: Conclusions
+  - id: log-quad-faster
+    section: Conclusions
     claim: Log-quad takes less CPU time than Kullback-Leibler in almost all experiments
     says: “Almost all numerical results”
     measure: time
@@ -82,7 +89,8 @@ claims:
         winner: {method: ripadm}
         losers: [{method: ripadm-kl}]
 
-  - section: Conclusions
+  - id: log-quad-fewer-iterations
+    section: Conclusions
     claim: Log-quad takes fewer iterations than Kullback-Leibler in almost all experiments
     says: “Almost all numerical results”
     measure: iterations
@@ -92,7 +100,8 @@ claims:
         winner: {method: ripadm}
         losers: [{method: ripadm-kl}]
 
-  - section: Conclusions
+  - id: kl-wins-only-on-wbc
+    section: Conclusions
     claim: Only on WBC does Kullback-Leibler beat log-quad in both time and iterations
     says: “only one instance”
     remark: >-
@@ -109,7 +118,8 @@ claims:
         losers: [{method: ripadm}]
         denied: true
 
-  - section: Conclusions
+  - id: agpm-faster
+    section: Conclusions
     claim: AGPM takes less CPU time than PDIPM
     says: “better results in time and number of iterations”
     remark: The conclusions give no count for this; sections 6.2.1 and 6.2.2 do.
@@ -120,7 +130,8 @@ claims:
         winner: {method: agpm}
         losers: [{method: pdipm}]
 
-  - section: Conclusions
+  - id: agpm-fewer-iterations
+    section: Conclusions
     claim: AGPM takes fewer iterations than PDIPM
     says: “better results in time and number of iterations”
     remark: The conclusions give no count for this; sections 6.2.1 and 6.2.2 do.
@@ -131,7 +142,8 @@ claims:
         winner: {method: agpm}
         losers: [{method: pdipm}]
 
-  - section: 4.2.1
+  - id: lasso-pmm-fewest-iterations
+    section: 4.2.1
     claim: PMM takes the fewest iterations on the LASSO
     says: “four out of five experiments”
     measure: iterations
@@ -141,7 +153,8 @@ claims:
         winner: {method: pmm}
         losers: [{method: ripadm}, {method: adm}]
 
-  - section: 4.2.1
+  - id: lasso-ripadm-fastest
+    section: 4.2.1
     claim: RIPADM is the fastest on the LASSO
     says: “three out of five experiments”
     measure: time
@@ -151,7 +164,8 @@ claims:
         winner: {method: ripadm}
         losers: [{method: pmm}, {method: adm}]
 
-  - section: 4.2.2
+  - id: cost-ripadm-fastest
+    section: 4.2.2
     claim: RIPADM is the fastest on the LASSO with a cost
     says: “much faster than the other two methods”
     remark: The thesis says that the lead is large. We count any lead.
@@ -161,7 +175,8 @@ claims:
         winner: {method: ripadm}
         losers: [{method: pmm}, {method: adm}]
 
-  - section: 4.2.2
+  - id: cost-pmm-almost-twice
+    section: 4.2.2
     claim: With a cost, at 70x200, PMM takes almost twice RIPADM's time
     says: “almost twice the CPU time”
     remark: >-
@@ -174,7 +189,8 @@ claims:
         winner: {method: ripadm}
         losers: [{method: pmm}]
 
-  - section: 4.2.2
+  - id: cost-adm-more-than-twice
+    section: 4.2.2
     claim: With a cost, at 70x200, ADM takes more than twice RIPADM's time
     says: “more than twice of CPU time”
     measure: time
@@ -184,7 +200,8 @@ claims:
         winner: {method: ripadm}
         losers: [{method: adm}]
 
-  - section: 4.2.3
+  - id: svm-adm-fewest-iterations
+    section: 4.2.3
     claim: No method takes fewer iterations than ADM on the twin SVM
     says: “in all data sets”
     remark: A tie counts for ADM, since Table 4.3 has one on BUPA.
@@ -195,7 +212,8 @@ claims:
         winner: {method: adm}
         losers: [{method: ripadm}, {method: pmm}]
 
-  - section: 4.2.3
+  - id: svm-ripadm-fastest
+    section: 4.2.3
     claim: RIPADM is the fastest on AUS, WBC and DIA
     says: “better CPU time in three data sets”
     measure: time
@@ -204,7 +222,8 @@ claims:
         winner: {method: ripadm}
         losers: [{method: pmm}, {method: adm}]
 
-  - section: 4.3.1
+  - id: lasso-over-relaxation-faster
+    section: 4.3.1
     claim: On the LASSO, RIPADM is faster with ρ=1.62 than with ρ=1
     says: “faster than with ρ = 1”
     remark: Two of the three printed cells match λ=1.62 with ρ=1. Our runs use ρ=1.62.
@@ -214,7 +233,8 @@ claims:
         winner: {method: ripadm, rho: 1.62}
         losers: [{method: ripadm}]
 
-  - section: 4.3.1
+  - id: lasso-adm-best-rho
+    section: 4.3.1
     claim: On the LASSO, ADM is fastest with ρ=1.6
     says: “faster than with other values”
     measure: time
@@ -223,7 +243,8 @@ claims:
         winner: {method: adm, rho: 1.6}
         losers: [{method: adm, rho: 1.62}, {method: adm, rho: 0.7}, {method: adm}]
 
-  - section: 4.3.1
+  - id: lasso-relaxed-faster-than-adm
+    section: 4.3.1
     claim: On the LASSO, RIPADM is faster than ADM at ρ=1 and at ρ=1.62
     says: “faster than the relaxed ADM method”
     remark: The thesis names no ρ for ADM. We compare at the same ρ, as its tables bear out.
@@ -236,7 +257,8 @@ claims:
         winner: {method: ripadm, rho: 1.62}
         losers: [{method: adm, rho: 1.62}]
 
-  - section: 4.3.2
+  - id: svm-over-relaxation-faster
+    section: 4.3.2
     claim: On the twin SVM, RIPADM is mostly faster with ρ=1.62 than with ρ=1
     says: “in most cases”
     measure: time
@@ -246,7 +268,8 @@ claims:
         winner: {method: ripadm, rho: 1.62}
         losers: [{method: ripadm}]
 
-  - section: 4.3.2
+  - id: svm-adm-best-rho
+    section: 4.3.2
     claim: On BUPA and WBC, ADM is fastest with ρ=1.6
     says: “faster than with other values”
     remark: >-
@@ -259,7 +282,8 @@ claims:
         winner: {method: adm, rho: 1.6}
         losers: [{method: adm, rho: 1.62}, {method: adm, rho: 0.7}, {method: adm}]
 
-  - section: 4.3.2
+  - id: svm-relaxed-faster-than-adm
+    section: 4.3.2
     claim: On AUS, WBC and DIA, RIPADM is faster than ADM at each ρ
     says: “lower than those of relaxed ADM”
     remark: The thesis compares Tables 4.6 and 4.7 as wholes. We compare them cell by cell.
@@ -278,7 +302,8 @@ claims:
         winner: {method: ripadm, rho: 1}
         losers: [{method: adm, rho: 1}]
 
-  - section: 4.4.3
+  - id: lasso-kl-slowest
+    section: 4.4.3
     claim: On the LASSO, Kullback-Leibler takes more CPU time than RIPADM, PMM and ADM
     says: “much higher”
     remark: The thesis says that the lead is large. We count any lead.
@@ -294,7 +319,8 @@ claims:
         winner: {method: adm}
         losers: [{method: ripadm-kl}]
 
-  - section: 4.4.3
+  - id: lasso-kl-most-iterations
+    section: 4.4.3
     claim: On the LASSO, Kullback-Leibler takes more iterations than RIPADM, PMM and ADM
     says: “much higher”
     remark: The thesis says that the lead is large. We count any lead.
@@ -310,7 +336,8 @@ claims:
         winner: {method: adm}
         losers: [{method: ripadm-kl}]
 
-  - section: 4.4.3
+  - id: cost-kl-slowest
+    section: 4.4.3
     claim: With a cost, Kullback-Leibler takes more CPU time than RIPADM, PMM and ADM
     says: “much higher”, “for all the schemes”
     remark: The thesis says that the lead is large. We count any lead.
@@ -326,7 +353,8 @@ claims:
         winner: {method: adm}
         losers: [{method: ripadm-kl}]
 
-  - section: 4.4.3
+  - id: cost-kl-most-iterations
+    section: 4.4.3
     claim: With a cost, Kullback-Leibler takes more iterations than RIPADM, PMM and ADM
     says: “much higher”, “for all the schemes”
     remark: The thesis says that the lead is large. We count any lead.
@@ -342,7 +370,8 @@ claims:
         winner: {method: adm}
         losers: [{method: ripadm-kl}]
 
-  - section: 4.4.3
+  - id: svm-kl-slowest
+    section: 4.4.3
     claim: On BUPA, AUS and DIA, Kullback-Leibler takes more CPU time than RIPADM, PMM and ADM
     says: “much higher”
     remark: The thesis says that the lead is large. We count any lead.
@@ -358,7 +387,8 @@ claims:
         winner: {method: adm}
         losers: [{method: ripadm-kl}]
 
-  - section: 4.4.3
+  - id: svm-kl-most-iterations
+    section: 4.4.3
     claim: On BUPA, AUS and DIA, Kullback-Leibler takes more iterations than RIPADM, PMM and ADM
     says: “much higher”
     remark: The thesis says that the lead is large. We count any lead.
@@ -374,7 +404,8 @@ claims:
         winner: {method: adm}
         losers: [{method: ripadm-kl}]
 
-  - section: 4.4.3
+  - id: lasso-kl-38-times
+    section: 4.4.3
     claim: At 50x100, Kullback-Leibler takes at least 38 times as long as the others
     says: “at least 38 times larger”
     measure: time
@@ -390,7 +421,8 @@ claims:
         winner: {method: adm}
         losers: [{method: ripadm-kl}]
 
-  - section: 4.4.3
+  - id: svm-kl-faster-on-wbc
+    section: 4.4.3
     claim: On WBC, Kullback-Leibler is faster than log-quad with ρ=1.62
     says: “much less”
     measure: time
@@ -399,7 +431,8 @@ claims:
         winner: {method: ripadm-kl}
         losers: [{method: ripadm, rho: 1.62}]
 
-  - section: 6.2.1
+  - id: ces-agpm-fewer-iterations
+    section: 6.2.1
     claim: For CES, AGPM takes fewer iterations than PDIPM
     says: “in all experiments”
     measure: iterations
@@ -408,7 +441,8 @@ claims:
         winner: {method: agpm}
         losers: [{method: pdipm}]
 
-  - section: 6.2.1
+  - id: ces-agpm-faster
+    section: 6.2.1
     claim: For CES, AGPM takes less CPU time than PDIPM
     says: “in all experiments”
     measure: time
@@ -417,7 +451,8 @@ claims:
         winner: {method: agpm}
         losers: [{method: pdipm}]
 
-  - section: 6.2.2
+  - id: cobb-douglas-agpm-fewer-iterations
+    section: 6.2.2
     claim: For Cobb-Douglas, AGPM takes fewer iterations than PDIPM
     says: “uses fewer iterations”
     measure: iterations
@@ -426,7 +461,8 @@ claims:
         winner: {method: agpm}
         losers: [{method: pdipm}]
 
-  - section: 6.2.2
+  - id: cobb-douglas-agpm-faster
+    section: 6.2.2
     claim: For Cobb-Douglas, AGPM takes less CPU time than PDIPM
     says: “three out of four experiments”
     measure: time

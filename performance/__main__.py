@@ -10,6 +10,7 @@ from performance import (
     control,
     differential,
     job_start,
+    last_release,
     maros_meszaros,
     memory,
     own_problems,
@@ -20,7 +21,7 @@ from performance import (
     wall_time,
     wide,
 )
-from ripadm.benchmark.timing.machine import cpu_model, versions
+from ripadm.benchmark.experiments.machine import cpu_model, versions
 
 # Each part is called with the folder of the data, which most have no use for.
 PARTS: dict[str, Callable[[str], None]] = {
@@ -43,6 +44,7 @@ PARTS: dict[str, Callable[[str], None]] = {
     "start": lambda _: job_start.solve_job(),
     "workflow": wall_time.default_target,
     "sweep": lambda _: wall_time.sweep(),
+    "release": last_release.table,
 }
 USUAL_PARTS = [name for name in PARTS if name != "qp-auto"]  # `qp` includes it
 

@@ -4,21 +4,21 @@ Most jobs are short, so their imports are much of a build's time. The job here s
 problem that nearly all of its time is the start. A needless import shows as a rise in the ratio.
 """
 
-import compileall
+import json
 import os
 import sys
+from dataclasses import asdict
 from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
-from types import SimpleNamespace
 
 from performance.tables import show
 from performance.timing import wall_seconds
+from performance.wall_time import BUILD
 from ripadm.benchmark.experiments.config import validate
 from ripadm.benchmark.experiments.plan import Plan
 from ripadm.benchmark.pipeline import launch
-from ripadm.benchmark.pipeline.dag import Jobs
-from ripadm.inputs.files import PACKAGE
+from ripadm.inputs import files
 
 SIZE = "10x30"
 STARTS = 21  # of each command
@@ -29,13 +29,11 @@ ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THRE
 
 def solve_job() -> None:
     """Print the median wall times of a `solve` job and of importing NumPy, and their ratio."""
-    compileall.compile_dir(PACKAGE, quiet=2)  # as the workflow does before its first job
     environment = {**os.environ, **ONE_THREAD}
     job_times = []
     numpy_times = []
     with TemporaryDirectory() as folder:
-        prepare_instance, solve = _job_commands(folder)
-        wall_seconds(prepare_instance, folder, environment)
+        solve = _solve_command(folder)
         for _ in range(STARTS):  # in turns, so that both see the same load on the machine
             job_times.append(wall_seconds(solve, folder, environment))
             numpy_times.append(wall_seconds(IMPORT_NUMPY, folder, environment))
@@ -50,21 +48,17 @@ def solve_job() -> None:
     )
 
 
-def _job_commands(folder: str) -> tuple[list[str], list[str]]:
-    """Return the workflow's commands to store the instance, and to solve it once by RIPADM."""
+def _solve_command(folder: str) -> list[str]:
+    """Build the one run, and return its job's command. The job's order stays in the folder."""
     experiment = {"name": "start", "problem": "lasso", "instances": [SIZE], "methods": ["ripadm"]}
-    plan = Plan(validate({"repeats": 1, "experiments": [experiment]}))
-    (run,) = plan.default_runs
-    jobs = Jobs(plan)
-    wildcards = SimpleNamespace(run=run.id, instance=run.instance.id)
-    prepare_instance = ["instance", "--instance", jobs.instance_spec(wildcards)]
-    prepare_instance += ["--dataset", "--problem-file", "--output", "instance.npz"]
-    solve = ["solve", "--run", jobs.run_spec(wildcards), "--repeats", "1"]
-    solve += ["--instance", "instance.npz", "--output", "record.json"]
-    return _command(prepare_instance, folder), _command(solve, folder)
+    config = {"repeats": 1, "experiments": [experiment]}
+    files.write(Path(folder, "config/config.yaml"), json.dumps(config))
+    (run,) = Plan(validate(config)).default_runs
+    wall_seconds([*BUILD, run.path], folder)
 
-
-def _command(words: list[str], folder: str) -> list[str]:
-    file = Path(folder, f"{words[0]}.words")
-    file.write_text("".join(f"{word}\0" for word in [*words, "--written", "--log", "log"]))
+    words = ["solve", "--run", json.dumps(asdict(run)), "--repeats", "1"]
+    words += ["--instance", run.instance.path, "--output", run.path]
+    words += ["--order", run.path, "--log", "log"]
+    file = Path(folder, "words")
+    file.write_text("".join(f"{word}\0" for word in words))
     return [sys.executable, launch.__file__, str(file)]

@@ -228,7 +228,8 @@ def run(command, folder, code=0, **options):
         timeout=600,
         **options,
     )
-    assert done.returncode == code, done.stdout[-4000:]
+    allowed = code if isinstance(code, tuple) else (code,)
+    assert done.returncode in allowed, done.stdout[-4000:]
     assert "Traceback" not in done.stdout, done.stdout[-4000:]
     return done.stdout
 

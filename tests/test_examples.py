@@ -51,7 +51,7 @@ def test_own_problem_gets_a_table_a_figure_and_a_comparison(built, ripadm, monke
     monkeypatch.chdir(built)
     assert "Least absolute deviations" in Path("results/tables/robust.md").read_text()
     assert "convergence_robust_fit" in outputs.figures(stored_plan())
-    by_hand.figures(["convergence_robust_fit"])
+    by_hand.draw("convergence_robust_fit")
     assert Path("figures/convergence_robust_fit.png").exists()
     assert "Runs in both builds: 6." in ripadm("check", "--against", "results").out
 

@@ -83,7 +83,8 @@ def test_solve_job_of_the_thesis_spares_even_the_imports_of_a_few_milliseconds()
     script = (
         "import sys, ripadm.benchmark.pipeline.runner, ripadm.benchmark.pipeline.jobs.solve\n"
         "from ripadm import ConstrainedLasso, solve\n"
-        "from ripadm.benchmark.timing import machine, measure\n"
+        "from ripadm.benchmark.experiments import machine\n"
+        "from ripadm.benchmark.timing import measure\n"
         "solve(ConstrainedLasso([[1]], [3], [[1]], [1]), 'ripadm', stop='thesis', optimum=3)\n"
         "machine.versions()\n"
         "print(sorted({'numpy.random', 'importlib.metadata'} & sys.modules.keys()))"

@@ -38,6 +38,20 @@ jobs:
             results/
             figures/
 
+  # The pins hide what an upgrade would break, above all in what we assume of Snakemake.
+  newest:
+    if: github.event_name == 'schedule' || github.event_name == 'workflow_dispatch'
+    runs-on: ubuntu-24.04
+    timeout-minutes: 45
+    steps:
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
+        with:
+          python-version: "3.13"
+      - run: python -m venv .venv && .venv/bin/pip install --editable '.[dev,slurm]'
+      - run: .venv/bin/ripadm run --config data_source=offline
+      - run: .venv/bin/python -m pytest -n auto --dist loadfile
+
   # With no fall-back, a broken download fails the build.
   download:
     if: github.event_name == 'schedule' || github.event_name == 'workflow_dispatch'

@@ -1,5 +1,6 @@
 """Every source gives the same arrays, a wrong copy is refused, and a failed one is passed over."""
 
+import shutil
 import socket
 from pathlib import Path
 from unittest.mock import Mock
@@ -7,11 +8,9 @@ from unittest.mock import Mock
 import numpy as np
 import pytest
 
+import by_hand
 from ripadm import InputError
 from ripadm.benchmark.experiments import store
-from ripadm.benchmark.experiments.config import validate
-from ripadm.benchmark.experiments.plan import Plan
-from ripadm.benchmark.pipeline import repairs
 from ripadm.datasets import sources
 from ripadm.datasets.thesis_sets import THESIS_SETS
 from support import config, experiment, snakemake, write_config
@@ -148,41 +147,37 @@ def test_keel_copy_does_not_pass_for_the_australian_file(rows_of):
         get("AUS", "offline", file="australian.dat")
 
 
-@pytest.mark.filterwarnings("ignore:UCI data set")
-def test_a_substitute_is_replaced_once_its_download_works(uci, monkeypatch):
+def test_a_real_build_replaces_a_substitute_once_its_download_works(uci):
     # BUPA plays the set with a substitute, since the real AUS data are in no package.
-    prepared = Path("data/prepared/BUPA.npz")
-    store.save_arrays(prepared, {"D1": np.eye(2)}, {"source": "package", "substitute": True})
-    saved_at = prepared.stat().st_mtime_ns
-    content = config(experiment(problem="twsvm", instances=["BUPA"]), data_source="auto")
-    plan = Plan(validate(content))
-    stored = repairs.StoredFiles(
-        config="results/config.json",
-        check_report="results/check.txt",
-        datasets={"BUPA": str(prepared)},
-        records={run: run.path for run in plan.runs},
-        others=[],
-        of_optional_targets=[],
-        named_by_the_config=lambda plan: [],
-    )
-
+    prepared = "data/prepared/BUPA.npz"
+    write_config(".", config(experiment(problem="twsvm", instances=["BUPA"]), data_source="auto"))
     uci.behaviour = "not found"
-    repairs.repair(plan, stored)
-    assert prepared.stat().st_mtime_ns == saved_at
+    snakemake(".", prepared)
+    store.save_arrays(prepared, {"D1": np.eye(2)}, {"source": "package", "substitute": True})
+    by_hand.vouch_for(prepared)
+    assert "Nothing to be done" in snakemake(".", prepared)
 
     uci.behaviour = "fine"
-    repairs.repair(plan, stored)
-    _, about = store.load_arrays(prepared)
-    assert about["source"] == "UCI data set 60"
-
-
-def test_only_a_real_build_tries_the_download_again(uci):
-    prepared = "data/prepared/BUPA.npz"
-    store.save_arrays(prepared, {"D1": np.eye(2)}, {"source": "package", "substitute": True})
-    write_config(".", config(experiment(problem="twsvm", instances=["BUPA"]), data_source="auto"))
+    requests = uci.requests
     for options in (["--dry-run"], ["--dag", "dot"], ["--summary"], ["--list-rules"]):
         snakemake(".", *options)
-    assert uci.requests == 0
+    assert uci.requests == requests
 
     assert "replaces its substitute" in snakemake(".", prepared)
     assert store.load_arrays(prepared)[1]["source"] == "UCI data set 60"
+
+
+def test_runs_on_a_file_that_the_folder_lacks_are_kept_until_its_data_are_needed():
+    data = sources.from_package(THESIS_SETS["DIA"])
+    file = Path("raw", THESIS_SETS["DIA"].filename)
+    file.parent.mkdir()
+    np.savetxt(file, np.column_stack([data.features, ~data.first]))
+    table = experiment(name="mine", problem="twsvm", instances=["DIA"], methods=["adm"], tol=1.0)
+    by_hand.build(config(table, data_dir="raw"))
+    file.unlink()
+    shutil.rmtree("data")
+
+    write_config(".", config(table, data_dir="raw"))
+    assert "rule solve" not in snakemake(".", "--dry-run")
+    write_config(".", config(table | {"methods": ["adm", "pmm"]}, data_dir="raw"))
+    assert snakemake(".", "--dry-run").count("rule solve") == 2

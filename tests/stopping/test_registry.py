@@ -41,7 +41,7 @@ def test_a_study_shows_the_runs_of_a_new_rule():
     block = {"problem": "lasso", "instances": ["4x6"], "methods": ["adm"]}
     block["stop"] = ["feasible", "thesis"]
     by_hand.build(config({"name": "mine", **block}, studies={"rho": [{**block, "rho": [1, 1.5]}]}))
-    by_hand.study("rho")
+    by_hand.redo("results/studies/rho.json")
 
     assert [row["stop"] for row in read_csv("results/runs.csv")] == ["feasible", "thesis"]
     cases = [row["Case"] for row in read_csv("results/studies/rho.csv")]

@@ -24,7 +24,7 @@ from ripadm.benchmark.pipeline import code, jobs, startup
 from ripadm.benchmark.report.figures import plotting
 from ripadm.benchmark.theory import job as theory
 from ripadm.benchmark.thesis import claims
-from ripadm.inputs.files import write
+from ripadm.inputs.files import PACKAGE, write
 
 LIBRARIES = ("snakemake.cli", "smart_open", "scipy.optimize", "scipy.sparse.linalg", "pandas")
 MOST_FILES = 100  # that a client has open
@@ -38,7 +38,7 @@ def load():
     for job in pkgutil.iter_modules(jobs.__path__, f"{jobs.__name__}."):
         import_module(job.name)
     sys.modules["snakemake.cli"].get_argument_parser()  # which loads the plugins
-    code.digest(also=("workflow/ripadm/**/*.py",))  # which reads all that a digest may need
+    code.digest_of_files(PACKAGE.rglob("*.py"))  # which reads all that a digest may need
     validate(yaml.safe_load(startup.DEFAULT_CONFIG.read_bytes()))
     claims.load()
     cp.Problem(cp.Minimize(cp.norm(cp.Variable(2)))).solve(solver=cp.CLARABEL)

@@ -3,15 +3,15 @@
 #
 # `shell: job("table", "--csv {output.csv:q}", ...)` runs the function `main` of
 # workflow/ripadm/benchmark/pipeline/jobs/table.py, and each flag is one of its arguments.
-# `params.code` is a digest of that function and of all that it imports, so an edit reruns the job.
+# Such a job reruns if the contents of its inputs, its `params` or its code differ from its stamp;
+# see currency.py there. `params.calls` names any code that it reaches by name, and not by an import.
 # Your own rules need none of this, and can use `shell`, `run` or `script` as usual.
 
-from ripadm.benchmark.pipeline.repairs import StoredFiles
+from ripadm.benchmark.pipeline.job import command as job
 from ripadm.benchmark.pipeline.rule_names import RuleNames
 from ripadm.benchmark.report.figures import outputs
 from ripadm.benchmark.results.summaries import sweeps
 
-job = pipeline.command
 CONDA = pipeline.CONDA
 
 jobs = pipeline.start(config, workflow)  # each job's parameters and resources
@@ -102,22 +102,16 @@ def cvx_whole_runs(wildcards=None):
     return [file for file in files if jobs.includes("cvx_runs", [file])]
 
 
-def cvx_files_to_measure():
-    return [file for file in cvx_samples() + cvx_whole_runs() if not Path(file).exists()]
-
-
-def files_of_optional_targets(wildcards):
+def files_of_optional_targets():
     files = []
-    if original_runs := included_original_runs():
-        files += records_of(original_runs) + races_of("original", original_runs)
+    if included_original_runs():
         files += original_files(plan)
     for name in included_studies():
-        files += records_of(plan.studies[name]) + races_of(name, plan.studies[name])
         files += expand(rules.study.output, study=name)
-    if samples := cvx_samples():
-        files += [*samples, *rules.cvx_report.output]
-    if whole_runs := cvx_whole_runs():
-        files += [*whole_runs, *rules.cvx_runs_table.output]
+    if cvx_samples():
+        files += rules.cvx_report.output
+    if cvx_whole_runs():
+        files += rules.cvx_runs_table.output
     return files
 
 
@@ -148,26 +142,14 @@ def study_sections(wildcards):
     return expand(rules.study.output.section, study=included_studies())
 
 
-# ---- What is looked over when a build starts
-
-
-def files_named_by_the_config(some_plan):
-    studies = expand(rules.study.output, study=some_plan.studies)
-    return tables_of(some_plan) + figures_of(some_plan) + studies + original_files(some_plan)
-
-
-def stored_files():
-    runs = list(jobs.runs.values())
-    others = [rules.plan.output.config, rules.theory.output.json, *instances_of(runs)]
-    sections = expand(rules.study.output.section, study=plan.studies)
-    for group in jobs.races:
-        others += races_of(group, runs)
-    return StoredFiles(
-        config=rules.plan.output.config,
-        check_report=rules.check_report.output[0],
-        datasets=dict(zip(jobs.datasets.values(), datasets_of(jobs.datasets.values()))),
-        records=dict(zip(runs, records_of(runs))),
-        others=others,
-        of_optional_targets=cvx_samples() + cvx_whole_runs() + sections,
-        named_by_the_config=files_named_by_the_config,
-    )
+def files_for_readers(wildcards):
+    """List all that a build makes from the stored results."""
+    return [
+        *tables_of(plan),
+        *figures_of(plan),
+        *rules.theory.output,
+        *rules.summaries.output,
+        *rules.claims.output,
+        *rules.page.output,
+        *files_of_optional_targets(),
+    ]

@@ -22,7 +22,6 @@ rule cvx_steps:
         runtime=jobs.cvx_need("runtime"),
     params:
         installation=jobs.cvx_installation,
-        code=jobs.code("cvx_steps"),
     shell:
         job(
             "cvx_steps",
@@ -47,8 +46,6 @@ rule cvx_report:
     localrule: True
     conda:
         CONDA
-    params:
-        code=jobs.code("cvx_steps_table"),
     shell:
         job(
             "cvx_steps_table",
@@ -77,7 +74,6 @@ rule cvx_run:
     params:
         run=jobs.whole_run_spec,
         installation=jobs.cvx_installation,
-        code=jobs.code("cvx_run"),
     shell:
         job(
             "cvx_run",
@@ -101,7 +97,5 @@ rule cvx_runs_table:
     localrule: True
     conda:
         CONDA
-    params:
-        code=jobs.code("cvx_runs_table"),
     shell:
         job("cvx_runs_table", "--runs {input:q} --output {output:q}")

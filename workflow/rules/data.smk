@@ -10,10 +10,16 @@ rule dataset:
     conda:
         CONDA
     params:
-        source=jobs.dataset_source,
-        code=jobs.dataset_code,
+        name=jobs.dataset_name,
+        entry=jobs.dataset_entry_spec,
+        data_source=jobs.data_source,
+        timeout=plan.config["download_timeout"],
     shell:
-        job("dataset", "--source {params.source:q} --file {input.file:q} --output {output:q}")
+        job(
+            "dataset",
+            "--name {params.name:q} --entry {params.entry:q} --file {input.file:q}",
+            "--data-source {params.data_source} --timeout {params.timeout} --output {output:q}",
+        )
 
 
 rule instance:
@@ -34,7 +40,7 @@ rule instance:
     params:
         instance=jobs.instance_spec,
         parameters=jobs.problem_parameters,
-        code=jobs.instance_code,
+        calls=jobs.instance_calls,
     shell:
         job(
             "instance",

@@ -19,8 +19,6 @@ rule original_table:
     localrule: True
     conda:
         CONDA
-    params:
-        code=jobs.code("table"),
     shell:
         job(
             "table",
@@ -44,8 +42,6 @@ rule original_report:
     localrule: True
     conda:
         CONDA
-    params:
-        code=jobs.code("summaries"),
     shell:
         job(
             "summaries",

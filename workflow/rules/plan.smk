@@ -1,8 +1,7 @@
 rule plan:
-    """Store the validated config, which tells later jobs what to expect, and where it came from."""
+    """Store the validated config, which tells later jobs what to expect."""
     output:
         config="results/config.json",
-        sources="results/.config_files.json",
     log:
         "logs/plan.log",
     localrule: True
@@ -10,11 +9,5 @@ rule plan:
         CONDA
     params:
         config=jobs.config_spec,
-        sources=jobs.config_sources,
-        code=jobs.code("plan"),
     shell:
-        job(
-            "plan",
-            "--config {params.config:q} --sources {params.sources:q}",
-            "--config-output {output.config:q} --sources-output {output.sources:q}",
-        )
+        job("plan", "--config {params.config:q} --output {output.config:q}")

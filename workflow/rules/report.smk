@@ -13,8 +13,6 @@ rule table:
     localrule: True
     conda:
         CONDA
-    params:
-        code=jobs.code("table"),
     shell:
         job(
             "table",
@@ -38,8 +36,6 @@ rule summaries:
     localrule: True
     conda:
         CONDA
-    params:
-        code=jobs.code("summaries"),
     shell:
         job(
             "summaries",
@@ -62,8 +58,6 @@ rule claims:
     localrule: True
     conda:
         CONDA
-    params:
-        code=jobs.code("claims"),
     shell:
         job("claims", RESULT_FILES, "--output {output:q}")
 
@@ -98,7 +92,6 @@ for group, figure_names in outputs.figure_groups(plan).items():
             CONDA
         params:
             names=figure_names,
-            code=jobs.code("figures"),
         shell:
             job(
                 "figures",
@@ -126,8 +119,6 @@ rule sweep_summary:
     localrule: True
     conda:
         CONDA
-    params:
-        code=jobs.code("sweep_summary"),
     shell:
         job(
             "sweep_summary",
@@ -163,7 +154,6 @@ for sweep, sweep_experiment in sweeps(plan).items():
             CONDA
         params:
             name=sweep,
-            code=jobs.code("sweep_figures"),
         shell:
             job(
                 "sweep_figures",
@@ -186,8 +176,6 @@ rule control_figure:
     localrule: True
     conda:
         CONDA
-    params:
-        code=jobs.code("control_figure"),
     shell:
         job("control_figure", RESULT_FILES, "--png {output.png:q} --pdf {output.pdf:q}")
 
@@ -207,8 +195,6 @@ rule page:
     localrule: True
     conda:
         CONDA
-    params:
-        code=jobs.code("page"),
     shell:
         job(
             "page",

@@ -17,7 +17,7 @@ rule solve:
         run=jobs.run_spec,
         repeats=plan.config["repeats"],
         parameters=jobs.own_parameters,
-        code=jobs.run_code,
+        calls=jobs.run_calls,
     shell:
         job(
             "solve",
@@ -45,7 +45,6 @@ rule paired_timing:
         runtime=jobs.need("runtime"),
     params:
         race=jobs.race_spec,  # which runs to compare, and which of the own files each one calls
-        code=jobs.code("paired_timing"),
     shell:
         job(
             "paired_timing",

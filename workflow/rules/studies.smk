@@ -7,8 +7,8 @@ rule study:
         # Some studies take minutes, so `params.config` decides which edits of the config rerun them.
         # `str` makes a copy, since `ancient` would otherwise flag the file for every rule.
         config=ancient(str(rules.plan.output.config)),
-        records=lambda wildcards: records_of(plan.default_runs),
-        races=lambda wildcards: races_of(plan.group, plan.default_runs),
+        records=lambda wildcards: records_of(jobs.experiments_of_study(wildcards)),
+        races=lambda wildcards: races_of(plan.group, jobs.experiments_of_study(wildcards)),
         own_records=lambda wildcards: records_of(plan.studies[wildcards.study]),
         own_races=lambda wildcards: races_of(wildcards.study, plan.studies[wildcards.study]),
         instances=lambda wildcards: instances_of(jobs.repeated_by_study(wildcards)),
@@ -28,7 +28,7 @@ rule study:
         CONDA
     params:
         config=jobs.config_of_study,
-        code=jobs.study_code,
+        calls=jobs.study_calls,
     shell:
         job(
             "study",

@@ -10,7 +10,5 @@ rule theory:
     localrule: True
     conda:
         CONDA
-    params:
-        code=jobs.code("theory"),
     shell:
         job("theory", "--json {output.json:q} --csv {output.csv:q}")

@@ -9,15 +9,14 @@ Snakemake finds a logger by the name of its package, which is why this one stand
 Start reading at `LogHandler._show`.
 """
 
-import inspect
 import logging
 from contextlib import suppress
-from pkgutil import resolve_name
 from typing import Any
 
 from snakemake_interface_logger_plugins.base import LogHandlerBase
 from snakemake_interface_logger_plugins.common import LogEvent
 
+from ripadm.benchmark.pipeline import snakemake_insides
 from snakemake_logger_plugin_ripadm import failures, routine
 from snakemake_logger_plugin_ripadm.failures import Job
 from snakemake_logger_plugin_ripadm.terminal import Terminal
@@ -45,7 +44,7 @@ class LogHandler(LogHandlerBase):  # type: ignore[misc]
         self.exit_codes: dict[str, int] = {}  # of commands that have just failed, by their logs
         if self.writes_to_stream:
             with suppress(Exception):  # another Snakemake may differ; the reason is then not shown
-                _keep_the_messages_of_groups()
+                snakemake_insides.keep_the_messages_of_groups()
 
     @property
     def writes_to_stream(self) -> bool:
@@ -125,23 +124,3 @@ class LogHandler(LogHandlerBase):  # type: ignore[misc]
     def close(self) -> None:
         self.finish()
         super().close()
-
-
-def _keep_the_messages_of_groups() -> None:
-    """Add the field `executor_message` to the record of a failed group.
-
-    Snakemake is given Slurm's reason for the failure, but puts it in no record, so no logger could
-    show it. It does copy any further keyword argument into the record.
-    """
-    group_job = resolve_name("snakemake.jobs:GroupJob")
-    log_error = group_job.log_error
-
-    parameters = inspect.signature(log_error).parameters.values()
-    if not any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters):
-        return
-
-    def log_error_with_message(group: Any, *given: Any, **named: Any) -> None:
-        message = given[0] if given else named.get("msg")
-        log_error(group, *given, **named, executor_message=message)
-
-    group_job.log_error = log_error_with_message

@@ -4,7 +4,7 @@ The first tests compare made-up records at the edges of what is allowed. The oth
 """
 
 import math
-import os
+import re
 import shutil
 from contextlib import chdir
 from pathlib import Path
@@ -13,6 +13,7 @@ import pytest
 
 import by_hand
 from by_hand import build
+from ripadm import InputError
 from ripadm.benchmark.check import against
 from ripadm.benchmark.experiments import records
 from ripadm.benchmark.experiments.config import validate
@@ -79,11 +80,6 @@ def test_a_change_within_the_tolerances_passes(new, old):
         ({"objective": 1.0}, {"objective": math.nan}, "objective 1, was nan"),
         ({"iterations": 12}, {"iterations": 10}, "12 iterations, was 10"),
         ({"iterations": 1000}, {"iterations": 1011}, "1000 iterations, was 1011"),
-        (
-            {"status": "iteration_limit", "objective": 2.0, "iterations": 20},
-            {"status": "iteration_limit", "objective": 1.0, "iterations": 10},
-            "objective 2, was 1; 20 iterations, was 10",
-        ),
     ],
 )
 def test_a_changed_status_objective_or_count_fails(new, old, fault):
@@ -91,6 +87,43 @@ def test_a_changed_status_objective_or_count_fails(new, old, fault):
     store_ours(plan, **new)
     store_theirs(plan.runs, **old)
     assert faults_of(plan) == [f"lasso 4x6 ripadm: {fault}"]
+
+
+AT_THE_ITERATION_LIMIT = {"status": "iteration_limit", "iterations": 500}
+OUT_OF_TIME = {"status": "time_limit", "iterations": 300}
+
+
+@pytest.mark.parametrize(
+    ("new", "old", "excuse"),
+    [
+        (AT_THE_ITERATION_LIMIT | {"objective": 2.0}, AT_THE_ITERATION_LIMIT, "in both builds"),
+        ({"status": "diverged", "objective": 1e120}, {"status": "diverged"}, "in both builds"),
+        ({"iterations": 400}, OUT_OF_TIME, "had run out of time"),
+        (OUT_OF_TIME, {"iterations": 400, "timings": [8.0]}, "near its time limit"),
+        (OUT_OF_TIME, {"iterations": 400, "timings": [1.0]}, None),  # ten times as slow
+        (OUT_OF_TIME, {"iterations": 200, "timings": [8.0]}, None),  # past its old end
+        (OUT_OF_TIME, AT_THE_ITERATION_LIMIT, "converges in neither"),
+        ({"status": "failed"}, OUT_OF_TIME, None),
+        (AT_THE_ITERATION_LIMIT, {"iterations": 498}, "edge of its iteration limit"),
+        (AT_THE_ITERATION_LIMIT, {"iterations": 490}, None),
+        ({"iterations": 498}, AT_THE_ITERATION_LIMIT, "at or beyond its old limit"),
+        ({"iterations": 490}, AT_THE_ITERATION_LIMIT, None),
+    ],
+)
+def test_a_change_at_a_limit_is_a_remark_if_the_machine_may_be_its_cause(new, old, excuse):
+    plan = plan_of(max_iterations=500, time_limit=10)
+    store_ours(plan, **new)
+    store_theirs(plan.runs, **old)
+    remarks = [remark for remark in remarks_on(plan) if remark.startswith("lasso 4x6 ripadm: ")]
+    assert (len(faults_of(plan)), len(remarks)) == ((0, 1) if excuse else (1, 0))
+    assert all(excuse in remark for remark in remarks)
+
+
+def test_another_instance_is_one_fault():
+    plan = plan_of(methods=["ripadm", "adm"])
+    store_ours(plan, optimum=2.0, objective=2.0)
+    store_theirs(plan.runs)
+    assert faults_of(plan) == ["lasso 4x6: the instance differs (optimum 2, was 1)"]
 
 
 def test_cvxpy_steps_may_move_the_count_by_five_percent():
@@ -194,7 +227,7 @@ def test_times_from_a_spreadsheet_are_compared_or_said_not_to_be(their_contests,
     assert remark in " ".join(remarks_on(plan))
 
 
-def test_library_versions_are_those_of_each_builds_newest_record():
+def test_library_versions_are_those_of_the_runs_that_are_compared():
     plan = plan_of()
     store_ours(plan, versions={"numpy": "2.3"})
     store_theirs(plan.runs)
@@ -202,7 +235,6 @@ def test_library_versions_are_those_of_each_builds_newest_record():
         store_ours(plan, versions={"numpy": "2.2"})
         leftover = made_up(plan.runs[0].changed(rho=0.5), versions={"numpy": "2.0"})
         by_hand.save(leftover)
-        os.utime(leftover.run.path, (0, 0))
     assert "numpy: 2.3, was 2.2" in remarks_on(plan)
 
 
@@ -269,4 +301,49 @@ def test_results_from_before_an_edit_of_the_method_do_not_pass(ripadm):
 
     Path("mine.py").write_text(Path("mine.py").read_text() + "EDITED = True\n")
     printed = ripadm("check", "--against", "baseline", code=1).out
-    assert "mine.py is not the file that its runs were made with" in printed
+    assert "out of date, since mine.py has changed" in printed
+
+
+# Its draws depend on the CPU, as those of `multivariate_normal` may.
+DRAWS_BY_THE_CPU = """
+import os
+from ripadm import ConstrainedLasso
+
+def problem(instance, seed):
+    target = {"Haswell": 3, "Zen": 3 + 1e-14, "Nehalem": -2}[os.environ["OPENBLAS_CORETYPE"]]
+    return ConstrainedLasso([[1]], [target], [[1]], [%s])
+"""
+OWN = config(MINE | {"problem": "own", "methods": ["adm"]}, problems={"own": "own.py"})
+
+
+def build_on(cpu, monkeypatch, bound=1):
+    monkeypatch.setenv("OPENBLAS_CORETYPE", cpu)
+    Path("own.py").write_text(DRAWS_BY_THE_CPU % bound)
+    build(OWN)
+
+
+def test_an_own_instance_that_differs_by_the_cpu_alone_is_a_remark(ripadm, monkeypatch):
+    build_on("Haswell", monkeypatch)
+    shutil.copytree("results", "baseline")
+    build_on("Nehalem", monkeypatch)
+    printed = ripadm("check", "--against", "baseline").out
+    assert re.search("own 4x6: the instance differs .*The CPU may be the cause", printed)
+    assert "OpenBLAS for Nehalem, was" in printed
+
+    build_on("Nehalem", monkeypatch, bound=2)
+    assert (
+        "FAIL own 4x6: the instance differs" in ripadm("check", "--against", "baseline", code=1).out
+    )
+
+
+def test_an_own_instance_from_another_cpu_serves_if_only_its_rounding_differs(ripadm, monkeypatch):
+    build_on("Haswell", monkeypatch)
+    monkeypatch.setenv("OPENBLAS_CORETYPE", "Zen")
+    by_hand.redo("data/instances/own/4x6.npz")
+    ripadm("check")
+
+    monkeypatch.setenv("OPENBLAS_CORETYPE", "Nehalem")
+    with pytest.raises(InputError, match=r"the CPU may be the cause \(then .*Zen; now .*Nehalem"):
+        by_hand.redo("results/records/own/4x6/adm.json")
+    by_hand.redo("data/instances/own/4x6.npz")
+    assert "since data/instances/own/4x6.npz has changed" in ripadm("check", code=1).out

@@ -15,7 +15,7 @@ import pytest
 import by_hand
 from by_hand import build
 from ripadm.benchmark.check import faults, summary
-from ripadm.benchmark.experiments import records, store
+from ripadm.benchmark.experiments import records, stamps, store
 from ripadm.benchmark.experiments.config import validate
 from ripadm.benchmark.experiments.plan import CONFIG_PATH, Plan
 from ripadm.benchmark.experiments.spec import Instance, Run
@@ -56,7 +56,7 @@ def faults_of(plan, **changes):
 
 
 def store_as_printed(plan):
-    """Store results that pass the check, without solving anything."""
+    """Store results that pass the check, as a release without stamps would, but solve nothing."""
     found = [record_of(run) for run in plan.runs]
     store.save_json(CONFIG_PATH, {"config": plan.config})
     for record in found:
@@ -236,10 +236,25 @@ def test_fails_without_results(ripadm):
 
 def test_results_of_format_version_1_still_open(ripadm):
     shutil.copytree(ROOT / "tests/stored/version_1", "results")
-    assert "1 of 1 runs converged" in ripadm("check").out
+    printed = ripadm("check").out
+    assert "1 of 1 runs converged" in printed
+    assert "left no stamps" in printed
     record = records.load(Run(Instance("ces", "10"), "pdipm"))
     assert record.iterations == 16
     assert len(record.trace["objective"]) == 16
+
+
+def test_a_record_with_an_origin_still_opens():
+    [run] = plan_of(methods=["adm"]).runs
+    by_hand.save(record_of(run))
+    store.save_json(run.path, store.load_json(run.path) | {"origin": {"repeats": 5}})
+    assert records.load(run) == record_of(run)
+
+
+def test_a_stamp_of_format_version_1_still_opens():
+    stamp = stamps.read("data/instances/tiny/one.npz", ROOT / "tests/stored/stamps_version_1")
+    assert (list(stamp.inputs), list(stamp.opened)) == (["problem.py"], ["targets.txt"])
+    assert stamp.as_input("data/instances/tiny/one.npz") == "787af609eab8e3ea"
 
 
 def test_passes_for_the_thesis_recipe(ripadm):
@@ -323,7 +338,7 @@ def test_damaged_record_of_the_target_original_fails_the_check(ripadm):
 
 
 def test_violation_of_the_theory_alone_fails_the_check(ripadm):
-    build(config())
+    store_as_printed(plan_of())
     assert "The theory is not tested" in ripadm("check").out
 
     row = theory.Row("Proposition 2.5", "lasso", "10x30", "ripadm", "kl", 1, 1, 300, 0, 0.9)

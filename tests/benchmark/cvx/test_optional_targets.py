@@ -80,7 +80,8 @@ def test_optional_targets_join_the_build_and_stay_in_it(content):
     assert measurements() == measured
 
     snakemake(".", "--delete-all-output")
-    assert [path for path in results_in(".") if not path.startswith("results/.seals/")] == []
+    left = [path for path in results_in(".") if not path.startswith("results/stamps/")]
+    assert left == ["results/.config_files.json"]
 
 
 @pytest.mark.parametrize("target", ["cvx", "cvx_runs", "original", "studies"])

@@ -7,7 +7,7 @@ import pytest
 
 import by_hand
 from by_hand import build
-from ripadm.benchmark.check import regression
+from ripadm import commands
 from ripadm.benchmark.experiments import store
 from ripadm.benchmark.experiments.config import validate
 from ripadm.benchmark.experiments.plan import Plan
@@ -26,14 +26,14 @@ def entry(installation):
 def build_with_cvx(installation, *experiments):
     """Do the target's jobs, and return the exit code of its check."""
     build(config(*experiments), page=True, races=False, drawn=False)
-    by_hand.cvx_steps(entry(installation))
-    return report_and_check()
+    by_hand.update("cvx", cvx=entry(installation))
+    return commands.main(["check"])
 
 
 def report_and_check():
-    by_hand.cvx_tables()
-    by_hand.report()
-    return regression.main()
+    by_hand.vouch_for(STORED)
+    by_hand.update()
+    return commands.main(["check"])
 
 
 @pytest.fixture(autouse=True)
@@ -100,7 +100,7 @@ def test_samples_of_other_data_are_kept_without_cvx_but_not_used(installation):
     build_with_cvx(installation)
     store.save_json(STORED, store.load_json(STORED) | {"fingerprint": "of other data"})
     with pytest.warns(UserWarning, match="no CVX to measure"):
-        by_hand.cvx_steps(None)
+        by_hand.redo(STORED, cvx={"folder": "absent"})
     assert Path(STORED).exists()
     assert result_files.load().cvx is None
 

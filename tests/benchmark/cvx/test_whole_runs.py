@@ -92,14 +92,14 @@ def test_a_fault_that_is_not_the_runs_own_is_no_result(installation, monkeypatch
 def test_a_run_at_its_time_limit_is_kept_until_it_gets_more_time(entry, monkeypatch):
     monkeypatch.setenv("STAND_IN", "slow")
     build_dia(["adm"], time_limit=1)
-    by_hand.cvx_whole_runs(entry)
+    by_hand.redo(STORED, cvx=entry)
     assert cvx_runs.read(STORED).status == "time_limit"
 
     monkeypatch.delenv("STAND_IN")
-    by_hand.cvx_whole_runs(entry)
+    by_hand.redo(STORED, cvx=entry)
     assert cvx_runs.read(STORED).status == "time_limit"
     build_dia(["adm"], time_limit=100)
-    by_hand.cvx_whole_runs(entry)
+    by_hand.redo(STORED, cvx=entry)
     assert cvx_runs.read(STORED).status == "converged"
 
 
@@ -130,9 +130,7 @@ def test_only_the_instance_the_settings_and_the_steps_decide_a_run(tmp_path, mon
 
 def test_whole_runs_replace_the_estimates_in_the_verdicts(entry, ripadm):
     build_dia(["ripadm", "adm", "adm-formula"])
-    by_hand.cvx_steps(entry)
-    by_hand.cvx_whole_runs(entry)
-    by_hand.cvx_tables()
+    by_hand.update("cvx", "cvx_runs", cvx=entry)
 
     ripadm_row, adm_row, control_row = read_csv("results/cvx/runs.csv")
     assert list(ripadm_row)[:9] == [
@@ -154,9 +152,11 @@ def test_whole_runs_replace_the_estimates_in_the_verdicts(entry, ripadm):
 def test_whole_run_of_format_version_1_still_opens(ripadm):
     build_dia(["adm"])
     shutil.copytree(ROOT / "tests/stored/cvx_runs_version_1", "results", dirs_exist_ok=True)
+    by_hand.update()
     assert "The thesis prints 1 of them, and 1 have the printed" in ripadm("check").out
 
     store.save_json(STORED, store.load_json(STORED) | {"optimum": OPTIMUM + 2e-5})
+    by_hand.update()
     assert "twsvm DIA adm: CVX's optimum is +2.0e-05 from ours" in ripadm("check", code=1).out
 
 

@@ -13,6 +13,7 @@ from ripadm import InputError, methods
 from ripadm.benchmark.experiments import catalogue
 from ripadm.benchmark.experiments.catalogue import POSITIVE, Kind, Parameter, RandomInstances
 from ripadm.benchmark.experiments.config import validate
+from ripadm.benchmark.pipeline import code
 from support import config, experiment, read_csv
 
 NEW_PROBLEM = """
@@ -51,7 +52,8 @@ def test_new_entry_reaches_the_command_line(optimum, ripadm):
     assert json.loads(printed.out)["objective"] == pytest.approx(optimum)
 
 
-def test_new_entry_reaches_the_config_and_the_tables(optimum):
+def test_new_entry_reaches_the_config_and_the_tables(monkeypatch, optimum):
+    monkeypatch.setattr(code, "digest", lambda calls: "")  # its module is outside the package
     build(config(experiment(name="new", problem="nnls", instances=["9x4"], data_scale=3)))
     objectives = [float(row["objective"]) for row in read_csv("results/runs.csv")]
     assert objectives == pytest.approx([optimum, optimum], abs=1e-5)

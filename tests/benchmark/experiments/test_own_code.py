@@ -9,7 +9,7 @@ import pytest
 
 from by_hand import build
 from ripadm import InputError
-from ripadm.benchmark.experiments import records
+from ripadm.benchmark.experiments import records, stamps
 from ripadm.benchmark.experiments.config import validate
 from ripadm.benchmark.experiments.plan import Plan
 from ripadm.benchmark.pipeline import audit
@@ -162,11 +162,12 @@ def test_a_problem_takes_parameters_and_the_check_sees_them_change(ripadm):
     stored = json.loads(Path("results/config.json").read_text())["config"]
     assert stored["problems"]["own"]["parameters"] == {"weight": 1.0, "copies": 2}
     record = Path("results/records/own/10x30/adm.json")
-    old = record.read_bytes()
+    old = {path: path.read_bytes() for path in (record, stamps.path_of(str(record)))}
     entry["parameters"]["weight"] = 2
     build(content)
-    record.write_bytes(old)
-    assert "problem own: its parameters have changed" in ripadm("check", code=1).out
+    for path, content_before in old.items():
+        path.write_bytes(content_before)
+    assert f"{record} is out of date, since the config" in ripadm("check", code=1).out
 
 
 def test_a_misspelt_parameter_is_refused_before_any_job():

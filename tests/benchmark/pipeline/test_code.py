@@ -1,5 +1,6 @@
 """Which jobs an edit of the code reruns. test_workflow.py shows that Snakemake does so."""
 
+import hashlib
 import re
 import shutil
 from functools import cache
@@ -10,7 +11,7 @@ import pytest
 
 from ripadm.benchmark.experiments.config import validate
 from ripadm.benchmark.experiments.plan import Plan
-from ripadm.benchmark.pipeline import code
+from ripadm.benchmark.pipeline import code, job
 from ripadm.benchmark.pipeline.dag import Jobs
 from support import ROOT, config, copy_checkout, experiment
 
@@ -33,17 +34,24 @@ def copy(tmp_path_factory):
         patch.setattr(code, "_python_code", cache(code._python_code))  # most files stay the same
         code._source_file.cache_clear()
         yield folder
-    for function in (code._source_file, code._read, code.digest):
+    for function in (code._source_file, code._read, code._files_used, code.digest):
         function.cache_clear()
+
+
+def digest_of(name, **params):
+    return job.define(job.command(name), params, [], []).code
 
 
 def digests():
     """Return the digest of each run by its id, and that of each other job by its name."""
     code._read.cache_clear()
+    code._files_used.cache_clear()
     code.digest.cache_clear()
-    found = {run: JOBS.run_code(SimpleNamespace(run=run)) for run in RUNS}
+    found = {
+        run: digest_of("solve", calls=JOBS.run_calls(SimpleNamespace(run=run))) for run in RUNS
+    }
     for path in ROOT.glob(f"{PACKAGE}/benchmark/pipeline/jobs/[a-z]*.py"):
-        found[path.stem] = JOBS.code(path.stem)(None)
+        found[path.stem] = digest_of(path.stem)
     return found
 
 
@@ -83,6 +91,7 @@ def test_an_edit_reruns_the_runs_that_it_affects(copy, file, expected):
         (f"{PACKAGE}/benchmark/pipeline/jobs/table.py", {"table"}),
         (f"{PACKAGE}/benchmark/report/page/page.css.jinja", {"page", "study"}),
         (f"{PACKAGE}/benchmark/cvx/driver/iteration.m", {"cvx_run", "cvx_steps"}),
+        ("data/claims.yaml", {"claims", "summaries", "page", "control_figure"}),
         ("workflow/captions/control.rst", {"page"}),
         ("data/recorded/cvx_runs.csv", {"page", "control_figure"}),
     ],
@@ -105,3 +114,20 @@ def test_an_edit_of_comments_and_docstrings_reruns_nothing(copy):
     edits["data/claims.yaml"] = appending("# A comment.\n")
     edits[f"{PACKAGE}/benchmark/report/page/page.html.jinja"] = appending("{# A comment. #}\n")
     assert changed_by(copy, edits) == set()
+
+
+def test_a_digest_is_the_same_in_every_version_of_python():
+    """CI runs this in the oldest and the newest, whose own dumps of this code differ."""
+    source = """
+def half(x, *, unit=None):
+    return [f"{x / 2:{unit}.3f} {'a'!r:>4}{x=}", lambda: {**x, 1: u"é"}, x[1:], b"", -1.0]
+
+class Empty: ...
+"""
+    text, _ = code._python_code(Path("sample.py"), source)
+    assert hashlib.sha256(text.encode()).hexdigest()[:16] == "fde77d43edd32da7"
+
+
+def test_a_job_is_not_taken_for_another_with_the_same_constants_in_other_places():
+    texts = ["f(a, b=c)", "f(a, c, b)", "f(a)[c]", "x[1:]", "x[:1]", "x = ''", "x = None", "x = 0"]
+    assert len({code._python_code(Path("sample.py"), text)[0] for text in texts}) == len(texts)

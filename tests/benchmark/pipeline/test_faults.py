@@ -2,6 +2,7 @@
 
 import errno
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -24,7 +25,6 @@ from support import (
     read_csv,
     record_times,
     ripadm_run,
-    run,
     snakemake,
     snakemake_command,
     snakemake_options,
@@ -49,6 +49,7 @@ def iterate(problem, options):
 # every write finds no space.
 FILLS_THE_DISK = """
 import os
+import re
 from ripadm.methods.interior_point import pdipm as iterate
 
 if os.path.exists("full"):
@@ -199,7 +200,7 @@ def test_damaged_files_are_named_and_rebuilt():
             damage(Path(name), change)
         printed = snakemake(".", RUNS)
         for name in changes:
-            assert f"{name} is cut off or edited" in printed
+            assert re.search(f"warning: .*{name}.* cut off or edited", printed)
             assert Path(name).exists()
         assert numbers(".") == undamaged
 
@@ -240,19 +241,6 @@ def test_a_missing_file_of_the_config_is_named_with_where_it_was_looked_for(tmp_
     printed = snakemake(".", "--directory", "out", "--configfile", "mine.yaml", code=2)
     assert f"mine.py does not exist in {tmp_path / 'out'}" in printed
     assert "relative to that working directory" in printed
-
-
-def test_a_file_dated_in_the_future_is_named_with_a_command_that_mends_it():
-    write_config(".", config({**AGENT, "methods": ["mine"]}, methods={"mine": "my method.py"}))
-    files.write("my method.py", "from ripadm.methods.interior_point import pdipm as iterate\n")
-    in_two_hours = time.time() + 7200
-    os.utime("my method.py", (in_two_hours, in_two_hours))
-
-    error = snakemake(".", "agent", code=2).splitlines()[-1]
-    assert error.startswith("error: my method.py is dated 120 minute(s) in the future")
-    run(["sh", "-c", error.partition("Run: ")[2]], ".")
-    snakemake(".", "agent")
-    assert Path("results/tables/agent.csv").exists()
 
 
 def test_what_a_problem_file_prints_stays_out_of_the_graph():

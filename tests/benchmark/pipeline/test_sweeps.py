@@ -12,7 +12,7 @@ import by_hand
 from ripadm import InputError
 from ripadm.benchmark.experiments.config import validate
 from ripadm.benchmark.experiments.plan import Plan
-from ripadm.benchmark.pipeline import contests, launch, startup
+from ripadm.benchmark.pipeline import contests, job, launch
 from ripadm.benchmark.pipeline.dag import Jobs
 from support import ROOT, config, experiment, read_csv, snakemake, thesis_config, write_config
 
@@ -28,18 +28,19 @@ def plan_of(*experiments, **changes):
 
 def test_the_name_of_a_sweep_builds_its_files_and_an_edited_one_is_rebuilt(ripadm):
     write_config(".", config(SWEEP | {"allow_unconverged": True}))
-    snakemake(".", "sweep", "results/runs.csv")
+    snakemake(".", "sweep")
     assert [row["best"] for row in read_csv("results/summaries/sweep.csv")] == ["False", "True"]
     drawn = {path.name for path in Path("figures/sweep").iterdir()}
     assert drawn == {
         f"{name}.{end}" for name in ("profile", "penalty", "convergence") for end in ("png", "pdf")
     }
+    by_hand.update()
     assert ripadm("check").out.startswith("Check passed.\n1 of 2 runs converged.\nSweep sweep:")
 
     table = Path("results/tables/sweep.csv")
     as_built = table.read_text()
     table.write_text(as_built.replace("300", "30"))
-    assert f"FAIL {table} is not what the build wrote" in ripadm("check", code=1).out
+    assert f"FAIL {table} is cut off or edited" in ripadm("check", code=1).out
     assert f"{table} is cut off or edited" in snakemake(".", str(table))
     assert table.read_text() == as_built
     ripadm("check")
@@ -134,12 +135,12 @@ def test_runs_with_different_tasks_are_no_rivals():
 
 def test_a_command_may_be_longer_than_the_system_allows_for_arguments():
     words = ["", "it's a b", "x" * 200_000, *(["results/records/" + "y" * 100] * 50_000)]
-    command = startup.command("table", *(f'"{word}"' for word in words))
-    Path("job.sh").write_text(command.replace("{output:q}", "").replace("{log:q}", "log"))
+    command = job.command("table", *(f'"{word}"' for word in words))
+    Path("job.sh").write_text(command.replace("{output[0]:q}", "out").replace("{log:q}", "log"))
     Path("copy").write_text('#!/bin/sh\ncat "$3" > words\n')
     Path("copy").chmod(0o755)
     subprocess.run(["bash", "job.sh"], env=os.environ | {"RIPADM_PYTHON": "./copy"}, check=True)
-    assert launch.words_in("words") == ["table", *words, "--written", "--log", "log"]
+    assert launch.words_in("words") == ["table", *words, "--order", "out", "--log", "log"]
 
 
 @pytest.mark.parametrize(

@@ -5,11 +5,13 @@ import os
 import re
 import shutil
 import sys
+from contextlib import chdir
 from pathlib import Path
 
 import numpy as np
 import pytest
 
+import by_hand
 from ripadm.benchmark.experiments import store
 from ripadm.datasets import sources
 from ripadm.datasets.thesis_sets import THESIS_SETS
@@ -110,6 +112,7 @@ def test_edit_of_one_job_reruns_that_job_alone(checkout):
     printed = snakemake(checkout, "--dry-run", root=checkout)
     assert set(re.findall(r"^(?:local)?rule (\w+):", printed, re.MULTILINE)) == {
         "table",
+        "check_report",
         "check",
         "all",
     }
@@ -124,7 +127,9 @@ def test_the_table_the_contests_and_the_verdicts_all_follow_the_race(
 ):
     """The two runs take about as long, so without the race none of these could tell them apart."""
     rounds = [{"lasso/10x30/ripadm": ratio, "lasso/10x30/adm": 1.0}] * 6
-    store.save_json(checkout / RACE, {"rounds": rounds})
+    with chdir(checkout):
+        store.save_json(RACE, {"rounds": rounds})
+        by_hand.vouch_for(RACE)
     snakemake(checkout, "results/contests.csv", "results/claims.csv", "table_4_1")
 
     (contest,) = read_csv(checkout / "results/contests.csv")

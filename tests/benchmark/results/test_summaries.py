@@ -3,6 +3,7 @@
 import csv
 import math
 import random
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -82,6 +83,20 @@ def test_the_csv_has_every_setting_in_plain_numbers():
         "10x30,adm,0.5,1,4,2,inf,17.5,inf,inf,4.375,inf,False",
         "10x30,adm,3,1,4,4,199,152.25,259,49.75,38.0625,64.75,True",
     ]
+
+
+def test_the_table_gives_the_quartiles_in_their_order_and_short_times_in_milliseconds():
+    seconds = [0.010, 0.020, 0.040]
+    found = made_up_seeds("adm", [100, 200, 400])
+    found = [replace(record, timings=[time]) for record, time in zip(found, seconds, strict=True)]
+    assert "| Iterations | Time (ms) |" in markdown(found)
+    assert "| 200 (150–300) | 20.0 (15.0–30.0) |" in markdown(found)
+
+
+def test_the_best_is_by_iterations_and_not_by_time():
+    few_but_slow = [replace(one, timings=[9.0]) for one in made_up_seeds("adm", [10], penalty=3)]
+    many_but_quick = [replace(one, timings=[0.1]) for one in made_up_seeds("adm", [20], penalty=1)]
+    assert best_of(few_but_slow + many_but_quick).penalty == 3
 
 
 def test_each_instance_has_its_own_best():

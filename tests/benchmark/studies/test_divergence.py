@@ -44,7 +44,7 @@ def test_blocks_with_different_limits_make_one_sweep():
     block = {"problem": "lasso", "instances": ["10x30"], "methods": ["adm"], "stop": "kkt"}
     blocks = [block, block | {"rho": [1.9, 3], "max_iterations": 1000}]
     build(config(repeats=1, studies={"rho": blocks}), races=False)
-    by_hand.study("rho")
+    by_hand.redo("results/studies/rho.json")
 
     (row,) = read_csv("results/studies/rho.csv")
     assert row["ρ=1"].isdigit()

@@ -19,7 +19,7 @@ COLUMNS = "problem,instance,runs,matched_at_zero,matched,lowest,highest"
 
 def build_offsets(*experiments):
     build(config(*experiments, repeats=1, studies={"offsets": {}}), races=False)
-    by_hand.study("offsets")
+    by_hand.redo("results/studies/offsets.json")
     return read_csv("results/studies/offsets.csv")
 
 

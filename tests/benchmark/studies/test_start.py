@@ -22,7 +22,7 @@ KL_FROM_ZERO = "z⁰ = 0 (KL)"
 
 def build_start(block):
     plan = build(config(repeats=1, studies={"start": [block]}), races=False)
-    by_hand.study("start")
+    by_hand.redo("results/studies/start.json")
     return plan.studies["start"], read_csv("results/studies/start.csv")
 
 

@@ -4,52 +4,36 @@ RIPADM_DATA_DIR names a folder with australian.dat. Without it, AUS is the subst
 """
 
 import os
+import re
+import shutil
 from contextlib import chdir
 from pathlib import Path
 
 import pytest
-from playwright.sync_api import sync_playwright
 
-import by_hand
+import pages
 from by_hand import build
-from support import ROOT, read_csv, run, small_studies, thesis_config, tool
+from ripadm.commands import publish
+from support import ROOT, read_csv, run, thesis_config, tool
 
 DATA_DIR = Path(os.environ.get("RIPADM_DATA_DIR", ROOT / "data/raw")).resolve()
 HAS_REAL_AUS = (DATA_DIR / "australian.dat").exists()
 PRINTED_RUNS_ON_AUS = 10
-PHONE_WIDTH = 390
-
-# Returns the start of each element that is too wide, fails to load, or overlaps the one before.
-FIND_LAYOUT_FAULTS = """() => {
-    const {clientWidth, scrollWidth} = document.documentElement;
-    const box = e => e.getBoundingClientRect();
-    const all = query => [...document.querySelectorAll(query)];
-    const blocks = all("body > *").filter(e => box(e).height);
-    return [
-        ...(scrollWidth > clientWidth ? [document.body] : []),
-        ...all("img").filter(e => !e.naturalWidth || !e.alt || box(e).right > clientWidth),
-        ...all("td, th").filter(e => e.scrollWidth > e.clientWidth + 1),
-        ...blocks.filter((e, i) => i && box(e).top < box(blocks[i - 1]).bottom),
-    ].map(e => e.outerHTML.slice(0, 200));
-}"""
-COUNT_SCROLLING_FRAMES = "frames => frames.filter(e => e.scrollWidth > e.clientWidth + 1).length"
 
 
 @pytest.fixture(scope="module")
 def results(tmp_path_factory):
-    """Build every table once, with small studies and no paired timing, and return results/."""
+    """Build every table once, with no paired timing, and return results/."""
     folder = tmp_path_factory.mktemp("thesis")
     content = {
         **thesis_config(),
         "repeats": 1,
         "data_source": "offline",
         "data_dir": str(DATA_DIR),
-        "studies": {**small_studies(), "stopping": None},
+        "studies": {},
     }
     with chdir(folder):
         build(content, page=True, races=False)
-        by_hand.figures(["idea", "energy"])
-        by_hand.report(drawn=True)
     return folder / "results"
 
 
@@ -163,34 +147,33 @@ def test_latex_tables_compile_within_the_margins(results):
     assert "Overfull" not in log
 
 
-@pytest.fixture(scope="module")
-def browser():
-    executable = tool("chromium", "chromium-browser", "google-chrome")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=executable)
+@pytest.mark.parametrize(("width", "media"), pages.WINDOWS)
+def test_page_fits_the_window_and_makes_no_request(results, width, media):
+    with pages.shown(results / "report.html", width, media) as page:
+        assert page.locator("figure[id^=table_]").count() == 12
+        assert page.locator("img").count() == 12
+        headline = page.locator("#verdict h2")
+        assert headline.inner_text().startswith("The thesis's numbers reproduce")
+        assert headline.bounding_box()["y"] < 600  # in sight without scrolling
+        if width == 1280:  # the finding and its figure share the first screen
+            figure = page.locator("#control img").bounding_box()
+            assert figure["y"] + figure["height"] < 900
 
 
-@pytest.mark.parametrize(
-    ("width", "media"), [(1280, "screen"), (PHONE_WIDTH, "screen"), (700, "print")]
-)
-def test_page_fits_the_window_and_makes_no_request(results, browser, width, media):
-    address = (results / "report.html").as_uri()
-    requests = []
-    page = browser.new_page(viewport={"width": width, "height": 900}, offline=True)
-    page.emulate_media(media=media)
-    page.on("request", lambda request: requests.append(request.url))
-    page.goto(address)
+def test_make_tables_records_this_build_and_keeps_what_cvx_measured(results, monkeypatch):
+    shutil.copytree(results.parent, ".", dirs_exist_ok=True)
+    if not HAS_REAL_AUS:
+        monkeypatch.setattr(publish, "_require_a_default_build", lambda results: None)
+    publish.write()
 
-    assert [url for url in requests if not url.startswith("data:")] == [address]
-    assert page.evaluate(FIND_LAYOUT_FAULTS) == []
-    if width > PHONE_WIDTH:  # on a phone, a wide table scrolls inside its frame
-        assert page.locator(".scroll").evaluate_all(COUNT_SCROLLING_FRAMES) == 0
-    assert page.locator("figure[id^=table_]").count() == 12
-    assert page.locator("img").count() == 23
-    headline = page.locator("#verdict h2")
-    assert headline.inner_text().startswith("The thesis's numbers reproduce")
-    assert headline.bounding_box()["y"] < 600  # in sight without scrolling
-    if width == 1280:  # the finding and its figure share the first screen
-        figure = page.locator("#control img").bounding_box()
-        assert figure["y"] + figure["height"] < 900
-    page.close()
+    assert Path("data/recorded/runs.csv").read_text() == (results / "runs.csv").read_text()
+    for name in ("cvx_runs.csv", "cvx_steps.csv"):
+        assert read_csv(f"data/recorded/{name}") == read_csv(ROOT / "data/recorded" / name)
+    kept = ("id", "cvx_verdict", "original_verdict")
+    new, old = (read_csv(top / "data/recorded/claims.csv") for top in (Path(), ROOT))
+    assert [[row[key] for key in kept] for row in new] == [
+        [row[key] for key in kept] for row in old
+    ]
+    page = Path("docs/tables.md").read_text()
+    assert page.count("\n**Table ") == 12
+    assert all(Path("docs", name).is_file() for name in re.findall('<img src="(.*?)"', page))

@@ -11,9 +11,10 @@ from functools import partial
 from pathlib import Path
 
 from ripadm.benchmark import console, reference
-from ripadm.benchmark.check import check_text, regression
+from ripadm.benchmark.check import check_text
 from ripadm.benchmark.csv_text import csv_text, from_dicts
-from ripadm.benchmark.experiments import config_files, records
+from ripadm.benchmark.experiments import records
+from ripadm.benchmark.pipeline import standing
 from ripadm.benchmark.report.figures import lead_figure, outputs, plotting
 from ripadm.benchmark.report.page import article, findings
 from ripadm.benchmark.report.tables import (
@@ -88,9 +89,7 @@ def _require_a_default_build(results: Results) -> None:
             f"{PAGE} needs every run of the thesis. Run `make` with the default config and the "
             "real AUS data; see docs/data.md."
         )
-    inputs = result_files.ResultFiles.in_the_usual_places()
-    report = regression.report(inputs, config_files.USUAL_PATH, records.RUNS_CSV)
-    if not check_text.has_passed(report):
+    if not check_text.has_passed(standing.report()):
         raise InputError("these results fail the check. Run `ripadm check` to see why.")
 
 

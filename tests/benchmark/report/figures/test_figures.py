@@ -37,8 +37,8 @@ def test_every_figure_of_a_substitute_says_so(notes):
     on_aus = experiment(name="table_4_6", problem="twsvm", instances=["AUS"], rho=[1, 1.6])
     plan = build(config(on_aus, studies={"stopping": {"max_iterations": 50}}))
 
-    by_hand.figures([name for name in outputs.figures(plan) if name not in ("idea", "energy")])
-    by_hand.study("stopping")
+    by_hand.draw(*[name for name in outputs.figures(plan) if name not in ("idea", "energy")])
+    by_hand.redo("results/studies/stopping.json")
 
     assert len(notes) == 6
     for note in notes.values():
@@ -49,7 +49,7 @@ def test_figure_of_times_says_that_they_come_from_several_cpus(notes):
     first, _ = build(config()).runs
     by_hand.save(replace(records.load(first), cpu_model="another"))
 
-    by_hand.figures(["profiles"])
+    by_hand.draw("profiles")
 
     assert "different CPU models" in notes["profiles"]
 
@@ -58,7 +58,7 @@ def test_figures_of_times_say_why_they_do_not_test_the_thesis(notes):
     agent = experiment(name="table_6_1", problem="ces", instances=[10], methods=["pdipm", "agpm"])
     build(config(experiment(), agent), races=False)
 
-    by_hand.figures(["time_by_size", "convergence_lasso", "convergence_ces"])
+    by_hand.draw("time_by_size", "convergence_lasso", "convergence_ces")
 
     on_the_solvers = {name for name, note in notes.items() if "claims are about CVX" in note}
     on_chapter_6 = {name for name, note in notes.items() if "are our versions" in note}
@@ -83,7 +83,7 @@ def test_ripadm_stays_inside_the_orthant_where_adm_lands_on_its_edge():
 
 
 def test_energy_is_drawn_falling_by_at_least_its_guarantee():
-    by_hand.theory()
+    build(config(experiment(instances=["3x4"], methods=["adm"])))
 
     figure = energy.draw(results.load())
 
@@ -96,9 +96,8 @@ def test_energy_is_drawn_falling_by_at_least_its_guarantee():
 
 def test_every_config_has_the_two_explanations_with_captions(notes):
     plan = build(config(experiment(name="mine", instances=["4x6"], methods=["adm"])))
-    by_hand.theory()
 
-    by_hand.figures(outputs.figures(plan))
+    by_hand.draw(*outputs.figures(plan))
 
     assert {"idea", "energy"} <= notes.keys()
     for name in notes:

@@ -62,7 +62,7 @@ def test_page_says_that_times_come_from_several_cpus():
     rounds = [{first.id: 1.0, second.id: 2.0}] * 3
     store.save_json(races.path("main", first.instance), {"rounds": rounds})
 
-    by_hand.report()
+    by_hand.redo("results/report.html")
 
     assert "times come from 2 CPU models" in page()
 
@@ -84,7 +84,7 @@ def test_a_build_without_cvx_shows_the_recorded_results_and_says_so(ripadm):
 
 def test_odd_names_stay_plain_text():
     build(config_with_odd_names(), page=True, drawn=False)
-    by_hand.figures(["iterations_by_rho"])  # which has the names in its titles
+    by_hand.draw("iterations_by_rho")  # which has the names in its titles
 
     assert "<b>" not in page()
     for name in (MARKUP_NAME, FORMULA_NAME, LATEX_NAME):

@@ -1,14 +1,16 @@
 """How the claims and their verdicts are worded."""
 
 from collections import Counter
+from dataclasses import replace
 
 import pytest
 
 from ripadm.benchmark.experiments.config import validate
 from ripadm.benchmark.experiments.plan import Plan
+from ripadm.benchmark.report.page import findings
 from ripadm.benchmark.report.tables import claim_tables
 from ripadm.benchmark.results.results import Results
-from ripadm.benchmark.thesis import claims, iteration_costs
+from ripadm.benchmark.thesis import claims, iteration_costs, leads, recorded
 from ripadm.benchmark.thesis.set_ups import AsPrinted
 from ripadm.benchmark.thesis.verdicts import Tally
 from support import made_up, thesis_config
@@ -67,6 +69,28 @@ def test_what_the_thesis_says_is_quoted_and_not_our_count():
 def test_claim_on_time_is_not_called_false_in_another_set_up():
     _, on_time = claim_tables.ClaimTables(made_up_results()).conclusions
     assert str(on_time.rows[0].findings[-1]) == "does not carry over: 0 of 14"
+
+
+def test_what_we_find_is_counted_on_our_runs_and_not_on_the_print():
+    on_iterations, _ = claim_tables.ClaimTables(made_up_results()).conclusions
+    _, printed, ours = map(str, on_iterations.rows[0].findings)
+    assert on_iterations.headings[-1] == "We find"
+    assert (printed, ours) == ("4 of 14", "does not hold: 0 of 14, 14 tied")
+
+
+def test_a_claim_may_be_reworded(monkeypatch):
+    before = [recorded.tally_with_cvxpy(claim).verdict for claim in claims.load()]
+    reworded = [replace(claim, text=f"So: {claim.text}") for claim in claims.load()]
+    monkeypatch.setattr(claims, "load", lambda: reworded)
+    assert [recorded.tally_with_cvxpy(claim).verdict for claim in reworded] == before
+    assert "holds in part" in before
+    assert "So: RIPADM takes fewer" in " ".join(
+        map(str, findings.in_brief(leads.of_build(made_up_results())))
+    )
+
+
+def test_each_claim_has_an_id_of_its_own():
+    assert len({claim.id for claim in claims.load()}) == len(claims.load())
 
 
 def test_each_remark_stands_once():

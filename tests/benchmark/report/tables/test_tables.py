@@ -69,7 +69,7 @@ def test_bold_follows_the_paired_ratio_even_across_cpus():
     rounds = [{first.id: 1.0, second.id: 2.0}] * 3
     store.save_json(races.path("main", first.instance), {"rounds": rounds})
 
-    by_hand.table("table_4_1")
+    by_hand.redo("results/tables/table_4_1.csv")
 
     assert "| Time ratio | **1** | **1** | 2.00 | 1.17 |" in table("table_4_1.md")
     assert "(s) | **9.00** |" in table("table_4_1.md")

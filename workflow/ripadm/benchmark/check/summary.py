@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from ripadm import methods, stopping
 from ripadm.benchmark import reference
-from ripadm.benchmark.check import faults
+from ripadm.benchmark.check import faults, versions
 from ripadm.benchmark.experiments.records import Record
 from ripadm.benchmark.experiments.tolerances import CLOSED_FORM_TOLERANCE, OBJECTIVE_TOLERANCE
 from ripadm.benchmark.results import cvx_runs, summaries
@@ -39,12 +39,12 @@ def counts(results: Results) -> list[str]:
     """Say how many runs converged, and then whether their data or machines call for care."""
     converged = sum(record.converged for record in results.records.values())
     opening = f"{converged} of {len(results.plan.runs)} runs converged."
-    return [opening, *_substitutes(results), *_cpu_models(results)]
+    return [opening, *_substitutes(results), *_machines(results)]
 
 
 def coverage(results: Results) -> list[str]:
     """Return sentences on what keeps these results from being a whole and even comparison."""
-    return [*_left_out(results), *_substitutes(results), *_cpu_models(results)]
+    return [*_left_out(results), *_substitutes(results), *_machines(results)]
 
 
 def further_summary(results: Results) -> list[str]:
@@ -225,10 +225,11 @@ def _substitutes(results: Results) -> Iterator[str]:
         )
 
 
-def _cpu_models(results: Results) -> Iterator[str]:
+def _machines(results: Results) -> Iterator[str]:
     models = {record.cpu_model for record in results.records.values()}
     if len(models) > 1:
         yield (
             f"Mean times come from {len(models)} CPU models. Two runs from different ones are "
             "ranked only by timing them again, side by side."
         )
+    yield from versions.mixed(results.records.values())

@@ -66,5 +66,9 @@ def installation_for(output: str, entry: Mapping[str, str] | None) -> Installati
     except InputError:
         if not Path(output).exists():
             raise
-    warnings.warn(f"there is no CVX to measure {output} again, so it is kept.", stacklevel=1)
+    warnings.warn(kept_remark(output), stacklevel=1)
     return None
+
+
+def kept_remark(output: str) -> str:
+    return f"There is no CVX to measure {output} again, so it is kept as it was."

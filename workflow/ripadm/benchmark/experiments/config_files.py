@@ -1,104 +1,46 @@
-"""Which files a build took its config from, so that the check can read them again.
+"""Where a build took its config from, so that the check can put it together again as it is today.
 
 Snakemake lays the files of `--configfile` over config/config.yaml, and `--config` over all of them.
-A build stores the names of the files, and the top-level keys that it did not take from them. The
-check then puts the same config together from the files as they are, with those keys as they were.
-
-A key counts as taken from the files only if they give exactly the value that the build used. So a
-source that is not known here, such as a profile or an importing workflow, only leaves its keys out
-of the comparison.
 """
 
-import os
-from collections.abc import Collection, Iterable, Sequence
-from pathlib import Path
 from typing import Any, NamedTuple
 
-import yaml
-
 from ripadm.benchmark.experiments import store
-from ripadm.benchmark.experiments.config import validate
-from ripadm.benchmark.experiments.grid import Config
-from ripadm.inputs.errors import InputError
 from ripadm.inputs.files import ROOT
 
 MAIN_FILE = "config/config.yaml"
 DEFAULT_CONFIG = ROOT / MAIN_FILE  # takes the main file's place in a folder that has none
-USUAL_PATH = "results/.config_files.json"
+PATH = "results/.config_files.json"
 
 
 class Sources(NamedTuple):
-    """Where a build's config came from."""
+    """What a build's command said about its config. Paths start at the working directory."""
 
-    files: list[str]  # from the working directory; each overrides those before it
-    overridden: list[str]  # the top-level keys that were set in another way
-    over_the_default: bool = False  # whether the files were laid over `DEFAULT_CONFIG`
+    given_files: list[str]  # by --configfile
+    given_keys: dict[str, Any]  # by --config
+    replaces_main_file: bool  # --replace-workflow-config
+    used_main_file: bool
+
+    @property
+    def files(self) -> list[str]:
+        return [MAIN_FILE, *self.given_files] if self.used_main_file else self.given_files
 
 
-def sources_of(
-    config: Config, given_files: Iterable[Path], given_keys: Collection[str], replaces_main: bool
-) -> Sources | None:
-    """Trace a validated config to its files. None if that fails.
+def save(sources: Sources | None) -> None:
+    """Store the sources. None stands for a workflow that imports this one and gives its config."""
+    if not _is_stored(sources):  # so that a build with nothing to do writes nothing
+        store.save_json(PATH, {"command": sources})
 
-    The other arguments are Snakemake's `--configfile`, `--config` and `--replace-workflow-config`.
-    """
-    files = [os.path.relpath(file) for file in given_files]
-    has_a_main_file = Path(MAIN_FILE).is_file()
-    if has_a_main_file and not replaces_main:
-        files.insert(0, MAIN_FILE)
-    if not files:
-        return None
-    sources = Sources(files, [], over_the_default=not (has_a_main_file or replaces_main))
+
+def load() -> Sources | None:
+    stored = store.load_json(PATH)
+    if "command" not in stored:  # an earlier release's, beside results of this one
+        raise store.DamagedError(PATH)
+    return None if stored["command"] is None else Sources(*stored["command"])
+
+
+def _is_stored(sources: Sources | None) -> bool:
     try:
-        in_files = _read(sources)
-    except InputError:
-        return None
-    keys = config.keys() | in_files.keys()
-    differing = {key for key in keys if config.get(key) != in_files.get(key)}
-    return sources._replace(overridden=sorted(differing.union(given_keys)))
-
-
-def save(config: Config, sources: Sequence[Any] | None, path: str) -> None:
-    """Store the `Sources` of a build's config, with a digest that ties them to it."""
-    store.save_json(path, {"config": store.digest(config), "sources": sources})
-
-
-def load(config: Config, path: str) -> Sources | None:
-    """Return the sources of a stored config, if they are known. Earlier releases stored none."""
-    try:
-        stored = store.load_json(path)
+        return load() == sources
     except store.DamagedError:
-        return None
-    if stored["config"] != store.digest(config) or stored["sources"] is None:
-        return None
-    return Sources(*stored["sources"])
-
-
-def read_again(config: Config, sources: Sources) -> Config:
-    """Return the config that the command which built `config` would have if it were repeated."""
-    in_files = _read(sources)
-    followed = {key: value for key, value in in_files.items() if key not in sources.overridden}
-    kept = {key: value for key, value in config.items() if key in sources.overridden}
-    return followed | kept
-
-
-def _read(sources: Sources) -> Config:
-    """Return the validated config that the files give by themselves."""
-    merged: Config = {}
-    below = [str(DEFAULT_CONFIG)] if sources.over_the_default else []
-    for file in [*below, *sources.files]:
-        try:
-            content = yaml.safe_load(Path(file).read_bytes())
-        except (OSError, yaml.YAMLError):
-            content = None
-        if not isinstance(content, dict):
-            raise InputError(f"{file} cannot be read as a config. Correct it.")
-        merged = _laid_over(merged, content)
-    return validate(merged)
-
-
-def _laid_over(below: Any, above: Any) -> Any:
-    """Merge as Snakemake does: two mappings key by key, and anything else by replacing it."""
-    if not (isinstance(below, dict) and isinstance(above, dict)):
-        return above
-    return below | {key: _laid_over(below.get(key), value) for key, value in above.items()}
+        return False

@@ -10,7 +10,7 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from ripadm.benchmark.experiments import catalogue, origin, own_problem, store
+from ripadm.benchmark.experiments import catalogue, machine, own_problem, store
 from ripadm.benchmark.experiments.spec import BUILT_IN, Instance, OwnFiles
 from ripadm.driver import solve
 from ripadm.inputs.errors import InputError, SubproblemError
@@ -57,14 +57,14 @@ def prepare(instance: Instance, path: str, dataset: str | None, own_files: OwnFi
     """
     about: dict[str, Any] = {"source": "generated", "substitute": False}
     if problem_file := own_files.problem:
-        about["origin"] = origin.of_own_instance(problem_file, own_files.problem_parameters)
         problem = own_problem.build(problem_file, own_files.problem_parameters, instance)
         arrays = {"signature": own_problem.signature(problem_file, problem)}
+        about["rounded_signature"] = own_problem.rounded(arrays["signature"])
+        about["cpu_model"] = machine.cpu_model()
         about["footprint"] = own_problem.footprint(problem)
     else:
         if dataset is not None:
             arrays, about = store.load_arrays(dataset)
-            about["origin"] = origin.of_instance_with_data(about)
         else:
             arrays = generate(instance)
         try:
@@ -101,5 +101,5 @@ def load(
     if own_files.problem is None:
         return build(instance, arrays), about
     problem = own_problem.build(own_files.problem, own_files.problem_parameters, instance)
-    own_problem.require_signature(own_files.problem, problem, arrays["signature"])
+    own_problem.require_signature(own_files.problem, problem, arrays["signature"], about)
     return problem, about

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from ripadm.benchmark.experiments import machine, store
 from ripadm.benchmark.experiments.sizes import Footprint
 from ripadm.benchmark.experiments.spec import Instance
 from ripadm.inputs import user_code
@@ -22,6 +23,7 @@ from ripadm.problems.separable import Separable
 
 _WANTED = "a function problem(instance, seed)"
 SIGNATURE_TOLERANCE = 1e-9  # two nodes of a cluster may round differently
+SIGNATURE_STEPS = 2**16  # so coarse that a CPU's rounding hardly ever crosses from one to the next
 
 
 def load(path: str, parameters: Mapping[str, Any]) -> Callable[[str, int | None], Any]:
@@ -69,19 +71,31 @@ def signature(path: str, problem: Separable) -> Array:
     return np.append(problem.residual(x, z), objective)
 
 
-def require_signature(path: str, problem: Separable, stored: Array) -> None:
-    """Refuse a problem that is not the one whose signature was stored."""
+def rounded(signature: Array) -> str:
+    """Digest a signature without its last digits, in which two CPUs may differ."""
+    in_steps = np.round(signature / (_size(signature) or 1.0) * SIGNATURE_STEPS)
+    return store.digest(store.plain(in_steps + 0.0))  # the sum turns −0 into 0
+
+
+def require_signature(path: str, problem: Separable, stored: Array, about: dict[str, Any]) -> None:
+    """Refuse a problem that is not the one whose signature was stored, with `about`."""
     found = signature(path, problem)
-    size = np.abs(stored[np.isfinite(stored)]).max(initial=0.0)
     is_the_same = found.shape == stored.shape and np.allclose(
-        found, stored, rtol=0, atol=SIGNATURE_TOLERANCE * size, equal_nan=True
+        found, stored, rtol=0, atol=SIGNATURE_TOLERANCE * _size(stored), equal_nan=True
     )
-    if not is_the_same:
-        raise InputError(
-            f"{path} gives another problem than when its optimum was computed. Draw all random "
-            "numbers from its argument `seed`. If it reads data that have changed, save the file "
-            "again, so that its jobs rerun."
-        )
+    if is_the_same:
+        return
+    prepared_on = about.get("cpu_model", "")
+    raise InputError(
+        f"{path} gives another problem than when its optimum was computed. Draw all random numbers "
+        f"from its argument `seed`. If it does, the CPU may be the cause (then {prepared_on}; now "
+        f"{machine.cpu_model()}): {machine.OTHER_DRAWS} To go on with the problem as it is here, "
+        "add `--forcerun instance`."
+    )
+
+
+def _size(signature: Array) -> float:
+    return np.abs(signature[np.isfinite(signature)]).max(initial=0.0)
 
 
 def footprint(problem: Separable) -> Footprint:

@@ -10,6 +10,7 @@ from ripadm import methods
 from ripadm.benchmark.experiments import catalogue, grid, store
 from ripadm.benchmark.experiments.grid import Block, Config
 from ripadm.benchmark.experiments.spec import Instance, OwnFiles, Run
+from ripadm.benchmark.experiments.study_needs import STUDIES
 from ripadm.datasets.thesis_sets import THESIS_SETS
 from ripadm.inputs.errors import InputError, unknown
 
@@ -202,7 +203,7 @@ class Plan:
         return rows
 
     def _runs_of_study(self, name: str, content: Any) -> list[Run]:
-        if name == "stopping":
+        if STUDIES[name].repeats_under_kkt:
             return _distinct(map(self.under_kkt, self.runs))
         if isinstance(content, list):  # of blocks like experiments
             grids = [self._expand(block, f"study {name}") for block in content]

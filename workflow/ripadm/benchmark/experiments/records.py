@@ -2,13 +2,12 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass
 from statistics import fmean
 from typing import Any
 
 from ripadm.benchmark.csv_text import from_dicts
 from ripadm.benchmark.experiments import store
-from ripadm.benchmark.experiments.origin import Origin
 from ripadm.benchmark.experiments.spec import Run, run_from
 
 RUNS_CSV = "results/runs.csv"
@@ -36,7 +35,6 @@ class Record:
     size: int  # constraints, or goods
     cpu_model: str
     versions: dict[str, str]
-    origin: Origin = field(default_factory=dict)  # earlier releases stored none
     has_children: bool = False  # whether its timings include child processes
 
     @property
@@ -97,6 +95,7 @@ def save(record: Record, path: str) -> None:
 def read(path: str) -> Record:
     """Read a record, or raise `store.DamagedError`."""
     content = store.load_json(path)
+    content.pop("origin", None)  # which earlier releases had in place of a stamp
     content["run"] = run_from(content["run"])
     for name in _MAY_BE_NAN:
         if content[name] is None:

@@ -123,3 +123,15 @@ def load_arrays(path: str | Path) -> tuple[dict[str, "Array"], dict[str, Any]]:
         for part in matrices.PARTS:
             del arrays[f"{name}_{part}"]
     return arrays, about
+
+
+def load_about(path: str | Path) -> dict[str, Any]:
+    """Return the facts that `save_arrays` stored, without reading or checking the arrays."""
+    import numpy as np
+
+    try:
+        with Path(path).open("rb") as stream, np.load(stream, allow_pickle=False) as stored:
+            sealed_about = str(stored["about"])
+    except Exception:  # as in `load_arrays`
+        raise DamagedError(path) from None
+    return _unsealed(sealed_about, path)

@@ -3,24 +3,18 @@
 This leaves no file behind, but it does import the user's code.
 """
 
-import math
-import os
-import shlex
 import sys
 from collections.abc import Iterator
 from contextlib import redirect_stdout
 from pathlib import Path
-from tempfile import TemporaryFile
 from typing import Any
 
 from ripadm.benchmark.experiments import spec
 from ripadm.benchmark.experiments.plan import Plan
 from ripadm.benchmark.experiments.spec import Run
-from ripadm.datasets.thesis_sets import THESIS_SETS, standard_set
 from ripadm.inputs import user_code
 from ripadm.inputs.errors import InputError
 
-CLOCK_TOLERANCE = 2.0  # seconds; some file systems round a file's date
 _OWN_CODE = ("methods", "problems", "distances")  # the sections that name Python files
 
 
@@ -43,24 +37,6 @@ def _not_found(file: str) -> str:
         f"the file {file} does not exist in {Path.cwd()}. A path in the config is relative to that "
         "working directory, which --directory sets, and not to the config's own file."
     )
-
-
-def refuse_dates_in_the_future(plan: Plan) -> None:
-    """Snakemake discards a job's result if it is older than an input, and blames the clocks."""
-    files = [file for _, file in _named_files(plan.config)]
-    files += filter(None, map(plan.data_file, THESIS_SETS))
-    if "real_data" in plan.studies:
-        files += map(str, standard_set(plan.config["data_dir"]))
-    with TemporaryFile(dir=".") as new_file:  # a file server dates files by its own clock
-        now = os.fstat(new_file.fileno()).st_mtime
-    lead = {file: Path(file).stat().st_mtime - now for file in files}
-    ahead = [file for file in lead if lead[file] > CLOCK_TOLERANCE]
-    if ahead:
-        minutes = math.ceil(lead[ahead[0]] / 60)
-        raise InputError(
-            f"{ahead[0]} is dated {minutes} minute(s) in the future, so Snakemake would discard "
-            f"the results made from it. Run: touch -- {shlex.join(ahead)}"
-        )
 
 
 def _named_files(config: dict[str, Any]) -> Iterator[tuple[str, str]]:

@@ -1,38 +1,38 @@
-"""Digests of the code that a job runs, so that an edit reruns the jobs that it can affect.
+"""Digests of the code that a job runs, so that an edit outdates the files that it can affect.
 
-Snakemake notices an edit of a rule, but not of the modules that its command imports. So each rule
-has a digest of these among its parameters. A digest leaves out comments, docstrings and layout.
+A digest leaves out comments, docstrings and layout, and is the same in every version of Python.
 """
 
 import ast
 import hashlib
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from ripadm.inputs import files
+from ripadm.benchmark.experiments.stamps import DIGEST_LENGTH
+from ripadm.inputs.errors import InputError
 from ripadm.inputs.files import PACKAGE, ROOT
 
-DIGEST_LENGTH = 16  # hexadecimal digits, which is plenty to tell two versions apart
 # The package's index names every problem, but loads only the one that is asked for.
 _INDEX = PACKAGE / "__init__.py"
 
 # The tables of methods and of stopping rules name their functions as text, so no import leads to
-# them. Code that may call any of them, as a user's own file may, depends on all of these.
-WHOLE_LIBRARY = ("methods/*.py", "problems/*.py", "stopping/*.py", "steps/*.py", "quadratic/*.py")
+# them. Code that may call any of them depends on all of these.
+_SOLVERS = ("methods/*.py", "problems/*.py", "stopping/*.py", "steps/*.py", "quadratic/*.py")
+_WHOLE_LIBRARY = (*_SOLVERS, "estimators.py", "economy/*.py", "datasets/**/*.py")  # for users' code
 # What a module uses without importing it. The patterns are tried from the package's folder, and
 # from the workflow's.
 _ALSO_USES = {
     "benchmark/cvx/session.py": ("benchmark/cvx/driver/*.m",),
-    "benchmark/pipeline/jobs/study.py": WHOLE_LIBRARY,
+    "benchmark/pipeline/jobs/study.py": _SOLVERS,
     "benchmark/reference.py": ("data/*.csv",),
-    "benchmark/report/figures/idea.py": WHOLE_LIBRARY,
+    "benchmark/report/figures/idea.py": _SOLVERS,
     "benchmark/report/page/article.py": ("workflow/captions/*",),
     "benchmark/report/page/html.py": ("benchmark/report/page/*.jinja",),
     "benchmark/studies/economies.py": ("data/scarf_economy.yaml",),
-    "benchmark/theory/job.py": WHOLE_LIBRARY,
+    "benchmark/theory/job.py": _SOLVERS,
     "benchmark/thesis/claims.py": ("data/claims.yaml",),
     "benchmark/thesis/recorded.py": ("data/recorded/*.csv",),
     "datasets/fingerprint.py": ("data/datasets.json",),
@@ -45,14 +45,43 @@ _COMMENTS = {
 }
 
 
-@cache
-def digest(*names: str, also: tuple[str, ...] = ()) -> str:
-    """Digest some modules, the files that match `also`, and all of ripadm that these use.
+class Calls(NamedTuple):
+    """Where a job's code starts."""
 
-    Each name is a module's, or a function's in the form "module:function".
-    """
-    pending = _matching(also)
-    for name in names:
+    names: tuple[str, ...] = ()  # each a module's, or a function's in the form "module:function"
+    has_own_code: bool = False  # whether it calls a user's file, which may call anything
+
+
+@cache
+def digest(calls: Calls) -> str:
+    """Digest these modules, and all of ripadm that they use."""
+    return digest_of_files(_files_used(calls))
+
+
+def digest_of_files(paths: Iterable[Path]) -> str:
+    """Digest these files of ours without their imports. Their order and folder do not count."""
+    digests = sorted(_read(path).digest for path in paths)
+    return hashlib.sha256(b"".join(digests)).hexdigest()[:DIGEST_LENGTH]
+
+
+@cache
+def as_read(calls: Calls) -> dict[str, str]:
+    """Return a digest of the bytes that `digest` read in each file. These are quick to compare."""
+    return {str(path): _read(path).of_the_bytes for path in _files_used(calls)}
+
+
+def is_as_read(digests: Mapping[str, str]) -> bool:
+    """Whether the files are still those that `as_read` described, in any process."""
+    try:
+        return all(_digest_of_bytes(Path(path).read_bytes()) == digests[path] for path in digests)
+    except OSError:
+        return False
+
+
+@cache
+def _files_used(calls: Calls) -> set[Path]:
+    pending = _matching(_WHOLE_LIBRARY) if calls.has_own_code else []
+    for name in calls.names:
         path = _source_file(name.partition(":")[0])
         if path is None:
             raise ModuleNotFoundError(f"{name} is not a module of ripadm")
@@ -63,56 +92,82 @@ def digest(*names: str, also: tuple[str, ...] = ()) -> str:
         if path not in used:
             used.add(path)
             pending += _read(path).uses
-    return digest_of_files(used)
-
-
-def digest_of_files(paths: Iterable[Path]) -> str:
-    """Digest these files of ours without their imports. Their order and folder do not count."""
-    digests = sorted(_read(path).digest for path in paths)
-    return hashlib.sha256(b"".join(digests)).hexdigest()[:DIGEST_LENGTH]
-
-
-@cache
-def file_digest(path: str) -> str:
-    """Digest a user's file. Its date is not enough, because a copied file can carry an old one."""
-    return files.digest(path)[:DIGEST_LENGTH]
+    return used
 
 
 class _Source(NamedTuple):
     digest: bytes
+    of_the_bytes: str
     uses: list[Path]
 
 
 @cache
 def _read(path: Path) -> _Source:
-    text = path.read_text(encoding="utf-8")
+    data = path.read_bytes()
+    text = data.decode().replace("\r\n", "\n")
     uses: list[Path] = []
     if path.suffix == ".py":
-        text, uses = _python_code(text)
+        text, modules = _python_code(path, text)
+        uses += filter(None, map(_source_file, modules))
         uses += _matching(_ALSO_USES.get(path.relative_to(PACKAGE).as_posix(), ()))
     elif path.suffix in _COMMENTS:
         lines = _COMMENTS[path.suffix].sub("", text).splitlines()
         text = "\n".join(line.rstrip() for line in lines if line.strip())
-    content = f"{path.name}\n{text}".encode()
-    return _Source(hashlib.sha256(content).digest(), [] if path == _INDEX else uses)
+    content = hashlib.sha256(f"{path.name}\n{text}".encode()).digest()
+    return _Source(content, _digest_of_bytes(data), [] if path == _INDEX else uses)
 
 
-def _python_code(source: str) -> tuple[str, list[Path]]:
-    """Return the code without comments and docstrings, and the files of ripadm that it imports."""
-    tree = ast.parse(source)
-    modules = []
-    for node in ast.walk(tree):
-        if isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef):
-            if ast.get_docstring(node, clean=False) is not None:
-                del node.body[0]
-        elif isinstance(node, ast.Import):
-            modules += [alias.name for alias in node.names]
-        elif isinstance(node, ast.ImportFrom) and node.module:
-            modules.append(node.module)
-            # In `from a import b`, b may be a module. If it is not, it has no file.
-            modules += [f"{node.module}.{alias.name}" for alias in node.names]
-    imported = [_source_file(module) for module in modules]
-    return ast.unparse(tree), [path for path in imported if path is not None]
+def _digest_of_bytes(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()[:DIGEST_LENGTH]
+
+
+def _python_code(path: Path, source: str) -> tuple[str, list[str]]:
+    """Return the syntax tree as text, without docstrings, and the modules that it imports.
+
+    `ast.dump` and `ast.unparse` would not do, since their text changes with Python's version.
+    """
+    words: list[str] = []
+    modules: list[str] = []
+
+    def write(node: ast.AST) -> None:
+        words.append(f"{type(node).__name__}(")
+        if isinstance(node, ast.Constant):
+            words.append(ascii(node.value))
+        else:
+            modules.extend(_imported_by(node))
+            for name, value in ast.iter_fields(node):
+                write_field(name, value)
+        words.append(")")
+
+    def write_field(name: str, value: object) -> None:
+        """Later versions add fields, which stay empty in code that earlier ones can read."""
+        if value is None or value == []:
+            return
+        words.append(name)
+        for item in value if isinstance(value, list) else [value]:
+            if not isinstance(item, ast.AST):
+                words.append(ascii(item))
+            elif not _is_a_docstring(item):
+                write(item)
+
+    try:
+        write(ast.parse(source))
+    except SyntaxError as error:
+        raise InputError(f"{path}, line {error.lineno}: {error.msg}. Correct the file.") from None
+    return " ".join(words), modules
+
+
+def _is_a_docstring(node: ast.AST) -> bool:
+    return isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)
+
+
+def _imported_by(node: ast.AST) -> list[str]:
+    if isinstance(node, ast.Import):
+        return [alias.name for alias in node.names]
+    if isinstance(node, ast.ImportFrom) and node.module:
+        # In `from a import b`, b may be a module. If it is not, it has no file.
+        return [node.module, *(f"{node.module}.{alias.name}" for alias in node.names)]
+    return []
 
 
 @cache

@@ -8,13 +8,12 @@ from ripadm.benchmark import reference
 from ripadm.benchmark.experiments.plan import Plan
 from ripadm.benchmark.experiments.records import Record
 from ripadm.benchmark.experiments.spec import Instance, Key, Run
+from ripadm.benchmark.experiments.study_needs import STUDIES, Timing
 from ripadm.benchmark.grouping import grouped
 from ripadm.benchmark.thesis import claims
 from ripadm.benchmark.thesis.claims import Claim
 from ripadm.benchmark.timing import races
 from ripadm.benchmark.timing.ratios import Contest
-
-_STUDIES_THAT_RANK_ALL_RUNS = ("methods", "confound")
 
 
 class Programme(NamedTuple):
@@ -60,16 +59,17 @@ def of_plan(plan: Plan) -> Programme:
 
 def of_study(plan: Plan, name: str) -> Programme:
     """List what a study needs. One that compares no stored times needs nothing."""
-    if name == "stopping":  # it judges the thesis's conclusions again, under the KKT rule
+    timing = STUDIES[name].timing
+    if timing == Timing.THE_CONCLUSIONS:
         runs = {key: plan.under_kkt(run) for key, run in reference.counterparts(plan).items()}
         conclusions = [claim for claim in claims.conclusions() if claim.comparable]
         return Programme(list(_of_claims(conclusions, runs)), crowds=[])
     rows = grouped(plan.studies[name], lambda run: run.instance).values()
-    if name in _STUDIES_THAT_RANK_ALL_RUNS:
+    if timing == Timing.ALL_RIVALS:
         ranking = _to_rank(rows)
         return Programme([*ranking.contests, *_of_proposals(ranking.crowds)], ranking.crowds)
     found = []
-    if name == "seeds":  # it compares each run with the first of its rivals
+    if timing == Timing.EACH_WITH_THE_FIRST:
         for first, *others in _rivals_in(rows):
             found += [Contest(first, other) for other in others]
     return Programme(found, crowds=[])

@@ -2,8 +2,7 @@
 
 Snakemake calls a method that takes `wildcards` once for each job. Nothing here names a result's
 path, which is the rules' business. A method that ends in `_spec` returns JSON for the job's
-command, and one that ends in `_code` a digest from `code.py`. Snakemake reruns a job when either
-changes.
+command, and one that ends in `_calls` the code that it reaches by name and not by an import.
 """
 
 import json
@@ -16,26 +15,24 @@ from typing import Any
 from ripadm import methods
 from ripadm.benchmark.cvx import limits
 from ripadm.benchmark.experiments import records, spec, store
-from ripadm.benchmark.experiments.config_files import Sources
 from ripadm.benchmark.experiments.plan import Plan
 from ripadm.benchmark.experiments.spec import Instance, Run
-from ripadm.benchmark.pipeline import code, contests, resources
-from ripadm.benchmark.studies import STUDIES
+from ripadm.benchmark.experiments.study_needs import STUDIES
+from ripadm.benchmark.pipeline import contests, resources
+from ripadm.benchmark.pipeline.code import Calls
 from ripadm.datasets.thesis_sets import THESIS_SETS, standard_set
 from ripadm.inputs import user_code
 
-_JOBS = "ripadm.benchmark.pipeline.jobs"
-# The keys of the config that no study reads, apart from its own part of `studies`.
-_NOT_READ_BY_STUDIES = ("cvx", "cvx_runs", "original", "studies")
+# The keys of the config that have no bearing on the experiments' results.
+_BESIDE_THE_EXPERIMENTS = ("cvx", "cvx_runs", "original", "studies", "download_timeout")
 
 
 class Jobs:
-    """The jobs of a plan. `sources` says which files its config came from, if that is known."""
+    """The jobs of a plan."""
 
-    def __init__(self, plan: Plan, sources: Sources | None = None) -> None:
+    def __init__(self, plan: Plan) -> None:
         self.plan = plan
         self.config = plan.config
-        self.sources = sources
         self.original = plan.original()
         self.sampled = plan.sampled_by_cvx()
         self.asked_for: set[str] = set()  # the optional targets of this command
@@ -55,16 +52,12 @@ class Jobs:
         # instance, for one group of runs: the default target's, `original`'s or a study's.
         self.races = {group: programme.by_instance() for group, programme in listed.items()}
 
-    def code(self, job: str) -> Callable[[Any], str]:
-        """Make the function that digests a job's code, so that only needed digests are computed."""
-        return lambda wildcards: code.digest(f"{_JOBS}.{job}")
-
     # ---- Optional targets
 
     def ask_for(self, target: str) -> Callable[[Any], list[str]]:
         """Make an input function that adds no file, but notes that its rule is wanted.
 
-        Snakemake works out a target's inputs before those of the jobs below it, so these know by
+        The targets' inputs are worked out before those of any other job, so these know by
         then. Unlike a look at the command line, this also works in a workflow that imports ours.
         """
 
@@ -83,9 +76,6 @@ class Jobs:
     def config_spec(self, wildcards: Any) -> str:
         return json.dumps(self.config)
 
-    def config_sources(self, wildcards: Any) -> str:
-        return json.dumps(self.sources)
-
     # ---- Data sets
 
     slug = staticmethod(spec.slug)
@@ -93,16 +83,23 @@ class Jobs:
     def dataset_file(self, wildcards: Any) -> list[str]:
         return _listed(self.plan.data_file(self.datasets[wildcards.dataset]))
 
-    def dataset_source(self, wildcards: Any) -> str:
-        name = self.datasets[wildcards.dataset]
-        source = {"name": name, "entry": self.config["datasets"].get(name)}
-        if self.dataset_file(wildcards):  # the settings for downloads then make no difference
-            return json.dumps(source | {"data_source": None, "timeout": None})
-        timeout = self.config["download_timeout"]
-        return json.dumps(source | {"data_source": self.config["data_source"], "timeout": timeout})
+    def dataset_name(self, wildcards: Any) -> str:
+        return self.datasets[wildcards.dataset]
 
-    def dataset_code(self, wildcards: Any) -> list[str]:
-        return [code.digest(f"{_JOBS}.dataset"), *_contents(self.dataset_file(wildcards))]
+    def dataset_entry_spec(self, wildcards: Any) -> str:
+        """Give a user's entry without the path of its file, which differs between machines."""
+        entry = self.config["datasets"].get(self.datasets[wildcards.dataset])
+        if entry is not None:
+            entry = {key: value for key, value in entry.items() if key != "file"}
+        return json.dumps(entry, sort_keys=True)
+
+    def data_source(self, wildcards: Any) -> str:
+        """Give the config's key only where it makes a difference, so that it outdates no more."""
+        name = self.datasets[wildcards.dataset]
+        is_in_a_package_alone = name in THESIS_SETS and THESIS_SETS[name].uci_id is None
+        if is_in_a_package_alone or self.dataset_file(wildcards):
+            return "offline"
+        return self.config["data_source"]
 
     # ---- Instances
 
@@ -128,9 +125,9 @@ class Jobs:
     def instance_spec(self, wildcards: Any) -> str:
         return json.dumps(asdict(self.instances[wildcards.instance]))
 
-    def instance_code(self, wildcards: Any) -> list[str]:
-        instance = self.instances[wildcards.instance]
-        return _code_with_problem(instance, self.problem_file(wildcards), f"{_JOBS}.instance")
+    def instance_calls(self, wildcards: Any) -> Calls:
+        functions = _functions_of(self.instances[wildcards.instance])
+        return Calls(tuple(functions), has_own_code=bool(self.problem_file(wildcards)))
 
     # ---- Runs
 
@@ -150,13 +147,13 @@ class Jobs:
     def run_spec(self, wildcards: Any) -> str:
         return json.dumps(_described(self.runs[wildcards.run]))
 
-    def run_code(self, wildcards: Any) -> list[str]:
+    def run_calls(self, wildcards: Any) -> Calls:
         run = self.runs[wildcards.run]
         own_files = self.plan.own_files(run)
-        modules = [f"{_JOBS}.solve", run.settings.rule.function]
+        functions = [*_functions_of(run.instance), run.settings.rule.function]
         if not own_files.method:
-            modules.append(methods.find(run.method, run.instance.kind.family).function)
-        return _code_with_problem(run.instance, own_files.paths, *modules)
+            functions.append(methods.find(run.method, run.instance.kind.family).function)
+        return Calls(tuple(functions), has_own_code=bool(own_files.paths))
 
     # ---- Races
 
@@ -190,31 +187,41 @@ class Jobs:
 
     # ---- Studies
 
+    def experiments_of_study(self, wildcards: Any) -> list[Run]:
+        """List the runs of the experiments, if the study reads them."""
+        return self.plan.default_runs if STUDIES[wildcards.study].reads_the_experiments else []
+
     def repeated_by_study(self, wildcards: Any) -> list[Run]:
         """List the stored runs that a study takes again, and whose instances it therefore reads."""
-        if wildcards.study == "offsets":
-            return self.plan.runs
-        if wildcards.study == "start":
-            return self.plan.studies["start"]
-        return []
+        if not STUDIES[wildcards.study].reads_instances:
+            return []
+        return [*self.experiments_of_study(wildcards), *self.plan.studies[wildcards.study]]
 
     def datasets_of_study(self, wildcards: Any) -> list[str]:
-        if wildcards.study == "accuracy":
-            return self.config["studies"]["accuracy"]["datasets"]
-        return []
+        if not STUDIES[wildcards.study].reads_datasets:
+            return []
+        return self.config["studies"][wildcards.study]["datasets"]
 
     def problem_files_of_study(self, wildcards: Any) -> list[str]:
-        if wildcards.study == "real_data":
-            return list(map(str, standard_set(self.config["data_dir"])))
-        return []
+        if not STUDIES[wildcards.study].reads_standard_problems:
+            return []
+        return list(map(str, standard_set(self.config["data_dir"])))
 
     def config_of_study(self, wildcards: Any) -> str:
         """Digest the part of the config that can change a study."""
-        shared = {key: self.config[key] for key in self.config if key not in _NOT_READ_BY_STUDIES}
+        study = STUDIES[wildcards.study]
+        keys = []
+        if study.reads_the_experiments:
+            keys = [key for key in self.config if key not in _BESIDE_THE_EXPERIMENTS]
+        if study.reads_standard_problems:
+            keys.append("data_dir")
+        if any(run.method in self.config["methods"] for run in self.plan.studies[wildcards.study]):
+            keys.append("methods")  # which gives each of them its colour
+        shared = {key: self.config[key] for key in keys}
         return store.digest([shared, self.config["studies"][wildcards.study]])
 
-    def study_code(self, wildcards: Any) -> str:
-        return code.digest(f"{_JOBS}.study", STUDIES[wildcards.study].function)
+    def study_calls(self, wildcards: Any) -> Calls:
+        return Calls((STUDIES[wildcards.study].function,))
 
     # ---- CVX
 
@@ -275,20 +282,14 @@ def _described(run: Run) -> dict[str, Any]:
     return asdict(run) | {"settings": run.settings.changes()}
 
 
-def _code_with_problem(instance: Instance, own_files: list[str], *modules: str) -> list[str]:
-    """Digest `modules`, the code that builds the instance's problem, and the user's files."""
-    if instance.kind.random:
-        modules += (instance.kind.random.function,)
-    if instance.kind.build:
-        modules += (instance.kind.build,)
-    also = code.WHOLE_LIBRARY if own_files else ()
-    return [code.digest(*modules, also=also), *_contents([*own_files, *_helpers(own_files)])]
+def _functions_of(instance: Instance) -> list[str]:
+    """Name the functions that draw and build a built-in instance."""
+    kind = instance.kind
+    drawing = [kind.random.function] if kind.random else []
+    building = [kind.build] if kind.build else []
+    return drawing + building
 
 
 def _helpers(own_files: list[str]) -> list[str]:
     """List the files beside the user's that these import."""
     return sorted({helper for file in own_files for helper in user_code.helpers(file)})
-
-
-def _contents(paths: Iterable[str]) -> list[str]:
-    return [code.file_digest(path) for path in paths]

@@ -1,4 +1,4 @@
-"""Running one job, from the words `NAME --flag VALUE ... --written FILE ... --log FILE`.
+"""Running one job, from the words `NAME --flag VALUE ... --order FILE --log FILE`.
 
 NAME is a module of `jobs/`, and each flag is a parameter of its function `main`, with - for _.
 The parameter's annotation says how to read the words that follow the flag:
@@ -8,6 +8,8 @@ The parameter's annotation says how to read the words that follow the flag:
     list[str]      any number of words
     a dataclass    one flag for each of its fields, read in the same way
     anything else  one word of JSON, such as a number
+
+The file after --order is the job's first output, by which it finds its order; see `orders.py`.
 """
 
 import json
@@ -19,7 +21,8 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any, get_type_hints
 
-from ripadm.benchmark import console, seals
+from ripadm.benchmark import console
+from ripadm.benchmark.pipeline import orders, stamping
 from ripadm.benchmark.pipeline.job_log import JobLog
 from ripadm.inputs import advice
 from ripadm.inputs.errors import InputError, unknown
@@ -27,18 +30,14 @@ from ripadm.inputs.errors import InputError, unknown
 
 def main(words: Sequence[str]) -> int:
     """Run a job. What it prints goes to its log; errors and warnings reach the terminal too."""
-    name, *rest, _, log = words
-    # Take the last such word, since a user's file may have this name too.
-    last_flag = max(place for place, word in enumerate(rest) if word == "--written")
-    flags_and_values = rest[:last_flag]
-    outputs = rest[last_flag + 1 :]
+    name, *flags_and_values, _, first_output, _, log = words
+
+    def work() -> stamping.Ending | None:
+        job = import_module(f"ripadm.benchmark.pipeline.jobs.{name}").main
+        return job(**arguments_of(job, flags_and_values))
 
     def action() -> int:
-        job = import_module(f"ripadm.benchmark.pipeline.jobs.{name}").main
-        seals.remove(outputs)
-        exit_code = job(**_arguments(job, flags_and_values))
-        seals.store(outputs)
-        return exit_code or 0
+        return stamping.carry_out(orders.load(first_output), work)
 
     def say(text: str) -> None:
         print(text)
@@ -61,7 +60,7 @@ def main(words: Sequence[str]) -> int:
     return status
 
 
-def _arguments(job: Callable[..., Any], words: Sequence[str]) -> dict[str, Any]:
+def arguments_of(job: Callable[..., Any], words: Sequence[str]) -> dict[str, Any]:
     """Read the arguments of the function `job` from the words of its command."""
     parameters = get_type_hints(job)
     del parameters["return"]

@@ -20,7 +20,7 @@ from ripadm.benchmark.timing.races import Races
 class Evidence:
     """What the pipeline has stored for a study. Some need only the config, and solve the rest."""
 
-    results: Results  # of the default target
+    results: Results  # of the experiments, with their records only if the study reads them
     found: list[Record]  # the study's own runs
     races: Races  # the times of those runs, measured in pairs
     instance_files: dict[Instance, str]  # for a study that takes stored runs again

@@ -36,6 +36,7 @@ class Comparison(NamedTuple):
 class Claim:
     """One statement of the thesis, in a form that can be counted."""
 
+    id: str
     section: str
     text: str  # our paraphrase
     measure: str  # "time", "iterations", or "time and iterations"
@@ -82,6 +83,11 @@ def load() -> list[Claim]:
     return [_claim(entry) for entry in content["claims"]]
 
 
+def find(claim_id: str) -> Claim:
+    (claim,) = [claim for claim in load() if claim.id == claim_id]
+    return claim
+
+
 def conclusions() -> list[Claim]:
     """Return the claims that the thesis makes in its conclusions."""
     return [claim for claim in load() if claim.section == CONCLUSIONS]
@@ -92,6 +98,7 @@ def _claim(entry: dict[str, Any]) -> Claim:
     for block in entry["comparisons"]:
         comparisons += _comparisons(block)
     return Claim(
+        id=entry["id"],
         section=entry["section"],
         text=entry["claim"],
         measure=entry["measure"],

@@ -93,7 +93,7 @@ def tally_with_cvxpy(claim: Claim) -> Tally:
     """Return how a claim fared with cvxpy. One that was added since has not been tested."""
     outcomes = Counter[str]()
     for row in _rows(_text("claims.csv")):
-        if row["claim"] == claim.text and row["original_count"]:
+        if row["id"] == claim.id and row["original_count"]:
             outcomes["win"] = int(row["original_count"])
             outcomes["equal"] = int(row["original_ties"]) - int(row["original_unclear"])
             outcomes["unresolved"] = int(row["original_unclear"])

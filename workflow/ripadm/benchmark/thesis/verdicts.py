@@ -168,6 +168,7 @@ def row(claim: Claim, judgement: Judgement) -> dict[str, Any]:
         "losses": tuned.outcomes["loss"],
         **_further_counts("original", original),
         **_further_counts("cvx", cvx),
+        "id": claim.id,
     }
 
 

@@ -3,9 +3,14 @@
 from pathlib import Path
 
 from ripadm.benchmark.check import check_text
+from ripadm.benchmark.pipeline.stamping import Ending
+from ripadm.inputs import files
 
 
-def main(report: str) -> int:
+def main(report: str, output: str) -> Ending:
     text = Path(report).read_text(encoding="utf-8")
     print(text, end="")
-    return 0 if check_text.has_passed(text) else 1
+    if not check_text.has_passed(text):
+        return Ending(exit_code=1)
+    files.write(output, "")
+    return Ending()

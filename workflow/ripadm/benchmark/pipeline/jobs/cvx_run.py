@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from ripadm.benchmark.cvx import limits, session, whole_runs
-from ripadm.benchmark.cvx.installation import installation_for
-from ripadm.benchmark.experiments import instances, spec, store
+from ripadm.benchmark.cvx.installation import installation_for, kept_remark
+from ripadm.benchmark.experiments import instances, machine, spec, store
 from ripadm.benchmark.pipeline import code
-from ripadm.benchmark.timing import machine
+from ripadm.benchmark.pipeline.stamping import Ending
 
 
 def main(
@@ -19,7 +19,7 @@ def main(
     minutes: int,
     instance: str,
     output: str,
-) -> None:
+) -> Ending:
     """`installation` is the config's entry `cvx`, and `minutes` the run time that the job has."""
     wanted = spec.run_from(run)
     problem, about = instances.load(wanted.instance, instance)
@@ -28,11 +28,11 @@ def main(
     time_limit = min(limits.own_seconds(minutes), run["time_limit"] or math.inf)
     if _is_finished(output, made_from, time_limit):
         print(f"{wanted}: kept, since its instance, its settings and the steps are the same.")
-        return
+        return Ending()
 
     cvx = installation_for(output, installation)
     if cvx is None:
-        return
+        return Ending(remark=kept_remark(output))
     result = whole_runs.carry_out(request, cvx, time_limit)
     circumstances = {
         "run": {name: run[name] for name in ("instance", "method", "settings")},
@@ -45,6 +45,7 @@ def main(
     store.save_json(output, result | circumstances)
     print(f"{wanted}: {result['status']} after {result['iterations']} iterations.")
     print(result["message"])
+    return Ending()
 
 
 def what_decides(request: dict[str, Any]) -> str:

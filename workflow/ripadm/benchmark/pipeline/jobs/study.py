@@ -5,12 +5,12 @@ from pkgutil import resolve_name
 
 from ripadm.benchmark.experiments import spec, store
 from ripadm.benchmark.experiments.records import read_all
+from ripadm.benchmark.experiments.study_needs import STUDIES
 from ripadm.benchmark.report.figures import looks, plotting
 from ripadm.benchmark.report.labels import substitute_note
 from ripadm.benchmark.report.page import html
 from ripadm.benchmark.report.tables import markup
 from ripadm.benchmark.results.result_files import ResultFiles
-from ripadm.benchmark.studies import STUDIES
 from ripadm.benchmark.studies.section import Evidence, Section
 from ripadm.benchmark.timing.races import Races
 from ripadm.inputs import files
@@ -29,7 +29,7 @@ def main(
     png: str,
     pdf: str,
 ) -> None:
-    """`inputs` are the default target's results. The next five lists are this study's own."""
+    """`inputs` are the experiments' results, if it reads them. The next five are its own."""
     study = STUDIES[name]
     results = inputs.load()
     found = read_all(own_records)

@@ -17,7 +17,6 @@ from ripadm.benchmark.thesis.leads import Leads, Pair
 from ripadm.benchmark.timing.ratios import MARGIN
 
 _FITTED_DATASET = "DIA"  # we chose its preparation by its counts, so these are no fair test
-_FEWER_ITERATIONS_THAN_ADM = "RIPADM takes fewer iterations than ADM"
 _PLACES = {
     "lasso": "the LASSO {}",
     "lasso-cost": "the LASSO {} with a cost",
@@ -93,7 +92,7 @@ def _where_the_lead_comes_from(leads: Leads) -> str:
 
 def _what_does_not_reproduce(leads: Leads) -> str:
     sentences = [_other_winner(pair) for pair in leads.pairs() if not pair.has_the_same_winner]
-    (claim,) = [one for one in claims.conclusions() if one.text == _FEWER_ITERATIONS_THAN_ADM]
+    claim = claims.find("fewer-iterations-than-adm")
     printed_wins = verdicts.as_printed(claim).outcomes["win"]
     our_wins = verdicts.measured_with_cvx(claim, recorded.load().with_cvx()).outcomes["win"]
     sentences.append(
