@@ -10,6 +10,7 @@ from performance import (
     control,
     differential,
     job_start,
+    large_sweeps,
     last_release,
     maros_meszaros,
     memory,
@@ -44,6 +45,8 @@ PARTS: dict[str, Callable[[str], None]] = {
     "start": lambda _: job_start.solve_job(),
     "workflow": wall_time.default_target,
     "sweep": lambda _: wall_time.sweep(),
+    "planning": lambda _: large_sweeps.planning(),
+    "node": lambda _: large_sweeps.node(),
     "release": last_release.table,
 }
 USUAL_PARTS = [name for name in PARTS if name != "qp-auto"]  # `qp` includes it

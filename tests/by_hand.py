@@ -102,7 +102,7 @@ def do(rule_job, blank=()):
         work = partial(main, **runner.arguments_of(main, flags_of(rule_job)))
     if job.name == "theory":
         work = partial(share_the_theory, work, job.outputs)
-    stamping.carry_out(orders.Order(job, code_as_read={}, jobs_before=[]), work)
+    stamping.carry_out(orders.Order(job, code_as_read={}), work)
 
 
 def flags_of(rule_job):

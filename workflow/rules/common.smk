@@ -28,6 +28,9 @@ wildcard_constraints:
 
 
 # ---- From the things in the plan to their files
+#
+# A rule takes a long list through a function, since Snakemake's time for a plain list of inputs
+# grows with the square of its length.
 
 
 def datasets_of(dataset_names):

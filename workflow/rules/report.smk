@@ -26,8 +26,8 @@ rule summaries:
     """One row for each run, and one for each comparison of two runs' times."""
     input:
         config=rules.plan.output.config,
-        records=records_of(plan.default_runs),
-        races=races_of(plan.group, plan.default_runs),
+        records=lambda wildcards: records_of(plan.default_runs),
+        races=lambda wildcards: races_of(plan.group, plan.default_runs),
     output:
         runs=report("results/runs.csv", caption="../captions/runs.rst", category="Summaries"),
         contests="results/contests.csv",
@@ -73,7 +73,7 @@ for group, figure_names in outputs.figure_groups(plan).items():
             f"{group}_figures"
         input:
             config=rules.plan.output.config,
-            records=records_of(plan.default_runs),
+            records=lambda wildcards: records_of(plan.default_runs),
             theory=rules.theory.output.json if "energy" in figure_names else [],
         output:
             png=[
@@ -136,7 +136,7 @@ for sweep, sweep_experiment in sweeps(plan).items():
             f"Figures_of_{sweep}"
         input:
             config=rules.plan.output.config,
-            records=records_of(sweep_experiment.runs),
+            records=lambda wildcards, runs=sweep_experiment.runs: records_of(runs),
         output:
             png=[
                 report(

@@ -116,6 +116,7 @@ def on_a_cluster(job: Job, message: str, cluster_logs: list[str]) -> Failure:
     causes += _last(printed.splitlines())
     causes += _last(routine.unusual_lines(cluster_text))
     causes += _advice(job.rule, _slurm_state(message), exit_code)
+    causes += _advice_on_a_refusal(job.rule, reason)
     logs = [job.log, *cluster_logs] if printed else cluster_logs
     # A job's errors are in both logs.
     return Failure(job.name, _ending(exit_code), list(dict.fromkeys(causes)), logs)
@@ -167,6 +168,21 @@ def _advice(rule: str, state: str | None, exit_code: int | None) -> list[str]:
     if exit_code == -_SIGKILL:
         return [f"The usual cause is a lack of memory. {ask_for_more}mem_mb=MEGABYTES."]
     return []
+
+
+def _advice_on_a_refusal(rule: str, answer: str) -> list[str]:
+    """Name the options that bear on what `sbatch` has answered."""
+    if "sbatch" not in answer:
+        return []
+    ask_for_less = f"ask for less with --set-resources {rule}:"
+    if re.search("time limit|WallDuration", answer, re.IGNORECASE):
+        return [
+            f"Choose a slurm_partition that allows more time, or {ask_for_less}runtime=MINUTES. "
+            "Runs ask for less with a lower time_limit, and groups with --group-components."
+        ]
+    if re.search("memory|node configuration", answer, re.IGNORECASE):
+        return [f"Choose a slurm_partition with more memory, or {ask_for_less}mem_mb=MEGABYTES."]
+    return ["Check slurm_partition and slurm_account in the profile."]
 
 
 def _read(path: str | None) -> str:

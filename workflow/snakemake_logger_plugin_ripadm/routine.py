@@ -37,7 +37,7 @@ _REPEATS = (
 )
 # On a cluster's node, Snakemake's own logger writes to Slurm's log. That is read line by line.
 _ON_A_NODE = (
-    r"\s",  # the details under a heading
+    "Traceback:$",
     "$",
     "SNAKEMAKE$",
     "=+$",
@@ -72,4 +72,12 @@ def is_routine(message: str, level: int) -> bool:
 
 def unusual_lines(cluster_log: str) -> list[str]:
     """Return what a cluster's log of a job has besides Snakemake's usual account of a failure."""
-    return [line for line in cluster_log.splitlines() if not _ROUTINE_ON_A_NODE.match(line)]
+    lines = []
+    is_unusual = False
+    for line in cluster_log.splitlines():
+        is_a_detail = line[:1].isspace()  # which shares the fate of its heading
+        if not is_a_detail:
+            is_unusual = not _ROUTINE_ON_A_NODE.match(line)
+        if is_unusual:
+            lines.append(line)
+    return lines

@@ -1,5 +1,9 @@
-"""Each thing that `snakemake_insides.py` assumes, on a workflow that has nothing else of ours."""
+"""Each thing that `snakemake_insides.py` assumes, on a workflow that has nothing else of ours.
 
+test_nodes.py has those that concern a cluster.
+"""
+
+import base64
 import logging
 import os
 import shutil
@@ -15,6 +19,7 @@ from support import snakemake
 
 # The rules whose names start with `our` are steered. The config's `run` says which must run.
 SNAKEFILE = """
+import threading
 from ripadm.benchmark.pipeline import snakemake_insides as insides
 
 def note(*words):
@@ -39,8 +44,9 @@ class Steering:
         if "rename" in config:
             os.rename(config["rename"], "renamed")
 
-    def before_running(self, job):
+    def before_running(self, job, submitted_with):
         note("starting", job.rule.name, os.path.exists(job.output[0]))
+        note("threads", threading.active_count())
 
 switches = []
 
@@ -59,7 +65,7 @@ rule our_first:
 
 rule our_second:
     input: "first", old=ancient("origin")
-    output: "second{number}"
+    output: "second{number,[0-9]+}"
     params: doubled=lambda wildcards: 2 * wildcards.number
     shell: "cp {input[0]} {output}"
 
@@ -71,7 +77,7 @@ rule theirs:
 rule switch:
     input: lambda wildcards: switches.append("on") or []
 
-insides.steer(workflow, Steering())
+insides.steer(workflow, Steering(), "for_nodes.smk")
 """
 BOTH = ("--config", "run=our_first,our_second")
 
@@ -174,6 +180,22 @@ def test_an_output_may_be_renamed_once_the_lock_is_held():
     assert Path("first").read_text() == Path("renamed").read_text()
 
 
+def test_a_mark_that_our_output_is_incomplete_changes_nothing():
+    mark = Path(".snakemake/incomplete", base64.urlsafe_b64encode(b"first").decode())
+    mark.parent.mkdir(exist_ok=True)
+    mark.write_text("{}")
+    assert "Nothing to be done" in build()
+    mark.rename(mark.with_name(base64.urlsafe_b64encode(b"third").decode()))
+    assert "seem to be incomplete" in build(code=1)
+
+
+def test_threads_do_not_grow_with_the_jobs():
+    printed = build(*(f"second{number}" for number in range(100)), *BOTH)
+    threads = [int(count) for (count,) in notes(printed, "threads")]
+    assert len(threads) == 101
+    assert max(threads) < 25
+
+
 def test_our_job_may_read_a_file_from_the_future():
     next_year = time.time() + 3e7
     os.utime("source", (next_year, next_year))
@@ -197,6 +219,7 @@ def test_the_rules_can_be_read_without_a_build_or_its_sources():
         *earlier, second = insides.jobs_behind(workflow, ["second7"])
     assert [job.rule.name for job in earlier] == ["source", "our_first"]
     assert (second.wildcards_dict, second.params.doubled) == ({"number": "7"}, "77")
+    assert insides.patterns(second.rule.output) == ("second{number}",)
     assert insides.deciding_inputs(second) == ["first"]
     assert {type(path) for path in insides.paths(second.input)} == {str}
     assert not Path(".snakemake").exists()

@@ -8,5 +8,6 @@ parameters, with `resources.py` for a cluster. docs/architecture.md has a glossa
 `snakemake_insides.py`, and `standing.py` has `ripadm check` fail on it.
 
 When a job runs, its command starts `launch.py`. `runner.py` calls one module of `jobs/`, and
-`stamping.py` leaves the stamp, by what `orders.py` has handed over.
+`stamping.py` leaves the stamp, by what `orders.py` has handed over. A node of a cluster has no
+config, and takes its rules from `node.py`.
 """

@@ -17,7 +17,7 @@ from ripadm.benchmark.cvx.installation import find_installation
 from ripadm.benchmark.experiments import config_files, records, store
 from ripadm.benchmark.experiments.config_files import Sources
 from ripadm.benchmark.experiments.spec import Run
-from ripadm.benchmark.pipeline import audit, clean_up, host, orders, other_limits, rule_jobs
+from ripadm.benchmark.pipeline import audit, clean_up, host, node, orders, other_limits, rule_jobs
 from ripadm.benchmark.pipeline import snakemake_insides as insides
 from ripadm.benchmark.pipeline.currency import MISSING, Examination
 from ripadm.benchmark.pipeline.dag import Jobs
@@ -45,13 +45,20 @@ class Build:
         self.jobs: dict[Any, Job] = {}  # by Snakemake's own object for each
         self.examination = Examination([])
         self.copies: dict[Any, str] = {}  # for a run that need not be repeated, the record to copy
+        self._submitted: set[Any] = set()  # jobs and rules
 
     is_ours = staticmethod(rule_jobs.is_ours)
 
     @refusing_bad_input()
     def before_planning(self) -> None:
         host.refuse_windows()
+        if insides.array_jobs(self.workflow):
+            raise InputError(
+                "with --slurm-array-jobs, Slurm's plugin drops the jobs that are ready before the "
+                "rest of their array. Submit runs in groups instead; see docs/cluster.md."
+            )
         audit.check_inputs(self.asked.plan)
+        self.asked.grouped_rules = insides.grouped_rules(self.workflow)
 
     # ---- Choosing the jobs
 
@@ -170,12 +177,24 @@ class Build:
             console.complain(f"warning: {sentence}")
 
     @refusing_bad_input()
-    def before_running(self, job: Any) -> None:
+    def before_running(self, job: Any, submitted_with: Sequence[Any]) -> None:
         starting = self.jobs[job]
         jobs_before = []
         if starting.name == "check_report":
             jobs_before = rule_jobs.results_among(self.jobs.values())
-        orders.save(starting, jobs_before)
+        submission = None
+        if submitted_with:
+            submission = rule_jobs.submission(job, submitted_with)
+            self._hand_over_the_rule(job.rule)
+            if job not in self._submitted:
+                self._submitted.add(job)
+                orders.mark_as_open(starting.outputs[0])
+        orders.save(starting, jobs_before, submission)
+
+    def _hand_over_the_rule(self, rule: Any) -> None:
+        if rule not in self._submitted:
+            self._submitted.add(rule)
+            node.save(rule_jobs.for_a_node(rule))
 
 
 def _compile_package() -> None:

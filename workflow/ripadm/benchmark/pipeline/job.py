@@ -1,7 +1,10 @@
 """A job as its rule defines it today: its command, its parameters, its code and its files."""
 
+import os
 import re
+import sys
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from ripadm.benchmark.experiments import stamps
@@ -34,6 +37,12 @@ def command(name: str, *flags: str) -> str:
     """
     words = " ".join([name, *flags, "--order {output[0]:q} --log {log:q}"])
     return f"{_START}{words})"
+
+
+def set_environment(in_conda: bool) -> None:
+    """Set the variables that the commands use, for the jobs to inherit."""
+    os.environ["RIPADM_PYTHON"] = "python" if in_conda else sys.executable
+    os.environ["RIPADM_LAUNCH"] = str(Path(__file__).with_name("launch.py"))
 
 
 def name_in(shell_command: str | None) -> str | None:

@@ -6,9 +6,10 @@ an upgrade. Snakemake is imported inside the functions, since a job has no use f
 
 import inspect
 import logging
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+import threading
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any, NamedTuple, Protocol
 
@@ -30,6 +31,16 @@ def config_options(workflow: Any) -> ConfigOptions:
 
 def uses_conda(workflow: Any) -> bool:
     return any(way.name == "CONDA" for way in workflow.deployment_settings.deployment_method)
+
+
+def grouped_rules(workflow: Any) -> set[str]:
+    """Name the rules whose jobs are submitted in groups."""
+    return {rule.name for rule in workflow.rules if rule.group}
+
+
+def array_jobs(workflow: Any) -> str | None:
+    """Return the value of --slurm-array-jobs."""
+    return getattr(workflow.executor_settings, "array_jobs", None)
 
 
 def is_a_module(workflow: Any) -> bool:
@@ -112,6 +123,13 @@ def paths(files: Iterable[Any]) -> list[str]:
     return [str.__str__(file) for file in files]
 
 
+def patterns(files: Iterable[Any]) -> tuple[str, ...]:
+    """Give a rule's outputs or logs in a form that `str.format` can fill in."""
+    from snakemake.io import strip_wildcard_constraints
+
+    return tuple(map(strip_wildcard_constraints, paths(files)))
+
+
 def deciding_inputs(job: Any) -> list[str]:
     """List the inputs that are not flagged as `ancient`."""
     return paths(file for file in job.input if not file.is_ancient)
@@ -138,10 +156,11 @@ class Steering(Protocol):
     def once_locked(self, jobs: Collection[Any], running: Collection[Any]) -> None:
         """Called in a real build with our jobs, even if none of them has to run."""
 
-    def before_running(self, job: Any) -> None: ...
+    def before_running(self, job: Any, submitted_with: Sequence[Any]) -> None:
+        """Called at each attempt. `submitted_with` has its group or itself, or nothing if local."""
 
 
-def steer(workflow: Any, steering: Steering) -> None:
+def steer(workflow: Any, steering: Steering, snakefile_for_nodes: Path) -> None:
     """Have `steering` called as Snakemake makes its graph of jobs and works through it."""
     build_the_graph = workflow._build_dag
 
@@ -151,9 +170,10 @@ def steer(workflow: Any, steering: Steering) -> None:
             steering.before_planning()
             _look_at_the_targets_first(workflow.dag)
             _choose_the_jobs(workflow.dag, steering)
+            _trust_finished_files(workflow.dag, steering)
             if runs_its_jobs(workflow):
                 _tell_of_the_lock(workflow, steering)
-                _tell_of_each_start(workflow.dag, steering)
+                _tell_of_each_start(workflow, steering, snakefile_for_nodes)
         build_the_graph()
 
     workflow._build_dag = build_the_steered_graph
@@ -221,8 +241,20 @@ def _choose_the_jobs(dag: Any, steering: Steering) -> None:
     dag.update_needrun = update_by_contents
 
 
+def _trust_finished_files(dag: Any, steering: Steering) -> None:
+    """A killed build leaves its last outputs marked as incomplete. Their stamps know better."""
+    incomplete_files = dag.incomplete_files
+
+    async def those_of_other_jobs() -> list[Any]:
+        marked = await incomplete_files()
+        ours = {path for job in dag.jobs if marked and steering.is_ours(job) for path in job.output}
+        return [path for path in marked if path not in ours]
+
+    dag.incomplete_files = those_of_other_jobs
+
+
 def _forced_files(dag: Any, jobs: Iterable[Any]) -> set[str]:
-    """List the outputs that --force and its like name, and those that a killed job left."""
+    """List the outputs that --force and its like name."""
     forced = set(paths(dag.forcefiles))
     for job in jobs:
         if job.rule in dag.forcerules and job not in dag.omitforce:
@@ -250,17 +282,121 @@ def _tell_of_the_lock(workflow: Any, steering: Steering) -> None:
     workflow.persistence.lock = lock_and_tell
 
 
-def _tell_of_each_start(dag: Any, steering: Steering) -> None:
-    register_running = dag.register_running
+def _tell_of_each_start(workflow: Any, steering: Steering, snakefile_for_nodes: Path) -> None:
+    register_running = workflow.dag.register_running
+
+    @cache  # the scheduler exists only when the first jobs start
+    def adjust_the_scheduler() -> None:
+        _keep_to_one_timer(workflow.scheduler)
+        if not workflow.local_exec:
+            _send_orders_alone(workflow, steering, snakefile_for_nodes)
+            _retry_no_refusal(workflow.scheduler._executor, steering)
+            _keep_outputs_after_a_failure(lambda job: steering.is_ours(job) and not job.is_local)
 
     def tell_and_register(starting: Collection[Any]) -> None:
+        adjust_the_scheduler()
         for one in starting:
-            members = list(one) if one.is_group() else [one]
-            for job in filter(steering.is_ours, members):
-                steering.before_running(job)
+            is_local = workflow.local_exec or one.is_local
+            for job in filter(steering.is_ours, _members(one)):
+                steering.before_running(job, [] if is_local else _members(one))
         register_running(starting)
 
-    dag.register_running = tell_and_register
+    workflow.dag.register_running = tell_and_register
+
+
+def _members(job_or_group: Any) -> list[Any]:
+    return list(job_or_group) if job_or_group.is_group() else [job_or_group]
+
+
+def _keep_to_one_timer(scheduler: Any) -> None:
+    """The scheduler sets a timer whenever it wakes, and each wakes it. Every job adds a thread."""
+    is_set = threading.Event()
+
+    def wake() -> None:
+        is_set.clear()
+        scheduler._open_jobs.release()
+
+    def set_the_timer(seconds: float) -> None:
+        if not is_set.is_set():
+            is_set.set()
+            timer = threading.Timer(seconds, wake)
+            timer.daemon = True
+            timer.start()
+
+    scheduler._schedule_reevalutation = set_the_timer
+
+
+# ---- On a cluster
+
+
+def _send_orders_alone(workflow: Any, steering: Steering, snakefile: Path) -> None:
+    """Have a node that runs only our jobs read `snakefile`, and none of the config's files."""
+    from snakemake_interface_executor_plugins.utils import format_cli_arg
+
+    executor = workflow.scheduler._executor
+    format_job_exec = executor.format_job_exec
+    usual_snakefile = format_cli_arg("--snakefile", executor.get_snakefile())
+    config_files = workflow.spawned_job_args_factory.get_configfiles_arg()
+
+    def command_for(submitted: Any) -> str:
+        command = format_job_exec(submitted)
+        if not all(map(steering.is_ours, _members(submitted))):
+            return command
+        command = command.replace(usual_snakefile, format_cli_arg("--snakefile", str(snakefile)))
+        return command.replace(config_files, "")
+
+    executor.format_job_exec = command_for
+
+
+def _retry_no_refusal(executor: Any, steering: Steering) -> None:
+    """A retry asks for more, which cannot help a job that the cluster has not even accepted."""
+    report_job_submission = executor.report_job_submission
+    report_job_error = executor.report_job_error
+    accepted = set()
+
+    def note_the_submission(job_info: Any, *given: Any, **named: Any) -> None:
+        accepted.add((job_info.job, job_info.job.attempt))
+        report_job_submission(job_info, *given, **named)
+
+    def give_up_if_refused(job_info: Any, *given: Any, **named: Any) -> None:
+        job = job_info.job
+        if (job, job.attempt) not in accepted and all(map(steering.is_ours, _members(job))):
+            job._attempt = job.restart_times + 1
+        report_job_error(job_info, *given, **named)
+
+    executor.report_job_submission = note_the_submission
+    executor.report_job_error = give_up_if_refused
+
+
+def _keep_outputs_after_a_failure(is_kept: Callable[[Any], bool]) -> None:
+    """Snakemake deletes a whole group's outputs if one job fails. Ours are never half written."""
+    from snakemake.jobs import Job
+
+    cleanup = Job.cleanup
+
+    async def clean_up_after_others(job: Any, *given: Any, **named: Any) -> None:
+        if not is_kept(job):
+            await cleanup(job, *given, **named)
+
+    Job.cleanup = clean_up_after_others
+
+
+def let_each_job_of_a_group_finish(workflow: Any) -> None:
+    """On a node, go on after a failure, and delete no output that an earlier attempt has left."""
+    from snakemake.jobs import Job
+
+    async def leave_in_place(job: Any) -> None:
+        pass
+
+    Job.remove_existing_output = leave_in_place
+    _keep_outputs_after_a_failure(lambda job: True)
+    build_the_graph = workflow._build_dag
+
+    def build_and_keep_going() -> None:
+        workflow.execution_settings.keep_going = True
+        build_the_graph()
+
+    workflow._build_dag = build_and_keep_going
 
 
 # ---- Messages. If these no longer fit, the messages get plainer and the build goes on.

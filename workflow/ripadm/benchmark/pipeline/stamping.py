@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ripadm.benchmark.experiments import stamps, store
 from ripadm.benchmark.experiments.stamps import Stamp
-from ripadm.benchmark.pipeline import code
+from ripadm.benchmark.pipeline import code, orders
 from ripadm.benchmark.pipeline.orders import Order
 
 
@@ -34,6 +34,8 @@ def carry_out(order: Order, work: Callable[[], Ending | None]) -> int:
     outputs = {path: stamps.digest_of_file(path) for path in job.outputs}
     data = _digest_of_data(first_output) if stamps.is_a_working_file(first_output) else ""
     stamps.save(Stamp(job.parameters, code_digest, inputs, outputs, opened, data, ending.remark))
+    if order.submission is not None:
+        orders.mark_as_done(first_output)
     return 0
 
 

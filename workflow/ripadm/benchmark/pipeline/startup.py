@@ -5,7 +5,6 @@ so does `ripadm check`. So reading it changes no result and opens no connection.
 """
 
 import os
-import sys
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +15,7 @@ from ripadm.benchmark.experiments import config_files, config_text
 from ripadm.benchmark.experiments.config import validate
 from ripadm.benchmark.experiments.config_files import DEFAULT_CONFIG, Sources
 from ripadm.benchmark.experiments.plan import Plan
+from ripadm.benchmark.pipeline import job, node
 from ripadm.benchmark.pipeline import snakemake_insides as insides
 from ripadm.benchmark.pipeline.build import Build
 from ripadm.benchmark.pipeline.dag import Jobs
@@ -52,8 +52,7 @@ def config_file(workflow: Any) -> str:
 @refusing_bad_input()
 def start(config: dict[str, Any], workflow: Any) -> Jobs:
     """Validate the config, and set up the environment that jobs inherit."""
-    os.environ["RIPADM_PYTHON"] = "python" if insides.uses_conda(workflow) else sys.executable
-    os.environ["RIPADM_LAUNCH"] = str(Path(__file__).with_name("launch.py"))
+    job.set_environment(insides.uses_conda(workflow))
     if insides.is_a_module(workflow) and "experiments" not in config:  # it skips `configfile`
         config = yaml.safe_load(DEFAULT_CONFIG.read_bytes()) | config
     return Jobs(Plan(validate(config)))
@@ -69,7 +68,8 @@ def require_a_free_name(experiment: str, names: RuleNames, rules: Any) -> None:
 
 def decide_by_contents(workflow: Any, jobs: Jobs, check_report: str) -> None:
     """Have our jobs run if their files are not current, whatever Snakemake makes of their dates."""
-    insides.steer(workflow, Build(workflow, jobs, _config_sources(workflow), str(check_report)))
+    build = Build(workflow, jobs, _config_sources(workflow), str(check_report))
+    insides.steer(workflow, build, node.SNAKEFILE)
 
 
 def _config_sources(workflow: Any) -> Sources | None:
