@@ -19,7 +19,6 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from ripadm import clock, driver
-from ripadm.benchmark.experiments import origin
 from ripadm.benchmark.experiments.records import Record
 from ripadm.benchmark.experiments.spec import BUILT_IN, OwnFiles, Run
 from ripadm.benchmark.timing import machine
@@ -54,8 +53,6 @@ def measure(
     run: Run, problem: Problem, about: dict[str, Any], repeats: int, own_files: OwnFiles = BUILT_IN
 ) -> Record:
     """Solve `problem` up to `repeats` times. `about` is what was stored with the instance."""
-    # Before the files are read, so that an edit during a long run leaves its record out of date.
-    made_from = origin.of_run(about, own_files, repeats)
     given = arguments(run, _optimum(about), own_files)
     time_limit = run.settings.time_limit
     limits: dict[str, Any] = {
@@ -76,9 +73,7 @@ def measure(
     if not message and run.method == "auto" and not own_files.method:
         message = result.method  # the route that it took, which its name does not tell
     record = record_of(run, problem, about, result)
-    return replace(
-        record, timings=timings, message=message, origin=made_from, has_children=has_children
-    )
+    return replace(record, timings=timings, message=message, has_children=has_children)
 
 
 def warm_up(
