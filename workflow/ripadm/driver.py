@@ -6,12 +6,11 @@ rule, and then `_Run`, which takes iterates from the method until the run is ove
 
 import math
 import warnings
-from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pkgutil import resolve_name
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -39,6 +38,16 @@ _CERTIFIED_MESSAGES = {
     "infeasible": "no point satisfies the constraints",
     "unbounded": "the objective has no lower bound on the constraints",
 }
+
+
+class Watcher(Protocol):
+    """Follows a run for another process, which can end it in the middle of an iteration."""
+
+    def allow(self, seconds: float) -> None:
+        """The run should call this again, or end, within so many CPU seconds."""
+
+    def traced(self, row: Mapping[str, float]) -> None:
+        """The run has added this row to its trace."""
 
 
 @dataclass(frozen=True)
@@ -95,6 +104,7 @@ def solve(
     z_distance: Distance | str | None = None,
     start: Result | None = None,
     progress: Progress | None = None,
+    _watcher: Watcher | None = None,
 ) -> Result:
     """Solve a problem, and return a `Result`. Bad input raises `InputError`.
 
@@ -120,7 +130,7 @@ def solve(
     max_iterations : int
     time_limit : float, optional
         In CPU seconds of the calling thread, as `cpu_seconds` is. A factorisation that has begun
-        is finished.
+        is finished, and so is a call of your own code.
     inner : "tuned" or "cvxpy"
         The solvers of the subproblems; "tuned" by default.
     distance, z_distance : str or a class of `ripadm.distances`
@@ -156,7 +166,8 @@ def solve(
         with memory.reporting_shortage(_described(problem), _way_out_of_shortage(method)):
             setup = prepare(problem, method, stop, tol, optimum, far=far, **options)
             with np.errstate(all="ignore"):  # overflow ends the run as `diverged`
-                result = _Run(setup, max_iterations, time_limit, progress, seconds).result()
+                run = _Run(setup, max_iterations, time_limit, progress, _watcher, seconds)
+                result = run.result()
                 restored = _with_far_bounds_restored(result, problem, setup.problem)
         if restored is not None:
             return restored
@@ -233,6 +244,16 @@ def prepare(
     return Setup(choice, problem, rule, resolve_name(rule.function)(problem, tol, optimum))
 
 
+def extend_trace(trace: dict[str, list[float]], row: Mapping[str, float]) -> None:
+    """Add a row to a trace. A note that some rows lack is NaN in those."""
+    length = len(trace.get("iteration", []))
+    for name in row:
+        if name not in trace:
+            trace[name] = [math.nan] * length
+    for name, column in trace.items():
+        column.append(row.get(name, math.nan))
+
+
 class _Run:
     """One run. Its clock covers the method and the stopping rule, and nothing else."""
 
@@ -242,6 +263,7 @@ class _Run:
         max_iterations: int,
         time_limit: float,
         progress: Progress | None,
+        watcher: Watcher | None,
         earlier_seconds: float,
     ) -> None:
         self.setup = setup
@@ -249,14 +271,16 @@ class _Run:
         self.max_iterations = max_iterations
         self.time_limit = time_limit
         self.progress = progress
+        self.watcher = watcher
         # How far the run has come.
         self.point = Iterate(np.empty(0), np.empty(0), np.empty(0))
         self.iterations = 0
         self.seconds = earlier_seconds  # of a first run, which left out a bound that matters
-        self.trace: dict[str, list[float]] = defaultdict(list)
+        self.trace: dict[str, list[float]] = {}
 
     def result(self) -> Result:
         """Carry the run out, and say how it ended."""
+        self._allow(self.time_limit - self.seconds)
         self.clock_origin = clock.now() - self.seconds
         with clock.limited(self.time_limit - self.seconds):
             status, message = self._outcome()
@@ -273,7 +297,7 @@ class _Run:
             x=self.point.x,
             z=self.point.z,
             y=self.point.y,
-            trace=dict(self.trace),
+            trace=self.trace,
             message=_CERTIFIED_MESSAGES.get(status, message),
             method=self.setup.choice.describe(self.point.notes),
         )
@@ -282,9 +306,10 @@ class _Run:
         """Run the method, and return the status and the message."""
         try:
             status = self._iterate()
-        except clock.OutOfTime:
+        except clock.OutOfTime as error:
             self._end_in_mid_iteration()
-            status = "time_limit"
+            place = f"{error}; " if error.args else ""  # in a user's method
+            return "time_limit", place + self._advice("time_limit")
         except _INNER_FAILURES as error:
             self.seconds = clock.now() - self.clock_origin
             return "failed", str(error)
@@ -297,7 +322,7 @@ class _Run:
             assert isinstance(self.problem, Separable)  # only its solvers look at the deadline
             self.point = Iterate(*self.problem.start)
             self.iterations = 1
-        if self.iterations in self.trace["iteration"][-1:]:
+        if self.iterations in self.trace.get("iteration", [])[-1:]:
             self.trace["cpu_seconds"][-1] = self.seconds
         else:
             self._add_to_trace()
@@ -336,6 +361,7 @@ class _Run:
                     # A run this long is worth the cost of asking whether it can end at all.
                     status = self._certified_status(point, DOUBT_SHARE * self.time_limit)
                 next_traced = k + 1 if k < FULL_TRACE else k + k // TRACE_GAP
+                self._allow(self.time_limit - self.seconds)
                 off_the_clock = clock.now() - now
                 self.clock_origin += off_the_clock
                 clock.postpone_deadline(off_the_clock)
@@ -353,10 +379,15 @@ class _Run:
             "primal_residual": primal_residual,
             **(self.point.notes or {}),
         }
-        for name, value in row.items():
-            self.trace[name].append(value)
+        extend_trace(self.trace, row)
+        if self.watcher:
+            self.watcher.traced(row)
         if self.progress:
             self.progress(self.iterations, objective, primal_residual)
+
+    def _allow(self, seconds: float) -> None:
+        if self.watcher:
+            self.watcher.allow(seconds)
 
     def _has_diverged(self) -> bool:
         """Judge by the last point and its row of the trace. NaN counts as divergence."""
@@ -377,6 +408,7 @@ class _Run:
         """Return the last point's objective, primal residual and dual residual, or NaN for each."""
         if not self.iterations:
             return math.nan, math.nan, math.nan
+        self._allow(self.time_limit)
         try:
             with clock.limited(self.time_limit):  # its proximal step can be a long loop
                 dual_residual = self.problem.dual_residual(self.point)

@@ -5,6 +5,9 @@ from typing import NamedTuple
 
 from ripadm.linalg.arrays import Array
 
+# Every trace has these, so no note may take one of their names.
+TRACE_COLUMNS = ("iteration", "cpu_seconds", "objective", "primal_residual")
+
 
 class Iterate(NamedTuple):
     """The primal variables x and z and the multiplier y after one iteration.

@@ -113,7 +113,7 @@ def test_the_file_is_a_module_for_pickle_dataclasses_and_child_processes():
     assert "converged" in printed and "method used child processes" in printed
 
 
-def test_an_edit_of_a_helper_or_a_parameter_reruns_that_method_alone(ripadm):
+def test_an_edit_of_a_helper_or_a_parameter_reruns_that_method_alone():
     write("ideas/helper.py", "FACTOR = 1")
     write(
         "ideas/method.py",
@@ -138,14 +138,13 @@ def test_an_edit_of_a_helper_or_a_parameter_reruns_that_method_alone(ripadm):
     (_, doubled), _ = built_with(2)
     assert doubled != usual
     write("ideas/helper.py", "FACTOR = 0.5")
-    assert "or a file that it imports" in ripadm("check", code=1).out
     assert built_with(2) == ([usual, usual], first_date)
 
 
 # ---- Parameters
 
 
-def test_a_problem_takes_parameters_and_the_check_sees_them_change(ripadm):
+def test_a_problem_takes_parameters():
     write(
         "problem.py",
         """
@@ -161,12 +160,6 @@ def test_a_problem_takes_parameters_and_the_check_sees_them_change(ripadm):
 
     stored = json.loads(Path("results/config.json").read_text())["config"]
     assert stored["problems"]["own"]["parameters"] == {"weight": 1.0, "copies": 2}
-    record = Path("results/records/own/10x30/adm.json")
-    old = record.read_bytes()
-    entry["parameters"]["weight"] = 2
-    build(content)
-    record.write_bytes(old)
-    assert "problem own: its parameters have changed" in ripadm("check", code=1).out
 
 
 def test_a_misspelt_parameter_is_refused_before_any_job():

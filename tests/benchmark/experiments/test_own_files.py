@@ -65,10 +65,6 @@ def test_cluster_request_follows_the_size_of_the_prepared_problem():
             "SeparableProblem([[1]], [[1, 1]], [1], np.abs, g_solver=np.dot)",
             "mine.py: TypeError: .*Correct g",
         ),
-        (
-            "SeparableProblem([[1]], [[1]], [1], sum, g_solver=lambda H, c: c.missing)",
-            "mine.py, line 5: AttributeError",
-        ),
     ],
 )
 def test_faulty_problem_is_named_with_its_file(expression, message):

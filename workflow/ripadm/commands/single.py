@@ -3,22 +3,21 @@
 import sys
 import time
 from argparse import Namespace
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from threadpoolctl import threadpool_limits
 
 from ripadm import clock, stopping
 from ripadm.benchmark.console import CLEAR_LINE
-from ripadm.benchmark.experiments.spec import Instance, Run, Settings
+from ripadm.benchmark.experiments.spec import Instance, OwnFiles, Run, Settings
 from ripadm.benchmark.timing import measure
 from ripadm.driver import Progress, Result, solve
 from ripadm.inputs import advice
 from ripadm.inputs.errors import InputError, SubproblemError
-from ripadm.methods import own
 from ripadm.methods.choice import Choice, choose
 
 PROGRESS_SECONDS = 0.1  # between two updates of the progress line
@@ -37,8 +36,52 @@ class Outcome:
         return self.fields["status"]
 
 
+class _Facts(NamedTuple):
+    """What is known about a run before it starts."""
+
+    run: Run
+    method: str  # in words
+    optimum: float | None
+
+
 def solve_one(arguments: Namespace, problem: Any, instance: Instance) -> Outcome:
     """Solve the problem as the arguments ask. `instance` says what to call it."""
+    own_files = OwnFiles(
+        method=_python_file(arguments.method), distance=_python_file(arguments.distance)
+    )
+    with threadpool_limits(1), _progress_line() as progress:
+        set_up = partial(_set_up, arguments, problem, instance, progress)
+        if own_files.paths:
+            from ripadm.benchmark.timing import own_runs  # which other runs do without
+
+            timed, facts = own_runs.solve(set_up, own_files, arguments.time_limit, repeats=1)
+            result = replace(timed.result, method=timed.result.method or facts.method)
+        else:
+            _, given, facts = set_up(load=dict)
+            with clock.counting_all_threads():
+                result = solve(problem, **given, time_limit=arguments.time_limit)
+
+    source = f"file {instance.name}" if instance.is_a_dataset else "generated"
+    about = {"source": source, "substitute": False, "fingerprint": "", "optimum": facts.optimum}
+    return Outcome(
+        fields=measure.record_of(facts.run, problem, about, result).row() | {"ran": result.method},
+        text=_summary(f"{instance.kind.title} {instance.label}", result, facts.optimum),
+        vectors={"x": result.x, "z": result.z, "y": result.y},
+    )
+
+
+def _python_file(value: str | None) -> str | None:
+    return value if value is not None and value.endswith(".py") else None
+
+
+def _set_up(
+    arguments: Namespace,
+    problem: Any,
+    instance: Instance,
+    progress: Progress | None,
+    load: Callable[[], dict[str, Any]],
+) -> tuple[Any, dict[str, Any], _Facts]:
+    """Do all that comes before the run, in the form of an `own_runs.SetUp`."""
     options = {
         "method": arguments.method,
         "rho": arguments.rho,
@@ -46,36 +89,18 @@ def solve_one(arguments: Namespace, problem: Any, instance: Instance) -> Outcome
         "stop": arguments.stop,
         "distance": arguments.distance,
         "relaxation": arguments.relaxation,
+        **load(),
     }
-    if _is_a_python_file(arguments.method):
-        options["method"] = own.load_method(arguments.method)
-    if _is_a_python_file(arguments.distance):
-        options["distance"] = own.load_distance(arguments.distance)
     choice = choose(problem.family, **options)  # refuses bad options before any long computation
-
-    with threadpool_limits(1), _progress_line() as progress:
-        optimum = _optimum_if_wanted(problem, arguments.stop)
-        given = {"tol": arguments.tol, "optimum": optimum, **options}
-        limits = {"max_iterations": arguments.max_iterations, "time_limit": arguments.time_limit}
-        has_own_code = _is_a_python_file(arguments.method) or _is_a_python_file(arguments.distance)
-        with clock.counting_all_threads():
-            if has_own_code:
-                measure.warm_up(problem, given, has_own_code, arguments.time_limit)
-            solve_once = partial(solve, problem, progress=progress, **given, **limits)
-            result, _ = measure.timed(solve_once, has_own_code)
-
+    optimum = _optimum_if_wanted(problem, arguments.stop)
+    given = options | {
+        "tol": arguments.tol,
+        "optimum": optimum,
+        "max_iterations": arguments.max_iterations,
+        "progress": progress,
+    }
     run = Run(instance, choice.name, _settings(arguments, choice))
-    source = f"file {instance.name}" if instance.is_a_dataset else "generated"
-    about = {"source": source, "substitute": False, "fingerprint": "", "optimum": optimum}
-    return Outcome(
-        fields=measure.record_of(run, problem, about, result).row() | {"ran": result.method},
-        text=_summary(f"{instance.kind.title} {instance.label}", result, optimum),
-        vectors={"x": result.x, "z": result.z, "y": result.y},
-    )
-
-
-def _is_a_python_file(value: str | None) -> bool:
-    return value is not None and value.endswith(".py")
+    return problem, given, _Facts(run, choice.describe(None), optimum)
 
 
 def _settings(arguments: Namespace, choice: Choice) -> Settings:

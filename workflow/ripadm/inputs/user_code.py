@@ -9,8 +9,8 @@ import importlib.util
 import inspect
 import sys
 import traceback
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from types import ModuleType
@@ -23,12 +23,14 @@ from ripadm.inputs.errors import InputError
 
 _added_folders: list[str] = []  # those of users' files at the end of `sys.path`
 _loaded: dict[str, str] = {}  # for the name of each user's module, its path and its digest
+_paths: set[str] = set()  # of all files that were loaded; a method's error may lie in a problem's
 
 
 def load(path: str, name: str, wanted: str) -> Any:
     """Run the file, and return what it defines as `name`. `wanted` says what that should be."""
     if not Path(path).is_file():
         raise InputError(f"the file {path} does not exist. Check the path.")
+    _paths.add(path)
     try:
         module = _module(path, Path(path).absolute(), digest(path))
     except (Exception, SystemExit) as error:
@@ -177,33 +179,46 @@ def _source_of(name: str, folder: Path) -> Path | None:
 
 # ---- Errors
 
+OVERDUE = "still here when its time was up"  # follows the place in a message
+Frame = tuple[str, int | None]  # the file and the line of one call in a stack
 
-def describe(path: str, error: BaseException) -> str:
+
+def describe(paths: str | Sequence[str], error: BaseException) -> str:
     """Name the error and the last line of the user's code that led to it, all in one line."""
-    places = _places_in(path, error)
-    cause = " ".join(str(error).split()).rstrip(".")
-    return f"{places[-1] if places else path}: {type(error).__name__}: {cause}"
+    return f"{place(paths, frames_of(error))}: {cause(error)}"
 
 
-@contextmanager
-def blaming(path: str | None) -> Iterator[None]:
-    """Turn an error that passed through the file's code into an `InputError`; leave any other."""
-    try:
-        yield
-    except Exception as error:
-        if path is None or not _places_in(path, error):
-            raise
-        raise InputError(f"{describe(path, error)}. {_fix_for(error)}") from None
+def cause(error: BaseException) -> str:
+    text = " ".join(str(error).split()).rstrip(".")
+    return f"{type(error).__name__}: {text}" if text else type(error).__name__
 
 
-def _places_in(path: str, error: BaseException) -> list[str]:
-    """List the lines of the file and its helpers that the error passed through."""
-    own_files = {Path(file).absolute(): file for file in [path, *helpers(path)]}
-    places = []
-    for frame in traceback.extract_tb(error.__traceback__):
-        if file := own_files.get(Path(frame.filename).absolute()):
-            places.append(f"{file}, line {frame.lineno}")
-    return places
+def frames_of(error: BaseException) -> list[Frame]:
+    calls = traceback.walk_tb(error.__traceback__)
+    return [(frame.f_code.co_filename, line) for frame, line in calls]
+
+
+def place(paths: str | Sequence[str], frames: Iterable[Frame]) -> str:
+    """Name the last of the frames that is in a user's file, or else just these files."""
+    paths = [paths] if isinstance(paths, str) else paths
+    lines = _own_lines(paths, frames)
+    return lines[-1] if lines else " or ".join(paths)
+
+
+def passed_through(paths: Sequence[str], error: BaseException) -> bool:
+    """Whether the error came from a user's file, or from something that it called."""
+    return bool(_own_lines(paths, frames_of(error)))
+
+
+def _own_lines(paths: Sequence[str], frames: Iterable[Frame]) -> list[str]:
+    own_files = {
+        Path(file).absolute(): file for path in [*_paths, *paths] for file in [*helpers(path), path]
+    }
+    lines = []
+    for name, line in frames:
+        if file := own_files.get(Path(name).absolute()):
+            lines.append(f"{file}, line {line}")
+    return lines
 
 
 def _fix_for(error: BaseException) -> str:

@@ -12,10 +12,11 @@ from typing import Any
 
 import numpy as np
 
+from ripadm import clock
 from ripadm.distances import Distance, DoubleRegularization, LogQuad
 from ripadm.inputs import user_code
 from ripadm.inputs.errors import InputError, SubproblemError
-from ripadm.iterate import Iterate
+from ripadm.iterate import TRACE_COLUMNS, Iterate
 from ripadm.linalg.arrays import Array
 from ripadm.methods.options import MethodFunction, Options
 from ripadm.problems.base import FixedDataError, Problem
@@ -23,6 +24,7 @@ from ripadm.problems.separable import Separable
 
 _METHOD = "a function iterate(problem, options)"
 _DISTANCE = "`distance` as an instance of a subclass of ripadm.distances.Distance"
+_STORABLE_KINDS = "biufU"  # NumPy's letters for truth values, whole and real numbers, and text
 
 
 class OwnMethod:
@@ -46,22 +48,35 @@ class OwnMethod:
 
     def __call__(self, problem: Problem, options: Options) -> Iterator[Iterate]:
         shapes = [part.shape for part in problem.start] if isinstance(problem, Separable) else None
+        iterates = None
         try:
             iterates = self._function(problem.read_only(), options)
             if iterates is None or isinstance(iterates, Iterate):
                 raise TypeError("the method must `yield` each iterate, and not return")
             for values in iterates:
                 yield _as_iterate(values, shapes)
-        except Exception as error:
+        except clock.OutOfTime as error:
+            place = user_code.place(self._path, user_code.frames_of(error))
+            raise clock.OutOfTime(f"{place}: {user_code.OVERDUE}") from None
+        except (Exception, SystemExit) as error:
             if isinstance(error, self._passed_on) and not isinstance(error, FixedDataError):
                 raise
-            raise SubproblemError(self._describe(error)) from None
+            raise SubproblemError(self._describe(error, iterates)) from None
+        raise SubproblemError(f"{self._path}: the method stopped yielding iterates")
 
-    def _describe(self, error: Exception) -> str:
-        description = user_code.describe(self._path, error)
+    def _describe(self, error: BaseException, iterates: object) -> str:
+        frames = [*_frames_at_the_yield(iterates), *user_code.frames_of(error)]
+        description = f"{user_code.place(self._path, frames)}: {user_code.cause(error)}"
         if "read-only" in description:
             description += ". A method may not change the problem's data; change a copy"
         return description
+
+
+def _frames_at_the_yield(iterates: object) -> Iterator[user_code.Frame]:
+    """Tell where a generator has yielded, which no traceback shows."""
+    while inspect.isgenerator(iterates) and iterates.gi_frame is not None:
+        yield iterates.gi_code.co_filename, iterates.gi_frame.f_lineno
+        iterates = iterates.gi_yieldfrom
 
 
 def _as_iterate(values: Any, shapes: list[tuple[int, ...]] | None) -> Iterate:
@@ -72,7 +87,31 @@ def _as_iterate(values: Any, shapes: list[tuple[int, ...]] | None) -> Iterate:
     found = [x.shape, z.shape, y.shape]
     if shapes is not None and found != shapes:
         raise ValueError(f"x, z and y have shapes {found}, not {shapes}")
-    return Iterate(x, z, y, *values[3:])
+    if len(values) == 3 or values[3] is None:
+        return Iterate(x, z, y)
+    return Iterate(x, z, y, _as_notes(values[3]))
+
+
+def _as_notes(notes: Any) -> dict[str, Any]:
+    """Convert an iterate's notes to plain data, which a record can store."""
+    if not isinstance(notes, Mapping):
+        raise TypeError(
+            "a fourth value must be a dict of notes, such as {'step': 0.5}, and not of type "
+            f"{type(notes).__name__}"
+        )
+    plain = {}
+    for name, value in notes.items():
+        if not isinstance(name, str):
+            raise TypeError(f"the name of a note must be text, and not {name!r}")
+        if name in TRACE_COLUMNS:
+            raise ValueError(f"the trace has its own column {name!r}. Give the note another name")
+        array = np.asarray(value)
+        if value is not None and array.dtype.kind not in _STORABLE_KINDS:
+            raise TypeError(
+                f"the note {name!r} must be a real number, and not of type {type(value).__name__}"
+            )
+        plain[name] = array.tolist()
+    return plain
 
 
 def given_method(function: MethodFunction) -> OwnMethod:
@@ -143,7 +182,7 @@ class OwnDistance(Distance):
         """Each of the three functions returns an array of the shape of its last argument."""
         try:
             result = function(*arguments)
-        except Exception as error:
+        except (Exception, SystemExit) as error:
             raise SubproblemError(user_code.describe(self._path, error)) from None
         shape = arguments[-1].shape
         if not isinstance(result, np.ndarray) or result.shape != shape:

@@ -11,4 +11,7 @@ side in one process, where both see the same load. This is paired timing, and it
 
 `racing` repeats the runs, `races` reads the stored rounds and compares two records by them, and
 `ratios` has the statistics, which also say how many rounds a contest needs. Start with `ratios`.
+
+A user's code may loop or crash, so it runs in a process of its own, under `supervisor`. `own_runs`
+times such a run, and `children` deals with the processes that it starts.
 """

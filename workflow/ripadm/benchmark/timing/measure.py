@@ -11,9 +11,8 @@ import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import asdict, replace
-from functools import partial
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -35,45 +34,63 @@ WARM_UP_SIZE = 500
 OWN_WARM_UP_ITERATIONS = 3
 
 
+class Timed(NamedTuple):
+    """A run's result, and the CPU seconds of each repeat."""
+
+    result: Result
+    timings: list[float]
+    has_children: bool = False  # whether the timings include child processes
+
+
 def arguments(run: Run, optimum: float, own_files: OwnFiles = BUILT_IN) -> dict[str, Any]:
     """Return the arguments of `solve` that set the method and its stopping rule, but no limits."""
     given = asdict(run.settings)
     del given["max_iterations"], given["time_limit"]
     given["method"] = run.method
+    # An infinite optimum is stored as NaN. Its sign makes no difference to the stopping rule.
+    given["optimum"] = optimum if math.isfinite(optimum) else math.inf
+    return given | own_arguments(own_files)
+
+
+def own_arguments(own_files: OwnFiles) -> dict[str, Any]:
+    """Load the user's method and distance, as arguments of `solve`."""
+    given: dict[str, Any] = {}
     if own_files.method:
         given["method"] = own.load_method(own_files.method, own_files.method_parameters)
     if own_files.distance:
         given["distance"] = own.load_distance(own_files.distance)
-    # An infinite optimum is stored as NaN. Its sign makes no difference to the stopping rule.
-    given["optimum"] = optimum if math.isfinite(optimum) else math.inf
     return given
 
 
-def measure(
-    run: Run, problem: Problem, about: dict[str, Any], repeats: int, own_files: OwnFiles = BUILT_IN
-) -> Record:
-    """Solve `problem` up to `repeats` times. `about` is what was stored with the instance."""
-    given = arguments(run, _optimum(about), own_files)
+def measure(run: Run, problem: Problem, about: dict[str, Any], repeats: int) -> Record:
+    """Solve `problem` up to `repeats` times. `about` is what was stored with the instance.
+
+    This is for built-in code. `own_runs.py` does the same for a user's.
+    """
+    given = arguments(run, optimum_in(about))
     time_limit = run.settings.time_limit
     limits: dict[str, Any] = {
         "max_iterations": run.settings.max_iterations,
         "time_limit": time_limit,
     }
-    has_own_code = bool(own_files.paths)
     with threadpool_limits(1), clock.counting_all_threads():
-        warm_up(problem, given, has_own_code, time_limit)
-        solve_once = partial(solve, problem, **given, **limits)
-        result, has_children = timed(solve_once, has_own_code)
-        timings = [result.cpu_seconds]
-        while len(timings) < repeats and sum(timings) < REPEAT_BUDGET:
-            repeated, _ = timed(solve_once, has_own_code)
-            timings.append(repeated.cpu_seconds)
+        warm_up(problem, given, has_own_code=False, time_limit=time_limit)
+        timed = repeated(lambda: (solve(problem, **given, **limits), False), repeats)
+    return record_of_repeats(run, problem.size, about, timed)
 
-    message = result.message
-    if not message and run.method == "auto" and not own_files.method:
-        message = result.method  # the route that it took, which its name does not tell
-    record = record_of(run, problem, about, result)
-    return replace(record, timings=timings, message=message, has_children=has_children)
+
+def repeated(solve_once: Callable[[], tuple[Result, bool]], repeats: int) -> Timed:
+    """Repeat a run within the budget. `solve_once` also says whether it had child processes."""
+    result, has_children = solve_once()
+    timings = [result.cpu_seconds]
+    if result.status == "time_limit":
+        return Timed(result, timings, has_children)
+    while len(timings) < repeats and sum(timings) < REPEAT_BUDGET:
+        again, _ = solve_once()
+        if again.status == "failed" and result.status != "failed":  # its code keeps a state
+            return Timed(again, [again.cpu_seconds], has_children)
+        timings.append(again.cpu_seconds)
+    return Timed(result, timings, has_children)
 
 
 def warm_up(
@@ -100,23 +117,27 @@ def warm_up(
             clock.check_deadline()
 
 
-def timed(run: Callable[[], Result], has_own_code: bool) -> tuple[Result, bool]:
-    """Call `run`. Return its result, and whether that includes the time of child processes."""
-    if not has_own_code:
-        return run(), False
-    from ripadm.benchmark.timing import children  # which spares other jobs the import of psutil
-
-    return children.counted_in(run)
+def record_of_repeats(run: Run, size: int, about: dict[str, Any], timed: Timed) -> Record:
+    """Make the record that a job stores. `size` is the problem's."""
+    message = timed.result.message
+    if not message and run.method == "auto":
+        message = timed.result.method  # the route that it took, which its name does not tell
+    record = _record(run, size, about, timed.result)
+    return replace(record, timings=timed.timings, message=message, has_children=timed.has_children)
 
 
 def record_of(run: Run, problem: Problem, about: dict[str, Any], result: Result) -> Record:
     """Make the record of a single solve."""
+    return _record(run, problem.size, about, result)
+
+
+def _record(run: Run, size: int, about: dict[str, Any], result: Result) -> Record:
     return Record(
         run=run,
         status=result.status,
         message=result.message,
         objective=result.objective,
-        optimum=_optimum(about),
+        optimum=optimum_in(about),
         iterations=result.iterations,
         primal_residual=result.primal_residual,
         dual_residual=result.dual_residual,
@@ -125,11 +146,11 @@ def record_of(run: Run, problem: Problem, about: dict[str, Any], result: Result)
         source=about["source"],
         substitute=about["substitute"],
         fingerprint=about["fingerprint"],
-        size=problem.size,
+        size=size,
         cpu_model=machine.cpu_model(),
         versions=machine.versions(),
     )
 
 
-def _optimum(about: dict[str, Any]) -> float:
+def optimum_in(about: dict[str, Any]) -> float:
     return math.nan if about["optimum"] is None else about["optimum"]

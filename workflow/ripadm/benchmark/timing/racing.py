@@ -7,7 +7,7 @@ whatever slows one of them slows the others too. `ratios.py` decides how many ro
 
 import gc
 import warnings
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import islice, repeat
 
 import numpy as np
@@ -30,6 +30,8 @@ BUDGET_SECONDS = 0.4  # of all rounds together; after it, any outcome will do
 # A run with cvxpy's steps that takes this long is not repeated whole, but timed in samples.
 SAMPLED_FROM_SECONDS = 2.0
 SAMPLE_ITERATIONS = 6  # in one round
+
+Rounds = list[dict[str, float]]  # the CPU seconds of each run, by its id
 
 
 class Runner:
@@ -80,17 +82,64 @@ def race(
     found: Mapping[str, Record],
     instance_file: str,
     own_files: Mapping[str, OwnFiles],
-) -> list[dict[str, float]]:
-    """Run the rounds that `contests` need. The arguments name the runs by their ids."""
-    entered = {}
-    for contest in contests:
-        entered[contest.first] = found[contest.first]
-        entered[contest.second] = found[contest.second]
+) -> Rounds:
+    """Run the rounds that `contests` need. The arguments name the runs by their ids.
+
+    A user's code may fail when it is repeated. The race then starts again without that run.
+    """
+    paths = sorted({path for name in ratios.runs_in(contests) for path in own_files[name].paths})
+    if not paths:
+        return _race(contests, found, instance_file, own_files, announce=lambda name: None)
+    from ripadm.benchmark.timing import own_runs, supervisor  # which built-in runs do without
+
+    def work(channel: supervisor.Channel) -> Rounds:
+        loaded = set()
+
+        def announce(name: str) -> None:
+            record = found[name]
+            least = own_runs.WARM_UP_SECONDS if name in loaded else own_runs.LOADING_SECONDS
+            channel.allow(own_runs.untimed_limit(record.run.settings.time_limit, least))
+            loaded.add(name)
+            channel.report(name)
+
+        return _race(contests, found, instance_file, own_files, announce)
+
+    try:
+        return supervisor.supervised(work, paths)
+    except supervisor.Halted as halt:
+        # Before the first turn, only the problem can be at fault, and all runs share that.
+        left_out = halt.reports[-1:] or ratios.runs_in(contests)
+        warnings.warn(
+            f"{halt}. This was in a repeat, so the time of {', '.join(left_out)} is not compared "
+            "side by side. Make the code do the same in every call.",
+            stacklevel=1,
+        )
+    others = [one for one in contests if one.first not in left_out and one.second not in left_out]
+    return race(others, found, instance_file, own_files) if others else []
+
+
+def _race(
+    contests: Sequence[Contest[str]],
+    found: Mapping[str, Record],
+    instance_file: str,
+    own_files: Mapping[str, OwnFiles],
+    announce: Callable[[str], None],
+) -> Rounds:
+    """`announce` is called with a run's id, off the clock, whenever that run is next."""
+    entered = {name: found[name] for name in ratios.runs_in(contests)}
     any_run = contests[0].first
     problem, _ = instances.load(found[any_run].run.instance, instance_file, own_files[any_run])
     shortest = min(min(record.timings) for record in entered.values())
     turns = min(max(1, round(shortest / TURN_SECONDS)), MOST_TURNS)
     fewest_rounds = _fewest_rounds(turns, entered.values())
+
+    runners: dict[str, Runner] = {}
+
+    def announced_turns(name: str) -> Iterator[float]:
+        announce(name)
+        for seconds in runners[name].turns(turns):
+            yield seconds
+            announce(name)
 
     # The runs have given their warnings already.
     with (
@@ -99,12 +148,12 @@ def race(
         warnings.catch_warnings(action="ignore"),
         np.errstate(all="ignore"),
     ):
-        runners = {name: Runner(entered[name], problem, own_files[name]) for name in entered}
+        for name, record in entered.items():
+            announce(name)
+            runners[name] = Runner(record, problem, own_files[name])
         gc.freeze()  # or one runner would pay for a sweep over everything that was imported
         try:
-            return ratios.run_rounds(
-                contests, lambda name: runners[name].turns(turns), BUDGET_SECONDS, fewest_rounds
-            )
+            return ratios.run_rounds(contests, announced_turns, BUDGET_SECONDS, fewest_rounds)
         finally:
             gc.unfreeze()
 

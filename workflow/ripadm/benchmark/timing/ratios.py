@@ -152,7 +152,7 @@ def run_rounds(
             contests = [c for c in contests if _needs_another_round(c, rounds, is_spent)]
         if not contests:
             break
-        runs = _runs_in(contests)
+        runs = runs_in(contests)
         # The order rotates, so that no run always goes first.
         shift = len(rounds) % len(runs)
         order = runs[shift:] + runs[:shift]
@@ -170,7 +170,7 @@ def _needs_another_round(contest: Contest[T], rounds: list[dict[T, float]], is_s
     return ratio.outcome() == "unresolved" and len(rounds) < ENOUGH_ROUNDS
 
 
-def _runs_in(contests: Iterable[Contest[T]]) -> list[T]:
+def runs_in(contests: Iterable[Contest[T]]) -> list[T]:
     """List each run once, in order of first appearance."""
     named = []
     for contest in contests:

@@ -1,9 +1,10 @@
 """Store an instance with its optimum."""
 
+from functools import partial
 from typing import Any
 
 from ripadm.benchmark.experiments import instances, spec
-from ripadm.inputs import user_code
+from ripadm.inputs.errors import InputError
 
 
 def main(
@@ -18,5 +19,13 @@ def main(
     `parameters` are further arguments for that file's function.
     """
     own_files = spec.OwnFiles(problem_file, problem_parameters=parameters or {})
-    with user_code.blaming(problem_file):
-        instances.prepare(spec.instance_from(instance), output, dataset, own_files)
+    prepare = partial(instances.prepare, spec.instance_from(instance), output, dataset, own_files)
+    if problem_file is None:
+        prepare()
+        return
+    from ripadm.benchmark.timing import supervisor  # which built-in problems do without
+
+    try:
+        supervisor.supervised(lambda _: prepare(), own_files.paths)
+    except supervisor.Halted as halt:
+        raise InputError(f"{halt}. Correct the file.") from None

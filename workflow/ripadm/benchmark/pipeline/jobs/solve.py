@@ -1,13 +1,14 @@
 """Carry out one run, and store its record."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from ripadm.benchmark.experiments import instances, records, spec
-from ripadm.benchmark.experiments.spec import OwnFiles
+from ripadm.benchmark.experiments.records import Record
+from ripadm.benchmark.experiments.spec import OwnFiles, Run
 from ripadm.benchmark.timing import measure
-from ripadm.inputs import user_code
+from ripadm.problems.base import Problem
 
 
 def main(
@@ -24,8 +25,23 @@ def main(
     wanted = spec.run_from(run)
     own_files = OwnFiles(problem_file, method_file, distance_file, *parameters)
     warnings.filterwarnings("ignore", "rho=")  # the tables say that it is outside the proven range
-    with user_code.blaming(problem_file):
-        problem, about = instances.load(wanted.instance, instance, own_files)
-        record = measure.measure(wanted, problem, about, repeats, own_files)
+    if own_files.paths:
+        record = _with_own_code(wanted, repeats, instance, own_files)
+    else:
+        problem, about = instances.load(wanted.instance, instance)
+        record = measure.measure(wanted, problem, about, repeats)
     records.save(record, output)
     print(f"{wanted}: {record.status} after {record.iterations} iterations. {record.message}")
+
+
+def _with_own_code(run: Run, repeats: int, instance_file: str, own_files: OwnFiles) -> Record:
+    from ripadm.benchmark.timing import own_runs  # which other runs do without
+
+    def set_up(load: Callable[[], dict[str, Any]]) -> tuple[Problem, dict[str, Any], Any]:
+        problem, about = instances.load(run.instance, instance_file, own_files)
+        given = measure.arguments(run, measure.optimum_in(about)) | load()
+        given["max_iterations"] = run.settings.max_iterations
+        return problem, given, (problem.size, about)
+
+    timed, (size, about) = own_runs.solve(set_up, own_files, run.settings.time_limit, repeats)
+    return measure.record_of_repeats(run, size, about, timed)
