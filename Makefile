@@ -4,7 +4,8 @@ CORES ?= all
 # Further arguments for snakemake, pytest or the benchmark: make ARGS="--config data_source=offline"
 ARGS ?=
 BIN := .venv/bin
-RUN := @$(BIN)/python -m ripadm run
+# With -P, a file such as random.py in this folder does not hide Python's own.
+RUN := @$(BIN)/python -P -m ripadm run
 
 # What a build writes. `results` and `figures` also hold a README each, which stays.
 OUTPUTS := results figures
@@ -30,7 +31,7 @@ original cvx cvx-runs studies: .venv/.installed
 
 ## tables        Record this build's results in data/recorded/, and rewrite docs/tables.md
 tables: .venv/.installed
-	$(BIN)/python -m ripadm.commands.publish
+	$(BIN)/python -P -m ripadm.commands.publish
 
 ## test          Run all tests
 test: .venv/.installed-dev

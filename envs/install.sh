@@ -8,6 +8,7 @@
 # The variable PYTHON may name the Python to use. This is a shell script because the machine may
 # have no Python that works.
 set -eu
+export PYTHONSAFEPATH=1 # or a file such as random.py in this folder would hide Python's own
 
 SUPPORTED="Python 3.11 to 3.14"
 VERSIONS="3.14 3.13 3.12 3.11" # in order of preference

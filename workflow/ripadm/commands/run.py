@@ -5,7 +5,8 @@ import signal
 import subprocess
 import sys
 from argparse import ArgumentError, ArgumentParser, Namespace
-from contextlib import suppress
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from itertools import takewhile
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -24,16 +25,17 @@ _CONFIG_SUFFIXES = (".yaml", ".yml", ".json")
 def run(arguments: Namespace) -> int:
     host.refuse_windows()
     words = arguments.snakemake
-    if "-h" not in words and "--help" not in words:
+    builds_nothing = any(flag in words for flag in ("-h", "--help", "--unlock"))
+    if not builds_nothing:
         _check_config_files(words)
         _offer_the_slurm_profile()
 
     with TemporaryDirectory() as scratch:
         bad_input_flag = Path(scratch, "bad-input")  # a job that meets bad input creates it
-        environment = os.environ | {
-            "RIPADM_BAD_INPUT_FLAG": str(bad_input_flag),
-            "RIPADM_WRITE_CONFIG": str(Path.cwd()),
-        }
+        environment = os.environ | {"RIPADM_BAD_INPUT_FLAG": str(bad_input_flag)}
+        if not builds_nothing:
+            environment["RIPADM_WRITE_CONFIG"] = str(Path.cwd())
+        environment |= host.safe_path_variables()
         environment |= host.cache_variables(last_resort=Path(scratch))
         exit_code = _run_to_its_end(_snakemake_command(words), environment)
         if exit_code and bad_input_flag.exists():
@@ -86,16 +88,28 @@ def _run_to_its_end(command: list[str], environment: dict[str, str]) -> int:
         handlers[signal.SIGHUP] = stop_the_build
     earlier = {number: signal.signal(number, handler) for number, handler in handlers.items()}
     try:
-        exit_code = subprocess.call(command, env=environment)
+        with _blocked(handlers):  # Snakemake inherits this, and ends it once it has loaded
+            snakemake = subprocess.Popen(command, env=environment)
+        exit_code = snakemake.wait()
     finally:
         for number, handler in earlier.items():
             signal.signal(number, handler)
     return 128 + received[0] if received else exit_code
 
 
+@contextmanager
+def _blocked(signals: Iterable[int]) -> Iterator[None]:
+    """Inside the block, these signals wait."""
+    earlier = signal.pthread_sigmask(signal.SIG_BLOCK, signals)
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, earlier)
+
+
 def _snakemake_command(words: list[str]) -> list[str]:
     """Put our options first, since Snakemake takes the last value that an option is given."""
-    command = [sys.executable, "-m", "snakemake"]
+    command = [sys.executable, "-P", str(Path(__file__).with_name("snakemake_main.py"))]
     if not _sets_cores_indirectly(words):
         command += ["--cores", "all"]
     command += ["--logger", "ripadm"]

@@ -2,6 +2,7 @@
 
 import os
 import sys
+from importlib.util import find_spec
 from pathlib import Path
 from tempfile import TemporaryFile
 
@@ -36,6 +37,18 @@ def cache_variables(last_resort: Path) -> dict[str, str]:
         return {}
     folder = _BUILDS_CACHE.absolute() if _can_write(_BUILDS_CACHE) else last_resort
     return dict.fromkeys(to_move, str(folder))
+
+
+def safe_path_variables() -> dict[str, str]:
+    """Return the environment variable that keeps a file such as random.py from hiding a module.
+
+    A cluster's nodes start Snakemake with `python -m`, which looks in the current folder first. The
+    variable is set only if need be, since it also keeps a user's script from its neighbours.
+    """
+    names = [file.stem for file in Path().glob("*.py") if file.stem.isidentifier()]
+    if any(name in sys.modules or find_spec(name) for name in names):
+        return {"PYTHONSAFEPATH": "1"}
+    return {}
 
 
 def _can_write(folder: Path) -> bool:
