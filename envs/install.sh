@@ -12,7 +12,9 @@ export PYTHONSAFEPATH=1 # or a file such as random.py in this folder would hide 
 
 SUPPORTED="Python 3.11 to 3.14"
 VERSIONS="3.14 3.13 3.12 3.11" # in order of preference
-UV_REQUEST="cpython>=3.11,<3.15"
+# Snakemake needs the package immutables, which has no wheel for this version and must be compiled.
+WITHOUT_WHEELS=3.14
+NEEDS_A_COMPILER="Python $WITHOUT_WHEELS needs a C compiler and Python's headers to install immutables, which Snakemake uses."
 LOG=.venv/install.log
 
 PYTHON=${PYTHON:-}
@@ -54,6 +56,20 @@ can_get_pip() {
 	"$1" -c 'import ensurepip, ssl, venv' >/dev/null 2>&1 </dev/null
 }
 
+# Succeed if the Python $1 can compile an extension, with the compiler that pip would call.
+can_compile() {
+	"$1" -c '
+import os, shlex, subprocess, sysconfig
+compiler = shlex.split(os.environ.get("CC") or sysconfig.get_config_var("CC"))
+options = ["-I", sysconfig.get_path("include"), "-fsyntax-only", "-x", "c", "-"]
+subprocess.run(compiler + options, input=b"#include <Python.h>", check=True)
+' >/dev/null 2>&1 </dev/null
+}
+
+can_install_the_pins() {
+	[ "$(supported_version "$1")" != "$WITHOUT_WHEELS" ] || can_compile "$1"
+}
+
 # Succeed if PYTHON asks for a supported version other than that of the Python $1.
 another_version_is_wanted() {
 	[ -n "$PYTHON" ] || return 1
@@ -63,10 +79,11 @@ another_version_is_wanted() {
 
 # ---- Making .venv
 
-# Fail if .venv is missing or half made, if its Python has gone, or if the project was moved.
+# Fail if .venv is missing or half made, if its Python is gone or unfit, or if the project was moved.
 venv_is_usable() {
 	[ -f .venv/bin/activate ] || return 1
 	is_supported .venv/bin/python || return 1
+	can_install_the_pins .venv/bin/python || .venv/bin/python -c 'import immutables' 2>/dev/null || return 1
 	if [ ! -e .venv/bin/pip ]; then # `uv venv` leaves pip out
 		.venv/bin/python -m ensurepip --default-pip >/dev/null 2>&1 || return 1
 	fi
@@ -102,7 +119,10 @@ installed_pythons() (
 
 make_venv_with_installed_python() {
 	while read -r python; do
-		if is_supported "$python" && can_get_pip "$python" && make_venv_by "$python" -m venv; then
+		is_supported "$python" && can_get_pip "$python" || continue
+		if ! can_install_the_pins "$python"; then
+			lacks_a_compiler=true
+		elif make_venv_by "$python" -m venv; then
 			return 0
 		fi
 	done <<-END
@@ -115,12 +135,17 @@ make_venv_with_named_python() {
 	way_out="Leave PYTHON unset, and make looks for a Python that works."
 	is_supported named_python || fail "PYTHON=$PYTHON does not start $SUPPORTED. $way_out"
 	can_get_pip named_python || fail "PYTHON=$PYTHON lacks ensurepip, ssl or venv. $way_out"
+	can_install_the_pins named_python || fail "$NEEDS_A_COMPILER Install them, or name another PYTHON."
 	make_venv_by named_python -m venv || fail "PYTHON=$PYTHON could not make .venv ($venv_error). $way_out"
 }
 
 make_venv_with_uv() {
-	echo "Asking uv for $SUPPORTED, which it may have to download."
-	make_venv_by "$UV" venv --quiet --seed --no-project --python "$UV_REQUEST" ||
+	request="cpython>=3.11,<3.15"
+	if $lacks_a_compiler || ! command -v "${CC:-cc}" >/dev/null; then
+		request="cpython>=3.11,<$WITHOUT_WHEELS"
+	fi
+	echo "Asking uv for $request, which it may have to download."
+	make_venv_by "$UV" venv --quiet --seed --no-project --python "$request" ||
 		fail "uv could not provide $SUPPORTED ($venv_error). Install one, and run: make PYTHON=/path/to/it"
 }
 
@@ -137,6 +162,7 @@ command_to_get_uv() {
 
 make_venv() {
 	venv_error=""
+	lacks_a_compiler=false
 	if [ -n "$PYTHON" ]; then
 		make_venv_with_named_python
 	elif make_venv_with_installed_python; then
@@ -145,6 +171,8 @@ make_venv() {
 		make_venv_with_uv
 	elif [ -n "$venv_error" ]; then
 		fail "Python could not make .venv ($venv_error). Mend that, and run make again."
+	elif $lacks_a_compiler; then
+		fail "$NEEDS_A_COMPILER Install them, or an earlier Python. To have uv provide one, run: $(command_to_get_uv) && make"
 	else
 		fail "Found no $SUPPORTED that can make .venv. To have uv provide one, run: $(command_to_get_uv) && make"
 	fi

@@ -13,6 +13,8 @@ PYTHON = """#!/bin/sh
 case "$*" in
 --version) echo Python {version}.0 ;;
 *version_info*) case "$3" in *{version}*) echo {version} ;; *) exit 1 ;; esac ;;
+*"Python.h"*) [ ! -e "$HOME/no compiler" ] ;;
+*"import immutables") [ -e .venv/ripadm ] ;;
 *"import ensurepip"*) {has_ensurepip} ;;
 *"from ripadm import __version__") [ -e .venv/ripadm ] ;;
 "-m venv .venv")
@@ -182,6 +184,44 @@ def test_a_named_python_that_is_unsupported_is_refused(machine, name):
     assert line.startswith(f"PYTHON={name} does not start Python 3.11 to 3.14.")
 
 
+# ---- Python 3.14, for which one package must be compiled
+
+
+@pytest.mark.parametrize(("fault", "version"), [("none", "3.14"), ("no compiler", "3.13")])
+def test_python_3_14_is_passed_over_without_a_compiler(machine, fault, version):
+    machine.add_python("bin/python3", "3.14")
+    machine.add_python("bin/python3.13", "3.13")
+    machine.cause(fault)
+    machine.make()
+    assert machine.version() == f"Python {version}.0"
+
+
+@pytest.mark.parametrize("arguments", [[], ["PYTHON=python3"]])
+def test_python_3_14_alone_is_said_to_need_a_compiler(machine, arguments):
+    machine.add_python("bin/python3", "3.14")
+    machine.cause("no compiler")
+    (line,) = machine.make(*arguments, code=2)
+    assert line.startswith("Python 3.14 needs a C compiler")
+
+
+def test_uv_is_asked_for_an_earlier_python_without_a_compiler(machine):
+    machine.add_uv()
+    machine.make()
+    assert ",<3.14 " in machine.calls()[0]
+
+
+@pytest.mark.parametrize(("is_complete", "version"), [(True, "3.14"), (False, "3.13")])
+def test_a_venv_of_3_14_is_replaced_only_if_it_would_have_to_compile(machine, is_complete, version):
+    machine.add_python("bin/python3", "3.14")
+    machine.add_python("bin/python3.13", "3.13")
+    machine.make()
+    if not is_complete:
+        (machine.venv / "ripadm").unlink()
+    machine.cause("no compiler")
+    machine.make("--assume-new=envs/requirements.txt")
+    assert machine.version() == f"Python {version}.0"
+
+
 # ---- Installing
 
 
@@ -247,6 +287,19 @@ def test_conda_has_every_pin_that_depends_on_the_platform():
     by_platform = [line for line in requirements if ";" in line]
     conda = Path(ROOT, "envs/environment.yaml").read_text()
     assert by_platform and all(f"- {line}\n" in conda for line in by_platform)
+
+
+def test_a_clone_with_windows_line_ends_gets_the_same_files(tmp_path):
+    git = [tool("git"), "-c", "user.name=test", "-c", "user.email=test@example.org"]
+    names = [".gitattributes", "Makefile", "envs/install.sh", "data/optima.csv"]
+    for name in names:
+        (tmp_path / "source" / name).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(ROOT / name, tmp_path / "source" / name)
+    for step in ["init"], ["add", "."], ["commit", "--message", "test"]:
+        run([*git, *step], "source")
+    run([*git, "clone", "-c", "core.autocrlf=true", "source", "clone"], ".")
+    for name in names:
+        assert Path("clone", name).read_bytes() == (ROOT / name).read_bytes()
 
 
 def test_continuous_integration_names_its_images():

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from ripadm import methods
 from ripadm.benchmark.experiments import catalogue, grid, store
 from ripadm.benchmark.experiments.grid import Block, Config
-from ripadm.benchmark.experiments.spec import Instance, OwnFiles, Run
+from ripadm.benchmark.experiments.spec import Instance, OwnFiles, Run, dataset_path
 from ripadm.datasets.thesis_sets import THESIS_SETS
 from ripadm.inputs.errors import InputError, unknown
 
@@ -82,6 +82,7 @@ class Plan:
         # A config that an earlier release stored lacks these two sections.
         self._sections: Config = {"problems": {}, "distances": {}} | config
         _refuse_built_in_names(self._sections)
+        _refuse_shared_files((dataset_path(name), repr(name)) for name in config["datasets"])
 
         self._extra_methods: list[str] = config.get("extra_methods") or []
         _require_known_methods(self._extra_methods, config)
@@ -283,11 +284,21 @@ def _unlisted(config: Config, section: str, key: str) -> list[str]:
 
 
 def _distinct(runs: Iterable[Run]) -> list[Run]:
-    """List each run once, and refuse two whose files would be one where letter case is ignored."""
-    by_file: dict[str, Run] = {}
-    for run in runs:
-        if by_file.setdefault(run.id.casefold(), run) != run:
+    """List each run once, and refuse two that would share a file, or whose instances would."""
+    distinct = list(dict.fromkeys(runs))
+    instances = dict.fromkeys(run.instance for run in distinct)
+    _refuse_shared_files((one.path, f"{one.name!r} of {one.problem!r}") for one in instances)
+    _refuse_shared_files((run.path, run) for run in distinct)
+    return distinct
+
+
+def _refuse_shared_files(things: Iterable[tuple[str, object]]) -> None:
+    """Take the path and the name of each thing. As on macOS, letter case tells no files apart."""
+    names: dict[str, object] = {}
+    for path, name in things:
+        if path.casefold() in names:
             raise InputError(
-                f"config: two runs would share {run.path}. Rename a data set or method."
+                f"config: {names[path.casefold()]} and {name} would share the file {path}, at "
+                "least where letter case is ignored, as on macOS. Rename one of them."
             )
-    return list(by_file.values())
+        names[path.casefold()] = name
