@@ -14,7 +14,7 @@ import pytest
 
 from ripadm.benchmark.pipeline import host
 from ripadm.commands import snakemake_main
-from support import config, experiment, ripadm_run, run, write_config
+from support import config, copy_checkout, experiment, ripadm_run, run, write_config
 
 RUN = [sys.executable, "-m", "ripadm", "run", "--cores", "1"]
 RECORD = "results/records/ces/10/mine.json"
@@ -49,10 +49,13 @@ def locks():
     return list(Path(".snakemake/locks").glob("*"))
 
 
-def test_files_named_like_pythons_own_modules_stop_no_build():
-    for name in ("random", "signal", "select", "yaml"):
-        Path(f"{name}.py").write_text("raise SystemError")
-    run([*RUN, RECORD], ".")
+def test_files_named_like_pythons_own_modules_stop_no_build(tmp_path):
+    """They lie beside the Snakefile, as they do for `make`."""
+    clone = copy_checkout(tmp_path / "clone")
+    for name in ("random", "signal", "select", "statistics", "yaml"):
+        (clone / f"{name}.py").write_text("raise SystemError")
+    variables = {**os.environ, "PYTHONPATH": str(clone / "workflow")}
+    run([*RUN, RECORD, "--directory", tmp_path], clone, env=variables)
     assert Path(RECORD).exists()
 
 

@@ -14,6 +14,7 @@ from importlib import import_module
 from typing import Any
 
 from ripadm.benchmark import console
+from ripadm.inputs import files
 
 _MAKE_ROOM = "Free some space, and run the same command again."
 _GO_ELSEWHERE = "Mend the permissions, or build in another folder with --directory."
@@ -29,6 +30,8 @@ _ADVICE = {
 def main() -> int:
     """`run.py` has blocked the signals that end a build, so that none comes during an import."""
     cli = import_module("snakemake.cli")
+    # Snakemake would put this first, where a file such as statistics.py hides Python's own.
+    sys.path.append(str(files.ROOT))
     logging.raiseExceptions = False  # or each line that the log cannot take prints a traceback
     with suppress(AttributeError):  # another Snakemake may differ; its own messages then stand
         _shorten_messages(import_module("snakemake.exceptions"))
