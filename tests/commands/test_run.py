@@ -60,6 +60,7 @@ def test_files_named_like_pythons_own_modules_stop_no_build(tmp_path):
 
 
 def test_a_clusters_nodes_get_a_safe_path_only_if_a_file_would_hide_a_module():
+    Path("mine.py").rename("named_like_no_module.py")
     assert host.safe_path_variables() == {}
     Path("random.py").touch()
     assert host.safe_path_variables() == {"PYTHONSAFEPATH": "1"}

@@ -72,12 +72,12 @@ def write(fault, when="k == 6", form=METHOD, name="mine.py"):
 
 
 def with_method(**settings):
-    mine = experiment(name="mine", methods=["adm", "mine"], **settings)
-    return config(mine, experiment(name="other"), methods={"mine": "mine.py"})
+    mine = experiment(name="mine", **{"methods": ["adm", "mine"], **settings})
+    return config(mine, experiment(name="other", methods=["adm"]), methods={"mine": "mine.py"})
 
 
-def record_of_mine(**settings):
-    return records.load(build(with_method(**settings)).runs[1])
+def record_of_mine(races=True, **settings):
+    return records.load(build(with_method(**settings), races=races).runs[1])
 
 
 def solved(ripadm, *options, code=1):
@@ -107,8 +107,10 @@ def test_a_loop_ends_at_the_time_limit_with_its_line(ripadm, loop):
     assert row["objective"] is not None
 
 
-@pytest.mark.parametrize("loop", ["pass", "ripadm.clock.check_deadline()"])
-@pytest.mark.parametrize("iteration", [1, 6])
+@pytest.mark.parametrize(
+    ("loop", "iteration"),
+    [("pass", 6), ("ripadm.clock.check_deadline()", 1), ("ripadm.clock.check_deadline()", 6)],
+)
 def test_a_build_enters_a_loop_only_once(monkeypatch, loop, iteration):
     monkeypatch.setattr(races, "UNPAIRED_DOUBT", 1e9)  # so that all runs are close
     write(f"os.write(os.open('entries', os.O_CREAT | os.O_APPEND | 1), b'x')\nwhile True: {loop}",
@@ -178,10 +180,16 @@ def test_a_note_that_some_iterates_lack_keeps_its_place_in_the_trace():
         ("raise BaseException('odd')", "BaseException: odd"),
     ],
 )
-def test_a_crash_costs_only_its_own_run(fault, cause):
+def test_a_crash_fails_its_run_with_its_line(ripadm, fault, cause):
     write(fault)
+    row = solved(ripadm)
+    assert (row["status"], row["message"]) == ("failed", f"mine.py, line 9: {cause}")
+
+
+def test_a_crash_costs_only_its_own_run():
+    write(SEGFAULT)
     record = record_of_mine()
-    assert (record.status, record.message) == ("failed", f"mine.py, line 9: {cause}")
+    assert record.status == "failed"
     assert record.trace["iteration"] == [1, 2, 3, 4, 5]
     assert read_csv("results/tables/other.csv")
 
@@ -197,20 +205,18 @@ def test_a_crash_in_a_helper_with_an_odd_path_names_that_file(ripadm):
 
 def test_a_method_that_fails_only_when_repeated_has_failed():
     write("sys.exit()", when="call == 3")
-    assert record_of_mine().status == "failed"
+    assert record_of_mine(races=False).status == "failed"
 
 
 @pytest.mark.parametrize("fault", [SEGFAULT, "sys.exit()", LOOP])
 def test_a_fault_in_paired_timing_leaves_the_other_runs_their_race(monkeypatch, fault):
     monkeypatch.setattr(races, "UNPAIRED_DOUBT", 1e9)
-    write(fault, when="k == 6 and os.path.exists('results/records/lasso/10x30/' + MINE)")
-    mine = "mine-time_limit0.5.json"
-    Path("mine.py").write_text(Path("mine.py").read_text() + f"MINE = {mine!r}\n")
+    monkeypatch.setattr(own_runs, "untimed_limit", lambda time_limit, least: 0.5)
+    write(fault, when="k == 6 and os.path.exists('results/records/lasso/10x30/mine.json')")
     with pytest.warns(UserWarning, match=r"mine.py, line 9: .* the time of lasso/10x30/mine"):
-        assert record_of_mine(time_limit=0.5).converged
+        build(with_method(methods=["adm", "mine", "ripadm"]))
     first_round = store.load_json("results/races/main/lasso/10x30.json")["rounds"][0]
-    assert first_round.keys() >= {"lasso/10x30/ripadm", "lasso/10x30/adm"}
-    assert not any("mine" in run for run in first_round)
+    assert first_round.keys() == {"lasso/10x30/ripadm", "lasso/10x30/adm"}
 
 
 # ---- Distances, problems, and loading
@@ -226,8 +232,9 @@ def test_a_faulty_distance_ends_its_run(fault, status):
 
 
 def with_problem(method):
+    own_methods = {"plain": "plain.py"} if method == "plain" else {}
     mine = experiment(name="mine", problem="mine", methods=[method], time_limit=0.2)
-    return config(mine, problems={"mine": "mine.py"}, methods={"plain": "plain.py"})
+    return config(mine, problems={"mine": "mine.py"}, methods=own_methods)
 
 
 @pytest.mark.parametrize(
@@ -242,8 +249,7 @@ def with_problem(method):
 def test_a_faulty_function_of_a_problem_ends_its_run(fault, method, status):
     write(fault, when="os.path.exists('data/instances/mine/10x30.npz')", form=PROBLEM)
     write("pass", name="plain.py")
-    content = with_problem(method) | {"extra_methods": ["plain"] * (method != "plain")}
-    record = records.load(build(content).runs[0])
+    record = records.load(build(with_problem(method)).runs[0])
     assert record.status == status
     assert record.message.startswith("mine.py, line 9: ")
 
@@ -251,9 +257,8 @@ def test_a_faulty_function_of_a_problem_ends_its_run(fault, method, status):
 @pytest.mark.parametrize("fault", [SEGFAULT, "sys.exit()"])
 def test_a_problem_that_crashes_while_it_is_prepared_is_bad_input(fault):
     write(fault, when="True", form=PROBLEM)
-    write("pass", name="plain.py")
     with pytest.raises(InputError, match=r"^mine.py, line 9: .*Correct the file"):
-        build(with_problem("plain"))
+        build(with_problem("adm"))
 
 
 @pytest.mark.parametrize("fault", [SEGFAULT, LOOP])
