@@ -58,7 +58,7 @@ def _solve_command(folder: str) -> list[str]:
 
     words = ["solve", "--run", json.dumps(asdict(run)), "--repeats", "1"]
     words += ["--instance", run.instance.path, "--output", run.path]
-    words += ["--order", run.path, "--log", "log"]
+    words += ["--written", run.path, "--log", "log"]
     file = Path(folder, "words")
     file.write_text("".join(f"{word}\0" for word in words))
     return [sys.executable, launch.__file__, str(file)]

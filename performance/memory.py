@@ -58,8 +58,8 @@ def _rows(case: Case, folder: str) -> Iterator[Row]:
     def peak_of(job: Callable[..., object], *arguments: Any) -> float:
         return isolated.call(_peak_megabytes, folder, job, *arguments)
 
-    def row(job: str, needs: dict[str, int], peak: float) -> Row:
-        request = needs["mem_mb"]
+    def row(job: str, needs: resources.Needs, peak: float) -> Row:
+        request = needs.megabytes
         margin = request / (peak + resources.EXECUTOR_MB)
         return [case.title, job, request, f"{peak:.0f}", at_least(margin, target=1)]
 

@@ -106,7 +106,7 @@ def do(rule_job, blank=()):
 
 
 def flags_of(rule_job):
-    """Fill in the rule's command, and return the words between the job's name and --order."""
+    """Fill in the rule's command, and return the words between the job's name and --written."""
     command = fill_in(
         rule_job.rule.shellcmd,
         input=rule_job.input,
@@ -117,7 +117,7 @@ def flags_of(rule_job):
         log="log",
     )
     _, _, words = command.partition(r"'%s\0'")
-    return shlex.split(words)[1:-4]
+    return shlex.split(words.rpartition("--written")[0])[1:]
 
 
 def write_blanks(job):

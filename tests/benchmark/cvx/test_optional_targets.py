@@ -141,4 +141,9 @@ def test_a_whole_run_that_is_killed_costs_only_itself(content, monkeypatch):
     snakemake(".", finished, killed)
     assert Path(killed).exists()
     assert Path(finished).read_text() == first_result
+
+    # Nor does a release without stamps, whose job starts and finds that the run still holds.
+    shutil.rmtree("results/stamps")
+    snakemake(".", finished)
+    assert Path(finished).read_text() == first_result
     assert "kept" in Path("logs/cvx/runs/twsvm/DIA/ripadm.log").read_text()

@@ -79,14 +79,14 @@ def fail_in_every_way_and_go_on(folder):
 
 
 def fail_in_a_group(folder):
-    """Have a group refused at every attempt, and then have one of its jobs killed."""
+    """Have a group refused, and then have one of its jobs killed."""
     records = set_up_faults(folder, ["pdipm", "agpm", "killed"], instances=[10])
     snakemake(folder, "data/instances/ces/10.npz")
     slurm.add_closed_partition("groups")
     command = [*SUBMIT_QUIETLY, *records, *GROUPING]
     refused = run([*command, "--set-resources", "solve:slurm_partition=groups"], folder, code=1)
     killed = run([*command, "--retries", "0"], folder, code=1)
-    return SimpleNamespace(refused=refused, killed=killed)
+    return SimpleNamespace(refused=refused, killed=killed, finished=record_times(folder))
 
 
 class SlurmJob(NamedTuple):
@@ -155,7 +155,7 @@ def test_cluster_gives_the_local_numbers_and_retries_with_more(builds):
     jobs = submitted_jobs(folder)
     assert Counter(job.kind for job in jobs) == {"instance": 3, "paired": 1, "solve": 5}
     attempts = [(job.memory, job.time_limit) for job in jobs if "dies" in job.comment]
-    assert attempts == [("500M", "3:00"), ("1000M", "6:00")]
+    assert attempts == [("500M", "14:00"), ("1000M", "28:00")]  # for its time limit of 600 s
 
 
 @pytest.mark.cluster
@@ -208,7 +208,7 @@ def test_a_refused_group_is_shown_once_in_slurms_words(builds):
     start = "The run ces/10/agpm, with 2 more in the group runs, failed."
     assert "partition not available" in paragraph(printed, start)
     assert printed.count("The run") == 1
-    assert "tried again" in printed
+    assert "tried again" not in printed
 
 
 @pytest.mark.cluster
@@ -217,6 +217,10 @@ def test_only_the_job_that_failed_in_a_group_is_blamed(builds):
     assert "The run ces/10/killed was killed by signal 9" in printed
     assert "pdipm" not in printed
     assert "agpm" not in printed
+    assert set(builds[fail_in_a_group].result().finished) == {
+        "ces/10/pdipm.json",
+        "ces/10/agpm.json",
+    }
 
 
 def test_existing_configuration_is_left_alone():

@@ -9,8 +9,8 @@ from types import SimpleNamespace
 import pytest
 
 import warm
-from ripadm.benchmark.pipeline import runner
-from snakemake_logger_plugin_ripadm import LogHandler
+from ripadm.benchmark.pipeline import job, orders, runner
+from snakemake_logger_plugin_ripadm import LogHandler, routine
 from snakemake_logger_plugin_ripadm.failures import Failure
 from snakemake_logger_plugin_ripadm.terminal import Terminal
 from support import ROOT, config, experiment, record_times, run, write_config
@@ -91,8 +91,27 @@ def test_a_different_error_is_shown_after_a_job_has_failed_and_been_retried():
     assert "results/records/ces/10/silent.json" in after_the_retry
 
 
+def do_job(name, *flags):
+    orders.save(job.define(job.command(name), {}, [], ["output"]), [], None)
+    return runner.main([name, *flags, "--written", "output", "--log", "job.log"])
+
+
+def test_a_job_without_its_order_says_so(capsys):
+    assert runner.main(["theory", "--written", "output", "--log", "job.log"]) == 2
+    assert "cannot read its order" in capsys.readouterr().err
+
+
+def test_an_error_on_a_node_is_shown_with_its_details():
+    log = (
+        "rule solve:\n    input: a\nInputFunctionException in rule solve:\nError:\n"
+        "  KeyError: 'run'\nWildcards:\n  run=a\nTraceback:\n  File x, line 1\n"
+    )
+    shown = [line.strip() for line in routine.unusual_lines(log)]
+    assert shown[1:] == ["Error:", "KeyError: 'run'", "Wildcards:", "run=a"]
+
+
 def test_an_unexpected_error_is_one_line_and_its_trace_is_in_the_log(capsys):
-    assert runner.main(["theory", "--json", "only", "--written", "--log", "job.log"]) == 1
+    assert do_job("theory", "--json", "only") == 1
     (line,) = capsys.readouterr().err.splitlines()
     assert line.startswith("error: unexpected TypeError")
     assert "Traceback" in Path("job.log").read_text()
@@ -101,9 +120,9 @@ def test_an_unexpected_error_is_one_line_and_its_trace_is_in_the_log(capsys):
 @pytest.mark.parametrize("level", [logging.INFO, logging.WARNING, logging.ERROR])
 def test_a_message_that_is_not_recognised_is_shown_once(level, capsys):
     handler = LogHandler(SimpleNamespace(), None)
-    routine = logging.makeLogRecord({"msg": "Select jobs to execute...", "levelno": logging.INFO})
+    usual = logging.makeLogRecord({"msg": "Select jobs to execute...", "levelno": logging.INFO})
     unknown = logging.makeLogRecord({"msg": "Something new", "levelno": level})
-    for record in (routine, unknown, unknown):
+    for record in (usual, unknown, unknown):
         handler.emit(record)
     assert capsys.readouterr().err == "Something new\n"
 
@@ -120,7 +139,7 @@ def test_many_failures_with_one_cause_are_counted_but_a_new_cause_is_shown(capsy
 
 
 def test_a_flag_with_too_many_values_points_to_the_rule(capsys):
-    assert runner.main(["check", "--report", "one", "two", "--written", "--log", "job.log"]) == 2
+    assert do_job("check", "--report", "one", "two") == 2
     assert "--report takes one value" in capsys.readouterr().err
 
 
@@ -132,8 +151,7 @@ CHANGES = {
         "failures.Job.announced_by = lambda fields: fields['renamed']"
     ),
     "no list of loggers": (
-        "import ripadm.benchmark.pipeline.summary as summary\n"
-        "summary.Summary._finish_logging = lambda self: self.workflow.renamed"
+        "import snakemake.logging\ndel snakemake.logging.LoggerManager.get_log_handlers"
     ),
 }
 

@@ -136,11 +136,11 @@ def test_runs_with_different_tasks_are_no_rivals():
 def test_a_command_may_be_longer_than_the_system_allows_for_arguments():
     words = ["", "it's a b", "x" * 200_000, *(["results/records/" + "y" * 100] * 50_000)]
     command = job.command("table", *(f'"{word}"' for word in words))
-    Path("job.sh").write_text(command.replace("{output[0]:q}", "out").replace("{log:q}", "log"))
+    Path("job.sh").write_text(command.replace("{output:q}", "out").replace("{log:q}", "log"))
     Path("copy").write_text('#!/bin/sh\ncat "$3" > words\n')
     Path("copy").chmod(0o755)
     subprocess.run(["bash", "job.sh"], env=os.environ | {"RIPADM_PYTHON": "./copy"}, check=True)
-    assert launch.words_in("words") == ["table", *words, "--order", "out", "--log", "log"]
+    assert launch.words_in("words") == ["table", *words, "--written", "out", "--log", "log"]
 
 
 @pytest.mark.parametrize(

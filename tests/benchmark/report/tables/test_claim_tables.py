@@ -85,7 +85,7 @@ def test_a_claim_may_be_reworded(monkeypatch):
     assert [recorded.tally_with_cvxpy(claim).verdict for claim in reworded] == before
     assert "holds in part" in before
     assert "So: RIPADM takes fewer" in " ".join(
-        map(str, findings.in_brief(leads.of_build(made_up_results())))
+        findings.in_brief(leads.of_build(made_up_results())).values()
     )
 
 

@@ -16,10 +16,12 @@ from ripadm import methods
 from ripadm.benchmark.cvx import limits
 from ripadm.benchmark.experiments import records, spec, store
 from ripadm.benchmark.experiments.plan import Plan
+from ripadm.benchmark.experiments.records import Record
 from ripadm.benchmark.experiments.spec import Instance, Run
 from ripadm.benchmark.experiments.study_needs import STUDIES
 from ripadm.benchmark.pipeline import contests, resources
 from ripadm.benchmark.pipeline.code import Calls
+from ripadm.benchmark.timing import races, ratios
 from ripadm.datasets.thesis_sets import THESIS_SETS, standard_set
 from ripadm.inputs import user_code
 
@@ -36,6 +38,7 @@ class Jobs:
         self.original = plan.original()
         self.sampled = plan.sampled_by_cvx()
         self.asked_for: set[str] = set()  # the optional targets of this command
+        self.grouped_rules: set[str] = set()  # those whose jobs it submits in groups
 
         # A wildcard holds an id or a file name. These give what it stands for.
         self.whole_runs = {whole.run.id: whole for whole in plan.whole_runs_with_cvx}
@@ -179,11 +182,24 @@ class Jobs:
         return files + _helpers(files)
 
     def race_spec(self, wildcards: Any) -> str:
+        return json.dumps(self._race(wildcards))
+
+    def _race(self, wildcards: Any) -> dict[str, Any]:
         programme = self._programme(wildcards)
         pairs = [[one.id, other.id, factor] for one, other, factor in programme.contests]
         crowds = [[run.id for run in crowd] for crowd in programme.crowds]
         own_files = {run.id: self.plan.own_files(run) for run in programme.runs}
-        return json.dumps({"contests": pairs, "crowds": crowds, "own_files": own_files})
+        return {"contests": pairs, "crowds": crowds, "own_files": own_files}
+
+    def _repeated_in_race(self, wildcards: Any, paths: list[str]) -> list[Record] | None:
+        """Return the records of the runs that a race repeats, or None if that is not known yet."""
+        try:
+            found = {record.run.id: record for record in records.read_all(paths)}
+        except store.DamagedError:
+            return None
+        race = self._race(wildcards)
+        close = races.close_contests(race["contests"], race["crowds"], found, race["own_files"])
+        return [found[run] for run in ratios.runs_in(close)]
 
     # ---- Studies
 
@@ -253,19 +269,29 @@ class Jobs:
 
     # ---- Resources
 
-    def need(self, resource: str) -> Callable[[Any, int], int]:
-        """Make the function that gives `mem_mb` or `runtime`. Each retry doubles the amount."""
-        return lambda wildcards, attempt: _doubled(self._needs(wildcards)[resource], attempt)
+    def need(self, resource: str) -> Callable[..., int]:
+        """Make the function that gives `mem_mb` or `runtime`. Each retry doubles the amount.
 
-    def _needs(self, wildcards: Any) -> resources.Needs:
+        Snakemake asks again once the job's inputs exist.
+        """
+
+        def amount(wildcards: Any, input: Any, attempt: int, rulename: str) -> int:
+            requests = self._needs(wildcards, input).requests(rulename in self.grouped_rules)
+            return _doubled(requests[resource], attempt)
+
+        return amount
+
+    def _needs(self, wildcards: Any, input: Any) -> resources.Needs:
         """The wildcards tell a run's job from a race's and an instance's."""
         if wildcards.get("run"):
             run = self.runs[wildcards.run]
-            return resources.for_run(run, resources.size_of(run.instance, self.config["datasets"]))
+            size = resources.size_of(run.instance, self.config["datasets"])
+            return resources.for_run(run, size, bool(self.plan.own_files(run).paths))
         instance = self.instances[wildcards.instance]
         size = resources.size_of(instance, self.config["datasets"])
         if wildcards.get("group"):
-            return resources.for_race(self.runs_in_race(wildcards), size)
+            repeated = self._repeated_in_race(wildcards, input.records)
+            return resources.for_race(self.runs_in_race(wildcards), repeated, size)
         return resources.for_instance(instance, size)
 
 
@@ -279,7 +305,8 @@ def _listed(file: str | None) -> list[str]:
 
 def _described(run: Run) -> dict[str, Any]:
     """Leave out the settings that have their defaults, so that a new setting reruns nothing."""
-    return asdict(run) | {"settings": run.settings.changes()}
+    settings = run.settings.changes()
+    return {"instance": vars(run.instance), "method": run.method, "settings": settings}
 
 
 def _functions_of(instance: Instance) -> list[str]:

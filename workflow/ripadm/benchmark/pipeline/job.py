@@ -35,7 +35,7 @@ def command(name: str, *flags: str) -> str:
     limits the length of a program's arguments, but not of those of the shell's own `printf`. So the
     words reach the job as a file.
     """
-    words = " ".join([name, *flags, "--order {output[0]:q} --log {log:q}"])
+    words = " ".join([name, *flags, "--written {output:q} --log {log:q}"])
     return f"{_START}{words})"
 
 

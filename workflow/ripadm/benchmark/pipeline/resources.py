@@ -1,7 +1,8 @@
-"""The memory and run time that a job asks a cluster for, estimated from the size of its data.
+"""The memory and run time that a job asks a cluster for.
 
-The estimates are generous, and a retry doubles them. `make bench` compares the memory with
-measured peaks.
+The time of a race follows from its runs' measured times, and all else is estimated from the size of
+the data. The estimates are generous, and a retry doubles them. `make bench` compares the memory
+with measured peaks.
 """
 
 import math
@@ -9,10 +10,11 @@ import zipfile
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from ripadm import methods
 from ripadm.benchmark.experiments import spec, store
+from ripadm.benchmark.experiments.records import Record
 from ripadm.benchmark.experiments.sizes import Footprint
 from ripadm.benchmark.experiments.spec import Instance, Run
 from ripadm.benchmark.timing import ratios
@@ -20,12 +22,14 @@ from ripadm.datasets.tables import workbook
 from ripadm.datasets.thesis_sets import THESIS_SETS, is_matrix_file
 from ripadm.inputs.errors import InputError
 
-Needs = dict[str, int]  # `mem_mb`, and `runtime` in minutes, as Snakemake names them
-
 EXECUTOR_MB = 300  # Snakemake's own two processes on the node
 PYTHON_MB = 200  # a job before it loads its data
 PYTHON_WITH_CVXPY_MB = 400
-STARTUP_MINUTES = 2
+STARTUP_SECONDS = 120  # of a submitted job, on a busy file system
+STARTUP_SECONDS_IN_A_GROUP = 15  # where the requests of many jobs add up
+SLOWER_NODE = 2  # a node may take this many times a time that was measured on another
+OVERRUN = 1.1  # the share of its time limit after which a user's code is ended
+UNMEASURED_RACE_SECONDS = 600  # if its runs have no records yet, as in a dry run
 
 # Bytes for each number in a footprint, counting the copies and factors that a solve makes.
 BYTES_PER_DENSE_ENTRY = 72
@@ -43,6 +47,16 @@ BYTES_PER_CELL = 2  # the least that a table file spends on a number and its del
 UNKNOWN = Footprint(dense=10**6)
 
 
+class Needs(NamedTuple):
+    megabytes: int
+    seconds: float  # of the work itself
+
+    def requests(self, is_in_a_group: bool = False) -> dict[str, int]:
+        """Return the resources as Snakemake names them. The run time is in minutes."""
+        startup = STARTUP_SECONDS_IN_A_GROUP if is_in_a_group else STARTUP_SECONDS
+        return {"mem_mb": self.megabytes, "runtime": math.ceil((startup + self.seconds) / 60)}
+
+
 def size_of(instance: Instance, datasets: dict[str, Any]) -> Footprint:
     """Estimate an instance's footprint from whatever there is of it so far.
 
@@ -53,7 +67,7 @@ def size_of(instance: Instance, datasets: dict[str, Any]) -> Footprint:
     if random := instance.kind.random:
         return random.sizes.footprint(*random.sizes.parse(instance.name))
     with suppress(store.DamagedError, KeyError):  # a user's own problem, once it is prepared
-        _, about = store.load_arrays(instance.path)
+        about = store.load_about(instance.path)
         return Footprint(*about["footprint"])
     return UNKNOWN
 
@@ -103,37 +117,44 @@ def for_instance(instance: Instance, size: Footprint) -> Needs:
     return _needs(size, instance.kind.needs_cvxpy, seconds)
 
 
-def for_run(run: Run, size: Footprint) -> Needs:
+def for_run(run: Run, size: Footprint, has_own_code: bool = False) -> Needs:
     """Estimate what a run takes if it goes on to one of its limits."""
-    entry = methods.METHODS.get(run.method)
-    by_cvxpy = (
-        run.settings.inner == "cvxpy"
-        or run.instance.kind.needs_cvxpy
-        or (entry is not None and entry.needs_cvxpy)
-    )
+    by_cvxpy = _needs_cvxpy(run)
     if by_cvxpy:
         first_iteration = iteration = _cvxpy_solve_seconds(size)
     else:
         first_iteration = FIRST_ITERATION_SHARE * _cvxpy_solve_seconds(size)
         iteration = _tuned_iteration_seconds(size)
-    seconds = min(run.settings.max_iterations * iteration, run.settings.time_limit or math.inf)
+    seconds = run.settings.max_iterations * iteration
+    if time_limit := run.settings.time_limit:
+        # Nothing else bounds a user's code, and its supervisor gives it a little longer.
+        seconds = OVERRUN * time_limit if has_own_code else min(seconds, time_limit)
     # A run can pass its time limit by a factorisation, such as that of its first iteration.
     return _needs(size, by_cvxpy, seconds + first_iteration)
 
 
-def for_race(runs: list[Run], size: Footprint) -> Needs:
-    """Estimate what timing the runs side by side takes.
+def for_race(runs: list[Run], repeated: list[Record] | None, size: Footprint) -> Needs:
+    """Estimate what timing runs side by side takes. Only the close ones are `repeated`.
 
-    They are in memory together but share the data, so we guess the largest need plus half of each.
+    They are in memory together but share the data, so we guess one run's data plus half of each.
     """
-    empty_job = _needs(Footprint(), by_cvxpy=False, seconds=0)
-    each = [for_run(run, size) for run in runs]
-    megabytes = [needs["mem_mb"] - empty_job["mem_mb"] for needs in each]
-    minutes = [needs["runtime"] - empty_job["runtime"] for needs in each]
-    return {
-        "mem_mb": empty_job["mem_mb"] + max(megabytes) + sum(megabytes) // 2,
-        "runtime": empty_job["runtime"] + ratios.FEWEST_ROUNDS * sum(minutes),
-    }
+    seconds: float = UNMEASURED_RACE_SECONDS
+    if repeated is not None:
+        runs = [record.run for record in repeated]
+        round_seconds = sum(record.cpu_seconds for record in repeated)
+        seconds = SLOWER_NODE * ratios.most_seconds(round_seconds)
+    copies = 1 + len(runs) / 2 if runs else 0
+    in_memory = Footprint(*(round(copies * entries) for entries in size))
+    return _needs(in_memory, any(map(_needs_cvxpy, runs)), seconds)
+
+
+def _needs_cvxpy(run: Run) -> bool:
+    entry = methods.METHODS.get(run.method)
+    return (
+        run.settings.inner == "cvxpy"
+        or run.instance.kind.needs_cvxpy
+        or (entry is not None and entry.needs_cvxpy)
+    )
 
 
 def _needs(size: Footprint, by_cvxpy: bool, seconds: float) -> Needs:
@@ -146,10 +167,7 @@ def _needs(size: Footprint, by_cvxpy: bool, seconds: float) -> Needs:
     if by_cvxpy:
         data_bytes += BYTES_PER_ENTRY_IN_CVXPY * sum(size)
         python_mb = PYTHON_WITH_CVXPY_MB
-    return {
-        "mem_mb": EXECUTOR_MB + python_mb + data_bytes // 10**6,
-        "runtime": STARTUP_MINUTES + math.ceil(seconds / 60),
-    }
+    return Needs(EXECUTOR_MB + python_mb + data_bytes // 10**6, seconds)
 
 
 def _cvxpy_solve_seconds(size: Footprint) -> float:

@@ -1,4 +1,4 @@
-"""Running one job, from the words `NAME --flag VALUE ... --order FILE --log FILE`.
+"""Running one job, from the words `NAME --flag VALUE ... --written FILE ... --log FILE`.
 
 NAME is a module of `jobs/`, and each flag is a parameter of its function `main`, with - for _.
 The parameter's annotation says how to read the words that follow the flag:
@@ -9,7 +9,7 @@ The parameter's annotation says how to read the words that follow the flag:
     a dataclass    one flag for each of its fields, read in the same way
     anything else  one word of JSON, such as a number
 
-The file after --order is the job's first output, by which it finds its order; see `orders.py`.
+The job finds its order by the first file after --written; see `orders.py`.
 """
 
 import json
@@ -30,7 +30,11 @@ from ripadm.inputs.errors import InputError, unknown
 
 def main(words: Sequence[str]) -> int:
     """Run a job. What it prints goes to its log; errors and warnings reach the terminal too."""
-    name, *flags_and_values, _, first_output, _, log = words
+    name, *rest, _, log = words
+    # Take the last such word, since a user's file may have this name too.
+    last_flag = max(place for place, word in enumerate(rest) if word == "--written")
+    flags_and_values = rest[:last_flag]
+    first_output = rest[last_flag + 1]
 
     def work() -> stamping.Ending | None:
         job = import_module(f"ripadm.benchmark.pipeline.jobs.{name}").main

@@ -413,6 +413,19 @@ def finish_logging(workflow: Any) -> None:
                 handler.finish()
 
 
+def word_errors_by(shorter: Callable[[BaseException], str]) -> None:
+    """Have Snakemake print what `shorter` says of an error, unless that is the empty string."""
+    from snakemake import exceptions
+
+    with suppress(AttributeError):
+        usual_message = exceptions.format_exception_to_string
+
+        def message(error: BaseException, *others: Any, **named: Any) -> str:
+            return shorter(error) or usual_message(error, *others, **named)
+
+        exceptions.format_exception_to_string = message
+
+
 def keep_the_messages_of_groups() -> None:
     """Add the field `executor_message` to the log record of a failed group.
 

@@ -5,11 +5,11 @@ close contests. A lopsided one is decided by the times in the two records, which
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from ripadm.benchmark.experiments import store
 from ripadm.benchmark.experiments.records import Record
-from ripadm.benchmark.experiments.spec import Instance, Run
+from ripadm.benchmark.experiments.spec import Instance, OwnFiles, Run
 from ripadm.benchmark.timing import ratios
 from ripadm.benchmark.timing.ratios import Contest, Ratio
 
@@ -59,6 +59,38 @@ def against_the_leader(rivals: list[Record]) -> list[Contest[Run]]:
     if first is None:
         return []
     return [Contest(first.run, other.run) for other in rivals if other is not first]
+
+
+def close_contests(
+    listed: Iterable[tuple[str, str, float]],
+    crowds: Iterable[list[str]],
+    found: Mapping[str, Record],
+    own_files: Mapping[str, OwnFiles],
+) -> list[Contest[str]]:
+    """Return the contests that need rounds: of those listed, and of each crowd with its leader.
+
+    The arguments name the runs by their ids.
+    """
+    contests = [Contest(*contest) for contest in listed]
+    for crowd in crowds:
+        with_the_leader = against_the_leader([found[run] for run in crowd])
+        contests += [Contest(one.first.id, one.second.id) for one in with_the_leader]
+
+    def can_be_repeated(run: str) -> bool:
+        if found[run].has_children:  # the clock of a turn would miss their time
+            return False
+        may_have_looped = bool(own_files[run].paths) and found[run].status == "time_limit"
+        return not may_have_looped
+
+    def is_close(contest: Contest[str]) -> bool:
+        first = found[contest.first]
+        second = found[contest.second]
+        if not can_race(first, second):
+            return False
+        return unpaired(first, second).times(contest.factor).outcome() == "unresolved"
+
+    repeatable = [one for one in contests if all(map(can_be_repeated, (one.first, one.second)))]
+    return list(filter(is_close, repeatable))
 
 
 def _by_own_time(record: Record) -> tuple[float, str]:

@@ -30,6 +30,7 @@ WIDENING_BY_ROUNDS = {1: 1.5, 2: 1.15, 3: 1.03, 4: 1.02, 5: 1.01}
 FEWEST_ROUNDS = 3  # with three, the median can ignore one spoilt round
 ENOUGH_ROUNDS = 12  # for an unresolved contest, once the budget is spent
 MOST_ROUNDS = 40  # for any contest
+LONG_SECONDS = 60.0  # once the rounds add up to this, `FEWEST_ROUNDS` will do for any contest
 
 # A coarse clock can read zero, so no time counts as shorter than this.
 SHORTEST_SECONDS = 1e-9
@@ -147,17 +148,26 @@ def run_rounds(
     """
     rounds: list[dict[T, float]] = []
     while len(rounds) < MOST_ROUNDS:
+        spent = sum(sum(seconds.values()) for seconds in rounds)
+        if len(rounds) >= FEWEST_ROUNDS and spent >= LONG_SECONDS:
+            break
         if len(rounds) >= fewest:
-            is_spent = sum(sum(seconds.values()) for seconds in rounds) >= budget
+            is_spent = spent >= budget
             contests = [c for c in contests if _needs_another_round(c, rounds, is_spent)]
         if not contests:
             break
-        runs = _runs_in(contests)
+        runs = runs_in(contests)
         # The order rotates, so that no run always goes first.
         shift = len(rounds) % len(runs)
         order = runs[shift:] + runs[:shift]
         rounds.append(_run_round(order, turns))
     return rounds
+
+
+def most_seconds(round_seconds: float) -> float:
+    """Bound the time of `run_rounds`, if a round of all runs takes so long."""
+    until_it_is_long = min(MOST_ROUNDS * round_seconds, LONG_SECONDS + round_seconds)
+    return max(FEWEST_ROUNDS * round_seconds, until_it_is_long)
 
 
 def _needs_another_round(contest: Contest[T], rounds: list[dict[T, float]], is_spent: bool) -> bool:
@@ -170,7 +180,7 @@ def _needs_another_round(contest: Contest[T], rounds: list[dict[T, float]], is_s
     return ratio.outcome() == "unresolved" and len(rounds) < ENOUGH_ROUNDS
 
 
-def _runs_in(contests: Iterable[Contest[T]]) -> list[T]:
+def runs_in(contests: Iterable[Contest[T]]) -> list[T]:
     """List each run once, in order of first appearance."""
     named = []
     for contest in contests:
