@@ -38,6 +38,19 @@ jobs:
             results/
             figures/
 
+  # The tests that need Slurm, LaTeX or a browser are skipped here.
+  macos:
+    if: github.event_name != 'schedule'
+    runs-on: macos-15
+    timeout-minutes: 45
+    steps:
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
+        with:
+          python-version: "3.13"
+      - run: make
+      - run: make test
+
   # The pins hide what an upgrade would break, above all in what we assume of Snakemake.
   newest:
     if: github.event_name == 'schedule' || github.event_name == 'workflow_dispatch'

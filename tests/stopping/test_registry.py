@@ -7,6 +7,7 @@ import pytest
 import by_hand
 from ripadm import ConstrainedLasso, InputError, solve, stopping
 from ripadm.benchmark.experiments.config import validate
+from ripadm.benchmark.pipeline import code
 from support import config, experiment, read_csv
 
 
@@ -37,7 +38,8 @@ def test_a_rule_that_does_not_test_optimality_cannot_pass_an_infeasible_problem(
     assert solve(infeasible, "adm", stop="hasty").status == "infeasible"
 
 
-def test_a_study_shows_the_runs_of_a_new_rule():
+def test_a_study_shows_the_runs_of_a_new_rule(monkeypatch):
+    monkeypatch.setattr(code, "digest", lambda calls: "")  # the rule is outside the package
     block = {"problem": "lasso", "instances": ["4x6"], "methods": ["adm"]}
     block["stop"] = ["feasible", "thesis"]
     by_hand.build(config({"name": "mine", **block}, studies={"rho": [{**block, "rho": [1, 1.5]}]}))

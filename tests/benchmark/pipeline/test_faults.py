@@ -243,6 +243,13 @@ def test_a_missing_file_of_the_config_is_named_with_where_it_was_looked_for(tmp_
     assert "relative to that working directory" in printed
 
 
+def test_a_problem_file_that_crashes_as_it_loads_is_named():
+    own = experiment(name="own", problem="mine", instances=["one"], methods=["adm"])
+    write_config(".", config(own, problems={"mine": "mine.py"}))
+    files.write("mine.py", "import ctypes\nctypes.string_at(0)\n")
+    assert "error: mine.py, line 2: it crashed with SIGSEGV" in snakemake(".", "-n", code=2)
+
+
 def test_what_a_problem_file_prints_stays_out_of_the_graph():
     own = experiment(name="own", problem="mine", instances=["one"], methods=["adm"])
     write_config(".", config(own, problems={"mine": "mine.py"}))

@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import sys
 from pathlib import Path
 
@@ -85,6 +86,9 @@ def test_a_refusal_is_not_retried_and_names_the_option():
 def test_array_jobs_are_refused_at_once():
     write_config(".", config(AGENT))
     options = ["--executor", "slurm", "--jobs", "2", "--slurm-array-jobs", "solve"]
-    without_slurm = {**os.environ, "PATH": "/nowhere"}
+    Path("bin").mkdir()
+    for program in ("which", "bash"):
+        Path("bin", program).symlink_to(shutil.which(program))
+    without_slurm = {**os.environ, "PATH": str(Path("bin").absolute())}
     assert "in groups instead" in snakemake(".", *options, code=2, env=without_slurm)
     assert not Path("results").exists()

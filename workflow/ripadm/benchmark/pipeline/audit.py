@@ -52,23 +52,41 @@ def _named_files(config: dict[str, Any]) -> Iterator[tuple[str, str]]:
 
 
 def _load_own_files(config: dict[str, Any]) -> None:
+    """Load them in a process of their own, which is all that a crash or a loop there can end."""
+    from ripadm.benchmark.timing import own_runs, supervisor
+
+    time_limit = config["settings"].get("time_limit", spec.Settings.time_limit)
+    seconds = own_runs.untimed_limit(time_limit, own_runs.LOADING_SECONDS)
+
+    def load_all(channel: supervisor.Channel) -> None:
+        for section in _OWN_CODE:
+            for name, entry in config[section].items():
+                channel.allow(seconds)
+                try:
+                    _load(section, entry)
+                except InputError as error:
+                    raise InputError(f"config.{section}.{name}: {error}") from None
+
+    paths = [str(spec.own_file(entry)) for key in _OWN_CODE for entry in config[key].values()]
+    try:
+        supervisor.supervised(load_all, paths)
+    except supervisor.Halted as halt:
+        raise InputError(f"{halt}. Correct the file so that it loads.") from None
+
+
+def _load(section: str, entry: Any) -> None:
     from ripadm.benchmark.experiments import own_problem
     from ripadm.methods import own
 
-    for section in _OWN_CODE:
-        for name, entry in config[section].items():
-            file = str(spec.own_file(entry))
-            parameters = spec.own_parameters(entry)
-            try:
-                with redirect_stdout(sys.stderr):  # the output may be a graph, as with --dag
-                    if section == "problems":
-                        own_problem.load(file, parameters)
-                    elif section == "distances":
-                        own.load_distance(file)
-                    elif parameters:  # any other fault of a method fails only its own jobs
-                        own.load_method(file, parameters)
-            except InputError as error:
-                raise InputError(f"config.{section}.{name}: {error}") from None
+    file = str(spec.own_file(entry))
+    parameters = spec.own_parameters(entry)
+    with redirect_stdout(sys.stderr):  # the output may be a graph, as with --dag
+        if section == "problems":
+            own_problem.load(file, parameters)
+        elif section == "distances":
+            own.load_distance(file)
+        elif parameters:  # any other fault of a method fails only its own jobs
+            own.load_method(file, parameters)
 
 
 def _check_options(run: Run, own_files: spec.OwnFiles) -> None:

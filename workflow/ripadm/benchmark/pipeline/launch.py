@@ -6,6 +6,7 @@ package installed, and Snakemake removes PYTHONPATH there.
 
 import gc
 import os
+import signal
 import sys
 from importlib import import_module, util
 from pathlib import Path
@@ -30,7 +31,10 @@ def words_in(file: str) -> list[str]:
 
 if __name__ == "__main__":
     gc.set_threshold(ALLOCATIONS_BETWEEN_COLLECTIONS)
-    load_own_package()
-    exit_code = import_module("ripadm.benchmark.pipeline.runner").main(words_in(sys.argv[1]))
+    try:
+        load_own_package()
+        exit_code = import_module("ripadm.benchmark.pipeline.runner").main(words_in(sys.argv[1]))
+    except KeyboardInterrupt:  # before the runner could catch it
+        exit_code = 128 + signal.SIGINT
     gc.freeze()
     sys.exit(exit_code)

@@ -68,7 +68,7 @@ def outcome(record: Record) -> str:
         return "diverges"
     if not record.has_cost:
         return f"ends as {record.status}"
-    if record.primal_residual > GROWTH * record.trace["primal_residual"][0]:
+    if record.trace and record.primal_residual > GROWTH * record.trace["primal_residual"][0]:
         return "hits its limit while growing"
     return "hits its limit"
 
