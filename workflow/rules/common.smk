@@ -9,6 +9,7 @@
 
 from ripadm.benchmark.pipeline.job import command as job
 from ripadm.benchmark.pipeline.rule_names import RuleNames
+from ripadm.benchmark.pipeline.snakemake_insides import patterns
 from ripadm.benchmark.report.figures import outputs
 from ripadm.benchmark.results.summaries import sweeps
 
@@ -38,11 +39,13 @@ def datasets_of(dataset_names):
 
 
 def instances_of(runs):
-    return expand(rules.instance.output, instance=jobs.instance_ids(runs))
+    (pattern,) = patterns(rules.instance.output)
+    return [pattern.format(instance=name) for name in jobs.instance_ids(runs)]
 
 
 def records_of(runs):
-    return expand(rules.solve.output, run=[run.id for run in runs])
+    (pattern,) = patterns(rules.solve.output)  # `expand` takes many times as long
+    return [pattern.format(run=run.id) for run in runs]
 
 
 def races_of(group, runs):

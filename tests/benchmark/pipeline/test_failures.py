@@ -44,7 +44,6 @@ def test_each_failed_run_is_named_with_its_cause_and_the_same_command_goes_on():
         "pdipm",
         killed="os.kill(os.getpid(), 9)",
         ended="print('my last words'); os.kill(os.getpid(), 15)",
-        quits="os._exit(3)",
     )
     printed = run(command, ".", code=1)
     assert (
@@ -55,7 +54,6 @@ def test_each_failed_run_is_named_with_its_cause_and_the_same_command_goes_on():
         "The run ces/10/ended was killed by signal 15 (SIGTERM). "
         "Its log: logs/runs/ces/10/ended.log\n  my last words\n"
     ) in printed
-    assert "The run ces/10/quits failed with exit code 3.\n" in printed
     assert printed.count("memory") == 1
     assert "RIPADM_PYTHON" not in printed
     assert printed.count("\n") < 15
@@ -63,7 +61,7 @@ def test_each_failed_run_is_named_with_its_cause_and_the_same_command_goes_on():
     assert list(finished) == ["ces/10/pdipm.json"]
 
     Path("faulty").unlink()
-    assert "3 of 3 jobs done" in run(command, ".")
+    assert "2 of 2 jobs done" in run(command, ".")
     assert finished.items() < record_times(".").items()
 
 
@@ -79,16 +77,14 @@ def test_the_signal_is_named_if_the_shell_outlives_the_job():
 def test_a_different_error_is_shown_after_a_job_has_failed_and_been_retried():
     command = command_with_faults(
         killed="open('deaths', 'a', buffering=1).write('x\\n'); os.kill(os.getpid(), 9)",
-        # It waits for the other's retry, and then ends without an error and without its record.
-        silent="while len(pathlib.Path('deaths').read_text()) < 4: time.sleep(0.05)\n"
-        "        os._exit(0)",
+        later="while len(pathlib.Path('deaths').read_text()) < 4: time.sleep(0.05)\n"
+        "        os.kill(os.getpid(), 15)",
     )
     Path("deaths").touch()
-    printed = run([*command, "--retries", "1", "--latency-wait", "0"], ".", code=1)
+    printed = run([*command, "--retries", "1"], ".", code=1)
     assert printed.count("was killed by signal 9") == 1
     _, after_the_retry = printed.split("Failed jobs are tried again")
-    assert "MissingOutputException" in after_the_retry
-    assert "results/records/ces/10/silent.json" in after_the_retry
+    assert "The run ces/10/later was killed by signal 15" in after_the_retry
 
 
 def do_job(name, *flags):

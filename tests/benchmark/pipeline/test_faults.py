@@ -48,12 +48,12 @@ def iterate(problem, options):
 # PDIPM, but while the file `full` exists, the record's temporary file is a link to /dev/full, where
 # every write finds no space.
 FILLS_THE_DISK = """
-import os
-import re
+import os, psutil
 from ripadm.methods.interior_point import pdipm as iterate
 
 if os.path.exists("full"):
-    os.symlink("/dev/full", f"results/records/ces/10/.full.json.{os.getpid()}.tmp")
+    job = psutil.Process().parent().ppid()  # past the supervisor
+    os.symlink("/dev/full", f"results/records/ces/10/.full.json.{job}.tmp")
 """
 
 
