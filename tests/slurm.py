@@ -42,13 +42,14 @@ def _settings(state):
         "ProctrackType": "proctrack/linuxproc",
         "SelectType": "select/cons_tres",
         "SelectTypeParameters": "CR_Core",
+        "EnforcePartLimits": "ALL",  # so that a job that asks for too long is refused
         "MpiDefault": "none",
         "MinJobAge": 43200,  # without an accounting database, squeue must remember finished jobs
         "SlurmdParameters": "config_overrides",
         "KillWait": 5,  # seconds from SIGTERM to SIGKILL, for a job at its time limit
         # More than the machine may have, so that a job that only waits holds up no other.
         "NodeName": "localhost NodeAddr=127.0.0.1 CPUs=8 RealMemory=16000",
-        "PartitionName": "main Nodes=ALL Default=YES State=UP",
+        "PartitionName": "main Nodes=ALL Default=YES State=UP MaxTime=60",
     }
     return "".join(f"{key}={value}\n" for key, value in settings.items())
 

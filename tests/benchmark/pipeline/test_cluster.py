@@ -79,12 +79,11 @@ def fail_in_every_way_and_go_on(folder):
 
 
 def fail_in_a_group(folder):
-    """Have a group refused, and then have one of its jobs killed."""
+    """Have a group refused for its time, and then have one of its jobs killed."""
     records = set_up_faults(folder, ["pdipm", "agpm", "killed"], instances=[10])
     snakemake(folder, "data/instances/ces/10.npz")
-    slurm.add_closed_partition("groups")
     command = [*SUBMIT_QUIETLY, *records, *GROUPING]
-    refused = run([*command, "--set-resources", "solve:slurm_partition=groups"], folder, code=1)
+    refused = run([*command, "--set-resources", "solve:runtime=30"], folder, code=1)
     killed = run([*command, "--retries", "0"], folder, code=1)
     return SimpleNamespace(refused=refused, killed=killed, finished=record_times(folder))
 
@@ -206,7 +205,8 @@ def test_the_same_command_goes_on_after_failures_on_the_cluster(builds):
 def test_a_refused_group_is_shown_once_in_slurms_words(builds):
     printed = builds[fail_in_a_group].result().refused
     start = "The run ces/10/agpm, with 2 more in the group runs, failed."
-    assert "partition not available" in paragraph(printed, start)
+    assert "time limit is invalid" in paragraph(printed, start)
+    assert "--set-resources solve:runtime=MINUTES" in paragraph(printed, start)
     assert printed.count("The run") == 1
     assert "tried again" not in printed
 
