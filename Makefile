@@ -14,7 +14,7 @@ WORKING_FILES := logs data/prepared data/instances .snakemake
 LIBRARY_TESTS := $(addprefix tests/, economy inputs linalg methods problems quadratic steps stopping \
 	test_clock.py test_distances.py test_driver.py test_estimators.py)
 
-.PHONY: all original cvx cvx-runs studies tables test test-library test-cluster bench lint setup clean help
+.PHONY: all original cvx cvx-runs studies tables test test-library test-edits test-cluster bench lint setup clean help
 
 # `make help` prints the lines that start with ##.
 
@@ -33,13 +33,17 @@ original cvx cvx-runs studies: .venv/.installed
 tables: .venv/.installed
 	$(BIN)/python -P -m ripadm.commands.publish
 
-## test          Run all tests
+## test          Run the tests, except those of test-edits and test-cluster
 test: .venv/.installed-dev
 	$(BIN)/python -m pytest -n auto --dist loadfile --no-loadscope-reorder $(ARGS)
 
 ## test-library  Run the library's tests, except the slow ones, in about a minute
 test-library: .venv/.installed-dev
 	$(BIN)/python -m pytest -n auto -m 'not slow' $(LIBRARY_TESTS) $(ARGS)
+
+## test-edits    Test the check on a project that is edited at random between its builds
+test-edits: .venv/.installed-dev
+	$(BIN)/python -m pytest -n auto -m edits $(ARGS)
 
 ## test-cluster  Test the workflow on a one-node Slurm; needs root
 test-cluster: .venv/.installed-dev

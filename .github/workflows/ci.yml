@@ -19,7 +19,7 @@ jobs:
       matrix:
         python: ["3.11", "3.14"]
     runs-on: ubuntu-24.04 # a named image, since each release has another version of Slurm
-    timeout-minutes: 30
+    timeout-minutes: 45
     steps:
       - uses: actions/checkout@v6
       - uses: actions/setup-python@v6

@@ -1,7 +1,7 @@
 """Whatever happens to a folder, "Check passed" means that a build from nothing would agree.
 
-Each test takes a project through a seeded sequence of steps. RIPADM_EDIT_SEEDS=100-129 gives other
-seeds, and pytest's -s shows the steps and their counts.
+Each test of `make test-edits` takes a project through a seeded sequence of steps. Set
+RIPADM_EDIT_SEEDS=101-120 or RIPADM_EDIT_STEPS=15 for more. Pytest's -rP shows the steps.
 """
 
 import os
@@ -18,8 +18,8 @@ import pytest
 from project import Project, State, results_without_times
 from support import snakemake, snakemake_options
 
-FIRST_SEED, LAST_SEED = map(int, os.environ.get("RIPADM_EDIT_SEEDS", "1-2").split("-"))
-STEPS = int(os.environ.get("RIPADM_EDIT_STEPS", 6))
+FIRST_SEED, LAST_SEED = map(int, os.environ.get("RIPADM_EDIT_SEEDS", "1-4").split("-"))
+STEPS = int(os.environ.get("RIPADM_EDIT_STEPS", 8))
 TARGETS = [
     *("results/runs.csv", "sweep", "own", "results/report.html", "results/config.json"),
     *("data/instances/tiny/one.npz", "results/records/tiny/one/adm.json"),
@@ -156,6 +156,7 @@ WEIGHTS = {
 }
 
 
+@pytest.mark.edits
 @pytest.mark.parametrize("seed", range(FIRST_SEED, LAST_SEED + 1))
 def test_a_check_that_passes_agrees_with_a_build_from_nothing(seed, tmp_path):
     sequence = Sequence(Project(tmp_path).create(), seed)
