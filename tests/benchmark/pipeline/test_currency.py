@@ -107,6 +107,7 @@ def test_a_co_author_pays_only_for_the_method_that_is_added(project):
 def test_a_summary_that_is_older_than_its_runs_fails(project):
     project.edit(State(other_method_file=True))
     project.build("results/runs.csv")
+    assert not (project.folder / "results/check.txt").exists()
     assert re.search("summaries/sweep.csv.* out of date", faults(project))
 
 

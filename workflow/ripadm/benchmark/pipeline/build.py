@@ -132,6 +132,8 @@ class Build:
         rewritten = {path for key in [*running, *to_copy] for path in self.jobs[key].outputs}
         damaged = rewritten.intersection(self.examination.damaged) - {self.check_report}
         clean_up.set_aside(sorted(damaged))
+        if rule_jobs.results_among(to_run) or to_copy:  # it would vouch for what is replaced
+            Path(self.check_report).unlink(missing_ok=True)
         for key in to_copy:
             other_limits.copy_record(self.copies[key], self._run_of(key), self.jobs[key])
         for key in jobs:
