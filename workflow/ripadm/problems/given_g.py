@@ -71,7 +71,10 @@ class Expression(GivenG):
     def __call__(self, z: Array) -> float:
         if not np.isfinite(z).all():
             return math.nan  # cvxpy would raise an error
-        return self._values.at(z)
+        try:
+            return self._values.at(z)
+        except np.linalg.LinAlgError:  # as from cp.matrix_frac of a singular matrix
+            return math.inf
 
     def has_within(self, z: Array, move: Array) -> bool:
         """Whether z lies in the domain of g, or outside it by no more than such a move."""
@@ -118,45 +121,102 @@ class Expression(GivenG):
         return solver
 
 
-class Function(GivenG):
+class _UsersCode(GivenG):
+    """A g whose value and proximal step are computed by the user's own code.
+
+    We call that code at points that its author never had in mind. Where NumPy returns ∞ or NaN,
+    Python's `math` raises an error, and so may the author. Such an error says that the point is out
+    of range, unless the same call fails at an ordinary point too. Then it is a bug, and is raised.
+    """
+
+    @abstractmethod
+    def _value(self, z: Array) -> Any:
+        """Return whatever the user's code gives for g(z)."""
+
+    @abstractmethod
+    def _ordinary_step(self, size: int) -> Array:
+        """Take a proximal step with numbers near 1. Its result is in the domain of g."""
+
+    def __call__(self, z: Array) -> float:
+        try:
+            value = self._value(z)
+        except ArithmeticError:
+            return math.inf
+        except ValueError:
+            self._value(self._ordinary_step(len(z)))
+            return math.inf
+        return _as_a_number(value)
+
+    def _step_by(self, name: str, step: Callable[[], Any], size: int) -> Any:
+        """Return the result of the user's step, or raise `SubproblemError` if it gives up."""
+        try:
+            return step()
+        except SubproblemError:
+            raise
+        except (ArithmeticError, ValueError) as error:
+            if isinstance(error, ValueError) and not isinstance(error, np.linalg.LinAlgError):
+                self._ordinary_step(size)
+            raise SubproblemError(f"{name} raised {type(error).__name__}: {error}") from error
+
+
+def _as_a_number(value: Any) -> float:
+    """Take the value of g out of an array of one entry."""
+    entries = np.ravel(np.real_if_close(value))
+    if entries.size != 1 or value is None:
+        found = "None" if value is None else f"an array of shape {np.shape(value)}"
+        raise InputError(f"g(z) returned {found}. It must return one number.")
+    if np.iscomplexobj(entries):  # as Python's own power of a negative number is
+        return math.inf
+    return float(entries[0])
+
+
+class Function(_UsersCode):
     """A plain function, with the user's `g_solver(H, c)`, which always gets a dense H."""
 
     def __init__(self, function: Callable[[Array], Any], g_solver: Callable[..., Any]) -> None:
         self._function = function
         self._g_solver = g_solver
 
-    def __call__(self, z: Array) -> float:
-        return float(self._function(z))
+    def _value(self, z: Array) -> Any:
+        return self._function(z)
+
+    def _ordinary_step(self, size: int) -> Array:
+        return np.array(self._g_solver(np.eye(size), -matrices.irregular_vector(size)))
 
     def solver(self, B: Matrix, penalty: float, weights: Array | float) -> Solver:
         H = dense_hessian(B, penalty, weights)
 
         def solver(c: Array) -> Array:
-            z = checks.vector("the result of g_solver", self._g_solver(H, c), len(c), "column of B")
+            found = self._step_by("g_solver", lambda: self._g_solver(H, c), len(c))
+            z = checks.vector("the result of g_solver", found, len(c), "column of B")
             return z.copy()  # the user's solver may reuse its array
 
         return solver
 
 
-class Operator(GivenG):
+class Operator(_UsersCode):
     """An object in PyProximal's form: `operator(z)` is g(z), and `operator.prox` its prox."""
 
     def __init__(self, operator: Any) -> None:
         self._operator = operator
 
-    def __call__(self, z: Array) -> float:
+    def _value(self, z: Array) -> Any:
         value = self._operator(z)
-        if not isinstance(value, bool | np.bool_):
-            return float(value)
+        if np.size(value) != 1 or np.asarray(value).dtype != bool:
+            return value
         # The indicator function of a set says whether z is inside.
         if value or norm(self.prox(1.0, -z) - z) <= EDGE_ROUNDING * norm(z):
             return 0.0
         return math.inf
 
+    def _ordinary_step(self, size: int) -> Array:
+        return np.array(self._operator.prox(matrices.irregular_vector(size), 1.0))
+
     def prox(self, curvature: float, c: Array) -> Array:
         """Find argmin g(z) + <c, z> + ½·curvature·‖z‖²."""
         tau = 1 / curvature
-        found = np.real_if_close(self._operator.prox(-tau * c, tau))  # complex if it uses an FFT
+        found = self._step_by("g.prox", lambda: self._operator.prox(-tau * c, tau), len(c))
+        found = np.real_if_close(found)  # complex if it uses an FFT
         z = np.array(found, dtype=float)  # it may reuse its array
         if z.shape != c.shape:
             raise InputError(

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ripadm.inputs.errors import SubproblemError
 from ripadm.iterate import Iterate
 from ripadm.linalg import matrices
 from ripadm.linalg.arrays import Array, norm
@@ -44,7 +45,10 @@ class OperatorRule(RuleByValues):
         if self._watched and self._watched.are_still_off(point):
             return None
         self._remember(point)
-        lengths = self._lengths(point)
+        try:
+            lengths = self._lengths(point)
+        except SubproblemError:
+            return None
         self._watched = self._equations_that_are_off(point, lengths)
         if self._watched:
             return None
