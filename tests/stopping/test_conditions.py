@@ -16,6 +16,7 @@ from ripadm import AgentProblem, ConstrainedLasso, ConvexProgram, Iterate, Separ
 from ripadm.stopping import thesis
 from ripadm.stopping.gap_kkt import ConicRule
 from ripadm.stopping.lengths import Lengths
+from ripadm.stopping.watched import WatchedEquations
 from support import flat_along_the_diagonal
 
 TOL = 1e-6
@@ -174,6 +175,12 @@ def test_a_tiny_curvature_excuses_nothing():
     problem = coupled(pyproximal.EuclideanBall(0, 1), q=[-1], M=[[1e-9]])
     assert accepts(problem, 1, 1, 1 - 1e-9)
     assert not accepts(problem, 0.5, 0.5, 1 - 0.5e-9)
+
+
+def test_an_error_that_is_about_to_underflow_is_not_watched():
+    errors = np.array([1e-322])
+    watched = WatchedEquations({"x": np.eye(1)}, np.zeros(1), errors, allowed=np.zeros(1))
+    assert not watched.are_still_off(point_of(x=errors))
 
 
 def curved_beside_a_price_of(price):

@@ -12,8 +12,8 @@ each variable at its length from `lengths.py`. So neither units nor a shift matt
 whose terms all tend to 0 never gets a small relative error, so the rule also tries the point with
 such terms set to 0.
 
-The first two conditions are tested here. The third depends on how g is given, and is in
-`general_kkt.py`, `operator_kkt.py` and `gap_kkt.py`.
+The first condition is tested here, and the second in `x_equations.py`. The third depends on how g
+is given, and is in `general_kkt.py`, `operator_kkt.py` and `gap_kkt.py`.
 """
 
 from abc import ABC, abstractmethod
@@ -30,6 +30,7 @@ from ripadm.linalg.arrays import Array, norm
 from ripadm.quadratic import kkt
 from ripadm.stopping import probing, row_repair
 from ripadm.stopping.lengths import Lengths, Ruler
+from ripadm.stopping.x_equations import XEquations
 
 if TYPE_CHECKING:
     from ripadm.problems.separable import Separable
@@ -45,6 +46,7 @@ class RuleByValues(ABC):
         self._problem = problem
         self._tol = tol
         self._ruler = Ruler(problem, tol)
+        self._x_equations = XEquations(problem, self._ruler, tol)
         self._largest_x, self._largest_z, self._largest_y = map(np.abs, problem.start)
         irregular = matrices.irregular_vector(len(self._largest_z))
         self._direction = irregular / norm(irregular)
@@ -140,38 +142,22 @@ class RuleByValues(ABC):
         g_change = problem.g(new_z) - problem.g(z)
         if not np.isfinite(g_change):  # the move has left the domain of g, so judge its length
             return bool(np.abs(new_z - z).max() <= tol * lengths.z.max())
-        f_size = lengths.x @ self._x_equation_sizes(x, y, lengths)
+        f_size = lengths.x @ self._x_equations.sizes(x, y, lengths.x)
         allowed = tol * (objective_size + kkt.CANCELLED * f_size)
         return bool(abs(f_change + g_change) <= allowed + kkt.NOISE * abs(problem.g(z)))
 
     # ---- 2. The equations of x
 
-    def _x_equation_sizes(self, x: Array, y: Array, lengths: Lengths) -> Array:
-        of_f = np.abs(self._problem.Mx(x) + self._problem.q) + self._ruler.abs_Mx(lengths.x)
-        return of_f + self._ruler.abs_ATy(np.abs(y))
-
-    def _pushes(self, x: Array, y: Array, lengths: Lengths) -> tuple[Array, Array]:
-        """Return the gradient in x, and how far each entry could move downhill.
-
-        The gradient is 0 where it is within the tolerance, or where a bound holds the entry.
-        """
-        problem = self._problem
-        gradient = problem.Mx(x) + problem.q + problem.ATy(y)
-        is_stationary = np.abs(gradient) <= self._tol * self._x_equation_sizes(x, y, lengths)
-        room = self._ruler.room_downhill(x, gradient)
-        is_blocked = room <= self._tol * lengths.x
-        return np.where(is_stationary | is_blocked, 0.0, gradient), room
-
     def _is_far_out_and_unbounded(self, point: Iterate) -> bool:
         """Whether the problem is unbounded, and a huge x makes its gradient look like rounding."""
         problem = self._problem
-        x, z, y, _ = point
+        x, _, y, _ = point
         what_is_left = np.abs(problem.Mx(x)) + np.abs(problem.q)
         terms_cancel = what_is_left < np.sqrt(self._tol) * self._ruler.abs_Mx(np.abs(x))
         if not terms_cancel.any():
             return False
-        pushes, room = self._pushes(x, y, Lengths(np.zeros(len(x)), np.zeros(len(z))))
-        is_suspect = terms_cancel & (pushes != 0) & (room == np.inf)
+        pushes = self._x_equations.sure_pushes(x, y, lengths=np.zeros(len(x)))
+        is_suspect = terms_cancel & pushes.unstopped
         return bool(is_suspect.any()) and problem.certified_status(point) == "unbounded"
 
 

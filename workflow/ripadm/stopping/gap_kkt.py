@@ -8,7 +8,8 @@ condition of `by_values.py` cost in the objective:
 2. the gradient of x, times the room that x has for following it;
 3. how far g(z) + <y, Bz> falls in a long proximal step from z, by Clarabel's lower bound.
 
-Each is compared with the size of the terms in g(z) + <y, Bz>, with z at its length.
+Each is compared with the size of the terms in g(z) + <y, Bz>, with z at its length. g may be steep
+in most directions and flat in one, so its steepness never counts for more than the prices or f.
 """
 
 from collections.abc import Callable
@@ -17,7 +18,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from ripadm.iterate import Iterate
-from ripadm.linalg.arrays import Array, norm
+from ripadm.linalg.arrays import HAIR, Array, norm
 from ripadm.quadratic.kkt import NOISE
 from ripadm.stopping import probing
 from ripadm.stopping.by_values import RuleByValues
@@ -43,6 +44,7 @@ class _Scales(NamedTuple):
 
     size: float  # of the terms of g(z) + <y, Bz>
     length: float  # a move of z that changes those terms by about their size
+    price: float  # a typical one, which stands in for that of an entry with a smaller one
 
 
 class ConicRule(RuleByValues):
@@ -69,9 +71,11 @@ class ConicRule(RuleByValues):
 
     def _passes(self, point: Iterate, lengths: Lengths) -> bool:
         x, z, y, _ = point
-        pushes, room = self._pushes(x, y, lengths)
+        if not self._rows_hold(x, z, lengths):
+            return False
+        pushes, room = self._x_equations.pushes(x, y, lengths.x)
         x_gap = np.abs(pushes) @ np.where(pushes != 0, room, 0.0)
-        if not np.isfinite(x_gap) or not self._rows_hold(x, z, lengths):
+        if not np.isfinite(x_gap):
             return False
 
         c = self._problem.BTy(y)
@@ -79,8 +83,11 @@ class ConicRule(RuleByValues):
         scales = self._scales(z, self._without_outliers(z, lengths.z, c, terms), c, terms)
         row_gap = np.abs(y) @ np.abs(self._problem.residual(x, z))
         row_terms = np.abs(y) @ self._ruler.row_sizes(*lengths)
+        # With no price, the size may come from g's steepness alone, which must not hide a small f.
+        x_terms = float(lengths.x @ self._x_equations.sizes(x, y, lengths=np.zeros(len(x))))
+        x_size = min(scales.size, x_terms + VALUE_SHARE * abs(self._g(z)))
         return (
-            bool(x_gap <= GAP_SHARE * self._tol * scales.size)
+            bool(x_gap <= GAP_SHARE * self._tol * x_size)
             and bool(row_gap <= self._tol * (scales.size + row_terms))
             and self._g.has_within(z, self._tol * scales.length * self._direction)
             and self._z_is_optimal(z, c, terms, scales)
@@ -113,27 +120,34 @@ class ConicRule(RuleByValues):
         g = self._g
         value = g(z)
         if not np.isfinite(value):
-            return _Scales(np.nan, np.nan)
+            return _Scales(np.nan, np.nan, np.nan)
         # Terms that cancel inside g show in how much the sum rises if z grows or shrinks a little.
         move = np.sign(z) * lengths / probing.STEPS_PER_SIZE
         rise = np.fmin(g(z + move) + c @ move, g(z - move) - c @ move) - value
         from_g = probing.STEPS_PER_SIZE * float(rise) if 0 < rise < np.inf else 0.0
-        size = float(terms @ lengths) + from_g
+        # g may be flat in another direction, so they count for no more than the prices, if any.
+        worth = float(terms @ lengths)
+        size = worth + min(from_g, worth or np.inf)
         least_size = VALUE_SHARE * min(abs(value), abs(value - self._constant))
-        if size > least_size:
-            return _Scales(size, norm(lengths))
+
+        def with_a_price(size: float, length: float) -> _Scales:
+            """g may rise steeply within the length, and yet fall gently over the whole of z."""
+            return _Scales(size, length, max(worth / length, size / max(length, norm(z))))
 
         def change(length: float) -> float:
             move = length * self._direction
             return abs(g(z + move) - value) + float(terms @ move)
 
+        if size > least_size:
+            return with_a_price(size, norm(lengths) or HAIR)
         if least_size:
             length = probing.least_length(lambda length: not change(length) < least_size)
-            return _Scales(least_size, max(length, norm(lengths)))
+            return with_a_price(least_size, max(length, norm(lengths)))
         # Neither z nor g gives a scale, as at the origin of a norm. Any length will do there.
         length = norm(lengths[z != 0]) or SHARE_AT_ZERO * self._largest_z.max(initial=1)
         size = change(length)
-        return _Scales(size if np.isfinite(size) else norm(terms) * length, length)
+        size = size if np.isfinite(size) else norm(terms) * length
+        return _Scales(size, length, (size or 1.0) / length)
 
     def _z_is_optimal(self, z: Array, c: Array, terms: Array, scales: _Scales) -> bool:
         size = scales.size or 1.0  # g is constant near z
@@ -141,7 +155,7 @@ class ConicRule(RuleByValues):
 
         # Where g is flat, an error e in c makes the step's value fall by e²/(2·weight). With these
         # weights, that reaches what is allowed when e is the tolerance times its terms.
-        weights = self._tol**2 * np.maximum(terms, size / scales.length) ** 2 / (2 * allowed)
+        weights = self._tol**2 * np.maximum(terms, scales.price) ** 2 / (2 * allowed)
         units = np.full(len(z), scales.length / np.sqrt(len(z)))
         value = self._g(z)
         accuracy = SOLVER_SHARE * allowed / max(size, abs(value - self._constant))

@@ -12,6 +12,7 @@ import numpy as np
 from ripadm.iterate import Iterate
 from ripadm.linalg import matrices
 from ripadm.linalg.arrays import Array
+from ripadm.quadratic import kkt
 from ripadm.stopping import probing
 from ripadm.stopping.by_values import RuleByValues
 from ripadm.stopping.lengths import Lengths
@@ -58,16 +59,23 @@ class GeneralKktRule(RuleByValues):
 
     def _passes(self, point: Iterate, lengths: Lengths) -> bool:
         x, z, y, _ = point
-        pushes, _ = self._pushes(x, y, lengths)
-        if pushes.any() or not self._rows_hold(x, z, lengths):
+        if not self._rows_hold(x, z, lengths):
+            return False
+        if self._x_equations.pushes(x, y, lengths.x).gradient.any():
             return False
 
         # Each entry's weight is the size of its equation over its length. A relative error in its
         # equation then makes the proximal step move it by about the same share of that length.
         sizes = np.where(z != 0, lengths.z, self._sizes_at_zero(lengths))
         slope, curvature = probing.secants(self._problem.g, z, sizes)
-        terms = self._ruler.abs_BTy(np.abs(y)) + np.abs(slope) + curvature * sizes
-        total = float(terms @ sizes)
+        prices = self._ruler.abs_BTy(np.abs(y))
+        of_g = np.abs(slope) + curvature * sizes
+        total = float((prices + of_g) @ sizes)
+        # g may be steep along every axis and yet flat between them, where the prices alone decide.
+        # So, beyond their rounding, its terms may excuse only an error that is small beside the
+        # price, as in part 4 of `quadratic/kkt.py`.
+        most = np.maximum(kkt.L1_ROOM * prices, self._ruler.least_share * of_g)
+        terms = prices + np.minimum(of_g, most)
         weights = np.where(terms > 0, terms, IDLE_SHARE * (total or 1.0) / sizes) / sizes
         moved = self._prox(weights, y @ self._problem.B, z, sizes)
         is_a_minimiser = bool(np.all(np.abs(moved - z) <= self._tol * sizes))

@@ -48,10 +48,10 @@ class Ruler:
         self.abs_BTy = matrices.product_with(abs_B.T)
 
         self.abs_Mx: Callable[[Array], Array] = np.zeros_like
-        self._curvatures = np.zeros(len(problem.q))
+        self.curvatures = np.zeros(len(problem.q))
         if not isinstance(problem.M, float):
             self.abs_Mx = matrices.product_with(abs(problem.M))
-            self._curvatures = problem.M.diagonal()
+            self.curvatures = problem.M.diagonal()
 
         x_pattern = matrices.mapped(np.sign, abs_A)
         z_pattern = matrices.mapped(np.sign, abs_B)
@@ -62,6 +62,10 @@ class Ruler:
     def row_sizes(self, x_sizes: Array, z_sizes: Array) -> Array:
         """Return the size of each row of Ax + Bz at entries of these sizes, if nothing cancels."""
         return self.abs_Ax(x_sizes) + self.abs_Bz(z_sizes)
+
+    def passed_on_by_f(self, forces: Array) -> Array:
+        """Return the force on each entry of x, if f's curvature passes on those on the others."""
+        return np.maximum(forces, self.abs_Mx(_quotient(forces, self.curvatures)))
 
     def room_downhill(self, x: Array, gradient: Array) -> Array:
         """Return how far each entry of x can move against the gradient before it meets a bound."""
@@ -101,8 +105,8 @@ class Ruler:
         problem = self._problem
         gradient = problem.Mx(x) + problem.q
         room = self.room_downhill(x, gradient)
-        to_the_vertex = _quotient(np.abs(gradient), self._curvatures)
-        distances = np.minimum(room, np.where(self._curvatures > 0, to_the_vertex, np.inf))
+        to_the_vertex = _quotient(np.abs(gradient), self.curvatures)
+        distances = np.minimum(room, np.where(self.curvatures > 0, to_the_vertex, np.inf))
         return np.where((gradient != 0) & np.isfinite(distances), np.maximum(distances, 0), 0.0)
 
 

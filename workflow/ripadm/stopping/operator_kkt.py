@@ -76,11 +76,11 @@ class OperatorRule(RuleByValues):
         if rows := self._rows_beyond(allowed, problem.residual(x, z)):
             return rows
 
-        pushes, room = self._pushes(x, y, lengths)
+        pushes = self._x_equations.sure_pushes(x, y, lengths.x)
         y_slack = self._mendable(y, [0.0], self._largest_y)
-        allowed = self._tol * self._x_equation_sizes(x, y, lengths)
+        allowed = self._tol * self._x_equations.sizes(x, y, lengths.x)
         allowed += self._ruler.abs_Mx(x_slack) + self._ruler.abs_ATy(y_slack)
-        errors = np.where(room == np.inf, pushes, 0.0)
+        errors = np.where(pushes.unstopped, pushes.gradient, 0.0)
         if np.any(np.abs(errors) > allowed):
             factors = {"x": problem.M, "y": self._AT} if np.ndim(problem.M) else {"y": self._AT}
             return WatchedEquations(factors, problem.q, errors, allowed)
@@ -97,7 +97,9 @@ class OperatorRule(RuleByValues):
 
     def _passes(self, point: Iterate, lengths: Lengths) -> bool:
         x, z, y, _ = point
-        if not self._rows_hold(x, z, lengths) or self._pushes(x, y, lengths)[0].any():
+        if not self._rows_hold(x, z, lengths):
+            return False
+        if self._x_equations.pushes(x, y, lengths.x).gradient.any():
             return False
 
         c = self._problem.BTy(y)

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ripadm.iterate import Iterate
 from ripadm.linalg import matrices
-from ripadm.linalg.arrays import Array
+from ripadm.linalg.arrays import HAIR, Array
 from ripadm.linalg.matrices import Matrix
 
 # The sizes of the equations change with the iterates. So a watch ends after this many calls, or
@@ -35,6 +35,7 @@ class WatchedEquations:
         self._constants = constants
         # An equation is still off while its error exceeds 1 in its own unit.
         least_errors = np.maximum(allowed, FALLEN_SHARE * np.abs(errors))
+        least_errors = np.maximum(least_errors, HAIR)  # that share may underflow to 0
         self._units = np.where(np.abs(errors) > allowed, np.copysign(least_errors, errors), np.inf)
         self._calls = 0
         self._watch_the_worst(errors)
