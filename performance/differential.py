@@ -2,14 +2,14 @@
 
 Each seed draws a small problem whose numbers are near 1, which cvxpy solves reliably. ripadm gets
 it in disguise: shifted, in other units, and perhaps beside one huge entry. Its answer is mapped
-back, and judged by the plain problem. tests/stopping/test_differential.py runs a few of these
-seeds.
+back, and judged by the plain problem. There are three families of problems, each with its own
+counts. tests/stopping/test_differential.py runs a few seeds of each.
 """
 
 import warnings
 from collections import Counter
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import cvxpy as cp
@@ -20,8 +20,6 @@ from performance.tables import show
 from ripadm import InputError, Result, SeparableProblem, solve
 from ripadm.linalg.arrays import Array
 
-SEEDS = 700
-METHODS = ("adm", "ripadm", "pmm")  # each problem is solved by `auto` and by one of these
 LIMITS: dict[str, dict[str, Any]] = {
     "auto": {"max_iterations": 5000, "time_limit": 3.0},
     "named": {"max_iterations": 400, "time_limit": 0.3},
@@ -32,6 +30,10 @@ LIMITS: dict[str, dict[str, Any]] = {
 VALUE_ERROR = 1e-4
 POINT_ERROR = {"operator": 1e-3, "expression": 1e-2}
 HUGE = 1e7
+# In the flat families, one term of the objective is this small beside the other.
+SMALL_WEIGHTS = (1.0, 1e-2, 1e-4, 1e-6)
+# The singular values of a fit in the directions that it hardly sees, where the others are near 1.
+SMALL_SINGULAR_VALUES = (0.0, 0.0, 1e-6, 1e-3)
 
 
 class Kind(NamedTuple):
@@ -67,6 +69,7 @@ KINDS = {
     "ball": Kind(pyproximal.EuclideanBall(0, 1.0), lambda z: (0, [cp.norm(z) <= 1]), False),
     "wide ball": Kind(pyproximal.EuclideanBall(0, 90.0), lambda z: (0, [cp.norm(z) <= 90]), False),
 }
+FINITE_KINDS = ("1-norm", "strong 1-norm", "squares", "2-norm")  # which can be weighted and turned
 SHAPES = ("nearest", "differences", "regression", "mixing", "residuals")
 
 
@@ -86,20 +89,79 @@ class Plain:
     def f(self, x: Any) -> Any:
         return cp.quad_form(x, cp.psd_wrap(self.M)) / 2 + self.q @ x
 
+    def f_to_minimise(self, x: cp.Variable) -> tuple[Any, list[Any]]:
+        """State f as a cost and constraints, in the way that suits cvxpy best."""
+        return self.f(x), []
+
+    @property
+    def has_one_x(self) -> bool:
+        return bool(self.M.any())
+
+    @property
+    def objective_unit(self) -> float:
+        """The factor that gives the larger term of the objective the size 1, for the solver."""
+        return 1.0
+
+    def is_optimal_value(self, objective: float, optimum: float) -> bool:
+        return abs(objective - optimum) <= VALUE_ERROR * (1 + abs(optimum))
+
     def solution(self) -> tuple[Array, float] | None:
         """Return x and the optimal value by cvxpy, or None if there is no solution."""
         x = cp.Variable(len(self.q))
         z = cp.Variable(self.B.shape[1])
         cost, constraints = self.kind.in_cvxpy(z)
-        constraints += [self.A @ x + self.B @ z == self.b]
+        f, constraints_of_f = self.f_to_minimise(x)
+        constraints += [self.A @ x + self.B @ z == self.b, *constraints_of_f]
         for variable, (lower, upper) in ((x, self.x_box), (z, self.z_box)):
             constraints += [variable >= lower] if lower > -np.inf else []
             constraints += [variable <= upper] if upper < np.inf else []
-        model = cp.Problem(cp.Minimize(self.f(x) + cost), constraints)
-        model.solve(solver=cp.CLARABEL, tol_gap_abs=1e-10, tol_gap_rel=1e-10, tol_feas=1e-10)
+        model = cp.Problem(cp.Minimize(f + cost), constraints)
+        try:
+            model.solve(solver=cp.CLARABEL, tol_gap_abs=1e-10, tol_gap_rel=1e-10, tol_feas=1e-10)
+        except cp.SolverError:
+            return None
         if model.status not in (cp.OPTIMAL, cp.OPTIMAL_INACCURATE):
             return None
         return np.array(x.value), float(model.solution.opt_val)  # `value` may be NaN
+
+
+@dataclass(frozen=True)
+class StiffFit(Plain):
+    """A problem whose f is ½‖Dx − d‖²/weight, so that it is judged in the units of a small g."""
+
+    D: Array
+    d: Array
+    weight: float
+
+    def f(self, x: Any) -> Any:
+        return cp.sum_squares(self.D @ x - self.d) / (2 * self.weight)
+
+    def f_to_minimise(self, x: cp.Variable) -> tuple[Any, list[Any]]:
+        misfit = cp.Variable(len(self.d))
+        return cp.sum_squares(misfit) / 2, [self.D @ x - self.d == np.sqrt(self.weight) * misfit]
+
+    @property
+    def has_one_x(self) -> bool:
+        return False
+
+    @property
+    def objective_unit(self) -> float:
+        return self.weight
+
+
+@dataclass(frozen=True)
+class StiffPenalty(Plain):
+    """A problem whose g is divided by the weight. Its x shows whether a small f had its say."""
+
+    weight: float
+
+    @property
+    def objective_unit(self) -> float:
+        return self.weight
+
+    def is_optimal_value(self, objective: float, optimum: float) -> bool:
+        """An error in z that the tolerance allows can cost more than the whole of f."""
+        return super().is_optimal_value(self.weight * objective, self.weight * optimum)
 
 
 def plain_problem(rng: np.random.Generator, kind: Kind, shape: str) -> Plain:
@@ -120,6 +182,62 @@ def plain_problem(rng: np.random.Generator, kind: Kind, shape: str) -> Plain:
     boxes = [(-np.inf, np.inf)] * 3 + [(0.0, np.inf), (-1.0, 0.75), (-50.0, 50.0)]
     x_box, z_box = (boxes[index] for index in rng.integers(len(boxes), size=2))
     return Plain(kind, A, B, b, M, q, x_box, z_box)
+
+
+def flat_f_problem(rng: np.random.Generator, kind: Kind, shape: str) -> Plain:
+    """f is a fit that is flat, or nearly so, in some directions. In those, a small g decides."""
+    plain = _without_a_box_for_z(plain_problem(rng, kind, shape))
+    size = len(plain.q)
+    singular_values = rng.uniform(0.5, 2, size)
+    singular_values[rng.integers(1, size) :] = rng.choice(SMALL_SINGULAR_VALUES)
+    D = singular_values[:, None] * _rotation(rng, size)
+    d = D @ rng.normal(size=size)
+    is_a_set = bool(kind.in_cvxpy(cp.Variable(size))[1])
+    weight = 1.0 if is_a_set else rng.choice(SMALL_WEIGHTS)  # a set has no size
+    plain = replace(plain, M=D.T @ D / weight, q=-D.T @ d / weight)
+    return StiffFit(**vars(plain), D=D, d=d, weight=weight)
+
+
+def flat_g_problem(rng: np.random.Generator, kind: Kind, shape: str) -> Plain:
+    """g sees only some directions of z. In the others, a small f decides."""
+    plain = _without_a_box_for_z(plain_problem(rng, kind, shape))
+    size = plain.B.shape[1]
+    Q = _rotation(rng, size)[: rng.integers(1, size)]
+    d = rng.normal(size=len(Q))
+    weight = rng.choice(SMALL_WEIGHTS)
+
+    def in_cvxpy(z: Any) -> tuple[Any, list[Any]]:
+        cost, _ = kind.in_cvxpy(Q @ z - d)
+        return cost / weight, []
+
+    turned = Kind(_Turned(kind.operator, Q, d, weight), in_cvxpy, is_separable=False)
+    return StiffPenalty(**vars(replace(plain, kind=turned)), weight=weight)
+
+
+@dataclass(frozen=True)
+class _Turned:
+    """The operator of z ↦ h(Qz − d)/weight, where the rows of Q are orthonormal."""
+
+    h: Any
+    Q: Array
+    d: Array
+    weight: float
+
+    def __call__(self, z: Array) -> float:
+        return float(self.h(self.Q @ z - self.d)) / self.weight
+
+    def prox(self, v: Array, tau: float) -> Array:
+        seen = self.Q @ v - self.d
+        return v + (self.h.prox(seen, tau / self.weight) - seen) @ self.Q
+
+
+def _without_a_box_for_z(plain: Plain) -> Plain:
+    """With one, a named method's steps are so slow that it would seldom reach a flat stretch."""
+    return replace(plain, z_box=(-np.inf, np.inf))
+
+
+def _rotation(rng: np.random.Generator, size: int) -> Array:
+    return np.linalg.qr(rng.normal(size=(size, size))).Q
 
 
 @dataclass(frozen=True)
@@ -199,6 +317,21 @@ def with_a_huge_entry(plain: Plain) -> Plain:
     return Plain(plain.kind, A, B, b, M, q, plain.x_box, plain.z_box)
 
 
+class Family(NamedTuple):
+    draw: Callable[[np.random.Generator, Kind, str], Plain]
+    kinds: tuple[str, ...]
+    methods: tuple[str, ...]  # each problem is solved by `auto` and by one of these
+    seeds: int
+
+
+# ADM's first steps take it straight into a flat stretch, along which it then creeps.
+FAMILIES = {
+    "general": Family(plain_problem, tuple(KINDS), ("adm", "ripadm", "pmm"), seeds=700),
+    "flat f": Family(flat_f_problem, (*FINITE_KINDS, "power", "box", "ball"), ("adm",), seeds=140),
+    "flat g": Family(flat_g_problem, FINITE_KINDS, ("adm",), seeds=60),
+}
+
+
 class Trial(NamedTuple):
     seed: int
     form: str
@@ -207,26 +340,28 @@ class Trial(NamedTuple):
     description: str
 
 
-def trials(seed: int) -> Iterator[Trial]:
+def trials(seed: int, family: str = "general") -> Iterator[Trial]:
     """Solve this seed's problem with g in both forms, each by `auto` and by a named method."""
     rng = np.random.default_rng(seed)
-    name = list(KINDS)[seed % len(KINDS)]
-    shape = SHAPES[seed // len(KINDS) % len(SHAPES)]
+    draw, kinds, methods, _ = FAMILIES[family]
+    name = kinds[seed % len(kinds)]
+    shape = SHAPES[seed // len(kinds) % len(SHAPES)]
     solution = None
     while solution is None:
-        plain = plain_problem(rng, KINDS[name], shape)
+        plain = draw(rng, KINDS[name], shape)
         with warnings.catch_warnings(action="ignore"):
             solution = plain.solution()
     is_mixed = plain.kind.is_separable and rng.random() < 0.2
     given = with_a_huge_entry(plain) if is_mixed else plain
     disguise = Disguise.drawn(rng, given)
+    disguise = replace(disguise, objective_unit=plain.objective_unit * disguise.objective_unit)
     description = (
         f"{name}, {shape}, x in {plain.x_box}, z in {plain.z_box}, mixed {is_mixed}, shifts "
         f"{disguise.x_shift.min():.0e} and {disguise.z_shift.min():.0e}, unit {disguise.z_unit:.0e}"
     )
 
     for form in POINT_ERROR:
-        for method in ("auto", METHODS[seed % len(METHODS)]):
+        for method in ("auto", methods[seed % len(methods)]):
             try:
                 with warnings.catch_warnings(action="ignore"):
                     limits = LIMITS["auto" if method == "auto" else "named"]
@@ -261,16 +396,21 @@ def _is_right(
     size = 1 + np.abs(z).max() + np.abs(x).max()
     return bool(
         np.abs(misses).max() <= VALUE_ERROR * size
-        and abs(objective - optimum) <= VALUE_ERROR * (1 + abs(optimum))
-        and (not plain.M.any() or np.abs(x - best_x).max() <= point_error * size)
+        and plain.is_optimal_value(objective, optimum)
+        and (not plain.has_one_x or np.abs(x - best_x).max() <= point_error * size)
     )
 
 
 def table() -> None:
-    """Print how the solves of all seeds ended, and each one that is a fault."""
+    for name, family in FAMILIES.items():
+        family_table(name, range(family.seeds))
+
+
+def family_table(family: str, seeds: range) -> None:
+    """Print how the solves of these seeds ended, and each one that is a fault."""
     counts: dict[tuple[str, str], Counter[str]] = {}
-    for seed in range(SEEDS):
-        for trial in trials(seed):
+    for seed in seeds:
+        for trial in trials(seed, family):
             group = trial.form, "auto" if trial.method == "auto" else "named"
             counts.setdefault(group, Counter())[trial.outcome] += 1
             if trial.outcome.isupper():
@@ -293,4 +433,4 @@ def table() -> None:
         "Not converged",
         "Solved",
     ]
-    show(f"Solves of {SEEDS} problems, against cvxpy", headings, rows, labels=2)
+    show(f"Solves of {len(seeds)} {family} problems, against cvxpy", headings, rows, labels=2)
