@@ -63,7 +63,7 @@ def test_cluster_request_follows_the_size_of_the_prepared_problem():
         ("ConstrainedLasso([[1]], [np.random.rand()], [[1]], [1])", "from its argument `seed`"),
         (
             "SeparableProblem([[1]], [[1, 1]], [1], np.abs, g_solver=np.dot)",
-            "mine.py: TypeError: .*Correct g",
+            r"mine.py: g.z. returned an array of shape .2,.. It must return one number\.$",
         ),
     ],
 )

@@ -90,7 +90,7 @@ def race(*ratios, first=RIPADM, second=ADM):
 def ripadm_beats(*losers, measure, denied=False, **fields):
     """A claim with a single comparison."""
     comparison = Comparison(RIPADM.key, tuple(run.key for run in losers), denied)
-    return Claim("0", "RIPADM is cheaper", measure, [comparison], **fields)
+    return Claim("made-up", "0", "RIPADM is cheaper", measure, [comparison], **fields)
 
 
 def measured(claim, found, races):
@@ -318,6 +318,7 @@ def test_claims_csv_keeps_the_thesis_counts_and_ours_apart():
         "cvx_ties": None,
         "cvx_unclear": None,
         "cvx_losses": None,
+        "id": "faster-than-adm",
     }
 
 

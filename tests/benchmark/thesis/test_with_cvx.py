@@ -32,7 +32,9 @@ def sampled(method, seconds, **changes):
 
 
 def tally(set_up, winner=RIPADM, loser=ADM, measure="time", **fields):
-    claim = Claim("0", "It is cheaper", measure, [Comparison(winner, (loser,))], **fields)
+    claim = Claim(
+        "made-up", "0", "It is cheaper", measure, [Comparison(winner, (loser,))], **fields
+    )
     return verdicts.measured_with_cvx(claim, set_up)
 
 

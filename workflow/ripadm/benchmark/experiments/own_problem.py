@@ -64,6 +64,8 @@ def signature(path: str, problem: Separable) -> Array:
     try:
         with np.errstate(all="ignore"):  # the point may lie outside the domain of g
             objective = problem.objective(Iterate(x, z, y))
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
     except Exception as error:
         raise InputError(
             f"{user_code.describe(path, error)}. Correct g, which must return one number."
