@@ -7,7 +7,8 @@ rule, and then `_Run`, which takes iterates from the method until the run is ove
 import math
 import warnings
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import suppress
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
 from pkgutil import resolve_name
 from typing import Any, Protocol
@@ -16,7 +17,7 @@ import numpy as np
 
 from ripadm import clock, stopping
 from ripadm.distances import Distance
-from ripadm.inputs import advice, checks, memory
+from ripadm.inputs import advice, checks, memory, user_code
 from ripadm.inputs.errors import InputError, SubproblemError
 from ripadm.iterate import Iterate, StoppingRule
 from ripadm.linalg.arrays import Array, norm
@@ -48,6 +49,19 @@ class Watcher(Protocol):
 
     def traced(self, row: Mapping[str, float]) -> None:
         """The run has added this row to its trace."""
+
+
+_watcher: ContextVar[Watcher | None] = ContextVar("watcher", default=None)
+
+
+@contextmanager
+def watched_by(watcher: Watcher | None) -> Iterator[None]:
+    """Have a run inside the block report to `watcher`."""
+    before = _watcher.set(watcher)
+    try:
+        yield
+    finally:
+        _watcher.reset(before)
 
 
 @dataclass(frozen=True)
@@ -104,7 +118,6 @@ def solve(
     z_distance: Distance | str | None = None,
     start: Result | None = None,
     progress: Progress | None = None,
-    _watcher: Watcher | None = None,
 ) -> Result:
     """Solve a problem, and return a `Result`. Bad input raises `InputError`.
 
@@ -166,7 +179,7 @@ def solve(
         with memory.reporting_shortage(_described(problem), _way_out_of_shortage(method)):
             setup = prepare(problem, method, stop, tol, optimum, far=far, **options)
             with np.errstate(all="ignore"):  # overflow ends the run as `diverged`
-                run = _Run(setup, max_iterations, time_limit, progress, _watcher, seconds)
+                run = _Run(setup, max_iterations, time_limit, progress, seconds)
                 result = run.result()
                 restored = _with_far_bounds_restored(result, problem, setup.problem)
         if restored is not None:
@@ -244,6 +257,13 @@ def prepare(
     return Setup(choice, problem, rule, resolve_name(rule.function)(problem, tol, optimum))
 
 
+def _with_its_place(error: Exception) -> str:
+    """Word a step's failure. If it began in a user's file, name the line."""
+    if error.__cause__ is None or not user_code.passed_through([], error.__cause__):
+        return str(error)
+    return f"{user_code.place([], user_code.frames_of(error))}: {error}"
+
+
 def extend_trace(trace: dict[str, list[float]], row: Mapping[str, float]) -> None:
     """Add a row to a trace. A note that some rows lack is NaN in those."""
     length = len(trace.get("iteration", []))
@@ -263,7 +283,6 @@ class _Run:
         max_iterations: int,
         time_limit: float,
         progress: Progress | None,
-        watcher: Watcher | None,
         earlier_seconds: float,
     ) -> None:
         self.setup = setup
@@ -271,7 +290,7 @@ class _Run:
         self.max_iterations = max_iterations
         self.time_limit = time_limit
         self.progress = progress
-        self.watcher = watcher
+        self.watcher = _watcher.get()
         # How far the run has come.
         self.point = Iterate(np.empty(0), np.empty(0), np.empty(0))
         self.iterations = 0
@@ -282,7 +301,8 @@ class _Run:
         """Carry the run out, and say how it ended."""
         self._allow(self.time_limit - self.seconds)
         self.clock_origin = clock.now() - self.seconds
-        with clock.limited(self.time_limit - self.seconds):
+        # A user's method may call `solve` itself, and that inner run is not the watched one.
+        with clock.limited(self.time_limit - self.seconds), watched_by(None):
             status, message = self._outcome()
             if status != "converged" or not self.setup.stop.tests_optimality:
                 status = self._certified_status(self._finite_point(), math.inf) or status
@@ -312,7 +332,7 @@ class _Run:
             return "time_limit", place + self._advice("time_limit")
         except _INNER_FAILURES as error:
             self.seconds = clock.now() - self.clock_origin
-            return "failed", str(error)
+            return "failed", _with_its_place(error)
         return status, self._advice(status)
 
     def _end_in_mid_iteration(self) -> None:

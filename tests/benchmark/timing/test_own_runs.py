@@ -244,6 +244,7 @@ def with_problem(method):
         (SEGFAULT, "adm", "failed"),
         ("sys.exit()", "adm", "failed"),
         ("1 / 0", "plain", "failed"),
+        ("1 / 0", "adm", "failed"),
     ],
 )
 def test_a_faulty_function_of_a_problem_ends_its_run(fault, method, status):

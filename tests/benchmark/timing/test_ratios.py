@@ -123,7 +123,7 @@ def test_a_spent_budget_ends_a_contest_early(seconds, expected_rounds):
 
 
 def test_contestants_rotate_and_leave_once_their_contests_are_settled():
-    machine = scripted_machine(a=[1], slow=[2], close=[0.7, 1.3])
+    machine = scripted_machine(a=[0.1], slow=[0.2], close=[0.07, 0.13])
     order = []
 
     def turns(contestant):
@@ -135,6 +135,11 @@ def test_contestants_rotate_and_leave_once_their_contests_are_settled():
     assert order.count("slow") == 3
     assert len(rounds) == ratios.MOST_ROUNDS
     assert ratios.paired(rounds, "close", "a").outcome() == "unresolved"
+
+
+def test_long_runs_get_the_fewest_rounds_however_close_they_are():
+    machine = scripted_machine(a=[70, 130], b=[100])
+    assert len(ratios.run_rounds(A_AGAINST_B, machine, np.inf)) == ratios.FEWEST_ROUNDS
 
 
 def test_turns_alternate_and_all_of_them_count():

@@ -194,8 +194,10 @@ def cause(error: BaseException) -> str:
 
 
 def frames_of(error: BaseException) -> list[Frame]:
+    """List the calls that led to the error, and then those of the error that it was raised from."""
     calls = traceback.walk_tb(error.__traceback__)
-    return [(frame.f_code.co_filename, line) for frame, line in calls]
+    frames: list[Frame] = [(frame.f_code.co_filename, line) for frame, line in calls]
+    return frames if error.__cause__ is None else frames + frames_of(error.__cause__)
 
 
 def place(paths: str | Sequence[str], frames: Iterable[Frame]) -> str:

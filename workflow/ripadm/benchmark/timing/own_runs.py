@@ -106,8 +106,8 @@ def _carry_out(
     channel.report(facts)
 
     def attempt(limit: float | None, **changes: Any) -> Result:
-        watcher = _Watcher(channel, limit)
-        return driver.solve(problem, **(given | changes), time_limit=limit, _watcher=watcher)
+        with driver.watched_by(_Watcher(channel, limit)):
+            return driver.solve(problem, **(given | changes), time_limit=limit)
 
     with threadpool_limits(1), clock.counting_all_threads():
         warm_up = _warm_up(attempt, time_limit)
