@@ -18,7 +18,7 @@ from ripadm.inputs import files
 from ripadm.inputs.files import ROOT
 
 RELEASE = "fcd751f"
-BUILDS = 2  # of the default target, by each side
+BUILDS = 3  # of the default target, by each side
 IDLE_BUILDS = 5
 QUICK_SWEEP = SWEEP | {"methods": ["padm", "ripadm", "adm", "pmm"], "max_iterations": 20}
 

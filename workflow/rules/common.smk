@@ -14,6 +14,8 @@ from ripadm.benchmark.report.figures import outputs
 from ripadm.benchmark.results.summaries import sweeps
 
 CONDA = pipeline.CONDA
+# The priority of long jobs and of those that they wait for. Short ones then fill the cores at the end.
+LONG_OR_EARLY = 1
 
 jobs = pipeline.start(config, workflow)  # each job's parameters and resources
 plan = jobs.plan  # the experiments, studies and runs that the config asks for

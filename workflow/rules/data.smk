@@ -6,6 +6,7 @@ rule dataset:
         "data/prepared/{dataset}.npz",
     log:
         "logs/datasets/{dataset}.log",
+    priority: LONG_OR_EARLY
     localrule: True
     conda:
         CONDA
@@ -32,6 +33,7 @@ rule instance:
         "data/instances/{instance}.npz",
     log:
         "logs/instances/{instance}.log",
+    priority: LONG_OR_EARLY
     conda:
         CONDA
     resources:

@@ -87,6 +87,7 @@ for group, figure_names in outputs.figure_groups(plan).items():
             pdf=expand(FIGURE_PDF, name=figure_names),
         log:
             f"logs/{group}_figures.log",
+        priority: LONG_OR_EARLY
         localrule: True
         conda:
             CONDA

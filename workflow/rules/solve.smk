@@ -8,6 +8,7 @@ rule solve:
         "results/records/{run}.json",
     log:
         "logs/runs/{run}.log",
+    priority: LONG_OR_EARLY
     conda:
         CONDA
     resources:

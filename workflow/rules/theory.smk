@@ -7,6 +7,7 @@ rule theory:
         csv=report("results/theory.csv", caption="../captions/theory.rst", category="Summaries"),
     log:
         "logs/theory.log",
+    priority: LONG_OR_EARLY
     localrule: True
     conda:
         CONDA

@@ -10,12 +10,19 @@ from importlib import import_module, machinery, util
 from pathlib import Path
 from typing import Any
 
-import scipy
+
+def _scipys_folder() -> Path:
+    """Find SciPy. On Linux it need not even be imported, as elsewhere it must to find its BLAS."""
+    if sys.platform != "linux":
+        import_module("scipy")
+    found = util.find_spec("scipy")
+    assert found and found.origin
+    return Path(found.origin).parent
 
 
 def _routines(public_name: str, compiled_name: str) -> Any:
     """Load the compiled module by itself if that can save time, and otherwise the public one."""
-    folder = Path(scipy.__file__).with_name("linalg")
+    folder = _scipys_folder() / "linalg"
     spec = machinery.PathFinder.find_spec(compiled_name, [str(folder)])
     # The compiled module is private, so another release of SciPy may keep it elsewhere.
     if spec is None or "scipy.linalg" in sys.modules:

@@ -75,9 +75,16 @@ def _version(package: str) -> str:
         site_packages = Path(found.origin).parent
         if found.submodule_search_locations:  # a folder of modules, and not a single file
             site_packages = site_packages.parent
-        folders = list(site_packages.glob(f"{package}-*.dist-info"))
+        folders = [name for name in _metadata_in(site_packages) if name.startswith(f"{package}-")]
         if len(folders) == 1:
-            return folders[0].stem.removeprefix(f"{package}-")
+            return folders[0].removeprefix(f"{package}-")
     from importlib.metadata import version
 
     return version(package)
+
+
+@cache
+def _metadata_in(site_packages: Path) -> list[str]:
+    """Name the metadata folders, such as numpy-2.4.6, without their common ending."""
+    names = os.listdir(site_packages)  # noqa: PTH208, as paths would take longer
+    return [name.removesuffix(".dist-info") for name in names if name.endswith(".dist-info")]

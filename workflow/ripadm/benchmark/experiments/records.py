@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass
-from statistics import fmean
 from typing import Any
 
 from ripadm.benchmark.csv_text import from_dicts
@@ -48,7 +47,7 @@ class Record:
 
     @property
     def cpu_seconds(self) -> float:
-        return fmean(self.timings)
+        return math.fsum(self.timings) / len(self.timings)  # `statistics` is slow to import
 
     @property
     def cpu_spread(self) -> float:
