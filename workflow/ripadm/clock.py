@@ -9,6 +9,9 @@ Some libraries are slow to load and needed by few runs, so they are imported in 
 take longer than the run itself, and says nothing about the method. Code that may be timed therefore
 gets such a library from `library`, which keeps the import off the clock.
 
+A run has two times. `now` counts all of it, and `method_now` leaves out what happens inside a block
+of `not_the_methods_work`, such as the restating of a problem for an outside solver.
+
 One iteration of a method can take far longer than the time limit. So each long loop inside one
 calls `check_deadline`, which does nothing unless the caller is inside a block of `limited`.
 """
@@ -37,6 +40,7 @@ class _ThreadState(threading.local):
     counts_all_threads = False
     offset = 0.0  # keeps the clock from jumping when `counts_all_threads` changes
     loading_seconds = 0.0
+    other_work_seconds = 0.0
     deadline = math.inf  # a reading of `now`
 
 
@@ -46,6 +50,21 @@ _state = _ThreadState()
 def now() -> float:
     """Return the time in CPU seconds. Only the difference between two readings has a meaning."""
     return _cpu_seconds() + _state.offset - _state.loading_seconds
+
+
+def method_now() -> float:
+    """Return the time on a clock that stands still during `not_the_methods_work`."""
+    return now() - _state.other_work_seconds
+
+
+@contextmanager
+def not_the_methods_work() -> Iterator[None]:
+    """Count the block's time for the run, but not for its method."""
+    start = method_now()
+    try:
+        yield
+    finally:
+        _state.other_work_seconds += method_now() - start
 
 
 def library(name: str) -> Any:

@@ -74,13 +74,15 @@ class Result:
         `converged`, `iteration_limit`, `time_limit`, `infeasible`, `unbounded`, `diverged` or
         `failed`.
     objective, iterations, cpu_seconds
+    method_seconds : float
+        The part of `cpu_seconds` that the method took, without the stopping rule.
     primal_residual, dual_residual : float
         Euclidean norms, in the problem's own units.
     x, z, y : arrays
         The variables and the multipliers. Each problem says what they mean.
     trace : dict
-        Lists of equal length: `iteration`, `cpu_seconds`, `objective`, `primal_residual`, and the
-        method's own notes.
+        Lists of equal length: `iteration`, `cpu_seconds`, `method_seconds`, `objective`,
+        `primal_residual`, and the method's own notes.
     message : str
         Why the run did not converge, and what to try.
     method : str
@@ -99,6 +101,7 @@ class Result:
     trace: dict[str, list[float]] = field(repr=False)
     message: str = ""
     method: str = ""
+    method_seconds: float = math.nan
 
 
 def solve(
@@ -174,17 +177,17 @@ def solve(
     }
 
     # A second run is needed only if a far bound, which the first leaves out, turns out to matter.
-    seconds = 0.0
+    result = None
     for far in (FAR_BOUND, math.inf):
         with memory.reporting_shortage(_described(problem), _way_out_of_shortage(method)):
             setup = prepare(problem, method, stop, tol, optimum, far=far, **options)
             with np.errstate(all="ignore"):  # overflow ends the run as `diverged`
-                run = _Run(setup, max_iterations, time_limit, progress, seconds)
+                run = _Run(setup, max_iterations, time_limit, progress, earlier=result)
                 result = run.result()
                 restored = _with_far_bounds_restored(result, problem, setup.problem)
         if restored is not None:
             return restored
-        seconds = result.cpu_seconds
+    assert result is not None
     return result
 
 
@@ -283,8 +286,9 @@ class _Run:
         max_iterations: int,
         time_limit: float,
         progress: Progress | None,
-        earlier_seconds: float,
+        earlier: Result | None,
     ) -> None:
+        """`earlier` is a first run that left out a bound which matters. Its time counts too."""
         self.setup = setup
         self.problem = setup.problem
         self.max_iterations = max_iterations
@@ -294,7 +298,8 @@ class _Run:
         # How far the run has come.
         self.point = Iterate(np.empty(0), np.empty(0), np.empty(0))
         self.iterations = 0
-        self.seconds = earlier_seconds  # of a first run, which left out a bound that matters
+        self.seconds = earlier.cpu_seconds if earlier else 0.0
+        self.method_seconds = earlier.method_seconds if earlier else 0.0
         self.trace: dict[str, list[float]] = {}
 
     def result(self) -> Result:
@@ -320,6 +325,7 @@ class _Run:
             trace=self.trace,
             message=_CERTIFIED_MESSAGES.get(status, message),
             method=self.setup.choice.describe(self.point.notes),
+            method_seconds=self.method_seconds,
         )
 
     def _outcome(self) -> tuple[str, str]:
@@ -344,6 +350,7 @@ class _Run:
             self.iterations = 1
         if self.iterations in self.trace.get("iteration", [])[-1:]:
             self.trace["cpu_seconds"][-1] = self.seconds
+            self.trace["method_seconds"][-1] = self.method_seconds
         else:
             self._add_to_trace()
 
@@ -356,7 +363,7 @@ class _Run:
     def _iterate(self) -> str:
         """Take iterates from the method until one of them ends the run, and return the status."""
         next_traced = 1
-        for k, point in enumerate(self.setup.iterates(), start=1):
+        for k, point in enumerate(self._timed_iterates(), start=1):
             self.iterations = k
             self.point = point
             solution = self.setup.stopping_rule(point)
@@ -389,12 +396,25 @@ class _Run:
                 return status
         raise SubproblemError("the method stopped yielding iterates")
 
+    def _timed_iterates(self) -> Iterator[Iterate]:
+        """Pass the method's iterates on, and count the time that it takes to make them."""
+        start = clock.method_now()
+        try:
+            for point in self.setup.iterates():
+                self.method_seconds += clock.method_now() - start
+                yield point
+                start = clock.method_now()
+        except (clock.OutOfTime, *_INNER_FAILURES):
+            self.method_seconds += clock.method_now() - start
+            raise
+
     def _add_to_trace(self) -> None:
         objective = self.problem.objective(self.point)
         primal_residual = self.problem.primal_residual(self.point)
         row = {
             "iteration": self.iterations,
             "cpu_seconds": self.seconds,
+            "method_seconds": self.method_seconds,
             "objective": objective,
             "primal_residual": primal_residual,
             **(self.point.notes or {}),

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from ripadm.linalg.arrays import Array
 
 # Every trace has these, so no note may take one of their names.
-TRACE_COLUMNS = ("iteration", "cpu_seconds", "objective", "primal_residual")
+TRACE_COLUMNS = ("iteration", "cpu_seconds", "method_seconds", "objective", "primal_residual")
 
 
 class Iterate(NamedTuple):

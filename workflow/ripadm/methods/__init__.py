@@ -53,11 +53,23 @@ class Method:
     tunes_itself: bool = False  # whether it scales the problem and sets its penalty by itself
     has_joint_step: bool = False  # whether it minimises over x and z at once
     needs_cvxpy: bool = False  # whether it always calls cvxpy, which takes more time and memory
+    is_an_outside_solver: bool = False  # whether an iteration is a whole solve by another package
     describe: str | None = None  # a function that says what ran, given the last iterate's notes
 
     def load(self) -> Callable[..., Any]:
         """Import the method's function."""
         return resolve_name(self.function)
+
+
+def _outside_solver(label: str, function: str) -> Method:
+    return Method(
+        label,
+        function,
+        accepts=frozenset(),
+        ignores=_BASIC,
+        needs_cvxpy=True,
+        is_an_outside_solver=True,
+    )
 
 
 # The first method of each family is the thesis's own, which runs if only its options are given.
@@ -105,8 +117,8 @@ METHODS = {
         relaxation=1.5,
         can_adapt=True,
     ),
-    "clarabel": Method("Clarabel", "ripadm.methods.baselines:clarabel", needs_cvxpy=True),
-    "osqp": Method("OSQP", "ripadm.methods.baselines:osqp", needs_cvxpy=True),
+    "clarabel": _outside_solver("Clarabel", "ripadm.methods.baselines:clarabel"),
+    "osqp": _outside_solver("OSQP", "ripadm.methods.baselines:osqp"),
     "agpm": Method(
         "AGPM",
         "ripadm.methods.gradient_projection:agpm",
@@ -180,6 +192,10 @@ def find(name: str, family: Family) -> Method:
 def options_of(family: Family) -> set[str]:
     """Collect the options that at least one method of the family accepts."""
     return {option for name in names(family) for option in find(name, family).accepts}
+
+
+def is_an_outside_solver(name: str) -> bool:
+    return name in METHODS and METHODS[name].is_an_outside_solver
 
 
 def label(name: str) -> str:
