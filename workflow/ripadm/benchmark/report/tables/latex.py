@@ -1,31 +1,32 @@
-"""A table as LaTeX that goes into a paper as it is. It needs the packages booktabs and graphicx.
+"""Tables and figures as LaTeX floats that go into a paper as they are, whatever its class.
 
-A table that is too wide for the page of an ordinary article is split into blocks of columns, and
-one that is too long goes on in further floats with the same number. Sizes are estimated from the
-text.
+They need the packages booktabs and graphicx. A table that `latex_layout` spreads over several pages
+goes on in further floats with the same number.
+
+Every float is starred. In two columns it then spans both, and in one column it is an ordinary
+float. Springer's sn-jnl also wraps the unstarred `table` in threeparttable, which fails on a
+`tabular` in a box.
 """
 
-import math
-import textwrap
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from itertools import groupby
 
+from ripadm.benchmark.report.tables import latex_layout
+from ripadm.benchmark.report.tables.latex_layout import Block, Page
 from ripadm.benchmark.report.tables.latex_text import escaped
-from ripadm.benchmark.report.tables.markup import Cell, Column, Table
+from ripadm.benchmark.report.tables.markup import Cell, Table
 
-# The page of the class `article`, at the size \small.
-_LINE_CHARACTERS = 72
-_MOST_UNSPLIT_CHARACTERS = 90  # such a table is shrunk a little instead, to type of 7 points
-_GAP_CHARACTERS = 2  # between two columns
-_PAGE_LINES = 44
-_NOTE_CHARACTERS = 75  # in a line of the caption or of a note
-_FEWEST_ROW_LINES = 12  # on a page, however long the notes are
-
-_HEADING_CHARACTERS = 10  # a longer heading takes several lines
-_LABEL_CHARACTERS = 22  # and so does a longer label of a row
-_RULE_LINES = 0.5  # the height of a horizontal rule
 _MOST_WAITING_FLOATS = 12  # LaTeX stops with an error if some 50 are waiting for their page
+
+# Without the !, a tall float may wait for the end of the paper, and hold up all that follow it.
+_PLACEMENT = "[!htbp]"
+_SINGLE_SPACED = r"\centering\linespread{1}\selectfont"  # a class's review mode spreads the lines
+# A size by name would not do: \footnotesize is 7 points in one class and 10 in another.
+_TABLE_TYPE = (
+    rf"\fontsize{{{latex_layout.TYPE_SIZE}}}{{{latex_layout.LINE_HEIGHT}}}\selectfont"
+    rf"\setlength{{\tabcolsep}}{{{latex_layout.COLUMN_PADDING}pt}}"
+)
+_SHRINK_TO_THE_LINE = r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}"
 
 
 def document_part(tables: dict[str, Table]) -> str:
@@ -39,26 +40,57 @@ def document_part(tables: dict[str, Table]) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _floats(table: Table, label: str) -> Iterator[str]:
-    caption = table.caption
-    if table.number_in_the_thesis:
-        caption += f" (Table {table.number_in_the_thesis} of the thesis)"
-    notes = " ".join(table.all_notes())
-    text_lines = math.ceil((len(caption) + len(notes)) / _NOTE_CHARACTERS) + 1
-    pages = _pages(table, max(_PAGE_LINES - text_lines, _FEWEST_ROW_LINES))
+def figure_part(pdf_path: str, caption: str, label: str) -> str:
+    """Return the float of a figure, with the label fig:LABEL.
 
+    The figure keeps its natural size, unless it must shrink to fit on a page with its caption.
+    """
+    lines = [
+        r"% Needs \usepackage{graphicx}.",
+        rf"\begin{{figure*}}{_PLACEMENT}",
+        _SINGLE_SPACED,
+        "% The caption is set first, in box 2, so that the figure can shrink to the room left.",
+        rf"\setbox2=\vbox{{\caption{{{escaped(caption)}}}\label{{fig:{label}}}}}",
+        r"\edef\room{\the\dimexpr\textheight-\ht2-\dp2-\baselineskip}",
+        r"\resizebox{!}{\ifdim\height>\room\room\else\height\fi}{%",
+        _SHRINK_TO_THE_LINE + "{%",
+        rf"\includegraphics{{{pdf_path}}}}}}}\par",
+        r"\unvbox2",
+        r"\end{figure*}",
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def _floats(table: Table, label: str) -> Iterator[str]:
+    if table.number_in_the_thesis:
+        caption = f"{table.caption} (Table {table.number_in_the_thesis} of the thesis)"
+        table = replace(table, caption=caption)
+    pages = latex_layout.pages(table)
     for page in pages:
-        lines = [r"\begin{table}[htbp]", r"\centering\small\setlength{\tabcolsep}{4pt}"]
+        notes = _notes(table) if page is pages[-1] else ""
         if page is pages[0]:
-            lines.append(rf"\caption{{{escaped(caption)}}}\label{{tab:{label}}}")
+            head = rf"\caption{{{escaped(table.caption)}}}\label{{tab:{label}}}"
+            yield _float([head, _TABLE_TYPE], page, notes)
         else:
-            lines.append(r"\tablename~\ref{tab:" + label + r"}, continued\par")
-        for block in page:
-            lines += [r"\smallskip", *_tabular(block), r"\par"]
-        if notes and page is pages[-1]:
-            lines.append(rf"\smallskip\raggedright\footnotesize {_notes(table)}")
-        lines.append(r"\end{table}")
-        yield "\n".join(lines)
+            head = rf"\tablename~\ref{{tab:{label}}}, continued\par"
+            yield _without_caption(_float([_TABLE_TYPE, head], page, notes))
+
+
+def _float(head: list[str], page: Page, notes: str) -> str:
+    lines = [rf"\begin{{table*}}{_PLACEMENT}", _SINGLE_SPACED, *head]
+    for block in page:
+        lines += [r"\medskip", *_tabular(block)]
+    if notes:
+        # The box ends the centring, which sn-jnl's \raggedright alone does not.
+        lines.append(rf"\medskip\parbox{{\linewidth}}{{\raggedright {notes}}}")
+    lines.append(r"\end{table*}")
+    return "\n".join(lines)
+
+
+def _without_caption(text: str) -> str:
+    """SIAM's class loads hypcap. Its switch is named by `csname`, as other classes lack it."""
+    switch = r"{\csname capstartfalse\endcsname % Tells hypcap that this float has no caption."
+    return f"{switch}\n{text}}}"
 
 
 def _notes(table: Table) -> str:
@@ -71,129 +103,37 @@ def _notes(table: Table) -> str:
     return " ".join(texts)
 
 
-# ---- Splitting
-
-
-def _pages(table: Table, room: float) -> list[list[Table]]:
-    """Cut the table into blocks that fit a page, and fill each page with them."""
-    pages: list[list[Table]] = [[]]
-    for narrow in _split_by_width(table):
-        for block in _split_by_height(narrow, room):
-            if pages[-1] and sum(map(_height, [*pages[-1], block])) > room:
-                pages.append([])
-            pages[-1].append(block)
-    return pages
-
-
-def _split_by_width(table: Table) -> list[Table]:
-    """Each block repeats the labels of the rows. Columns that share a heading stay together."""
-    labels = list(range(table.labels))
-    numbers = range(table.labels, len(table.columns))
-    widths = [_width(table, place) for place in range(len(table.columns))]
-    if sum(widths) <= _MOST_UNSPLIT_CHARACTERS:
-        return [table]
-    blocks: list[list[int]] = [[]]
-    for _, same_heading in groupby(numbers, lambda place: table.columns[place].heading):
-        places = list(same_heading)
-        needed = sum(widths[place] for place in [*labels, *blocks[-1], *places])
-        if blocks[-1] and needed > _LINE_CHARACTERS:
-            blocks.append([])
-        blocks[-1] += places
-    return [_with_columns(table, [*labels, *block]) for block in blocks]
-
-
-def _with_columns(table: Table, places: list[int]) -> Table:
-    columns = [table.columns[place] for place in places]
-    rows = [[row[place] for place in places] for row in table.rows]
-    return replace(table, columns=columns, rows=rows)
-
-
-def _split_by_height(table: Table, room: float) -> list[Table]:
-    """Rows that start with the same text stay together, unless they alone are too many."""
-    blocks: list[list[list[Cell]]] = [[]]
-    for _, same_label in groupby(table.rows, lambda row: row[0].text):
-        group = list(same_label)
-        is_too_long = _height(replace(table, rows=group)) > room
-        for rows in [[row] for row in group] if is_too_long else [group]:
-            if blocks[-1] and _height(replace(table, rows=blocks[-1] + rows)) > room:
-                blocks.append([])
-            blocks[-1] += rows
-    return [replace(table, rows=rows) for rows in blocks]
-
-
-def _width(table: Table, place: int) -> int:
-    column = table.columns[place]
-    texts = [column.subheading] if column.subheading else _heading_lines(column.heading)
-    for row in table.rows:
-        texts += _cell_lines(row[place], is_a_label=place < table.labels)
-    mark = max((len(row[place].mark) for row in table.rows), default=0)
-    return max(map(len, texts)) + mark + _GAP_CHARACTERS
-
-
-def _height(table: Table) -> float:
-    head = max(len(_heading_lines(column.heading)) for column in table.columns)
-    head += table.has_subheadings()
-    body = 0
-    for row in table.rows:
-        body += max((len(_cell_lines(cell, True)) for cell in row[: table.labels]), default=1)
-    return head + body + _RULE_LINES * (len(table.groups()) + 3)
-
-
-def _heading_lines(heading: str) -> list[str]:
-    lines = textwrap.wrap(heading, _HEADING_CHARACTERS, break_long_words=False)
-    return [part for line in lines for part in textwrap.wrap(line, _LABEL_CHARACTERS)] or [""]
-
-
-def _cell_lines(cell: Cell, is_a_label: bool) -> list[str]:
-    if not is_a_label:
-        return [cell.text]
-    return textwrap.wrap(cell.text, _LABEL_CHARACTERS) or [""]
-
-
-# ---- Writing one block
-
-
-def _tabular(table: Table) -> Iterator[str]:
-    """The box shrinks a block that is wider than the line, as it may be in two columns."""
+def _tabular(block: Block) -> Iterator[str]:
+    table = block.table
     numbers = len(table.columns) - table.labels
-    alignment = "".join(["l"] * table.labels + ["r"] * numbers)
-    yield r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%"
-    yield rf"\begin{{tabular}}{{{alignment}}}"
+    alignment = "".join(block.shown("l" * table.labels + "r" * numbers))
+    yield _SHRINK_TO_THE_LINE + "{%"
+    yield rf"\begin{{tabular}}{{@{{}}{alignment}@{{}}}}"
     yield r"\toprule"
-    yield _row(_headings(table.columns, alignment))
-    if table.has_subheadings():
-        yield _row(escaped(column.subheading) for column in table.columns)
-    for group in table.groups():
+    for headings in block.heading_lines():
+        yield _row(_heading(text, span) for text, span in headings)
+    for group in block.groups():
         yield r"\midrule"
-        for row in group:
-            yield _row(_cell(cell, place < table.labels) for place, cell in enumerate(row))
+        for text in group.title:
+            yield _row([rf"\multicolumn{{{len(alignment)}}}{{@{{}}l}}{{\itshape {escaped(text)}}}"])
+        for line in group.lines:
+            yield _row(map(_cell, line))
     yield r"\bottomrule"
-    yield r"\end{tabular}}"
+    yield r"\end{tabular}}\par"
 
 
 def _row(entries: Iterable[str]) -> str:
     return " & ".join(entries) + r" \\"
 
 
-def _headings(columns: list[Column], alignment: str) -> Iterator[str]:
-    for heading, places in groupby(range(len(columns)), lambda place: columns[place].heading):
-        first, *others = places
-        if others:
-            text = _stacked(_heading_lines(heading), "c", anchor="b")
-            yield rf"\multicolumn{{{1 + len(others)}}}{{c}}{{{text}}}"
-        else:
-            yield _stacked(_heading_lines(heading), alignment[first], anchor="b")
+def _heading(text: str, span: int) -> str:
+    if span == 1:
+        return escaped(text)
+    return rf"\multicolumn{{{span}}}{{c}}{{{escaped(text)}}}"
 
 
-def _cell(cell: Cell, is_a_label: bool) -> str:
-    text = _stacked(_cell_lines(cell, is_a_label), "l", anchor="t")
+def _cell(cell: Cell) -> str:
+    text = escaped(cell.text)
     if cell.bold:
         text = rf"\textbf{{{text}}}"
     return text + escaped(cell.mark)
-
-
-def _stacked(lines: list[str], alignment: str, anchor: str) -> str:
-    if len(lines) == 1:
-        return escaped(lines[0])
-    body = r"\\".join(map(escaped, lines))
-    return rf"\begin{{tabular}}[{anchor}]{{@{{}}{alignment}@{{}}}}{body}\end{{tabular}}"
