@@ -197,3 +197,31 @@ def test_bad_problem_is_named(make, message):
 def test_bad_option_is_named(options, message):
     with pytest.raises(InputError, match=message):
         solve(small_lasso(1), **options)
+
+
+# ---- The method's own time
+
+
+@pytest.mark.parametrize(("ending", "seconds"), [(None, 3), (clock.OutOfTime, 4)])
+def test_method_seconds_leave_out_the_stopping_rule_and_other_work(ending, seconds, monkeypatch):
+    """An iteration takes 1 s and 10 s of other work, and the rule 100 s. A cut one counts too."""
+    elapsed = SimpleNamespace(seconds=0.0)
+    monkeypatch.setattr(clock, "_cpu_seconds", lambda: elapsed.seconds)
+
+    def method(problem, options):
+        for k in range(4):
+            elapsed.seconds += 1
+            if k == 3:
+                raise ending
+            with clock.not_the_methods_work():
+                elapsed.seconds += 10
+            yield problem.start
+
+    def rule(point):
+        elapsed.seconds += 100
+
+    monkeypatch.setattr(ConstrainedLasso, "kkt_rule", lambda self, tol: rule)
+    result = solve(small_lasso(1), method, max_iterations=4 if ending else 3)
+    assert result.method_seconds == pytest.approx(seconds)
+    assert result.cpu_seconds == pytest.approx(seconds + 330)
+    assert result.trace["method_seconds"] == pytest.approx([1, 2, seconds])

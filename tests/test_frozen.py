@@ -45,6 +45,7 @@ SEPARABLE_METHODS = [
     "epdm",
     "clarabel",
     "osqp",
+    "scs",
     "auto",
 ]
 ADAPTING_METHODS = ["ripadm", "ripadm-kl", "ripadm-generalized", "adm", "gadm", "padm", "mm", "pmm"]

@@ -9,7 +9,7 @@ from ripadm.problems.family import Family
 from support import lasso_optimum, minimum, small_lasso, svm_optimum, two_classes
 
 ALL = methods.names(Family.SEPARABLE)
-WITHOUT_CVXPY = [name for name in ALL if name not in ("clarabel", "osqp")]
+WITHOUT_CVXPY = [name for name in ALL if not methods.is_an_outside_solver(name)]
 
 
 def assert_reaches(result, optimum, tolerance=2e-5):

@@ -1,8 +1,6 @@
 """A user's own g: baselines, huge entries, wrong and right operators, bounds on z, and Ctrl-C."""
 
-import os
 import signal
-import threading
 
 import clarabel
 import cvxpy as cp
@@ -13,7 +11,7 @@ import pytest
 
 from ripadm import InputError, QuadraticProgram, SeparableProblem, solve
 from ripadm.linalg.arrays import norm
-from support import minimum, small_lasso
+from support import minimum
 
 S = np.array([3, -2, 0.5, 1.2])
 DRAW = np.random.default_rng(0).normal
@@ -287,15 +285,3 @@ def test_ctrl_c_interrupts_clarabel(usual_ctrl_c, monkeypatch):
     with pytest.raises(KeyboardInterrupt):
         solve(near(S, cp.norm2(Z)), max_iterations=3)
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
-
-
-def test_ctrl_c_interrupts_osqp(usual_ctrl_c, monkeypatch):
-    monkeypatch.setattr("ripadm.methods.baselines.TOLERANCES", [1e-300])
-    monkeypatch.setattr("ripadm.methods.baselines.OSQP_ITERATIONS", 10**7)
-    timer = threading.Timer(0.5, os.kill, [os.getpid(), signal.SIGINT])
-    timer.start()
-    try:
-        with pytest.raises(KeyboardInterrupt):
-            solve(small_lasso(1, r=30, n=40, m=50), "osqp")
-    finally:
-        timer.cancel()

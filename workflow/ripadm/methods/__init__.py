@@ -13,7 +13,7 @@ Start reading at `alternating.py`, which has RIPADM and ADM. The other files are
 - `auto.py` and `adaptive.py`: our default, and the adapted penalty;
 - `working_set.py`, with `restricted.py` and `left_out.py`: what the default does on wide data;
 - `whole_problem.py`: what the default does with a g that is a cvxpy expression;
-- `baselines.py`: general-purpose solvers, for comparison;
+- `baselines.py`, with `restated.py`: outside solvers, for comparison;
 - `gradient_projection.py` and `interior_point.py`: methods for a consumer's choice of goods;
 - `interior_proximal.py`: the interior proximal algorithm for a smooth function;
 - `options.py`, `choice.py` and `own.py`: from a caller's arguments to a method that can run.
@@ -52,7 +52,7 @@ class Method:
     can_adapt: bool = False  # whether it takes penalty="auto"
     tunes_itself: bool = False  # whether it scales the problem and sets its penalty by itself
     has_joint_step: bool = False  # whether it minimises over x and z at once
-    needs_cvxpy: bool = False  # whether it always calls cvxpy, which takes more time and memory
+    needs_cvxpy: bool = False  # whether it may call cvxpy itself, which takes more time and memory
     is_an_outside_solver: bool = False  # whether an iteration is a whole solve by another package
     describe: str | None = None  # a function that says what ran, given the last iterate's notes
 
@@ -119,6 +119,7 @@ METHODS = {
     ),
     "clarabel": _outside_solver("Clarabel", "ripadm.methods.baselines:clarabel"),
     "osqp": _outside_solver("OSQP", "ripadm.methods.baselines:osqp"),
+    "scs": _outside_solver("SCS", "ripadm.methods.baselines:scs"),
     "agpm": Method(
         "AGPM",
         "ripadm.methods.gradient_projection:agpm",

@@ -43,12 +43,18 @@ class Choice:
 
 
 def choose(
-    family: Family, method: str | MethodFunction | None, *, stop: str = "kkt", **options: Any
+    family: Family,
+    method: str | MethodFunction | Choice | None,
+    *,
+    stop: str = "kkt",
+    **options: Any,
 ) -> Choice:
     """Find the method and check its options, which are named in `methods.OPTIONS`.
 
-    An option that is None counts as not given.
+    An option that is None counts as not given. A `Choice` has its options, and stays as it is.
     """
+    if isinstance(method, Choice):
+        return method
     given = {name: value for name, value in options.items() if value is not None}
     wants_adapted_penalty = isinstance(given.get("penalty"), str) and given["penalty"] == "auto"
     if wants_adapted_penalty:

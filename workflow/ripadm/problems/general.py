@@ -6,6 +6,7 @@
    quadratic programme, as it can a 1-norm, the problem has a quadratic form too. The scaling and
    the certificates then work on that form.
 2. A plain function and an operator bring their own solver, and the rest is learnt from g's values.
+   An `expression` beside them serves only the outside solvers and the optimal value.
 """
 
 import copy
@@ -13,13 +14,13 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from scipy import sparse
 
 from ripadm import clock
-from ripadm.inputs import checks
+from ripadm.inputs import advice, checks
 from ripadm.inputs.errors import InputError, SubproblemError
 from ripadm.iterate import Iterate, StoppingRule
 from ripadm.linalg import matrices
@@ -59,6 +60,9 @@ class SeparableProblem(Separable):
         of z that comes with `g_solver`.
     g_solver : function, optional
         `g_solver(H, c)` returns argmin g(z) + ½<Hz, z> + <c, z>, with no bounds on z.
+    expression : cvxpy expression, optional
+        The same g once more, if that is an operator or a function. The outside solvers and
+        `optimum` need it, and the other methods do not look at it.
     M : matrix (n, n), dense or sparse, optional
         Symmetric and positive semidefinite; 0 by default.
     q : vector (n,), optional
@@ -68,8 +72,9 @@ class SeparableProblem(Separable):
         The box of z, by default everything. With one, this is the thesis's problem (P′).
     """
 
-    _DATA = (*Separable._DATA, "g_solver", "z_lower", "z_upper")
+    _DATA = (*Separable._DATA, "g_solver", "expression", "z_lower", "z_upper")
     A: Matrix
+    expression: Any = None  # for an old pickle, and a subclass that does not call `__init__`
 
     def __init__(
         self,
@@ -79,6 +84,7 @@ class SeparableProblem(Separable):
         g: Any,
         *,
         g_solver: Callable[[Array, Array], Any] | None = None,
+        expression: Any = None,
         M: Any = None,
         q: Any = None,
         lower: Any = 0.0,
@@ -91,6 +97,7 @@ class SeparableProblem(Separable):
         self.b = b
         self._g_argument = g
         self.g_solver = g_solver
+        self.expression = expression
         self.M = M
         self.q = q
         self.lower = lower
@@ -122,6 +129,8 @@ class SeparableProblem(Separable):
         # `problem.g = ...` hides the method g, and is meant to replace the argument.
         self._g_argument = vars(self).pop("g", self._g_argument)
         self._g = given_g.given_as(self._g_argument, self.g_solver, z_size)
+        if self.expression is not None:
+            given_g.check_expression_beside(self._g, self.expression, z_size)
 
     @property
     def _z_bounds(self) -> tuple[Array, Array]:
@@ -137,10 +146,27 @@ class SeparableProblem(Separable):
     def g_expression(self) -> tuple[Any, Any]:
         if not isinstance(self._g, given_g.Expression):
             raise InputError(
-                "cvxpy can solve this problem only if g is a cvxpy expression. For the optimal "
-                "value with any g, take solve(problem, tol=1e-8).objective."
+                "cvxpy can take the steps only if g itself is a cvxpy expression. "
+                f"Leave {advice.option('inner')} out."
             )
         return self._g.variable, self._g.expression
+
+    def with_g_as_an_expression(self, needed_by: str, otherwise: str) -> Self:
+        if isinstance(self._g, given_g.Expression):
+            return self
+        if self.expression is None:
+            raise InputError(
+                f"{needed_by} needs g as a cvxpy expression. Keep your g, and state it once more "
+                f"with SeparableProblem(..., expression=...). Or {otherwise}."
+            )
+        g = given_g.Expression(self.expression, self.B.shape[1])
+        given_g.require_the_same_values(self._g, g, self.B, self._z_bounds)
+        other = copy.copy(self)
+        other._g = g
+        other._g_argument = self.expression
+        other.g_solver = None
+        other.expression = None
+        return other
 
     # ---- The steps
 

@@ -7,7 +7,8 @@ Each class evaluates g, and makes solvers for the z-step, which is
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -16,7 +17,7 @@ import numpy as np
 from ripadm.inputs import checks, memory
 from ripadm.inputs.errors import InputError, SubproblemError
 from ripadm.linalg import matrices
-from ripadm.linalg.arrays import Array, norm
+from ripadm.linalg.arrays import Array, inside, norm
 from ripadm.linalg.matrices import Matrix
 from ripadm.steps import accelerated
 from ripadm.steps.signatures import Solver
@@ -27,6 +28,13 @@ if TYPE_CHECKING:
 # A projection's result lies on the edge of its set, where rounding can put it outside. So a point
 # counts as inside if projecting it moves it by no more than this share of its norm.
 EDGE_ROUNDING = 1e-9
+
+# Two statements of g are compared at points of these sizes. Their values may differ by the first
+# share of themselves, which allows for single precision, and by the second of the largest value.
+SAMPLE_SIZES = (0.1, 1.0, 10.0)
+VALUE_SHARE = 1e-5
+LARGEST_VALUE_SHARE = 1e-9
+INEXACT_PROX_SHARE = 1e-3  # a prox that iterates may end this far outside the domain
 
 
 class GivenG(ABC):
@@ -273,6 +281,68 @@ class InOtherUnits(GivenG):
         B_in_old_units = matrices.scaled(np.ones(B.shape[0]), B, 1 / units)
         solver = self._g.solver(B_in_old_units, penalty / factor, weights / (factor * units**2))
         return lambda c: solver(c / (factor * units)) / units
+
+
+# ---- An expression that states an operator or a function once more
+
+
+def check_expression_beside(g: GivenG, expression: Any, size: int) -> None:
+    """Check the argument `expression` of `SeparableProblem`, without evaluating it."""
+    if isinstance(g, Expression):
+        raise InputError(
+            "g is a cvxpy expression already. Leave expression= out, or give g as an operator."
+        )
+    if not hasattr(expression, "is_convex"):
+        raise InputError(
+            "expression must be a cvxpy expression, such as cp.norm1(cp.Variable(n)), "
+            f"not {type(expression).__name__}."
+        )
+    from ripadm.steps import conic
+
+    conic.variable_of(expression, size, name="expression")
+
+
+def require_the_same_values(
+    g: GivenG, expression: Expression, B: Matrix, box: tuple[Array, Array]
+) -> None:
+    """Compare the two at a few points in the box of z. Otherwise an optimum could be another's."""
+    with np.errstate(all="ignore"):
+        pairs = [(g(z), expression(z)) for z in _samples(g, expression, B, box)]
+    largest = max((abs(value) for value, _ in pairs if math.isfinite(value)), default=0.0)
+    for value, stated in pairs:
+        if math.isnan(value):
+            continue
+        if not math.isclose(
+            value, stated, rel_tol=VALUE_SHARE, abs_tol=LARGEST_VALUE_SHARE * largest
+        ):
+            raise InputError(
+                f"g and expression are different functions: at one point g is {value:.7g}, and "
+                f"expression is {stated:.7g}. Give them the same weights, constants and domain."
+            )
+
+
+def _samples(
+    g: GivenG, expression: Expression, B: Matrix, box: tuple[Array, Array]
+) -> Iterator[Array]:
+    """Yield points in the domain of the expression, and proximal points, which are in that of g."""
+    irregular = matrices.irregular_vector(B.shape[1])
+    mixed = np.where(np.arange(len(irregular)) % 2, -irregular, irregular)
+    prox = g.solver(B, 0.0, 1.0)
+    for size in SAMPLE_SIZES:
+        for direction in (irregular, mixed, -irregular):
+            v = inside(size * direction, *box, size)
+            if expression.has_within(v, np.zeros_like(v)) and math.isfinite(expression(v)):
+                yield v
+            with suppress(SubproblemError):  # a run may never come near such a point
+                z = prox(-v)
+                if not (np.array_equal(z, z.clip(*box)) and math.isfinite(g(z))):
+                    continue
+                slip = INEXACT_PROX_SHARE * np.abs(z).max() * irregular
+                if math.isfinite(expression(z)) or not expression.has_within(z, slip):
+                    yield z
+
+
+# ---- The Hessian of the z-step
 
 
 def dense_hessian(B: Matrix, penalty: float, weights: Array | float) -> Array:

@@ -96,6 +96,13 @@ class Separable(Problem):
     def g_expression(self) -> tuple[Any, Any]:
         """Return a cvxpy variable z, and g(z) as an expression in it."""
 
+    def with_g_as_an_expression(self, needed_by: str, otherwise: str) -> Self:
+        """Return the same problem in a statement that has a `g_expression`.
+
+        If there is none, the `InputError` says what it was `needed_by`, and what to do `otherwise`.
+        """
+        return self
+
     @property
     def size(self) -> int:
         return len(self.b)
@@ -381,7 +388,10 @@ class Separable(Problem):
         The value comes from the solver of the quadratic form, at a tolerance of 1e-9. If there is
         no such form, or that solver does not converge, it comes from cvxpy.
         """
-        problem = self.current().without_far_bounds(math.inf)
+        stated = self.current().with_g_as_an_expression(
+            needed_by="optimum()", otherwise="take solve(problem, tol=1e-8).objective"
+        )
+        problem = stated.without_far_bounds(math.inf)
         with np.errstate(all="ignore"), suppress(SubproblemError, np.linalg.LinAlgError):
             if solution := problem._solution_of_the_form():
                 return problem.objective(solution)

@@ -14,6 +14,9 @@ To solve a form:
   `active_set.py` does so from a nearby point;
 - `by_clarabel.py` hands the form to an interior point solver, for when PMM stalls.
 
+To compare with other packages, `outside.py` calls OSQP, Clarabel and SCS with their own defaults,
+and `standard.py` restates a form for them.
+
 To judge a result, whichever method gave it:
 
 - `kkt.py` decides whether a point is optimal, with the help of `repair.py`;

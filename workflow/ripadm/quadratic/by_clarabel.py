@@ -1,13 +1,7 @@
 """A form (see `form.py`), solved by the interior point solver Clarabel.
 
 An interior point method takes a few dozen factorisations whatever the active rows are, so it suits
-the problems on which PMM's rounds stall. Clarabel solves
-
-    minimise ½<Px, x> + <q, x>  subject to  Ax + s = b,
-
-where the first entries of s are 0 and the others are nonnegative. Here x = (u, t), and the rows
-−t ≤ uⱼ ≤ t make one t stand for each |uⱼ| of the 1-norm. Where a bound fixes the sign of uⱼ, its
-term is linear and needs no t.
+the problems on which PMM's rounds stall. `standard.py` restates the form for it.
 """
 
 import signal
@@ -18,9 +12,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ripadm import clock
-from ripadm.linalg import matrices
 from ripadm.linalg.arrays import Array
-from ripadm.linalg.matrices import Matrix
+from ripadm.quadratic import standard
 from ripadm.quadratic.form import QuadraticForm
 
 # Clarabel's tolerances are on norms and ours are on each entry, so it is asked for far more than
@@ -55,32 +48,18 @@ def solve(
     `has_dense_factor` chooses the factorisation that works on dense blocks, in place of QDLDL.
     `cautious` keeps Clarabel's own regularisation, with which its steps break down less often.
     """
-    sparse = clock.library("scipy.sparse")
     clarabel = clock.library("clarabel")
-    variables = len(form.q)
-    selection, bounds, equalities = one_sided_rows(form)
-    rows = matrices.sparse(selection @ matrices.sparse(form.C))
-    signs = _fixed_signs(rows, bounds)
-    l1_indices = np.flatnonzero((form.gamma > 0) & (signs == 0))
-    gamma = form.gamma[l1_indices]
-    q = np.append(form.q + form.gamma * signs, gamma)
-
-    in_l1 = sparse.eye_array(variables, format="csr")[l1_indices]
-    t = sparse.eye_array(len(gamma))
-    A = sparse.csc_matrix(sparse.block_array([[rows, None], [in_l1, -t], [-in_l1, -t]]))
-    b = np.append(bounds, np.zeros(2 * len(gamma)))
-    cones = [clarabel.ZeroConeT(equalities), clarabel.NonnegativeConeT(len(b) - equalities)]
-    P = sparse.csc_matrix(sparse.triu(matrices.sparse(form.P)))
-    P.resize(A.shape[1], A.shape[1])
+    epigraph, l1_indices = standard.without_l1(form)
+    programme, selection = standard.for_clarabel(epigraph)
 
     settings = _settings(clarabel, cautious)
     settings.direct_solve_method = "auto" if has_dense_factor else "qdldl"
     clock.check_deadline()
-    solver = clarabel.DefaultSolver(P, q, A, b, cones, settings)
+    solver = clarabel.DefaultSolver(*programme, settings)
     clock.check_deadline()
     result = run(solver)
 
-    u = np.array(result.x[:variables])
+    u = np.array(result.x[: len(form.q)])
     multipliers = np.array(result.z)
     slacks = np.array(result.s)
     is_finite = np.isfinite(u).all() and np.isfinite(multipliers).all()
@@ -89,12 +68,12 @@ def solve(
 
     # In the interior no slack or multiplier is 0. We take the smaller of each pair to be 0.
     is_active = multipliers > slacks
+    equalities = np.count_nonzero(form.lower == form.upper)
     is_active[:equalities] = True
-    ends = [len(bounds), len(bounds) + len(gamma)]
-    of_rows, _, _ = np.split(multipliers * is_active, ends)
-    _, is_at_plus_t, is_at_minus_t = np.split(is_active, ends)
-    u[l1_indices[is_at_plus_t & is_at_minus_t]] = 0  # uⱼ = t = −uⱼ
-    return Answer(u, selection.T @ of_rows, result.iterations)
+    ends = [len(form.lower), len(form.lower) + len(l1_indices)]
+    y, at_plus_t, at_minus_t = np.split(selection.T @ (multipliers * is_active), ends)
+    u[l1_indices[(at_plus_t > 0) & (at_minus_t > 0)]] = 0  # uⱼ = t = −uⱼ
+    return Answer(u, y, result.iterations)
 
 
 def run(solver: Any, ends_early: Callable[[Any], bool] = lambda info: False) -> Any:
@@ -120,32 +99,6 @@ def run(solver: Any, ends_early: Callable[[Any], bool] = lambda info: False) -> 
             signal.signal(signal.SIGINT, signal.default_int_handler)
         if interrupts:
             raise KeyboardInterrupt
-
-
-def one_sided_rows(form: QuadraticForm) -> tuple[Matrix, Array, int]:
-    """Write the constraints as SCu ≤ b, whose first rows hold with equality.
-
-    Return S, which picks rows of C and negates those with a lower bound; b; and the number of
-    equalities. Sᵀ turns the multipliers of these rows into the form's y.
-    """
-    from scipy import sparse
-
-    is_equality = form.lower == form.upper
-    has_upper = ~is_equality & (form.upper < np.inf)
-    has_lower = ~is_equality & (form.lower > -np.inf)
-    identity = sparse.eye_array(len(is_equality), format="csr")
-    selection = sparse.vstack([identity[is_equality], identity[has_upper], -identity[has_lower]])
-    b = np.concatenate([form.upper[is_equality], form.upper[has_upper], -form.lower[has_lower]])
-    return selection, b, int(is_equality.sum())
-
-
-def _fixed_signs(rows: Matrix, bounds: Array) -> Array:
-    """Return 1 or −1 for each variable whose sign one of rows·u ≤ bounds fixes, and otherwise 0."""
-    fixes_a_sign = (np.diff(rows.indptr) == 1) & (bounds <= 0)
-    places = rows.indptr[:-1][fixes_a_sign]
-    signs = np.zeros(rows.shape[1])
-    signs[rows.indices[places]] = -np.sign(rows.data[places])
-    return signs
 
 
 def _settings(clarabel: Any, cautious: bool) -> Any:

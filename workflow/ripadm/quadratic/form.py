@@ -119,7 +119,7 @@ class QuadraticForm:
             if fills_in and samples_fill and matrices.is_sparse(self.P):
                 fills_in = _sampled_nonzeros_of_gram(P) > MOST_SAMPLED_FILL * P.nnz
             if fills_in:
-                return self._with_misfit_variables(P, self.d)
+                return self.with_misfit_variables(P, self.d)
         if not matrices.is_sparse(P):
             memory.require_room_for_hessian(len(self.q))
         return replace(
@@ -131,7 +131,7 @@ class QuadraticForm:
             inherited_units=self.units,
         )
 
-    def _with_misfit_variables(self, P: Matrix, d: Array) -> "QuadraticForm":
+    def with_misfit_variables(self, P: Matrix, d: Array) -> "QuadraticForm":
         """State ½‖Pu − d‖² as ½‖v‖², with new variables v and the new rows Pu − v = d."""
         from scipy.sparse import block_array
 

@@ -6,11 +6,12 @@ cvxpy expression. Those of `inner="cvxpy"` are in `as_printed.py`.
 """
 
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import cvxpy as cp
 import numpy as np
+from scipy import sparse
 
 from ripadm.inputs.errors import InputError, SubproblemError
 from ripadm.linalg.arrays import Array
@@ -188,20 +189,20 @@ def optimum(x: Block, z: Block, b: Array) -> float:
 # ---- A user's expression for g
 
 
-def variable_of(g: Any, size: int) -> Any:
-    """Check the user's expression g, and return its one variable."""
+def variable_of(g: Any, size: int, name: str = "g") -> Any:
+    """Check the user's expression g, and return its one variable. Messages call it `name`."""
     variables = g.variables()
     if len(variables) != 1 or variables[0].shape != (size,):
         raise InputError(
-            f"g must depend on exactly one cvxpy variable, cp.Variable({size}), "
+            f"{name} must depend on exactly one cvxpy variable, cp.Variable({size}), "
             "which has one entry per column of B."
         )
     if not (g.is_scalar() and g.is_convex()):
-        raise InputError("g must be a scalar expression that cvxpy can show to be convex.")
+        raise InputError(f"{name} must be a scalar expression that cvxpy can show to be convex.")
     for parameter in g.parameters():
         if parameter.value is None:
             raise InputError(
-                f"g has the parameter {parameter.name()}, with no value. Set its `value`."
+                f"{name} has the parameter {parameter.name()}, with no value. Set its `value`."
             )
     return variables[0]
 
@@ -212,8 +213,6 @@ def quadratic_form_of(variable: Any, g: Any, constraints: list[Any]) -> Quadrati
     The form's variables begin with `variable`, and cvxpy's auxiliary ones follow. cvxpy only
     rewrites the expression here, as it would for OSQP, and solves nothing.
     """
-    from scipy import sparse
-
     # cvxpy replaces a variable that has attributes, such as nonneg=True. A plain copy stays.
     plain = cp.Variable(variable.size)
     model = cp.Problem(cp.Minimize(g), [plain == variable, *constraints])
@@ -224,16 +223,19 @@ def quadratic_form_of(variable: Any, g: Any, constraints: list[Any]) -> Quadrati
     except cp.SolverError:
         return None
 
-    # The data state min ½<Pu, u> + <q, u> subject to Au = b and Fu ≤ G.
-    size = len(data["q"])
+    form = form_of_compiled(data)
     own_columns = data["param_prob"].var_id_to_col[plain.id] + np.arange(variable.size)
-    order = np.append(own_columns, np.setdiff1d(np.arange(size), own_columns))
-    rows = sparse.vstack([data["A"], data["F"]], format="csr")
+    order = np.append(own_columns, np.setdiff1d(np.arange(len(form.q)), own_columns))
+    return replace(form, P=form.P[order][:, order], q=form.q[order], C=form.C[:, order])
+
+
+def form_of_compiled(data: dict[str, Any]) -> QuadraticForm:
+    """Convert cvxpy's data for OSQP: min ½<Pu, u> + <q, u> subject to Au = b and Fu ≤ G."""
     return QuadraticForm(
-        P=sparse.csr_array(data["P"])[order][:, order],
-        q=data["q"][order],
-        gamma=np.zeros(size),
-        C=sparse.csr_array(rows[:, order]),
+        P=sparse.csr_array(data["P"]),
+        q=data["q"],
+        gamma=np.zeros(len(data["q"])),
+        C=sparse.csr_array(sparse.vstack([data["A"], data["F"]], format="csr")),
         lower=np.append(data["b"], np.full(len(data["G"]), -np.inf)),
         upper=np.append(data["b"], data["G"]),
     )

@@ -20,7 +20,7 @@ from ripadm.inputs.errors import InputError, SubproblemError
 from ripadm.linalg import matrices
 from ripadm.linalg.arrays import Array, positive_or_one
 from ripadm.linalg.matrices import Matrix
-from ripadm.quadratic import by_clarabel
+from ripadm.quadratic import by_clarabel, standard
 from ripadm.quadratic.form import QuadraticForm
 
 # Clarabel's point is accurate only to about the square root of its tolerance. An error in a step
@@ -119,7 +119,7 @@ class ConicForm:
         q[z_begins:] += self._q + own_Pw
         offset = self.offset + w @ (self._q + own_Pw / 2)
 
-        selection, bounds, equalities = by_clarabel.one_sided_rows(added)
+        selection, bounds, equalities = standard.one_sided_rows(added)
         rows = matrices.sparse(selection @ matrices.sparse(added.C))
         row_factors = 1 / positive_or_one(abs(rows) @ units)
         rows = matrices.scaled(row_factors, rows, np.ones(u_size))

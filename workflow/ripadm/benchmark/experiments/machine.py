@@ -9,7 +9,7 @@ from pathlib import Path
 
 import ripadm
 
-_LIBRARIES = ("numpy", "scipy", "daqp", "qdldl", "cvxpy", "clarabel", "osqp")
+_LIBRARIES = ("numpy", "scipy", "daqp", "qdldl", "cvxpy", "clarabel", "osqp", "scs")
 _CPU_INFO = Path("/proc/cpuinfo")
 
 # Why a seeded instance can differ between two machines, for a message.

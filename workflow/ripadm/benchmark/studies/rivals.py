@@ -11,67 +11,34 @@ differ in what they call solved, so their own statuses are ignored, and `error` 
 from collections.abc import Callable
 
 import numpy as np
-from scipy import sparse
 
+from ripadm import clock
 from ripadm.linalg.arrays import Array
-from ripadm.quadratic.by_clarabel import one_sided_rows
+from ripadm.quadratic import outside, standard
 from ripadm.quadratic.form import QuadraticForm
 
 TOLERANCE = 1e-5  # the largest `error` of an answer that counts as a solution
 NO_ITERATION_LIMIT = 10**9  # leaves the time limit to stop a solver
 _OSQP_TOLERANCE = 1e-6  # its default, 1e-3, would not meet TOLERANCE
+_CLARABEL_TOLERANCE = 1e-8  # its default
 
 # Takes a problem and a time limit in seconds, and returns its last z and y.
 Rival = Callable[[QuadraticForm, float], tuple[Array, Array]]
 
 
 def osqp(form: QuadraticForm, seconds: float) -> tuple[Array, Array]:
-    """Return z and y from OSQP, which takes the problem as it stands."""
-    import osqp
-
-    solver = osqp.OSQP()
-    solver.setup(
-        _upper_triangle(form),
-        form.q,
-        sparse.csc_matrix(form.C),
-        form.lower,
-        form.upper,
-        verbose=False,
-        eps_abs=_OSQP_TOLERANCE,
-        eps_rel=_OSQP_TOLERANCE,
-        max_iter=NO_ITERATION_LIMIT,
-        time_limit=seconds,
-    )
-    result = solver.solve(raise_error=False)
-    if result.info.status == "interrupted":  # OSQP catches Ctrl-C itself
-        raise KeyboardInterrupt
-    return np.array(result.x, dtype=float), np.array(result.y, dtype=float)
+    """Return z and y from OSQP."""
+    with clock.limited(seconds):
+        answer = outside.osqp(form, _OSQP_TOLERANCE, NO_ITERATION_LIMIT)
+    return answer.u, answer.y
 
 
 def clarabel(form: QuadraticForm, seconds: float) -> tuple[Array, Array]:
-    """Return z and y from Clarabel, whose constraints are Az + s = b with s in a cone.
-
-    The rows of A are the equations (s = 0), and then the finite upper bounds and the negated finite
-    lower bounds (s ≥ 0).
-    """
-    import clarabel
-
-    selection, b, equations = one_sided_rows(form)
-    A = sparse.csc_matrix(selection @ sparse.csr_array(form.C))
-    cones = [clarabel.ZeroConeT(equations), clarabel.NonnegativeConeT(len(b) - equations)]
-
-    settings = clarabel.DefaultSettings()
-    settings.verbose = False
-    settings.time_limit = seconds
-    settings.max_threads = 1
-    result = clarabel.DefaultSolver(_upper_triangle(form), form.q, A, b, cones, settings).solve()
-    # Clarabel calls its variable x and its multipliers z.
-    return np.array(result.x), selection.T @ np.array(result.z)
-
-
-def _upper_triangle(form: QuadraticForm) -> sparse.csc_matrix:
-    """Return P in the way that both solvers take it."""
-    return sparse.csc_matrix(sparse.triu(form.P))
+    """Return z and y from Clarabel."""
+    with clock.limited(seconds):
+        programme, selection = standard.for_clarabel(form)
+        answer = outside.clarabel(programme, _CLARABEL_TOLERANCE)
+    return answer.u, selection.T @ answer.y
 
 
 def error(form: QuadraticForm, z: Array, y: Array) -> float:
