@@ -7,7 +7,6 @@ problem that nearly all of its time is the start. A needless import shows as a r
 import json
 import os
 import sys
-from dataclasses import asdict
 from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
@@ -15,6 +14,7 @@ from tempfile import TemporaryDirectory
 from performance.tables import show
 from performance.timing import wall_seconds
 from performance.wall_time import BUILD
+from ripadm.benchmark.experiments import spec
 from ripadm.benchmark.experiments.config import validate
 from ripadm.benchmark.experiments.plan import Plan
 from ripadm.benchmark.pipeline import launch
@@ -56,7 +56,7 @@ def _solve_command(folder: str) -> list[str]:
     (run,) = Plan(validate(config)).default_runs
     wall_seconds([*BUILD, run.path], folder)
 
-    words = ["solve", "--run", json.dumps(asdict(run)), "--repeats", "1"]
+    words = ["solve", "--run", json.dumps(spec.described(run, {})), "--repeats", "1"]
     words += ["--instance", run.instance.path, "--output", run.path]
     words += ["--written", run.path, "--log", "log"]
     file = Path(folder, "words")

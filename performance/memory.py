@@ -15,7 +15,7 @@ import numpy as np
 from performance import isolated
 from performance.real_data import increasing_data
 from performance.tables import Row, at_least, show
-from ripadm.benchmark.experiments.spec import Instance, Run, Settings, dataset_path
+from ripadm.benchmark.experiments.spec import Instance, Run, Settings, dataset_path, described
 from ripadm.benchmark.pipeline import resources
 from ripadm.benchmark.pipeline.jobs import dataset as dataset_job
 from ripadm.benchmark.pipeline.jobs import instance as instance_job
@@ -75,7 +75,9 @@ def _rows(case: Case, folder: str) -> Iterator[Row]:
     yield row("optimum", resources.for_instance(instance, size), peak)
     for method in METHODS:
         run = Run(instance, method, SHORT_RUN)
-        peak = peak_of(solve_job.main, asdict(run), 1, instance.path, run.path)
+        peak = peak_of(
+            solve_job.main, described(run, run.settings.changes()), 1, instance.path, run.path
+        )
         yield row(method, resources.for_run(run, size), peak)
 
 

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 
 from performance.tables import Row, show
 from ripadm import ConstrainedLasso
+from ripadm.benchmark.experiments.records import CPU_SECONDS
 from ripadm.benchmark.experiments.spec import Instance, Run
 from ripadm.benchmark.timing import measure, racing, ratios
 from ripadm.benchmark.timing.ratios import Contest
@@ -52,4 +53,5 @@ def _ripadm_runner(size: str) -> racing.Runner:
     problem = ConstrainedLasso(**random_lasso(*SIZE))
     about = {"optimum": problem.optimum(), "source": "", "substitute": False, "fingerprint": ""}
     record = measure.measure(Run(Instance("lasso", size), "ripadm"), problem, about, 1)
-    return racing.Runner(record, problem)
+    set_up = problem, measure.arguments(record.run, record.optimum)
+    return racing.Runner(record, lambda: set_up, CPU_SECONDS)

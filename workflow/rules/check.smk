@@ -8,7 +8,7 @@ rule check_report:
         names.free("check_report")
     input:
         unpack(result_files),
-        theory=rules.theory.output.json,
+        theory=if_on_the_thesis(rules.theory.output.json),
         studies=study_sections,
         for_readers=files_for_readers,
     output:

@@ -7,6 +7,7 @@
 # see currency.py there. `params.calls` names any code that it reaches by name, and not by an import.
 # Your own rules need none of this, and can use `shell`, `run` or `script` as usual.
 
+from ripadm.benchmark import reference
 from ripadm.benchmark.pipeline.job import command as job
 from ripadm.benchmark.pipeline.rule_names import RuleNames
 from ripadm.benchmark.pipeline.snakemake_insides import patterns
@@ -54,21 +55,30 @@ def races_of(group, runs):
     return expand(rules.paired_timing.output, group=group, instance=jobs.raced(group, runs))
 
 
+def times_of(experiments):
+    """List the races that settle the times of these experiments' runs."""
+    races = [races_of(jobs.race_group(one), one.shown_runs) for one in experiments]
+    return list(dict.fromkeys(file for own in races for file in own))
+
+
+def metrics_of(runs):
+    return expand(rules.metrics.output, instance=jobs.with_metrics(runs))
+
+
 def tables_of(some_plan):
     tables = expand(rules.table.output, table=some_plan.experiments)
     return [*tables, *expand(rules.sweep_summary.output, sweep=sweeps(some_plan))]
 
 
-def figures_of(some_plan):
-    figures = expand([FIGURE_PNG, FIGURE_PDF], name=outputs.on_the_page(some_plan))
-    return [*figures, *rules.control_figure.output]
+def figures_on_the_page():
+    return outputs.on_the_page(plan, with_the_thesis=reports_on_the_thesis())
 
 
 def files_of_experiment(name):
     files = expand(rules.table.output, table=name)
     if name in sweeps(plan):
         files += expand(rules.sweep_summary.output, sweep=name)
-        files += expand([FIGURE_PNG, FIGURE_PDF], name=outputs.of_sweep(plan.experiments[name]))
+        files += expand(FIGURE_FORMATS, name=outputs.of_sweep(plan.experiments[name]))
     return files
 
 
@@ -126,12 +136,22 @@ def files_of_optional_targets():
 # ---- What the verdicts, the page and the check are all made from
 
 
+def reports_on_the_thesis():
+    """A user's own project gets the thesis's figures, claims and theory only by asking for them."""
+    return reference.has_runs_of_the_thesis(plan) or bool(cvx_whole_runs())
+
+
+def if_on_the_thesis(files):
+    return lambda wildcards: files if reports_on_the_thesis() else []
+
+
 def result_files(wildcards):
     original_runs = included_original_runs()
     return {
         "config": rules.plan.output.config,
         "records": records_of(plan.default_runs),
-        "races": races_of(plan.group, plan.default_runs),
+        "races": times_of(plan.experiments.values()),
+        "metrics": metrics_of(plan.runs),
         "original_records": records_of(original_runs),
         "original_races": races_of("original", original_runs),
         "cvx_samples": cvx_samples(),
@@ -141,8 +161,15 @@ def result_files(wildcards):
 
 RESULT_FILES = (
     "--config {input.config:q} --records {input.records:q} --races {input.races:q}"
+    " --metrics {input.metrics:q}"
     " --original-records {input.original_records:q} --original-races {input.original_races:q}"
     " --cvx-samples {input.cvx_samples:q} --cvx-runs {input.cvx_runs:q}"
+)
+
+
+FIGURE_FILES = (
+    "--png {output.png:q} --pdf {output.pdf:q}"
+    " --latex {output.latex:q} --markdown {output.markdown:q}"
 )
 
 
@@ -152,12 +179,13 @@ def study_sections(wildcards):
 
 def files_for_readers(wildcards):
     """List all that a build makes from the stored results."""
-    return [
+    files = [
         *tables_of(plan),
-        *figures_of(plan),
-        *rules.theory.output,
+        *expand(FIGURE_FORMATS, name=figures_on_the_page()),
         *rules.summaries.output,
-        *rules.claims.output,
         *rules.page.output,
         *files_of_optional_targets(),
     ]
+    if reports_on_the_thesis():
+        files += [*rules.control_figure.output, *rules.theory.output, *rules.claims.output]
+    return files

@@ -9,7 +9,9 @@ rule original_table:
     input:
         config=rules.plan.output.config,
         records=lambda wildcards: records_of(jobs.original.experiments[wildcards.table].runs),
-        races=lambda wildcards: races_of("original", jobs.timed_in(jobs.original, wildcards.table)),
+        races=lambda wildcards: races_of(
+            "original", jobs.original.experiments[wildcards.table].runs
+        ),
     output:
         csv="results/original/tables/{table}.csv",
         markdown="results/original/tables/{table}.md",

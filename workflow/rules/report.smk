@@ -3,7 +3,7 @@ rule table:
     input:
         config=rules.plan.output.config,
         records=lambda wildcards: records_of(plan.experiments[wildcards.table].shown_runs),
-        races=lambda wildcards: races_of(plan.group, jobs.timed_in(plan, wildcards.table)),
+        races=lambda wildcards: times_of([plan.experiments[wildcards.table]]),
     output:
         csv=report("results/tables/{table}.csv", caption="../captions/table.rst", category="Tables"),
         markdown="results/tables/{table}.md",
@@ -27,7 +27,8 @@ rule summaries:
     input:
         config=rules.plan.output.config,
         records=lambda wildcards: records_of(plan.default_runs),
-        races=lambda wildcards: races_of(plan.group, plan.default_runs),
+        races=lambda wildcards: times_of(plan.experiments.values()),
+        metrics=lambda wildcards: metrics_of(plan.runs),
     output:
         runs=report("results/runs.csv", caption="../captions/runs.rst", category="Summaries"),
         contests="results/contests.csv",
@@ -41,6 +42,7 @@ rule summaries:
             "summaries",
             "--group main",
             "--config {input.config:q} --records {input.records:q} --races {input.races:q}",
+            "--metrics {input.metrics:q}",
             "--runs-csv {output.runs:q} --contests-csv {output.contests:q}",
         )
 
@@ -64,16 +66,20 @@ rule claims:
 
 FIGURE_PNG = "figures/{name}.png"
 FIGURE_PDF = "figures/{name}.pdf"
+FIGURE_LATEX = "figures/{name}.tex"  # this and the next have its caption
+FIGURE_MARKDOWN = "figures/{name}.md"
+FIGURE_FORMATS = [FIGURE_PNG, FIGURE_PDF, FIGURE_LATEX, FIGURE_MARKDOWN]
 
 # Starting Matplotlib takes as long as drawing a figure, so two jobs share the figures out.
 for group, figure_names in outputs.figure_groups(plan).items():
 
     rule:
         name:
-            f"{group}_figures"
+            names.free(f"{group}_figures")
         input:
             config=rules.plan.output.config,
             records=lambda wildcards: records_of(plan.default_runs),
+            races=lambda wildcards: times_of(plan.experiments.values()),
             theory=rules.theory.output.json if "energy" in figure_names else [],
         output:
             png=[
@@ -85,6 +91,8 @@ for group, figure_names in outputs.figure_groups(plan).items():
                 for name in figure_names
             ],
             pdf=expand(FIGURE_PDF, name=figure_names),
+            latex=expand(FIGURE_LATEX, name=figure_names),
+            markdown=expand(FIGURE_MARKDOWN, name=figure_names),
         log:
             f"logs/{group}_figures.log",
         priority: LONG_OR_EARLY
@@ -96,9 +104,9 @@ for group, figure_names in outputs.figure_groups(plan).items():
         shell:
             job(
                 "figures",
-                "--names {params.names:q}",
-                "--config {input.config:q} --records {input.records:q} --theory {input.theory:q}",
-                "--png {output.png:q} --pdf {output.pdf:q}",
+                "--names {params.names:q} --theory {input.theory:q}",
+                "--config {input.config:q} --records {input.records:q} --races {input.races:q}",
+                FIGURE_FILES,
             )
 
 
@@ -109,6 +117,8 @@ rule sweep_summary:
     input:
         config=rules.plan.output.config,
         records=lambda wildcards: records_of(plan.experiments[wildcards.sweep].runs),
+        races=lambda wildcards: times_of([plan.experiments[wildcards.sweep]]),
+        metrics=lambda wildcards: metrics_of(plan.experiments[wildcards.sweep].runs),
     output:
         csv=report(
             "results/summaries/{sweep}.csv", caption="../captions/summary.rst", category="Sweeps"
@@ -124,6 +134,7 @@ rule sweep_summary:
         job(
             "sweep_summary",
             "--name {wildcards.sweep} --config {input.config:q} --records {input.records:q}",
+            "--races {input.races:q} --metrics {input.metrics:q}",
             "--csv {output.csv:q} --markdown {output.markdown:q} --latex {output.latex:q}",
         )
 
@@ -138,6 +149,7 @@ for sweep, sweep_experiment in sweeps(plan).items():
         input:
             config=rules.plan.output.config,
             records=lambda wildcards, runs=sweep_experiment.runs: records_of(runs),
+            races=lambda wildcards, experiment=sweep_experiment: times_of([experiment]),
         output:
             png=[
                 report(
@@ -148,6 +160,8 @@ for sweep, sweep_experiment in sweeps(plan).items():
                 for name in outputs.of_sweep(sweep_experiment)
             ],
             pdf=expand(FIGURE_PDF, name=outputs.of_sweep(sweep_experiment)),
+            latex=expand(FIGURE_LATEX, name=outputs.of_sweep(sweep_experiment)),
+            markdown=expand(FIGURE_MARKDOWN, name=outputs.of_sweep(sweep_experiment)),
         log:
             f"logs/figures/{sweep}.log",
         localrule: True
@@ -159,7 +173,8 @@ for sweep, sweep_experiment in sweeps(plan).items():
             job(
                 "sweep_figures",
                 "--name {params.name} --config {input.config:q} --records {input.records:q}",
-                "--png {output.png:q} --pdf {output.pdf:q}",
+                "--races {input.races:q}",
+                FIGURE_FILES,
             )
 
 
@@ -172,23 +187,25 @@ rule control_figure:
     output:
         png=report("figures/control.png", caption="../captions/control.rst", category="Figures"),
         pdf="figures/control.pdf",
+        latex="figures/control.tex",
+        markdown="figures/control.md",
     log:
         "logs/control_figure.log",
     localrule: True
     conda:
         CONDA
     shell:
-        job("control_figure", RESULT_FILES, "--png {output.png:q} --pdf {output.pdf:q}")
+        job("control_figure", RESULT_FILES, FIGURE_FILES)
 
 
 rule page:
     """The report as one self-contained page, with every optional target that is built."""
     input:
         unpack(result_files),
-        theory=rules.theory.output.json,
+        theory=if_on_the_thesis(rules.theory.output.json),
         studies=study_sections,
-        figures=expand(FIGURE_PNG, name=outputs.on_the_page(plan)),
-        control_figure=rules.control_figure.output.png,
+        figures=lambda wildcards: expand(FIGURE_PNG, name=figures_on_the_page()),
+        control_figure=if_on_the_thesis(rules.control_figure.output.png),
     output:
         report("results/report.html", caption="../captions/page.rst", category="Summaries"),
     log:

@@ -21,6 +21,8 @@ rule study:
         ),
         png=report("figures/study_{study}.png", caption="../captions/study.rst", category="Studies"),
         pdf="figures/study_{study}.pdf",
+        latex="figures/study_{study}.tex",
+        markdown="figures/study_{study}.md",
     log:
         "logs/studies/{study}.log",
     localrule: True
@@ -37,6 +39,6 @@ rule study:
             "--own-records {input.own_records:q} --own-races {input.own_races:q}",
             "--instances {input.instances:q} --datasets {input.datasets:q}",
             "--problem-files {input.problem_files:q}",
-            "--section {output.section:q} --csv {output.csv:q} --png {output.png:q}",
-            "--pdf {output.pdf:q}",
+            "--section {output.section:q} --csv {output.csv:q}",
+            FIGURE_FILES,
         )

@@ -36,6 +36,9 @@ properties:
       tol: *positives
       max_iterations: &count {type: integer, minimum: 1}
       time_limit: *positive
+      start:
+        anyOf: [&start {enum: [default, zero]}, {type: array, minItems: 1, items: *start}]
+        error: must be default or zero, or a list of these
   datasets:
     type: object
     default: {}
@@ -58,13 +61,13 @@ properties:
         decimal: {enum: [point, comma]}
         encoding: {type: string, error: 'must be a name, such as gbk or cp1251'}
         scale: {enum: [none, unit, symmetric, standard]}
-  methods: &own_files
+  methods:
     type: object
     default: {}
     propertyNames: &own_name
       pattern: '^[A-Za-z][A-Za-z0-9_-]{0,39}\Z'
       error: a name is a letter and then up to 39 letters, digits, - or _
-    additionalProperties:
+    additionalProperties: &own_entry
       type: [string, object]
       minLength: 1
       additionalProperties: false
@@ -72,7 +75,14 @@ properties:
       properties:
         file: &own_file {type: string, minLength: 1}
         parameters: {type: object}
-  problems: *own_files
+        iterative: {type: boolean}
+  problems:
+    type: object
+    default: {}
+    propertyNames: *own_name
+    additionalProperties:
+      <<: *own_entry
+      properties: {file: *own_file, parameters: {type: object}}
   distances:
     type: object
     default: {}
@@ -93,6 +103,23 @@ properties:
           error: a name is a lower-case letter and then letters, digits or _
         title: {type: string}
         allow_unconverged: {type: boolean}
+        tune_by: {enum: [iterations, time]}
+        metrics: *own_file
+        grid:
+          type: object
+          additionalProperties: # a method's entry; those of the problems are added to this
+            type: object
+            properties: *settings
+            propertyNames:
+              pattern: '^[^\W\d]\w{0,39}\Z'
+              error: a parameter's name must be one that Python allows, of up to 40 letters
+            additionalProperties:
+              type: [number, string, boolean, "null", array]
+              minItems: 1
+              items:
+                type: [number, string, boolean, "null"]
+                error: must be a number or a word. Give any other value under the file's `parameters`
+              error: must be a list of numbers or words, such as [0.1, 0.3]
         reading:
           type: object
           minProperties: 1

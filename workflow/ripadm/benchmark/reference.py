@@ -134,4 +134,13 @@ def is_about_the_thesis(plan: Plan) -> bool:
     """
     if any(map(table_number, plan.experiments)):
         return True
-    return all(run.key in printed() and not run.settings.departures() for run in plan.runs)
+    return all(map(is_printed, plan.runs))
+
+
+def has_runs_of_the_thesis(plan: Plan) -> bool:
+    """Whether a build has anything to say on the thesis's claims and its theory."""
+    return is_about_the_thesis(plan) or any(map(is_printed, plan.runs))
+
+
+def is_printed(run: Run) -> bool:
+    return run.key in printed() and not run.settings.departures()

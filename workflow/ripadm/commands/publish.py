@@ -5,6 +5,7 @@ the check. Of the optional targets it takes what that build has, and keeps the r
 recorded, since they take hours.
 """
 
+import io
 import sys
 from collections.abc import Iterator
 from functools import partial
@@ -15,7 +16,7 @@ from ripadm.benchmark.check import check_text
 from ripadm.benchmark.csv_text import csv_text, from_dicts
 from ripadm.benchmark.experiments import records
 from ripadm.benchmark.pipeline import standing
-from ripadm.benchmark.report.figures import lead_figure, outputs, plotting
+from ripadm.benchmark.report.figures import figure_files, lead_figure, outputs
 from ripadm.benchmark.report.page import article, findings
 from ripadm.benchmark.report.tables import (
     claim_tables,
@@ -71,13 +72,13 @@ def write() -> None:
     contents: dict[Path, str | bytes] = {}
     for name, text in recorded_files.items():
         contents[Path(recorded.FOLDER, name)] = text
-    for name in outputs.NARROW_FIGURES:
-        contents[FOLDER / f"{name}.png"] = Path(f"figures/{name}.png").read_bytes()
+    pictures = {name: Path(f"figures/{name}.png").read_bytes() for name in outputs.NARROW_FIGURES}
     # The build drew this one from the measurements that were recorded before.
-    contents[FOLDER / "control.png"] = plotting.as_png(
-        lead_figure.draw(leads.of_recording(recording))
-    )
-    contents[PAGE] = "\n\n".join(block.strip() for block in _blocks(results, recording)) + "\n"
+    pictures["control"] = figure_files.as_png(lead_figure.draw(leads.of_recording(recording)))
+    for name, png in pictures.items():
+        contents[FOLDER / f"{name}.png"] = png
+    blocks = _blocks(results, recording, pictures)
+    contents[PAGE] = "\n\n".join(block.strip() for block in blocks) + "\n"
     for path, content in contents.items():
         files.write(path, content)
     print(f"Wrote {PAGE}, its figures and {recorded.FOLDER}/.")
@@ -125,7 +126,7 @@ def _composed(results: Results, recording: Recording) -> dict[str, str]:
     for study in results.studies:
         if study.name in STUDIES_QUOTED_BY_RUN:
             found = records.read_all(run.path for run in results.plan.studies[study.name])
-            texts[f"studies/{study.name}_runs.csv"] = records.as_csv(found)
+            texts[f"studies/{study.name}_runs.csv"] = from_dicts([record.row() for record in found])
     return texts
 
 
@@ -146,14 +147,14 @@ def _machine_rows(results: Results) -> list[tuple[str, str]]:
 # ---- The page
 
 
-def _blocks(results: Results, recording: Recording) -> Iterator[str]:
+def _blocks(results: Results, recording: Recording, pictures: dict[str, bytes]) -> Iterator[str]:
     """Yield the page's headings, paragraphs and tables, in order."""
     yield INTRODUCTION
-    yield from _times(recording)
+    yield from _times(recording, pictures["control"])
     yield from _claims(results, recording)
     yield from _with_cvx(recording)
     yield "## The tables"
-    yield _figure("iterations_vs_printed")
+    yield _figure("iterations_vs_printed", pictures["iterations_vs_printed"])
     built = list(article.experiment_tables(results).values())
     models = sorted({record.cpu_model for record in results.records.values()})
     yield f"Our runs here use exact solvers for all methods, on {' and on '.join(models)}."
@@ -161,10 +162,10 @@ def _blocks(results: Results, recording: Recording) -> Iterator[str]:
     yield from map(_table, built)
 
 
-def _times(recording: Recording) -> Iterator[str]:
+def _times(recording: Recording, picture: bytes) -> Iterator[str]:
     ratios = leads.of_recording(recording)
     yield "## The times"
-    yield _figure("control")
+    yield _figure("control", picture)
     yield markup.markdown_note(findings.agreement_in_time(ratios))
     yield _table(lead_table.build(ratios))
 
@@ -217,9 +218,10 @@ def _table(table: Table) -> str:
     return markup.to_markdown(table, general_notes=False)
 
 
-def _figure(name: str) -> str:
+def _figure(name: str, png: bytes) -> str:
     image = f'<img src="{name}.png" width="{FIGURE_WIDTH}" alt="{name.replace("_", " ")}">'
-    return f"{image}\n\n{markup.markdown_note(article.caption(name))}"
+    caption = article.caption(name, io.BytesIO(png))
+    return f"{image}\n\n{markup.markdown_note(caption)}"
 
 
 def main() -> int:

@@ -6,7 +6,7 @@ from argparse import Namespace
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 from threadpoolctl import threadpool_limits
@@ -49,8 +49,10 @@ def solve_one(arguments: Namespace, problem: Any, instance: Instance) -> Outcome
     own_files = OwnFiles(
         method=_python_file(arguments.method), distance=_python_file(arguments.distance)
     )
+    # A method that keeps a state is set up again after its untimed iterations.
+    find_optimum = cache(partial(_optimum_if_wanted, problem, arguments.stop))
     with threadpool_limits(1), _progress_line() as progress:
-        set_up = partial(_set_up, arguments, problem, instance, progress)
+        set_up = partial(_set_up, arguments, problem, instance, progress, find_optimum)
         if own_files.paths:
             from ripadm.benchmark.timing import own_runs  # which other runs do without
 
@@ -79,7 +81,8 @@ def _set_up(
     problem: Any,
     instance: Instance,
     progress: Progress | None,
-    load: Callable[[], dict[str, Any]],
+    find_optimum: Callable[[], float | None],
+    load: Callable[[dict[str, Any]], dict[str, Any]],
 ) -> tuple[Any, dict[str, Any], _Facts]:
     """Do all that comes before the run, in the form of an `own_runs.SetUp`."""
     options = {
@@ -89,10 +92,10 @@ def _set_up(
         "stop": arguments.stop,
         "distance": arguments.distance,
         "relaxation": arguments.relaxation,
-        **load(),
+        **load({}),
     }
     choice = choose(problem.family, **options)  # refuses bad options before any long computation
-    optimum = _optimum_if_wanted(problem, arguments.stop)
+    optimum = find_optimum()
     given = options | {
         "tol": arguments.tol,
         "optimum": optimum,

@@ -23,6 +23,7 @@ from ripadm.inputs.errors import InputError
 
 _added_folders: list[str] = []  # those of users' files at the end of `sys.path`
 _loaded: dict[str, str] = {}  # for the name of each user's module, its path and its digest
+_modules: set[str] = set()  # the names of the files that were run here, and not imported
 _paths: set[str] = set()  # of all files that were loaded; a method's error may lie in a problem's
 
 
@@ -47,8 +48,21 @@ def _module(path: str, absolute: Path, content: str) -> ModuleType:
     module = ModuleType(name)
     module.__file__ = str(absolute)
     sys.modules[name] = module  # where pickle, dataclasses and numba look for it
+    _modules.add(name)
     exec(compile(absolute.read_bytes(), path, "exec"), vars(module))
     return module
+
+
+def loaded_modules() -> dict[str, ModuleType]:
+    """Return the users' files and their helpers that have been run, by their names as modules."""
+    return {name: sys.modules[name] for name in {*_modules, *_loaded} if name in sys.modules}
+
+
+def forget() -> None:
+    """Have `load` run each file and its helpers again."""
+    for name in loaded_modules():
+        del sys.modules[name]
+    _module.cache_clear()
 
 
 def _make_importable(file: Path) -> None:
@@ -112,7 +126,7 @@ def require_parameters(
         call = ", ".join([*usual, *(f"{key}={value!r}" for key, value in parameters.items())])
         raise InputError(
             f"{path}: its function cannot be called with ({call}): {error}. Correct the function, "
-            "or the `parameters` of its entry in the config."
+            "or its `parameters` or `grid` in the config."
         ) from None
 
 

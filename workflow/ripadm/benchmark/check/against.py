@@ -13,13 +13,16 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 
+from ripadm import methods
 from ripadm.benchmark.check import changes, saved_tables
 from ripadm.benchmark.check.saved_tables import ADVICE, Row, as_float, number
+from ripadm.benchmark.csv_text import from_dicts
 from ripadm.benchmark.experiments import catalogue, machine, records, stamps, store
 from ripadm.benchmark.experiments.plan import Plan
-from ripadm.benchmark.experiments.records import Record
-from ripadm.benchmark.experiments.spec import Instance, Settings, spell
+from ripadm.benchmark.experiments.records import CPU_SECONDS, Record
+from ripadm.benchmark.experiments.spec import DEFAULTS, LIMITS, Instance, spell
 from ripadm.benchmark.grouping import grouped
+from ripadm.benchmark.results.results import Results
 from ripadm.benchmark.timing.ratios import MARGIN, Ratio
 from ripadm.inputs.errors import InputError
 
@@ -27,7 +30,7 @@ _OUR_FOLDER = Path("results")
 
 # The columns that tell runs apart. The limits do not: they can only change how a run ends.
 _NAME_COLUMNS = ("problem", "instance", "method")
-_SETTING_COLUMNS = ("rho", "penalty", "stop", "tol", "inner", "distance", "relaxation")
+_SETTING_COLUMNS = [name for name in DEFAULTS if name not in LIMITS]
 # A table must have the columns of the name, and these.
 _RESULT_COLUMNS = ("status", "objective", "iterations")
 _RATIO_COLUMNS = ("first", "second", "ratio", "low", "high")  # of contests.csv
@@ -42,9 +45,10 @@ def compare(plan: Plan, other: Path) -> tuple[list[str], list[str]]:
     """
     their_table = _find_table(other)
     their_folder = their_table.parent
-    theirs = _by_name(_read_table(their_table))
+    parameters = {name for one in plan.experiments.values() for name in one.method_parameters}
+    theirs = _by_name(_with_each_solver_once(_read_table(their_table)), parameters)
     our_records = _records_in(_OUR_FOLDER, plan)
-    ours = _by_name(_rows_of(our_records))
+    ours = _by_name(_rows_of(plan, our_records), parameters)
     instances = {name: record.run.instance for name, record in zip(ours, our_records, strict=True)}
     our_circumstances = _circumstances(ours.values(), our_records)
     their_circumstances = _circumstances(theirs.values(), _records_in(their_folder, plan))
@@ -96,33 +100,46 @@ def _records_in(folder: Path, plan: Plan) -> list[Record]:
     return found
 
 
-def _rows_of(found: list[Record]) -> list[Row]:
+def _with_each_solver_once(rows: list[Row]) -> list[Row]:
+    """An earlier release ran an outside solver once for each penalty and ρ, to no effect."""
+    kept = []
+    solves: dict[str, Row] = {}
+    for row in rows:
+        if methods.is_an_outside_solver(row["method"]) and row.get("penalty"):
+            without_settings = row | dict.fromkeys(methods.OPTIONS, "")
+            solves.setdefault(_name(without_settings, ()), without_settings)
+        else:
+            kept.append(row)
+    return [*kept, *solves.values()]
+
+
+def _rows_of(plan: Plan, found: list[Record]) -> list[Row]:
     if not found:
         return []
-    return saved_tables.parse(records.as_csv(found), records.RUNS_CSV)
+    return saved_tables.parse(from_dicts(Results(plan, found).rows()), records.RUNS_CSV)
 
 
 # Matching and comparing runs
 
 
-def _by_name(rows: list[Row]) -> dict[str, Row]:
+def _by_name(rows: list[Row], parameters: Iterable[str]) -> dict[str, Row]:
     named: dict[str, Row] = {}
     for row in rows:
-        name = _name(row)
+        name = _name(row, parameters)
         while name in named:  # the same run under other limits
             name += " again"
         named[name] = row
     return named
 
 
-def _name(row: Row) -> str:
+def _name(row: Row, parameters: Iterable[str]) -> str:
     """Name the run as the check does, with the settings that differ from the defaults."""
     words = [row[column] for column in _NAME_COLUMNS]
-    for column in _SETTING_COLUMNS:
+    for column in [*_SETTING_COLUMNS, *sorted(parameters)]:
         value = row.get(column, "")
         with suppress(ValueError):  # 0,50 and 0.5 are the same setting; a word stays as it is
             value = spell(as_float(value))
-        default = spell(getattr(Settings, column))
+        default = spell(DEFAULTS.get(column))
         if value not in ("", default):
             words.append(f"{column}={value}")
     return " ".join(words)
@@ -174,22 +191,22 @@ def _moved_ratios(their_folder: Path) -> Iterator[str]:
     theirs = _read_ratios(their_file)
     if ours and ours.keys().isdisjoint(theirs):
         yield f"Times are not compared: {their_file} has no ratio for any pair of our runs."
-    for (first, second), new in ours.items():
-        old = theirs.get((first, second))
+    for (first, second, measure), new in ours.items():
+        old = theirs.get((first, second, measure))
         if old is None:
             continue
         if new.low > MARGIN * old.high or old.low > MARGIN * new.high:
             yield f"time of {first} over {second}: {new.value:.3g}, was {old.value:.3g}"
 
 
-def _read_ratios(path: Path) -> dict[tuple[str, str], Ratio]:
-    """Return the ratios in a contests.csv, by the names of the two runs."""
+def _read_ratios(path: Path) -> dict[tuple[str, str, str], Ratio]:
+    """Return the ratios in a contests.csv, by the names of the two runs and the measure."""
     found = {}
     for row in saved_tables.read(path):
         # An untested contest may have no ratio.
         if all(row.get(column) for column in _RATIO_COLUMNS):
             ratio = Ratio(number(row, "ratio"), number(row, "low"), number(row, "high"))
-            found[row["first"], row["second"]] = ratio
+            found[row["first"], row["second"], row.get("measure", CPU_SECONDS)] = ratio
     return found
 
 

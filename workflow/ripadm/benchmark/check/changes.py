@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ripadm.benchmark.check.saved_tables import Row, number
 from ripadm.benchmark.experiments.tolerances import OBJECTIVE_TOLERANCE, allowed_drift
-from ripadm.benchmark.timing.races import UNPAIRED_DOUBT
+from ripadm.benchmark.timing.ratios import UNPAIRED_DOUBT
 
 # A large objective may move by this share of its size, where that exceeds OBJECTIVE_TOLERANCE.
 RELATIVE_TOLERANCE = 1e-6

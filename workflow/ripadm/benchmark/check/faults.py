@@ -16,6 +16,7 @@ from ripadm.benchmark.experiments.tolerances import (
     OPTIMUM_TOLERANCE,
     allowed_drift,
 )
+from ripadm.benchmark.grouping import grouped
 from ripadm.benchmark.reference import Printed
 from ripadm.benchmark.results import cvx_samples
 from ripadm.benchmark.results.results import Results
@@ -27,6 +28,7 @@ _UNCONVERGED = ("iteration_limit", "time_limit", "diverged")
 def all_failures(results: Results) -> list[str]:
     """Return the faults of the runs, of the theory, and of each optional target that is built."""
     lines = failures(results)
+    lines += _faults_of_metrics(results)
     if results.theory is not None:
         lines += results.theory.faults()
     if results.cvx is not None:
@@ -35,6 +37,15 @@ def all_failures(results: Results) -> list[str]:
     if results.original is not None:
         lines += failures(results.original)
     return lines
+
+
+def _faults_of_metrics(results: Results) -> Iterator[str]:
+    """One fault in a metric usually hits many runs."""
+    faults = results.metrics.faults
+    faulty = [run for run in results.records if run.id in faults]
+    for fault, (first, *others) in grouped(faulty, lambda run: faults[run.id]).items():
+        runs = f"{first} and {len(others)} more" if others else str(first)
+        yield f"the metrics of {runs}: {fault}. Correcting the file repeats no run"
 
 
 def _optimum_faults_of_whole_runs(results: Results) -> Iterator[str]:

@@ -8,9 +8,10 @@ It is the workflow's last step, and the command `ripadm check`. Both first ask
 from dataclasses import replace
 from pathlib import Path
 
-from ripadm.benchmark.check import check_text, versions
+from ripadm.benchmark.check import check_text, saved_tables, versions
 from ripadm.benchmark.check.faults import advice, all_failures
 from ripadm.benchmark.check.summary import further_summary, summary
+from ripadm.benchmark.csv_text import from_dicts
 from ripadm.benchmark.experiments import records
 from ripadm.benchmark.experiments.plan import stored_plan
 from ripadm.benchmark.results.result_files import ResultFiles
@@ -65,6 +66,15 @@ def _without_unreadable_records(inputs: ResultFiles) -> tuple[ResultFiles, list[
 
 
 def _runs_csv_agrees(results: Results, table: Path) -> bool:
+    """An earlier release wrote fewer columns, and gave an outside solver a penalty and a ρ."""
     if not table.exists():
         return False
-    return table.read_bytes() == records.as_csv(results.records.values()).encode()
+    theirs = saved_tables.read(table)
+    ours = saved_tables.parse(from_dicts(results.rows()), table)
+    if len(theirs) != len(ours):
+        return False
+    return all(
+        new.get(column) in (value, "")
+        for old, new in zip(theirs, ours, strict=True)
+        for column, value in old.items()
+    )

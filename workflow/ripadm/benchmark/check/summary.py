@@ -12,10 +12,11 @@ from typing import NamedTuple
 from ripadm import methods, stopping
 from ripadm.benchmark import reference
 from ripadm.benchmark.check import faults, versions
-from ripadm.benchmark.experiments.records import Record
+from ripadm.benchmark.experiments.records import METHOD_SECONDS, Record
 from ripadm.benchmark.experiments.tolerances import CLOSED_FORM_TOLERANCE, OBJECTIVE_TOLERANCE
 from ripadm.benchmark.results import cvx_runs, summaries
 from ripadm.benchmark.results.results import Results
+from ripadm.benchmark.results.summaries import ITERATIONS, Summary
 from ripadm.datasets.thesis_sets import THESIS_SETS
 
 
@@ -75,47 +76,65 @@ def _theory(results: Results) -> Iterator[str]:
 
 def _sweeps(results: Results) -> Iterator[str]:
     for name, experiment in summaries.sweeps(results.plan).items():
-        findings = " ".join(map(sweep_finding, summaries.summarise(results.records_of(experiment))))
-        yield f"Sweep {name}: {findings} See results/summaries/{name}.md and figures/{name}/."
+        first, *others = sweep_findings(results.summaries_of(experiment))
+        yield f"Sweep {name}: {first}"
+        yield from others
+        yield f"See results/summaries/{name}.md and figures/{name}/."
 
 
-def sweep_finding(summary: summaries.Summary) -> str:
-    """Say how the methods rank in iterations, and how many runs converged."""
-    sentences = list(_ranking(summary))
+def sweep_findings(of_each_task: list[Summary]) -> Iterator[str]:
+    """For each task, say how many runs converged, and how the methods rank in each measure."""
+    for one in of_each_task:
+        yield " ".join(_extent(one))
+        yield from _ranking(one, ITERATIONS, "Median iterations as a multiple of the fewest")
+        yield from _ranking(one, METHOD_SECONDS, "Median CPU time as a multiple of the least")
+
+
+def _extent(summary: Summary) -> Iterator[str]:
+    converged = sum(record.converged for record in summary.records)
+    runs = "runs from zero" if summary.task.start == "zero" else "runs"
+    rule = f"{stopping.find(summary.task.stop).label} at {summary.task.tol:g}"
+    yield f"{converged} of the {len(summary.records)} {runs} met the {rule}."
+    if summary.has_a_choice:
+        yield "Each method is ranked at its best setting."
     at_an_edge = {
         methods.label(tuning.best.method)
         for tuning in summary.all_tunings
         if any(map(tuning.is_at_an_edge, summary.tuned_settings))
     }
     if at_an_edge:
-        sentences.append(f"A wider grid may help {', '.join(sorted(at_an_edge))}.")
-    converged = sum(record.converged for record in summary.records)
-    task = f"{stopping.find(summary.task.stop).label} at {summary.task.tol:g}"
-    sentences.append(f"{converged} of the {len(summary.records)} runs met the {task}.")
-    return " ".join(sentences)
+        yield f"A wider grid may help {', '.join(sorted(at_an_edge))}."
 
 
-def _ranking(summary: summaries.Summary) -> Iterator[str]:
+class _Standing(NamedTuple):
+    """A method's place in a ranking: first by its failures, and then by its cost on the rest."""
+
+    unsolved: int  # instances on which its median is ∞
+    mean: float  # geometric, over the others
+    method: str
+
+    def words(self, instances: int) -> str:
+        label = methods.label(self.method)
+        if self.unsolved == instances:
+            return f"{label} ∞"
+        failures = f" (but ∞ on {self.unsolved})" if self.unsolved else ""
+        return f"{label} {self.mean:.2f}{failures}"
+
+
+def _ranking(summary: Summary, measure: str, opening: str) -> Iterator[str]:
     """Give each method one number. An instance that no method solves cannot be part of it."""
-    on_each_instance = [summary.iterations_over_the_fewest(one) for one in summary.tunings]
+    on_each_instance = [summary.over_the_least(one, measure) for one in summary.tunings]
     solved = [multiples for multiples in on_each_instance if multiples]
-    names = list(solved[0]) if solved else []
-    if len(names) < 2:
+    if not solved or len(solved[0]) < 2:
         return
-    means = {name: geometric_mean(multiples[name] for multiples in solved) for name in names}
-    ranked = sorted(means, key=lambda name: (means[name], name))
-    listed = [f"{methods.label(name)} {_multiple(means[name])}" for name in ranked]
-
-    opening = "Median iterations as a multiple of the fewest"
+    standings = []
+    for method in solved[0]:
+        finite = [multiples[method] for multiples in solved if multiples[method] < math.inf]
+        mean = geometric_mean(sorted(finite)) if finite else math.inf
+        standings.append(_Standing(len(solved) - len(finite), mean, method))
     if len(summary.tunings) > 1:
         opening += f" (a geometric mean over {len(solved)} of {len(summary.tunings)} instances)"
-    if summary.tuned_settings:
-        opening += ", with each method at its best setting"
-    yield f"{opening}: {', '.join(listed)}."
-
-
-def _multiple(value: float) -> str:
-    return "∞" if value == math.inf else f"{value:.2f}"
+    yield f"{opening}: {', '.join(one.words(len(solved)) for one in sorted(standings))}."
 
 
 def original_summary(original: Results) -> str:

@@ -75,11 +75,30 @@ def _schema(raw: Mapping[str, Any]) -> dict[str, Any]:
     sections = schema["properties"]
     # Every block shares this one dict with `settings`, through an anchor in the YAML.
     sections["settings"]["properties"]["stop"].update(_one_or_several(list(stopping.RULES)))
-    sections["experiments"]["items"]["properties"].update(keys)
+    experiment = sections["experiments"]["items"]["properties"]
+    experiment.update(keys)
+    experiment["grid"]["properties"] = _grids_of_problems(experiment["grid"], names, raw)
     for study in sections["studies"]["properties"].values():
         if "items" in study:  # a list of blocks like experiments
             study["items"]["properties"].update(keys)
     return schema
+
+
+def _grids_of_problems(
+    grid: dict[str, Any], problems: list[str], raw: Mapping[str, Any]
+) -> dict[str, Any]:
+    """A problem's entry in a `grid` is like a method's, with its parameters for the settings."""
+    own_methods = raw.get("methods")
+    entries = {}
+    for problem in problems:
+        if isinstance(own_methods, Mapping) and problem in own_methods:
+            continue
+        values = {}
+        for name, parameter in catalogue.kind(problem).parameters.items():
+            several = {"type": "array", "minItems": 1, "items": parameter.allowed}
+            values[name] = {"anyOf": [parameter.allowed, several]}
+        entries[problem] = grid["additionalProperties"] | {"properties": values}
+    return entries
 
 
 def _one_or_several(names: list[str]) -> dict[str, Any]:
@@ -103,9 +122,9 @@ def _with_numbers_read(value: Any, key: str = "") -> Any:
             read[name] = None
         elif key in _NAMING_SECTIONS:
             read[name] = _with_numbers_read(item)  # a data set may well be called `seeds`
-        elif name == "allow_unconverged":
+        elif name in ("allow_unconverged", "iterative"):
             read[name] = _TRUTH_AS_TEXT.get(str(item).lower(), item)
-        elif name == "parameters":
+        elif name in ("parameters", "grid"):
             read[name] = _as_parameter(item)
         else:
             read[name] = _with_numbers_read(item, name)
@@ -151,6 +170,8 @@ def _explain(error: ValidationError) -> str:
     place = "config"
     for step in error.absolute_path:
         place += f"[{step}]" if isinstance(step, int) else f".{step}"
+    if "propertyNames" in error.schema_path:
+        place += f": the name {error.instance!r} is not allowed"
     if error.validator == "additionalProperties":
         known = error.schema["properties"]
         stranger = next(key for key in error.instance if key not in known)

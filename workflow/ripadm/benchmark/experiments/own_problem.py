@@ -40,8 +40,9 @@ def load(path: str, parameters: Mapping[str, Any]) -> Callable[[str, int | None]
 
 def build(path: str, parameters: Mapping[str, Any], instance: Instance) -> Separable:
     """Call the file's function for one instance, and check what it returns."""
-    function = load(path, parameters)
-    call = f"problem({instance.name!r}, {instance.seed})"
+    function = load(path, {**parameters, **instance.parameters})
+    from_the_grid = [f", {name}={value!r}" for name, value in instance.changes]
+    call = f"problem({instance.name!r}, {instance.seed}{''.join(from_the_grid)})"
     try:
         problem = function(instance.name, instance.seed)
     except Exception as error:

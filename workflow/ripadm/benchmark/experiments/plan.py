@@ -9,7 +9,14 @@ from typing import Any, NamedTuple
 from ripadm import methods
 from ripadm.benchmark.experiments import catalogue, grid, store
 from ripadm.benchmark.experiments.grid import Block, Config
-from ripadm.benchmark.experiments.spec import Instance, OwnFiles, Run, dataset_path
+from ripadm.benchmark.experiments.spec import (
+    DEFAULTS,
+    LIMITS,
+    Instance,
+    OwnFiles,
+    Run,
+    dataset_path,
+)
 from ripadm.benchmark.experiments.study_needs import STUDIES
 from ripadm.datasets.thesis_sets import THESIS_SETS
 from ripadm.inputs.errors import InputError, unknown
@@ -17,20 +24,21 @@ from ripadm.inputs.errors import InputError, unknown
 CONFIG_PATH = "results/config.json"
 KL_TIME_LIMIT = 90.0  # CPU seconds for a Kullback-Leibler run of the target `original`
 
-# The names that a user's own things may not take. Configs of the first release could use the name
-# gadm, so a user's method of that name replaces ours.
+# The names that a user's own things may not take. Configs of earlier releases could use the names
+# gadm and scs, so a user's method of such a name replaces ours.
 _BUILT_IN_NAMES: dict[str, Iterable[str]] = {
     "datasets": THESIS_SETS,
-    "methods": methods.METHODS.keys() - {"gadm"},
+    "methods": methods.METHODS.keys() - {"gadm", "scs"},
     "problems": catalogue.PROBLEMS,
     "distances": ("log-quad", "kl", "power"),
 }
 # Variants of a method that only CVX runs, each with the method whose iterates it has. They test
 # where the time goes; see `thesis/leads.py`.
 CONTROLS = {"adm-formula": "adm", "adm-formula-prox": "adm"}
+# An iteration of `auto` is many steps, and that of an outside solver is a whole solve.
+NON_ITERATIVE = ("auto", *filter(methods.is_an_outside_solver, methods.METHODS))
 _CVX_TABLES = {"table_4_1", "table_4_2", "table_4_3"}
 _CVX_METHODS = {"ripadm", "adm", "pmm", "ripadm-kl"}
-_LIMITS = {"max_iterations", "time_limit"}
 _SMALL_LASSOS: Block = {"problem": "lasso", "instances": ["10x30", "30x50", "50x100"]}
 
 
@@ -44,6 +52,11 @@ class Experiment:
     # For a row's first run: the same cell under another reading of the thesis, shown beside it.
     readings: dict[Run, Run]
     allow_unconverged: bool = False  # whether a limit or a divergence is a result, and no fault
+    tune_by: str = "iterations"  # or time
+    metrics: str | None = None  # the user's file
+    # The names in its key `grid`, apart from the usual settings.
+    method_parameters: tuple[str, ...] = ()
+    problem_parameters: tuple[str, ...] = ()
 
     @property
     def runs(self) -> list[Run]:
@@ -78,10 +91,12 @@ class Plan:
 
     group = "main"  # the folder of its races
 
-    def __init__(self, config: Config) -> None:
+    def __init__(self, config: Config, varies_outside_solvers: bool = False) -> None:
+        """The second argument is for stored results that have such a solver at each setting."""
         self.config = config
         # A config that an earlier release stored lacks these two sections.
         self._sections: Config = {"problems": {}, "distances": {}} | config
+        self._sections["varies_outside_solvers"] = varies_outside_solvers
         _refuse_built_in_names(self._sections)
         _refuse_shared_files((dataset_path(name), repr(name)) for name in config["datasets"])
 
@@ -109,6 +124,21 @@ class Plan:
     def default_runs(self) -> list[Run]:
         """What the default target runs."""
         return list(dict.fromkeys([*self.runs, *self.readings.values()]))
+
+    @property
+    def non_iterative(self) -> list[str]:
+        """List the methods of which an iteration is a whole solve, so that counts rank nothing."""
+        own = self.config["methods"]
+        names = [name for name in NON_ITERATIVE if name not in own]
+        for name, entry in own.items():
+            if isinstance(entry, dict) and not entry.get("iterative", True):
+                names.append(name)
+        return sorted(names)
+
+    @property
+    def instances_with_metrics(self) -> list[Instance]:
+        measured = [experiment for experiment in self.experiments.values() if experiment.metrics]
+        return list(dict.fromkeys(row[0].instance for one in measured for row in one.grid))
 
     def demanding_convergence(self) -> dict[Run, str]:
         """For each run that must converge, name the first experiment that says so."""
@@ -148,7 +178,7 @@ class Plan:
             instances |= {run.instance for run in self.experiments[name].runs}
         sampled: dict[Instance, list[Run]] = {}
         for run in self.runs:
-            has_the_thesis_settings = run.settings.changes().keys() <= _LIMITS
+            has_the_thesis_settings = run.settings.changes().keys() <= {*LIMITS}
             if run.instance in instances and run.method in _CVX_METHODS and has_the_thesis_settings:
                 sampled.setdefault(run.instance, []).append(run)
         return sampled
@@ -163,7 +193,7 @@ class Plan:
         for name, table in self.experiments.items():
             if name.startswith("table_4_"):
                 rows = [_distinct(map(self._with_cvxpy_steps, row)) for row in table.grid]
-                other.experiments[name] = replace(table, grid=rows, readings={})
+                other.experiments[name] = replace(table, grid=rows, readings={}, metrics=None)
         other.runs = _distinct(run for table in other.experiments.values() for run in table.runs)
         other.all_runs = other.runs
         return other
@@ -191,8 +221,18 @@ class Plan:
         readings = {}
         if "reading" in block:
             readings = {row[0]: row[0].changed(**block["reading"]) for row in rows}
-        is_lenient = block.get("allow_unconverged", False)
-        self.experiments[name] = Experiment(name, title, rows, readings, is_lenient)
+        of_methods = {key for method in block["methods"] for key in grid.given_for(method, block)}
+        self.experiments[name] = Experiment(
+            name,
+            title,
+            rows,
+            readings,
+            allow_unconverged=block.get("allow_unconverged", False),
+            tune_by=block.get("tune_by", Experiment.tune_by),
+            metrics=block.get("metrics"),
+            method_parameters=tuple(sorted(of_methods - DEFAULTS.keys())),
+            problem_parameters=tuple(grid.given_for(block["problem"], block)),
+        )
 
     def _expand(self, block: Block, place: str) -> list[list[Run]]:
         rows = grid.expand(block, self._sections, place)
@@ -220,7 +260,9 @@ def stored_plan(path: str = CONFIG_PATH) -> Plan:
     """Return the plan that the stored results were built from, whatever the config says since."""
     if not Path(path).exists():
         raise InputError(f"{path} is missing. Build the results first: make, or ripadm run.")
-    return Plan(store.load_json(path)["config"])
+    stored = store.load_json(path)
+    is_of_an_earlier_release = not stored.get("has_stamps")
+    return Plan(stored["config"], varies_outside_solvers=is_of_an_earlier_release)
 
 
 def _whole_runs_with_cvx(blocks: list[Block]) -> list[WholeRunWithCvx]:
@@ -279,8 +321,9 @@ def _unlisted(config: Config, section: str, key: str) -> list[str]:
     """List the names in a section of the config that no experiment has under `key`."""
     listed: set[str] = set()
     for block in config["experiments"]:
-        value = (config["settings"] | block).get(key, [])
-        listed.update(map(str, value if isinstance(value, list) else [value]))
+        for part in [config["settings"] | block, *block.get("grid", {}).values()]:
+            value = part.get(key, [])
+            listed.update(map(str, value if isinstance(value, list) else [value]))
     return [name for name in config[section] if name not in listed]
 
 

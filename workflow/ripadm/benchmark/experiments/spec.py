@@ -11,12 +11,15 @@ from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any, NamedTuple, Self
 
-from ripadm import stopping
+from ripadm import methods, stopping
 from ripadm.benchmark.experiments import catalogue
 from ripadm.benchmark.experiments.catalogue import Kind
 
 # A run's problem, instance, method and ρ, spelled as in data/thesis_tables.csv.
 Key = tuple[str, str, str, str]
+
+# The values of a method's or a problem's parameters, each after its name.
+Parameters = tuple[tuple[str, Any], ...]
 
 LONGEST_SLUG = 100  # characters; file systems allow 255, and endings are added
 
@@ -50,7 +53,7 @@ class Instance:
     problem: str  # a name in the catalogue, or in the config's `problems`
     name: str  # a size, or a data set
     seed: int | None = 1  # None for a data set
-    changes: tuple[tuple[str, float], ...] = ()  # the parameters that differ from their defaults
+    changes: Parameters = ()  # those that differ from their defaults, or that a `grid` gives
 
     @classmethod
     def of(cls, problem: str, name: str, seed: int | None, given: Mapping[str, Any]) -> Self:
@@ -98,15 +101,19 @@ class Instance:
 
 
 class Task(NamedTuple):
-    """The settings that say when a run is done. Runs with different tasks are no rivals."""
+    """The settings that say where a run starts and ends. Only runs with one task are rivals."""
 
     stop: str
     tol: float
+    start: str = "default"
 
 
 @dataclass(frozen=True)
 class Settings:
-    """The arguments of `solve` for one run. The defaults give the thesis's tables."""
+    """How one run is made. The defaults give the thesis's tables.
+
+    The `parameters` of a user's method count as further settings, under their own names.
+    """
 
     rho: float = 1.0
     penalty: float | str = 1.0  # or auto
@@ -117,6 +124,15 @@ class Settings:
     relaxation: float | None = None
     max_iterations: int = 100_000
     time_limit: float | None = 600.0
+    start: str = "default"  # or zero
+    parameters: Parameters = ()  # in the order of their names
+
+    @classmethod
+    def of(cls, values: Mapping[str, Any]) -> Self:
+        """Take any name that is not one of the `DEFAULTS` for a parameter of the method."""
+        usual = {name: value for name, value in values.items() if name in DEFAULTS}
+        own = {name: value for name, value in values.items() if name not in DEFAULTS}
+        return cls(**usual, parameters=tuple(sorted(own.items())))
 
     @property
     def rule(self) -> stopping.Rule:
@@ -124,25 +140,29 @@ class Settings:
 
     @property
     def task(self) -> Task:
-        return Task(self.stop, self.rule.default_tol if self.tol is None else self.tol)
+        tol = self.rule.default_tol if self.tol is None else self.tol
+        return Task(self.stop, tol, self.start)
 
-    def value(self, name: str) -> Any:
-        """Return one setting, with the stopping rule's own tolerance if none is given."""
-        return self.task.tol if name == "tol" else getattr(self, name)
+    def values(self) -> dict[str, Any]:
+        """Return all that `of` takes."""
+        return {name: getattr(self, name) for name in DEFAULTS} | dict(self.parameters)
 
     def changes(self) -> dict[str, Any]:
-        """Return the settings that differ from their defaults."""
-        changed = {}
-        for setting in fields(self):
-            value = getattr(self, setting.name)
-            if value != setting.default:
-                changed[setting.name] = value
-        return changed
+        """Return the settings that differ from their defaults, and the parameters."""
+        return {
+            name: value
+            for name, value in self.values().items()
+            if name not in DEFAULTS or value != DEFAULTS[name]
+        }
 
     def departures(self) -> dict[str, Any]:
         """Return the changes that make this another experiment than the thesis's."""
-        harmless = ("rho", "inner", "max_iterations", "time_limit")
+        harmless = ("rho", "inner", *LIMITS)
         return {key: value for key, value in self.changes().items() if key not in harmless}
+
+
+DEFAULTS = {one.name: one.default for one in fields(Settings) if one.name != "parameters"}
+LIMITS = ("max_iterations", "time_limit")
 
 
 @dataclass(frozen=True)
@@ -174,19 +194,34 @@ class Run:
         return " ".join([self.instance.problem, self.instance.label, self.method, *changes])
 
     def changed(self, **settings: Any) -> "Run":
-        return replace(self, settings=replace(self.settings, **settings))
+        return replace(self, settings=Settings.of(self.settings.values() | settings))
+
+    def setting(self, name: str) -> Any:
+        """Return a setting or a parameter of the method, or None if the run has no such thing."""
+        if name in methods.OPTIONS and methods.is_an_outside_solver(self.method):
+            return None
+        if name == "tol":
+            return self.settings.task.tol
+        return self.settings.values().get(name)
 
 
 def varying_settings(runs: Iterable[Run]) -> list[str]:
     """List the settings of which some method has several values among these runs."""
     variants = {(run.method, run.settings) for run in runs}
+    values = [(method, settings.values()) for method, settings in variants]
     method_count = len({method for method, _ in variants})
+    parameters = sorted({name for _, settings in variants for name, _ in settings.parameters})
     varying = []
-    for setting in fields(Settings):
-        values = {(method, getattr(settings, setting.name)) for method, settings in variants}
-        if len(values) > method_count:
-            varying.append(setting.name)
+    for name in [*DEFAULTS, *parameters]:
+        if len({(method, own.get(name)) for method, own in values}) > method_count:
+            varying.append(name)
     return varying
+
+
+def varying_parameters(instances: Iterable[Instance]) -> list[str]:
+    """List the parameters of which instances of one problem have several values."""
+    values = [instance.parameters for instance in instances]
+    return [name for name in sorted(values[0]) if len({own[name] for own in values}) > 1]
 
 
 def own_file(entry: str | Mapping[str, Any] | None) -> str | None:
@@ -200,7 +235,10 @@ def own_parameters(entry: str | Mapping[str, Any] | None) -> dict[str, Any]:
 
 
 class OwnFiles(NamedTuple):
-    """The user's Python files that a run needs. None means that the part is built in."""
+    """The user's Python files that a run needs. None means that the part is built in.
+
+    The parameters are those of the files' entries in the config. A run adds those of its `grid`.
+    """
 
     problem: str | None = None
     method: str | None = None
@@ -242,5 +280,11 @@ def instance_from(stored: dict[str, Any]) -> Instance:
 
 
 def run_from(stored: dict[str, Any]) -> Run:
-    """Rebuild a run from what `asdict` gave, after a trip through JSON."""
-    return Run(instance_from(stored["instance"]), stored["method"], Settings(**stored["settings"]))
+    """Rebuild a run from what `described` gave, after a trip through JSON."""
+    settings = Settings.of(stored["settings"])
+    return Run(instance_from(stored["instance"]), stored["method"], settings)
+
+
+def described(run: Run, settings: Mapping[str, Any]) -> dict[str, Any]:
+    """Write a run as plain data, with all of its `settings` or only the changed ones."""
+    return {"instance": vars(run.instance), "method": run.method, "settings": settings}

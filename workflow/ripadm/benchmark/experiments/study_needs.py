@@ -6,6 +6,8 @@ An entry names its function as "module:name", so that planning a build imports n
 from dataclasses import dataclass
 from enum import Enum, auto
 
+from ripadm.benchmark.experiments.records import CPU_SECONDS, METHOD_SECONDS
+
 
 class Timing(Enum):
     """Which of a study's own runs are timed side by side."""
@@ -26,15 +28,11 @@ class Study:
     function: str
     repeats_under_kkt: bool = False  # whether its own runs are the experiments' under the KKT rule
     timing: Timing = Timing.NONE
+    measure: str = METHOD_SECONDS  # of the times of its own runs
     reads_the_experiments: bool = False  # their records and races
     reads_instances: bool = False  # of all the runs that it reads, to take those again
     reads_datasets: bool = False  # those that its key lists under `datasets`
     reads_standard_problems: bool = False  # the quadratic programmes in the config's `data_dir`
-
-    @property
-    def shows_times(self) -> bool:
-        """Whether its figure compares the CPU times of stored runs."""
-        return self.timing == Timing.ALL_RIVALS
 
 
 _PACKAGE = "ripadm.benchmark.studies"
@@ -49,7 +47,9 @@ STUDIES: dict[str, Study] = {
     ),
     "offsets": Study(f"{_PACKAGE}.offsets:study", reads_the_experiments=True, reads_instances=True),
     "start": Study(f"{_PACKAGE}.start:study", reads_instances=True),
-    "seeds": Study(f"{_PACKAGE}.seeds:study", timing=Timing.EACH_WITH_THE_FIRST),
+    "seeds": Study(
+        f"{_PACKAGE}.seeds:study", timing=Timing.EACH_WITH_THE_FIRST, measure=CPU_SECONDS
+    ),
     "rho": Study(f"{_PACKAGE}.sweeps:rho"),
     "penalty": Study(f"{_PACKAGE}.sweeps:penalty"),
     "methods": Study(f"{_PACKAGE}.all_methods:study", timing=Timing.ALL_RIVALS),

@@ -4,13 +4,15 @@ This leaves no file behind, but it does import the user's code.
 """
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import redirect_stdout
+from functools import partial
 from pathlib import Path
 from typing import Any
 
+from ripadm import methods
 from ripadm.benchmark.experiments import spec
-from ripadm.benchmark.experiments.plan import Plan
+from ripadm.benchmark.experiments.plan import Experiment, Plan
 from ripadm.benchmark.experiments.spec import Run
 from ripadm.inputs import user_code
 from ripadm.inputs.errors import InputError
@@ -24,8 +26,8 @@ def check_inputs(plan: Plan) -> None:
     for key, file in _named_files(config):
         if not Path(file).is_file():
             raise InputError(f"config.{key}: {_not_found(file)}")
-    if any(config[section] for section in _OWN_CODE):
-        _load_own_files(config)
+    if any(config[section] for section in _OWN_CODE) or plan.instances_with_metrics:
+        _load_own_files(plan)
     for run in plan.all_runs:
         _check_options(run, plan.own_files(run))
 
@@ -49,27 +51,37 @@ def _named_files(config: dict[str, Any]) -> Iterator[tuple[str, str]]:
             yield f"{section}.{name}", file
             for helper in user_code.helpers(file):
                 yield f"{section}.{name}", helper
+    for place, block in enumerate(config["experiments"]):
+        if "metrics" in block:
+            yield f"experiments[{place}].metrics", block["metrics"]
 
 
-def _load_own_files(config: dict[str, Any]) -> None:
+def _load_own_files(plan: Plan) -> None:
     """Load them in a process of their own, which is all that a crash or a loop there can end."""
     from ripadm.benchmark.timing import own_runs, supervisor
 
+    config = plan.config
     time_limit = config["settings"].get("time_limit", spec.Settings.time_limit)
     seconds = own_runs.untimed_limit(time_limit, own_runs.LOADING_SECONDS)
+    checks: dict[str, Callable[[], None]] = {}
+    for section in _OWN_CODE:
+        for name, entry in config[section].items():
+            checks[f"config.{section}.{name}"] = partial(_load, section, entry)
+    for name, experiment in plan.experiments.items():
+        checks[f"config, experiment {name}"] = partial(_check_experiment, plan, experiment)
 
-    def load_all(channel: supervisor.Channel) -> None:
-        for section in _OWN_CODE:
-            for name, entry in config[section].items():
-                channel.allow(seconds)
-                try:
-                    _load(section, entry)
-                except InputError as error:
-                    raise InputError(f"config.{section}.{name}: {error}") from None
+    def check_all(channel: supervisor.Channel) -> None:
+        for place, check in checks.items():
+            channel.allow(seconds)
+            try:
+                with redirect_stdout(sys.stderr):  # the output may be a graph, as with --dag
+                    check()
+            except InputError as error:
+                raise InputError(f"{place}: {error}") from None
 
-    paths = [str(spec.own_file(entry)) for key in _OWN_CODE for entry in config[key].values()]
+    paths = [file for _, file in _named_files(config) if file.endswith(".py")]
     try:
-        supervisor.supervised(load_all, paths)
+        supervisor.supervised(check_all, paths)
     except supervisor.Halted as halt:
         raise InputError(f"{halt}. Correct the file so that it loads.") from None
 
@@ -79,14 +91,30 @@ def _load(section: str, entry: Any) -> None:
     from ripadm.methods import own
 
     file = str(spec.own_file(entry))
-    parameters = spec.own_parameters(entry)
-    with redirect_stdout(sys.stderr):  # the output may be a graph, as with --dag
-        if section == "problems":
-            own_problem.load(file, parameters)
-        elif section == "distances":
-            own.load_distance(file)
-        elif parameters:  # any other fault of a method fails only its own jobs
-            own.load_method(file, parameters)
+    if section == "problems":
+        own_problem.load(file, {})  # its parameters are checked with those of a `grid`
+    elif section == "distances":
+        own.load_distance(file)
+
+
+def _check_experiment(plan: Plan, experiment: Experiment) -> None:
+    """Try its first row, since all rows have the same variants and the same parameters."""
+    from ripadm.benchmark.experiments import own_metrics, own_problem
+    from ripadm.methods import baselines, own
+
+    if experiment.metrics:
+        own_metrics.load(experiment.metrics)
+    for method, run in {run.method: run for run in experiment.grid[0]}.items():
+        files = plan.own_files(run)
+        parameters = {**files.method_parameters, **dict(run.settings.parameters)}
+        if files.method and parameters:  # any other fault of a method fails only its own jobs
+            own.load_method(files.method, parameters)
+        if not files.problem:
+            continue
+        own_problem.load(files.problem, {**files.problem_parameters, **run.instance.parameters})
+        if methods.is_an_outside_solver(method) and not files.method:
+            problem = own_problem.build(files.problem, files.problem_parameters, run.instance)
+            baselines.require_suitable(method, problem)
 
 
 def _check_options(run: Run, own_files: spec.OwnFiles) -> None:

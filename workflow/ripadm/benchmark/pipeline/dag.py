@@ -14,13 +14,15 @@ from typing import Any
 
 from ripadm import methods
 from ripadm.benchmark.cvx import limits
-from ripadm.benchmark.experiments import records, spec, store
-from ripadm.benchmark.experiments.plan import Plan
-from ripadm.benchmark.experiments.records import Record
+from ripadm.benchmark.experiments import grid, records, spec, store
+from ripadm.benchmark.experiments.plan import Experiment, Plan
+from ripadm.benchmark.experiments.records import CPU_SECONDS, METHOD_SECONDS, Record
 from ripadm.benchmark.experiments.spec import Instance, Run
 from ripadm.benchmark.experiments.study_needs import STUDIES
+from ripadm.benchmark.grouping import grouped
 from ripadm.benchmark.pipeline import contests, resources
 from ripadm.benchmark.pipeline.code import Calls
+from ripadm.benchmark.results.summaries import time_measure
 from ripadm.benchmark.timing import races, ratios
 from ripadm.datasets.thesis_sets import THESIS_SETS, standard_set
 from ripadm.inputs import user_code
@@ -49,11 +51,24 @@ class Jobs:
         self.datasets = {spec.slug(name): name for name in (*THESIS_SETS, *self.config["datasets"])}
 
         listed = {name: contests.of_study(plan, name) for name in plan.studies}
-        listed[plan.group] = contests.of_plan(plan)
-        listed[self.original.group] = contests.of_plan(self.original)
+        listed[plan.group] = contests.as_in_the_thesis(plan)
+        listed[self.original.group] = contests.as_in_the_thesis(self.original)
+        listed[METHOD_SECONDS] = contests.of_the_methods(plan)
         # A contest compares the times of two runs. A race is the job that times the contests on one
-        # instance, for one group of runs: the default target's, `original`'s or a study's.
-        self.races = {group: programme.by_instance() for group, programme in listed.items()}
+        # instance, for one group of runs; see contests.py.
+        self.races = {group: timing.by_instance() for group, timing in listed.items()}
+
+        # For the id of an instance without its seed, each experiment with its runs there.
+        self.tuned: dict[str, list[tuple[Experiment, list[Run]]]] = {}
+        for experiment in contests.timed_in(plan, METHOD_SECONDS):
+            for rows in grouped(experiment.grid, lambda row: row[0].instance.without_seed).values():
+                on_the_instance = self.tuned.setdefault(rows[0][0].instance.without_seed.id, [])
+                on_the_instance.append((experiment, [run for row in rows for run in row]))
+        # For the id of an instance, each file of metrics with each run that it is for.
+        self.measured: dict[str, list[tuple[str, Run]]] = {}
+        for experiment in plan.experiments.values():
+            for run in experiment.runs if experiment.metrics else []:
+                self.measured.setdefault(run.instance.id, []).append((str(experiment.metrics), run))
 
     # ---- Optional targets
 
@@ -164,17 +179,22 @@ class Jobs:
         """List the ids of those instances of the runs on which the group has a race."""
         return self.instance_ids(run for run in runs if run.instance in self.races[group])
 
-    def timed_in(self, plan: Plan, table: str) -> list[Run]:
-        """List the runs whose times a table compares. One with a single column compares none."""
-        experiment = plan.experiments[table]
-        has_rivals = len(experiment.grid[0]) > 1 or bool(experiment.readings)
-        return experiment.shown_runs if has_rivals else []
+    def race_group(self, experiment: Experiment) -> str:
+        """Name the group of races that has the experiment's times."""
+        is_as_in_the_thesis = time_measure(self.plan, experiment) == CPU_SECONDS
+        return self.plan.group if is_as_in_the_thesis else METHOD_SECONDS
 
-    def _programme(self, wildcards: Any) -> contests.Programme:
+    def _timing(self, wildcards: Any) -> contests.TimingPlan:
         return self.races[wildcards.group][self.instances[wildcards.instance]]
 
     def runs_in_race(self, wildcards: Any) -> list[Run]:
-        return self._programme(wildcards).runs
+        return self._timing(wildcards).runs
+
+    def tuned_for_race(self, wildcards: Any) -> list[str]:
+        """Give the id of the race's instance without its seed, if it times the best settings."""
+        if not self._timing(wildcards).candidates:
+            return []
+        return [self.instances[wildcards.instance].without_seed.id]
 
     def own_files_in_race(self, wildcards: Any) -> list[str]:
         runs = self.runs_in_race(wildcards)
@@ -182,24 +202,64 @@ class Jobs:
         return files + _helpers(files)
 
     def race_spec(self, wildcards: Any) -> str:
-        return json.dumps(self._race(wildcards))
+        return json.dumps(self._entries(wildcards)._asdict())
 
-    def _race(self, wildcards: Any) -> dict[str, Any]:
-        programme = self._programme(wildcards)
-        pairs = [[one.id, other.id, factor] for one, other, factor in programme.contests]
-        crowds = [[run.id for run in crowd] for crowd in programme.crowds]
-        own_files = {run.id: self.plan.own_files(run) for run in programme.runs}
-        return {"contests": pairs, "crowds": crowds, "own_files": own_files}
+    def _entries(self, wildcards: Any) -> races.Entries:
+        timing = self._timing(wildcards)
+        return races.Entries(
+            timing.measure,
+            contests=[(one.id, other.id, factor) for one, other, factor in timing.contests],
+            rivals=[[run.id for run in group] for group in timing.rivals],
+            own_files={run.id: self.plan.own_files(run) for run in timing.runs},
+        )
 
-    def _repeated_in_race(self, wildcards: Any, paths: list[str]) -> list[Record] | None:
+    def _repeated_in_race(self, wildcards: Any, input: Any) -> list[Record] | None:
         """Return the records of the runs that a race repeats, or None if that is not known yet."""
         try:
-            found = {record.run.id: record for record in records.read_all(paths)}
-        except store.DamagedError:
+            found = {record.run.id: record for record in records.read_all(input.records)}
+            to_time = self._entries(wildcards).to_time(found, next(iter(input.best), None))
+        except (store.DamagedError, KeyError):  # the best settings may be those of another config
             return None
-        race = self._race(wildcards)
-        close = races.close_contests(race["contests"], race["crowds"], found, race["own_files"])
-        return [found[run] for run in ratios.runs_in(close)]
+        return [found[run] for run in ratios.runs_in(to_time)]
+
+    def runs_to_tune(self, wildcards: Any) -> list[Run]:
+        return list(dict.fromkeys(run for _, own in self.tuned[wildcards.instance] for run in own))
+
+    def tuning_spec(self, wildcards: Any) -> str:
+        described = []
+        for experiment, runs in self.tuned[wildcards.instance]:
+            names = {run.method for run in runs}
+            described.append(
+                {
+                    "runs": [run.id for run in runs],
+                    "tune_by": experiment.tune_by,
+                    "non_iterative": sorted(names.intersection(self.plan.non_iterative)),
+                }
+            )
+        return json.dumps(described)
+
+    # ---- Metrics
+
+    def with_metrics(self, runs: Iterable[Run]) -> list[str]:
+        """List the ids of those instances of the runs on which there are metrics."""
+        return [name for name in self.instance_ids(runs) if name in self.measured]
+
+    def measured_runs(self, wildcards: Any) -> list[Run]:
+        return list(dict.fromkeys(run for _, run in self.measured[wildcards.instance]))
+
+    def metrics_files(self, wildcards: Any) -> list[str]:
+        files = sorted({file for file, _ in self.measured[wildcards.instance]})
+        return files + _helpers(files)
+
+    def metrics_spec(self, wildcards: Any) -> str:
+        calls = dict.fromkeys((file, run.id) for file, run in self.measured[wildcards.instance])
+        taken = {*grid.TAKEN_NAMES}
+        for experiment in self.plan.experiments.values():
+            taken.update(experiment.method_parameters, experiment.problem_parameters)
+        return json.dumps({"calls": list(calls), "taken_names": sorted(taken)})
+
+    def metrics_calls(self, wildcards: Any) -> Calls:
+        return self.instance_calls(wildcards)._replace(has_own_code=True)
 
     # ---- Studies
 
@@ -232,7 +292,7 @@ class Jobs:
         if study.reads_standard_problems:
             keys.append("data_dir")
         if any(run.method in self.config["methods"] for run in self.plan.studies[wildcards.study]):
-            keys.append("methods")  # which gives each of them its colour
+            keys.append("methods")  # which says whether they are iterative
         shared = {key: self.config[key] for key in keys}
         return store.digest([shared, self.config["studies"][wildcards.study]])
 
@@ -290,7 +350,7 @@ class Jobs:
         instance = self.instances[wildcards.instance]
         size = resources.size_of(instance, self.config["datasets"])
         if wildcards.get("group"):
-            repeated = self._repeated_in_race(wildcards, input.records)
+            repeated = self._repeated_in_race(wildcards, input)
             return resources.for_race(self.runs_in_race(wildcards), repeated, size)
         return resources.for_instance(instance, size)
 
@@ -305,8 +365,7 @@ def _listed(file: str | None) -> list[str]:
 
 def _described(run: Run) -> dict[str, Any]:
     """Leave out the settings that have their defaults, so that a new setting reruns nothing."""
-    settings = run.settings.changes()
-    return {"instance": vars(run.instance), "method": run.method, "settings": settings}
+    return spec.described(run, run.settings.changes())
 
 
 def _functions_of(instance: Instance) -> list[str]:

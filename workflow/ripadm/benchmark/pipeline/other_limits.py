@@ -60,7 +60,7 @@ def copy_record(source: str, run: Run, job: Job) -> None:
     (output,) = job.outputs
     stamp = stamps.read(source)
     assert stamp is not None
-    records.save(replace(records.read(source), run=run), output)
+    records.save(replace(records.read(source, with_its_point=True), run=run), output)
     outputs = {output: stamps.digest_of_file(output)}
     stamps.save(replace(stamp, parameters=job.parameters, outputs=outputs))
 

@@ -113,8 +113,9 @@ def _workflow(options: ConfigOptions) -> Iterator[Any]:
 
 def _result_files(check_report: Any) -> ResultFiles:
     """Return the files that the rule gives to the check's job. It names them as their fields."""
-    given = {}
+    given: dict[str, Any] = {}
     for field in fields(ResultFiles):
         named = check_report.input[field.name]
         given[field.name] = str(named) if isinstance(named, str) else insides.paths(named)
-    return ResultFiles(**given)  # type: ignore[arg-type]
+    given["theory"] = given["theory"] or None
+    return ResultFiles(**given)

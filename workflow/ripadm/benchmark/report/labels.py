@@ -1,13 +1,13 @@
 """What runs, instances and settings are called in tables and figures."""
 
 from collections.abc import Callable, Collection, Iterable
-from dataclasses import replace
 
 from ripadm import methods, stopping
+from ripadm.benchmark.experiments import catalogue
 from ripadm.benchmark.experiments.records import Record
-from ripadm.benchmark.experiments.spec import Run, Settings, Task, spell, varying_settings
+from ripadm.benchmark.experiments.spec import DEFAULTS, Instance, Run, Task, spell, varying_settings
 from ripadm.benchmark.grouping import grouped
-from ripadm.benchmark.results.summaries import OverSeeds, Summary, is_number, rank
+from ripadm.benchmark.results.summaries import ITERATIONS, OverSeeds, Summary, is_number, rank
 
 SYMBOLS = {"rho": "ρ", "penalty": "λ", "relaxation": "β"}
 SETTING_TITLES = {
@@ -18,8 +18,9 @@ SETTING_TITLES = {
     "tol": "Tolerance",
     "inner": "Inner solver",
     "distance": "Distance",
+    "start": "Start",
 }
-MEASURE_TITLES = {"iterations": "Iterations", "cpu_seconds": "CPU time (s)"}
+TIME_TITLE = "CPU time (s)"
 INFEASIBLE = "§"  # marks a run that met its stopping rule at a clearly infeasible point
 
 _SELF_EXPLAINING = ("stop", "inner", "distance")  # a value such as `kkt` needs no name before it
@@ -29,8 +30,19 @@ _PROBLEM_TITLES = {"lasso": "LASSO", "lasso-cost": "With a cost,", "twsvm": "Twi
 
 
 def instance_title(problem: str, instance: str) -> str:
-    """Name one of the thesis's instances in words, such as "Twin SVM, BUPA"."""
-    return f"{_PROBLEM_TITLES.get(problem, problem)} {instance}"
+    """Name an instance with its kind of problem, such as "Twin SVM, BUPA"."""
+    title = _PROBLEM_TITLES.get(problem, f"{catalogue.kind(problem).title},")
+    return f"{title} {instance}"
+
+
+def measure_title(measure: str) -> str:
+    """Return the title of an axis. The caption says what a time covers."""
+    return "Iterations" if measure == ITERATIONS else TIME_TITLE
+
+
+def method_names(names: Iterable[str]) -> str:
+    """List some methods, each once, such as "OSQP and SCS"."""
+    return in_words(list(map(methods.label, dict.fromkeys(names))))
 
 
 def method_name(record: Record) -> str:
@@ -39,8 +51,8 @@ def method_name(record: Record) -> str:
 
 
 def instance_name(record: Record) -> str:
-    """Return the name of a run's instance with its kind of problem, such as "lasso 10x30"."""
-    return f"{record.run.instance.problem} {record.instance_label}"
+    """Return the name of a run's instance with its kind of problem, such as "LASSO 10x30"."""
+    return instance_title(record.run.instance.problem, record.instance_label)
 
 
 def with_status(text: str, record: Record) -> str:
@@ -61,7 +73,7 @@ def variant_labels(runs: Iterable[Run]) -> Callable[[Run], str]:
     varying = {method: varying_settings(own) for method, own in by_method.items()}
 
     def label(run: Run) -> str:
-        settings = spelled_settings(run.settings, varying[run.method])
+        settings = spelled_settings(run, varying[run.method])
         return " ".join([methods.label(run.method), *settings])
 
     return label
@@ -69,22 +81,25 @@ def variant_labels(runs: Iterable[Run]) -> Callable[[Run], str]:
 
 def reading_label(run: Run, reading: Run) -> str:
     """Return the settings in which another reading of a printed cell differs: "ρ=1 λ=1.62"."""
-    return " ".join(spelled_settings(reading.settings, varying_settings([run, reading])))
+    return " ".join(spelled_settings(reading, varying_settings([run, reading])))
 
 
-def spelled_settings(settings: Settings, names: Iterable[str]) -> list[str]:
+def spelled_settings(run: Run, names: Iterable[str]) -> list[str]:
     """Return these settings, each such as "λ=3", except those that are not set."""
-    values = {name: settings.value(name) for name in names}
+    values = {name: run.setting(name) for name in names}
     return [_prefix(name) + spell(value) for name, value in values.items() if value is not None]
 
 
 def values_among(found: Iterable[Record], name: str) -> str:
     """Return the values that a setting has among some runs, such as "λ=1 or 3", or else ""."""
-    values = sorted({record.run.settings.value(name) for record in found}, key=rank)
-    numbers = [spell(value) for value in values if is_number(value)]
-    words = [value or "the default" for value in values if not is_number(value)]
-    if values == [None]:
+    values = {record.run.setting(name) for record in found}
+    given = sorted(values - {None}, key=rank)
+    if not given:
         return ""
+    numbers = [spell(value) for value in given if is_number(value)]
+    words = [spell(value) for value in given if not is_number(value)]
+    if None in values and name in DEFAULTS and DEFAULTS[name] is None:
+        words.append("the default")
     if len(numbers) > _MOST_LISTED:
         numbers = [f"{numbers[0]} to {numbers[-1]}"]
     return _prefix(name) + in_words(numbers + words, "or")
@@ -101,7 +116,7 @@ def settings_among(found: list[Record], but: Collection[str] = ()) -> list[str]:
         "rho",
         *(name for name in ("relaxation", "distance", "inner") if name in changed),
     ]
-    return [values_among(found, name) for name in names if name not in but]
+    return list(filter(None, (values_among(found, name) for name in names if name not in but)))
 
 
 def best_settings(summary: Summary) -> str:
@@ -114,24 +129,32 @@ def values_by_method(found: list[Record], names: list[str]) -> str:
     phrases = []
     for method, own in grouped(found, lambda record: record.run.method).items():
         values = [values_among(own, name) for name in names]
-        phrases.append(" ".join([methods.label(method), ", ".join(filter(None, values))]).strip())
+        if any(values):
+            phrases.append(f"{methods.label(method)} {', '.join(filter(None, values))}")
     return "; ".join(phrases)
 
 
 def task_name(task: Task) -> str:
-    """Return a phrase such as "KKT rule at 10⁻⁶"."""
-    return f"{stopping.find(task.stop).label} at {number(task.tol)}"
+    """Return a phrase such as "KKT rule at 10⁻⁶", or "KKT rule at 10⁻⁶ from z = y = 0"."""
+    name = f"{stopping.find(task.stop).label} at {number(task.tol)}"
+    return f"{name} from z = y = 0" if task.start == "zero" else name
 
 
 def seedless_name(one: OverSeeds) -> str:
-    """Return the name of an instance without its seed, such as "10x30" or "AUS (substitute)"."""
-    first = one.records[0]
-    return replace(first, run=replace(first.run, instance=one.instance)).instance_label
+    """Name an instance without its seed, such as "10x30, gamma=2" or "AUS (substitute)"."""
+    name = one.instance.name
+    if one.records[0].substitute:
+        name += " (substitute)"
+    return ", ".join([name, *spelled_parameters(one.instance)])
+
+
+def spelled_parameters(instance: Instance, but: str = "") -> list[str]:
+    return [f"{name}={spell(value)}" for name, value in instance.changes if name != but]
 
 
 def number(value: float) -> str:
     """Return "0.02", "10⁻⁶" or "2.5×10⁴", as plain text."""
-    return f"{value:g}" if is_short(value) else scientific(value)
+    return f"{value:g}" if value == 0 or is_short(abs(value)) else scientific(value)
 
 
 def is_short(value: float) -> bool:

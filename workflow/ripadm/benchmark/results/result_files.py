@@ -11,9 +11,11 @@ from typing import Self
 
 from ripadm.benchmark.experiments import store
 from ripadm.benchmark.experiments.plan import CONFIG_PATH, Plan, stored_plan
-from ripadm.benchmark.experiments.records import read_all
+from ripadm.benchmark.experiments.records import METHOD_SECONDS, read_all
 from ripadm.benchmark.results import cvx_runs as whole_runs
 from ripadm.benchmark.results import cvx_samples as samples
+from ripadm.benchmark.results import metrics as metric_files
+from ripadm.benchmark.results.metrics import Metrics
 from ripadm.benchmark.results.results import Results, StudySection
 from ripadm.benchmark.theory import results as theory_results
 from ripadm.benchmark.timing import races as race_files
@@ -29,6 +31,7 @@ class ResultFiles:
     config: str
     records: list[str]
     races: list[str] = field(default_factory=list)
+    metrics: list[str] = field(default_factory=list)
     theory: str | None = None
     original_records: list[str] = field(default_factory=list)
     original_races: list[str] = field(default_factory=list)
@@ -49,7 +52,8 @@ class ResultFiles:
             config=CONFIG_PATH,
             records=[run.path for run in plan.default_runs],
             races=_usual_races(plan),
-            theory=str(theory) if theory.exists() else None,  # the first releases wrote none
+            metrics=_existing(map(metric_files.path, plan.instances_with_metrics)),
+            theory=str(theory) if theory.exists() else None,
             original_records=original_records,
             original_races=_usual_races(original) if original_records else [],
             cvx_samples=_existing(map(samples.path, plan.sampled_by_cvx())),
@@ -62,7 +66,7 @@ class ResultFiles:
         plan = stored_plan(self.config)
         if group == "original":
             plan = plan.original()
-        results = _read_runs(plan, self.records, self.races)
+        results = _read_runs(plan, self.records, self.races, self.metrics)
         if self.theory is not None:
             results.theory = theory_results.load(self.theory)
         if self.original_records:
@@ -80,9 +84,12 @@ def load() -> Results:
     return ResultFiles.in_the_usual_places().load()
 
 
-def _read_runs(plan: Plan, records: list[str], races: list[str]) -> Results:
+def _read_runs(
+    plan: Plan, records: list[str], races: list[str], metrics: Iterable[str] = ()
+) -> Results:
     found = read_all(records)
-    return Results(plan, found, Races.read(races, found))
+    method_races = Races.read(races, found, METHOD_SECONDS)
+    return Results(plan, found, Races.read(races, found), method_races, Metrics.read(metrics))
 
 
 def _read_study(path: str) -> StudySection:
@@ -94,7 +101,8 @@ def _read_study(path: str) -> StudySection:
 
 def _usual_races(plan: Plan) -> list[str]:
     instances = dict.fromkeys(run.instance for run in plan.default_runs)
-    return _existing(race_files.path(plan.group, instance) for instance in instances)
+    groups = [plan.group, METHOD_SECONDS] if plan.group == Plan.group else [plan.group]
+    return _existing(race_files.path(group, one) for group in groups for one in instances)
 
 
 def _existing(paths: Iterable[str]) -> list[str]:

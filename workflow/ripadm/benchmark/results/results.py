@@ -1,16 +1,20 @@
 """A plan together with its records. The check, the verdicts and the report all start from this."""
 
 from collections.abc import Iterable
-from typing import NamedTuple
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 from ripadm.benchmark import reference
 from ripadm.benchmark.experiments.plan import Experiment, Plan
-from ripadm.benchmark.experiments.records import Record
+from ripadm.benchmark.experiments.records import COLUMNS, CPU_SECONDS, METHOD_SECONDS, Record
 from ripadm.benchmark.experiments.spec import Key
 from ripadm.benchmark.reference import Printed
 from ripadm.benchmark.results.cvx_runs import WholeRun
 from ripadm.benchmark.results.cvx_samples import CvxSamples, StepTime
+from ripadm.benchmark.results.metrics import Metrics
+from ripadm.benchmark.results.summaries import Summary, summarise
 from ripadm.benchmark.theory import results as theory_results
+from ripadm.benchmark.timing import times
 from ripadm.benchmark.timing.races import Races
 
 # The thesis's stopping rule looks at the objective alone, so it can accept an infeasible iterate.
@@ -39,7 +43,9 @@ class Results:
         records: those of the experiments' own runs, in the plan's order.
         answers: for each kind of inner solver, the record to compare with each printed run.
         compared: one such record for each printed run: the tuned one, if there are both.
-        races: the paired timing of these runs.
+        races: the paired timing of these runs, as the thesis times them.
+        races_in: that and the timing of the methods alone, by measure.
+        metrics: what the user's files of metrics gave.
 
     `result_files.py` reads all this, and adds what else the build has:
         theory: what the test of the convergence theory found.
@@ -48,9 +54,24 @@ class Results:
         studies: the sections of the studies.
     """
 
-    def __init__(self, plan: Plan, found: Iterable[Record], races: Races | None = None) -> None:
+    def __init__(
+        self,
+        plan: Plan,
+        found: Iterable[Record],
+        races: Races | None = None,
+        method_races: Races | None = None,
+        metrics: Metrics | None = None,
+    ) -> None:
         self.plan = plan
         self.races = races or Races()
+        self.races_in = {
+            CPU_SECONDS: self.races,
+            METHOD_SECONDS: method_races or Races(measure=METHOD_SECONDS),
+        }
+        self.metrics = metrics or Metrics()
+        for in_one_measure in self.races_in.values():
+            found = times.filled_in(found, in_one_measure)
+        found = [replace(one, metrics=self.metrics.values.get(one.run.id, {})) for one in found]
         self.theory: theory_results.Results | None = None
         self.original: Results | None = None
         self.cvx: CvxSamples | None = None
@@ -89,6 +110,35 @@ class Results:
 
     def records_of(self, experiment: Experiment) -> list[Record]:
         return [self.records[run] for run in experiment.runs if run in self.records]
+
+    def summaries_of(self, experiment: Experiment) -> list[Summary]:
+        """Sum the experiment up, for each of its tasks."""
+        found = self.records_of(experiment)
+        return summarise(found, experiment.tune_by, self.plan.non_iterative)
+
+    def metric_names(self, experiment: Experiment) -> list[str]:
+        """List the experiment's metrics, in the order in which its function returns them."""
+        of_each_run = [
+            self.metrics.names.get((str(experiment.metrics), run.id), []) for run in experiment.runs
+        ]
+        return list(dict.fromkeys(name for names in of_each_run for name in names))
+
+    def rows(self) -> list[dict[str, Any]]:
+        """Return the rows of runs.csv, with a column for each parameter and each metric."""
+        experiments = self.plan.experiments.values()
+        of_methods = {name for one in experiments for name in one.method_parameters}
+        of_problems = {name for one in experiments for name in one.problem_parameters}
+        metric_names = [name for one in experiments for name in self.metric_names(one)]
+        empty_row = dict.fromkeys([*COLUMNS, *sorted(of_methods | of_problems), *metric_names])
+        rows = []
+        for run, record in self.records.items():
+            parameters = run.instance.parameters
+            of_its_problem = {name: parameters[name] for name in of_problems & parameters.keys()}
+            of_its_method = dict(run.settings.parameters)
+            rows.append(
+                {**empty_row, **record.row(), **of_its_problem, **of_its_method, **record.metrics}
+            )
+        return rows
 
     def step_times(self) -> list[StepTime]:
         """Return a row for each method and instance that CVX has sampled."""

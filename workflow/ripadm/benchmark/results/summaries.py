@@ -3,36 +3,45 @@
 The tables and figures of a sweep, the other figures that compare methods, and the studies on seeds,
 ρ and λ are all made from `summarise`. It sorts the records into three levels:
 
-    Summary     all runs with one task, which is a stopping rule with its tolerance
+    Summary     all runs with one task, which is a start and a stopping rule with its tolerance
     Tuning      of those, one method on one instance, with each of its settings
     OverSeeds   of those, one setting, with a run for each seed
 
-A run that did not converge costs infinitely much, so no method gains by failing. No number here
-depends on the order of the records.
+A *measure* of what a run cost is `iterations` or one of the two times of `records.py`. A run that
+did not converge costs infinitely much, so no method gains by failing. No number here depends on the
+order of the records.
 """
 
 import math
-from collections.abc import Iterable
-from dataclasses import astuple, dataclass, replace
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple, Self
 
 from ripadm import stopping
 from ripadm.benchmark import reference
-from ripadm.benchmark.experiments.plan import Experiment, Plan
-from ripadm.benchmark.experiments.records import Record
-from ripadm.benchmark.experiments.spec import Instance, Settings, Task, varying_settings
+from ripadm.benchmark.experiments.plan import NON_ITERATIVE, Experiment, Plan
+from ripadm.benchmark.experiments.records import CPU_SECONDS, METHOD_SECONDS, Record
+from ripadm.benchmark.experiments.spec import (
+    DEFAULTS,
+    LIMITS,
+    Instance,
+    Run,
+    Task,
+    spell,
+    varying_settings,
+)
 from ripadm.benchmark.grouping import grouped
+from ripadm.benchmark.timing.ratios import UNPAIRED_DOUBT, quotient
 
-MEASURES = ("iterations", "cpu_seconds")  # the attributes of a record that say what it cost
-LIMITS = ("max_iterations", "time_limit")
-# One iteration of these is a whole solve, or many steps, so their counts rank nothing.
-WITHOUT_COMPARABLE_ITERATIONS = ("auto", "clarabel", "osqp")
+ITERATIONS = "iterations"
 
 
 def cost(record: Record, measure: str) -> float:
-    """Return one of the `MEASURES` of a run, or ∞ if it did not converge."""
-    return getattr(record, measure) if record.converged else math.inf
+    """Return what a run cost, or ∞ if it did not converge."""
+    if not record.converged:
+        return math.inf
+    return record.iterations if measure == ITERATIONS else record.seconds(measure)
 
 
 class Quartiles(NamedTuple):
@@ -53,6 +62,8 @@ def _quantile(ordered: list[float], share: float) -> float:
     above = ordered[math.ceil(place)]
     if above == math.inf:
         return math.inf
+    if below == -math.inf:  # as a metric may be
+        return below
     return below + (place - math.floor(place)) * (above - below)
 
 
@@ -61,18 +72,21 @@ class OverSeeds:
     """The runs of one method with one setting on one instance, in the order of their seeds."""
 
     records: list[Record]
+    is_iterative: bool = True  # whether their iterations can be compared with another method's
+    tuned_in: str = ITERATIONS  # the measure that decides between the method's settings
+
+    @property
+    def run(self) -> Run:
+        """The first run, which stands for all in everything but its seed."""
+        return self.records[0].run
 
     @property
     def instance(self) -> Instance:
-        return self.records[0].run.instance.without_seed
+        return self.run.instance.without_seed
 
     @property
     def method(self) -> str:
-        return self.records[0].run.method
-
-    @property
-    def settings(self) -> Settings:
-        return self.records[0].run.settings
+        return self.run.method
 
     @property
     def converged(self) -> int:
@@ -88,10 +102,15 @@ class OverSeeds:
     def median(self, measure: str) -> float:
         return self.quartiles(measure).median
 
+    def metric(self, name: str) -> Quartiles | None:
+        """Sum a metric up over the runs that have it, whether they converged or met a limit."""
+        values = [record.metrics[name] for record in self.records if name in record.metrics]
+        return Quartiles.of(values) if values else None
+
     @property
     def merit(self) -> tuple[int, float]:
-        """What the best setting has least of: first failures, and then iterations."""
-        return self.failures, self.median("iterations")
+        """What the best setting has least of: first failures, and then the median cost."""
+        return self.failures, self.median(self.tuned_in)
 
 
 @dataclass(frozen=True)
@@ -103,12 +122,20 @@ class Tuning:
     @cached_property
     def best(self) -> OverSeeds:
         """Among equals, the setting that is nearest to the defaults wins, and then the first."""
-        return min(self.tried, key=lambda one: (one.merit, len(one.settings.changes())))
+        return min(self.tried, key=lambda one: (one.merit, len(one.run.settings.changes())))
+
+    @property
+    def contenders(self) -> list[OverSeeds]:
+        """The settings that may turn out the best once they are timed side by side."""
+        failures, least = self.best.merit
+        if self.best.tuned_in == ITERATIONS or least == math.inf:
+            return [self.best]
+        return [one for one in self.tried if one.merit <= (failures, UNPAIRED_DOUBT * least)]
 
     def series(self, setting: str) -> list[list[OverSeeds]]:
         """Group what was tried so that in each group only this setting differs, or a limit."""
-        reset = {name: getattr(Settings, name) for name in (setting, *LIMITS)}
-        return list(grouped(self.tried, lambda one: replace(one.settings, **reset)).values())
+        reset = dict.fromkeys([setting, *LIMITS])
+        return list(grouped(self.tried, lambda one: one.run.changed(**reset).settings).values())
 
     def through_the_best(self, setting: str) -> list[OverSeeds]:
         """Vary one setting, and keep the others at their best."""
@@ -117,7 +144,7 @@ class Tuning:
     def is_at_an_edge(self, setting: str) -> bool:
         """Whether the best number is the least or greatest tried, and beats its neighbour."""
         series = self.through_the_best(setting)
-        numbers = [one for one in series if is_number(one.settings.value(setting))]
+        numbers = [one for one in series if is_number(one.run.setting(setting))]
         if len(numbers) < 2:
             return False
         for end, neighbour in ((numbers[0], numbers[1]), (numbers[-1], numbers[-2])):
@@ -132,6 +159,7 @@ class Summary:
 
     task: Task
     tunings: dict[Instance, dict[str, Tuning]]  # by the instance without its seed, and the method
+    tune_by: str = ITERATIONS  # or time
 
     @property
     def all_tunings(self) -> list[Tuning]:
@@ -157,9 +185,35 @@ class Summary:
 
     @cached_property
     def tuned_settings(self) -> list[str]:
-        """The settings that the best is chosen among."""
-        varying = varying_settings(record.run for record in self.records)
-        return [name for name in varying if name not in LIMITS]
+        """The settings that the best is chosen among, and those given to single methods."""
+        runs = [one.run for tuning in self.all_tunings for one in tuning.tried]
+        parameters = sorted({name for run in runs for name, _ in run.settings.parameters})
+        varying = varying_settings(runs)
+        tuned = []
+        for name in DEFAULTS:
+            values = {run.setting(name) for run in runs} - {None, "auto"}
+            if name not in LIMITS and (name in varying or len(values) > 1):
+                tuned.append(name)
+        return tuned + parameters
+
+    @property
+    def has_a_choice(self) -> bool:
+        """Whether any method was tried with several settings."""
+        return any(len(tuning.tried) > 1 for tuning in self.all_tunings)
+
+    @property
+    def non_iterative(self) -> list[str]:
+        found = [tuning.best for tuning in self.all_tunings]
+        return list(dict.fromkeys(one.method for one in found if not one.is_iterative))
+
+    def rivals_to_time(self) -> Iterator[list[Record]]:
+        """Yield groups of runs, each on one seed: the methods' best, and each one's contenders."""
+        for by_method in self.tunings.values():
+            best = [tuning.best for tuning in by_method.values()]
+            for settings in [best, *(tuning.contenders for tuning in by_method.values())]:
+                finished = [run for one in settings for run in one.records if run.converged]
+                on_each_seed = grouped(finished, lambda record: record.run.instance).values()
+                yield from (group for group in on_each_seed if len(group) > 1)
 
     def only(self, instance: Instance) -> Self:
         """Leave out the other instances."""
@@ -172,60 +226,76 @@ class Summary:
     def by_size(self) -> list[Instance]:
         """List the instances from the smallest to the largest."""
 
-        def size(instance: Instance) -> tuple[int, str]:
-            return self.any_runs_on(instance).records[0].size, instance.id
+        def size(instance: Instance) -> tuple[object, ...]:
+            values = [rank(value) for _, value in sorted(instance.parameters.items())]
+            return self.any_runs_on(instance).records[0].size, instance.name, values, instance.id
 
         return sorted(self.tunings, key=size)
 
-    def iterations_over_the_fewest(self, instance: Instance) -> dict[str, float]:
+    def over_the_least(self, instance: Instance, measure: str) -> dict[str, float]:
         """Divide each method's median there, at its best setting, by the lowest of them.
 
         If none is finite, there is nothing to return.
         """
         medians = {
-            method: tuning.best.median("iterations")
+            method: tuning.best.median(measure)
             for method, tuning in self.tunings[instance].items()
-            if method not in WITHOUT_COMPARABLE_ITERATIONS
+            if tuning.best.is_iterative or measure != ITERATIONS
         }
         lowest = min(medians.values(), default=math.inf)
-        if lowest == math.inf:
+        if not math.isfinite(lowest):
             return {}
-        return {method: median / lowest for method, median in medians.items()}
+        return {method: quotient(median, lowest) for method, median in medians.items()}
 
 
-def summarise(found: Iterable[Record]) -> list[Summary]:
-    """Return a summary for each task among the records, by stopping rule and then by tolerance."""
+def summarise(
+    found: Iterable[Record],
+    tune_by: str = ITERATIONS,
+    non_iterative: Collection[str] = NON_ITERATIVE,
+) -> list[Summary]:
+    """Return a summary for each task among the records, by stopping rule, tolerance and start."""
+
+    def over_seeds(records: list[Record]) -> OverSeeds:
+        is_iterative = records[0].run.method not in non_iterative
+        by_iterations = is_iterative and tune_by == ITERATIONS
+        return OverSeeds(records, is_iterative, ITERATIONS if by_iterations else METHOD_SECONDS)
+
+    def tunings(on_one_instance: list[Record]) -> dict[str, Tuning]:
+        by_method = grouped(on_one_instance, lambda record: record.run.method)
+        return {
+            method: Tuning(list(map(over_seeds, _by_setting(own))))
+            for method, own in by_method.items()
+        }
+
     by_task = grouped(found, lambda record: record.run.settings.task)
     summaries = []
     rules = list(stopping.RULES)
-    for task in sorted(by_task, key=lambda task: (rules.index(task.stop), -task.tol)):
+    for task in sorted(by_task, key=lambda task: (rules.index(task.stop), -task.tol, task.start)):
         by_instance = grouped(by_task[task], lambda record: record.run.instance.without_seed)
-        tunings = {instance: _tunings(own) for instance, own in by_instance.items()}
-        summaries.append(Summary(task, tunings))
+        all_tunings = {instance: tunings(own) for instance, own in by_instance.items()}
+        summaries.append(Summary(task, all_tunings, tune_by))
     return summaries
 
 
-def _tunings(found: list[Record]) -> dict[str, Tuning]:
-    tunings = {}
-    for method, own in grouped(found, lambda record: record.run.method).items():
-        by_seed = sorted(own, key=lambda record: record.run.instance.seed or 0)
-        by_settings = grouped(by_seed, lambda record: record.run.settings)
-        in_order = sorted(by_settings, key=lambda settings: list(map(rank, astuple(settings))))
-        tunings[method] = Tuning([OverSeeds(by_settings[settings]) for settings in in_order])
-    return tunings
+def _by_setting(found: list[Record]) -> list[list[Record]]:
+    """Group one method's runs, with the settings in increasing order, and the seeds too."""
+    by_seed = sorted(found, key=lambda record: record.run.instance.seed or 0)
+    groups = grouped(by_seed, lambda record: record.run.settings)
+    in_order = sorted(groups, key=lambda settings: list(map(rank, settings.values().values())))
+    return [groups[settings] for settings in in_order]
 
 
 def is_number(value: Any) -> bool:
-    return isinstance(value, int | float)
+    return isinstance(value, int | float) and not isinstance(value, bool)
 
 
 def rank(value: Any) -> tuple[bool, Any]:
     """Order the values of a setting: the numbers first, and then words such as `auto`."""
-    return (False, value) if is_number(value) else (True, value or "")
+    return (False, value) if is_number(value) else (True, spell(value))
 
 
 def sweeps(plan: Plan) -> dict[str, Experiment]:
-    """Return the *sweeps*: the experiments with several seeds, or several values of a setting."""
+    """Return the *sweeps*: the experiments with several seeds or settings, a grid or metrics."""
     return {name: one for name, one in plan.experiments.items() if _is_a_sweep(one)}
 
 
@@ -233,7 +303,19 @@ def _is_a_sweep(experiment: Experiment) -> bool:
     instances = [row[0].instance for row in experiment.grid]
     if len({instance.without_seed for instance in instances}) < len(instances):
         return True
+    if experiment.metrics or experiment.method_parameters or experiment.problem_parameters:
+        return True
     varying = varying_settings(experiment.grid[0])
     if varying == ["rho"] and reference.table_number(experiment.name):
         return False  # the thesis's own tables on ρ show every run
     return bool(varying)
+
+
+def time_measure(plan: Plan, experiment: Experiment) -> str:
+    """Say which time the experiment shows. The thesis timed its stopping rule, so its tables do."""
+    if plan.group == "original":
+        return CPU_SECONDS
+    is_the_thesis_own = reference.table_number(experiment.name) or all(
+        map(reference.is_printed, experiment.runs)
+    )
+    return CPU_SECONDS if is_the_thesis_own and not _is_a_sweep(experiment) else METHOD_SECONDS

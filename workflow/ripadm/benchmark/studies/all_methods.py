@@ -11,17 +11,20 @@ from statistics import median
 from matplotlib.figure import Figure
 
 from ripadm import methods
-from ripadm.benchmark.experiments.records import Record
+from ripadm.benchmark.experiments.records import METHOD_SECONDS, Record
 from ripadm.benchmark.experiments.spec import Run
 from ripadm.benchmark.grouping import grouped
+from ripadm.benchmark.report import time_notes
 from ripadm.benchmark.report.figures import looks, plots, plotting
 from ripadm.benchmark.report.labels import instance_name, variant_labels
 from ripadm.benchmark.report.tables.markup import ABSENT, Cell, Table
-from ripadm.benchmark.results.summaries import WITHOUT_COMPARABLE_ITERATIONS, cost
+from ripadm.benchmark.results.summaries import cost
 from ripadm.benchmark.studies.section import Evidence, Section, iterations, seconds
 from ripadm.benchmark.thesis import outcomes
 from ripadm.benchmark.thesis.claims import PROPOSALS
+from ripadm.benchmark.timing import times
 from ripadm.benchmark.timing.races import Races
+from ripadm.benchmark.timing.ratios import MARGIN
 
 # The runs by the name of their variant, and then by that of their instance.
 Grid = dict[str, dict[str, Record]]
@@ -40,7 +43,7 @@ def study(evidence: Evidence) -> Section:
 
     all_rivals = grouped(found, lambda record: (record.run.instance, record.run.settings.task))
     fastest = [
-        record for rivals in all_rivals.values() for record in evidence.races.fastest(rivals)
+        record for rivals in all_rivals.values() for record in times.fastest(rivals, METHOD_SECONDS)
     ]
     profiled = _comparable(list(all_rivals.values()))
     not_converged = [record for record in found if not record.converged]
@@ -51,8 +54,8 @@ def study(evidence: Evidence) -> Section:
     ]
     if fastest:
         paragraphs.append(
-            f"The fastest is {_counted(fastest, label)}. Methods that are tied on an instance, or "
-            "too close to tell apart, all count."
+            f"The fastest is {_counted(fastest, label)}. All methods within "
+            f"{MARGIN - 1:.0%} of the least time on an instance count."
         )
     if not_converged:
         paragraphs.append(f"Some runs do not converge: {_counted(not_converged, label)}.")
@@ -73,7 +76,10 @@ def study(evidence: Evidence) -> Section:
         caption="Each line shows the share of instances that a method solves within a given "
         "multiple of the best CPU time. It ends below 1 if the method did not always converge.",
         figure_notes=_figure_notes(profiled, found),
-        tables=[_times_table(grid, instances, fastest), _iterations_table(grid, instances)],
+        tables=[
+            _times_table(grid, instances, fastest),
+            _iterations_table(grid, instances, evidence.results.plan.non_iterative),
+        ],
     )
 
 
@@ -136,8 +142,8 @@ def _figure(all_rivals: list[list[Record]], label: Callable[[Run], str]) -> Figu
     styles = {label(one.run): looks.line(one.run.method) for one in all_rivals[0]}
     costs = []
     for rivals in all_rivals:
-        times = {label(record.run): cost(record, "cpu_seconds") for record in rivals}
-        costs.append([times[name] for name in styles])
+        by_name = {label(record.run): cost(record, METHOD_SECONDS) for record in rivals}
+        costs.append([by_name[name] for name in styles])
     figure, (panel,) = plotting.panels(1, height=3.8)
     plots.profile(panel, costs, [{"label": name, **style} for name, style in styles.items()])
     plotting.label(panel, "CPU time, as a multiple of the best", "Share of instances", log="x")
@@ -149,7 +155,7 @@ def _figure_notes(all_rivals: list[list[Record]], found: list[Record]) -> list[s
     notes = [plotting.settings_note(shown), plotting.failure_note(shown, "their lines end below 1")]
     if len(shown) < len(found):
         notes.append(f"Left out: {len(found) - len(shown)} runs with other rivals or another task.")
-    return notes
+    return [*notes, time_notes.what_they_cover(shown, METHOD_SECONDS), *time_notes.caveats(shown)]
 
 
 def _times_table(grid: Grid, instances: list[str], fastest: list[Record]) -> Table:
@@ -157,18 +163,18 @@ def _times_table(grid: Grid, instances: list[str], fastest: list[Record]) -> Tab
     for variant, runs in grid.items():
         cells = {name: Cell(seconds(record), record in fastest) for name, record in runs.items()}
         rows.append([variant, *(cells.get(instance, ABSENT) for instance in instances)])
-    note = (
-        "> marks a run that hit a limit. Clarabel and OSQP solve the whole problem; their times "
-        "include cvxpy's modelling. A time is bold unless another method is clearly faster when "
-        "the two are timed side by side, so the smallest time shown may not be the only one."
-    )
-    return Table.of("CPU seconds", ["Method", *instances], rows, notes=[note])
+    found = [record for runs in grid.values() for record in runs.values()]
+    notes = [
+        time_notes.what_they_cover(found, METHOD_SECONDS),
+        f"> marks a run that hit a limit, and bold any time within {MARGIN - 1:.0%} of the least.",
+    ]
+    return Table.of("CPU seconds", ["Method", *instances], rows, notes=notes)
 
 
-def _iterations_table(grid: Grid, instances: list[str]) -> Table:
+def _iterations_table(grid: Grid, instances: list[str], non_iterative: list[str]) -> Table:
     rows = []
     for variant, runs in grid.items():
-        if any(record.run.method in WITHOUT_COMPARABLE_ITERATIONS for record in runs.values()):
+        if any(record.run.method in non_iterative for record in runs.values()):
             continue
         cells = {name: Cell(iterations(record)) for name, record in runs.items()}
         rows.append([variant, *(cells.get(instance, ABSENT) for instance in instances)])

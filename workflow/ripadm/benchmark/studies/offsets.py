@@ -125,6 +125,7 @@ def _target(results: Results, record: Record, instance_file: str, printed: int) 
     run = record.run
     own_files = results.plan.own_files(run)
     problem, _ = instances.load(run.instance, instance_file, own_files)
+    problem = measure.started(problem, run.settings.start)
     with threadpool_limits(1), outside_the_proof_allowed():
         setup = driver.prepare(problem, **measure.arguments(run, record.optimum, own_files))
         points = islice(setup.iterates(), printed)

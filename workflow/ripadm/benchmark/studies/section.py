@@ -8,7 +8,7 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from ripadm.benchmark.experiments.records import Record
+from ripadm.benchmark.experiments.records import METHOD_SECONDS, Record
 from ripadm.benchmark.experiments.spec import Instance
 from ripadm.benchmark.report.tables import markup
 from ripadm.benchmark.report.tables.markup import Table
@@ -42,7 +42,9 @@ class Section:
     paragraphs: list[str]
     figure: Figure
     caption: str  # of the figure
-    figure_notes: list[str]  # inside the figure: which settings it shows, and what it leaves out
+    figure_notes: list[
+        str
+    ]  # the rest of its caption: which settings it shows, and what it leaves out
     tables: list[Table]  # the first is also the study's CSV file, unless `whole_table` is given
     whole_table: Table | None = None  # for the CSV file, if the page shows it in parts
 
@@ -61,8 +63,8 @@ def iterations(record: Record) -> str:
 
 
 def seconds(record: Record) -> str:
-    """Return a run's CPU time for a table, in the same way as `iterations`."""
-    return _qualified(record, markup.seconds(record.cpu_seconds))
+    """Return the method's time for a table, in the same way as `iterations`."""
+    return _qualified(record, markup.seconds(record.seconds(METHOD_SECONDS)))
 
 
 def _qualified(record: Record, cost: str) -> str:

@@ -64,7 +64,7 @@ def _sizes_and_baseline(found: list[Record]) -> tuple[dict[str, Variants], str]:
         if summary.task == found[0].run.settings.task:
             baseline = label(found[0].run)
         for one in (one for tuning in summary.all_tunings for one in tuning.tried):
-            size = f"{one.instance.problem} {labels.seedless_name(one)}"
+            size = labels.instance_title(one.instance.problem, labels.seedless_name(one))
             if len(summaries) > 1:
                 size += f", {labels.task_name(summary.task)}"
             sizes.setdefault(size, {})[label(one.records[0].run)] = one
@@ -117,7 +117,8 @@ def _table(sizes: dict[str, Variants], baseline: str, races: Races) -> Table:
                     _win_rate(_contests(variants, baseline, name, measure, races))
                     for measure in ("iterations", "time")
                 ]
-            costs = [summary_table.iterations(one), summary_table.times(one, per_second=1000)]
+            milliseconds = summary_table.times(one, races.measure, per_second=1000)
+            costs = [summary_table.iterations(one), milliseconds]
             rows.append([size, name, f"{one.converged}/{len(one.records)}", *costs, *win_rates])
     headings = [
         "Size",

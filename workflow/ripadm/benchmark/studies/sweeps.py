@@ -14,10 +14,10 @@ from ripadm.benchmark.experiments.records import Record
 from ripadm.benchmark.experiments.spec import Task, spell
 from ripadm.benchmark.grouping import grouped
 from ripadm.benchmark.report import labels
-from ripadm.benchmark.report.figures import looks, of_sweep, plots, plotting
+from ripadm.benchmark.report.figures import looks, of_medians, plots, plotting
 from ripadm.benchmark.report.tables import summary_table
 from ripadm.benchmark.report.tables.markup import ABSENT, Cell, Table
-from ripadm.benchmark.results.summaries import OverSeeds, Tuning, summarise
+from ripadm.benchmark.results.summaries import OverSeeds, Tuning, is_number, summarise
 from ripadm.benchmark.studies import divergence
 from ripadm.benchmark.studies.section import Evidence, Section, iterations
 from ripadm.inputs.errors import InputError
@@ -40,8 +40,9 @@ def rho(evidence: Evidence) -> Section:
         f"values, and proves convergence for ρ between 0 and {divergence.PROVEN_LIMIT}. Its RIPADM "
         "has the log-quad distance."
     )
-    section = _section(evidence.found, "rho", "The relaxation factor", opening)
-    series = grouped(evidence.found, lambda record: record.run.changed(**_reset("rho")))
+    found = _with_a_number_for("rho", evidence.found)
+    section = _section(found, "rho", "The relaxation factor", opening)
+    series = grouped(found, lambda record: record.run.changed(**_reset("rho")))
     edges = divergence.edges(series.values())
     if not edges:
         return section
@@ -50,7 +51,7 @@ def rho(evidence: Evidence) -> Section:
     return replace(
         section,
         paragraphs=[*section.paragraphs, *divergence.paragraphs(edges)],
-        tables=[*_tables_on_either_side(evidence.found), divergence.table(edges)],
+        tables=[*_tables_on_either_side(found), divergence.table(edges)],
         whole_table=section.tables[0],
     )
 
@@ -70,16 +71,22 @@ def _tables_on_either_side(found: list[Record]) -> list[Table]:
 
 
 def penalty(evidence: Evidence) -> Section:
-    """Show the iteration counts by λ. A run with an adapted penalty has no one λ to show."""
-    fixed = [record for record in evidence.found if record.run.settings.penalty != "auto"]
-    if not fixed:
-        raise InputError("config.studies.penalty: a sweep needs numbers. Add some.")
+    """Show the iteration counts by λ."""
+    fixed = _with_a_number_for("penalty", evidence.found)
     opening = (
         "How much does the penalty matter? The penalty λ weighs the violation of the constraints "
         "in each step, and methods of this kind can be sensitive to it. The thesis neither states "
         "nor varies λ; its tables come from λ=1."
     )
     return _section(fixed, "penalty", "The penalty", opening)
+
+
+def _with_a_number_for(setting: str, found: list[Record]) -> list[Record]:
+    """A run with an adapted penalty has no one λ to show, and an outside solver has none at all."""
+    kept = [record for record in found if is_number(record.run.setting(setting))]
+    if not kept:
+        raise InputError(f"config.studies.{setting}: a sweep needs numbers. Add some.")
+    return kept
 
 
 def _section(found: list[Record], setting: str, title: str, opening: str) -> Section:
@@ -92,7 +99,7 @@ def _section(found: list[Record], setting: str, title: str, opening: str) -> Sec
         paragraphs=[" ".join([opening, *_explained_rules(found)]), " ".join(findings)],
         figure=_figure(cases, setting),
         caption=f"Iterations by {labels.SYMBOLS[setting]}.",
-        figure_notes=list(of_sweep.notes_on_medians(points, setting)),
+        figure_notes=list(of_medians.notes_on(points, plots.Axis.of_a_setting(setting))),
         tables=[_table(found, setting)],
     )
 
@@ -111,7 +118,8 @@ def _cases(found: list[Record], setting: str) -> list[_Case]:
         for tunings in summary.tunings.values():
             all_series = [series for one in tunings.values() for series in one.series(setting)]
             first = all_series[0][0]
-            name = f"{first.instance.problem} {labels.seedless_name(first)}, {_rule(summary.task)}"
+            instance = labels.instance_title(first.instance.problem, labels.seedless_name(first))
+            name = f"{instance}, {_rule(summary.task)}"
             named = {label(series[0].records[0].run): Tuning(series) for series in all_series}
             cases.append(_Case(name, named))
     return cases
@@ -124,11 +132,11 @@ def _reset(setting: str) -> dict[str, float | None]:
 
 def _rule(task: Task) -> str:
     rule = stopping.find(task.stop)
-    return rule.label if task.tol == rule.default_tol else labels.task_name(task)
+    return rule.label if task == Task(task.stop, rule.default_tol) else labels.task_name(task)
 
 
 def _at(series: Tuning, setting: str, value: float) -> OverSeeds | None:
-    return next((one for one in series.tried if one.settings.value(setting) == value), None)
+    return next((one for one in series.tried if one.run.setting(setting) == value), None)
 
 
 def _findings(cases: list[_Case], setting: str) -> list[str]:
@@ -148,7 +156,7 @@ def _findings(cases: list[_Case], setting: str) -> list[str]:
         return usual.median("iterations") / best.median("iterations")
 
     place, usual, best = max(compared, key=gain)
-    best_value = spell(best.settings.value(setting))
+    best_value = spell(best.run.setting(setting))
     return [
         f"{symbol}=1 takes the fewest iterations in {list(map(gain, compared)).count(1)} of "
         f"{len(compared)} combinations of a method, an instance and a stopping rule.",
@@ -161,14 +169,14 @@ def _figure(cases: list[_Case], setting: str) -> Figure:
     figure, panels = plotting.panels(len(cases))
     for panel, case in zip(panels, cases, strict=True):
         curves = {name: series.tried for name, series in case.series.items()}
-        plots.medians(panel, curves, setting, "iterations")
-        panel.set_title(case.name.replace(", ", ",\n"))
+        plots.medians(panel, curves, plots.Axis.of_a_setting(setting), "iterations")
+        panel.set_title(",\n".join(case.name.rsplit(", ", 1)))
     return figure
 
 
 def _table(found: list[Record], setting: str) -> Table:
     symbol = labels.SYMBOLS[setting]
-    values = sorted({record.run.settings.value(setting) for record in found})
+    values = sorted({record.run.setting(setting) for record in found})
     rows = []
     for case in _cases(found, setting):
         for name, series in case.series.items():

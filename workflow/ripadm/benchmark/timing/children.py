@@ -34,7 +34,9 @@ def counted_in(run: Callable[[], Result]) -> tuple[Result, bool]:
         "its trace or its time limit.",
         stacklevel=1,
     )
-    return replace(result, cpu_seconds=result.cpu_seconds + seconds), True
+    cpu_seconds = result.cpu_seconds + seconds
+    method_seconds = result.method_seconds + seconds
+    return replace(result, cpu_seconds=cpu_seconds, method_seconds=method_seconds), True
 
 
 def _seconds_so_far() -> float:

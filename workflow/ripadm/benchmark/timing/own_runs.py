@@ -18,7 +18,8 @@ from threadpoolctl import threadpool_limits
 from ripadm import clock, driver
 from ripadm.benchmark.experiments.spec import OwnFiles
 from ripadm.benchmark.timing import children, measure
-from ripadm.benchmark.timing.measure import Timed
+from ripadm.benchmark.timing.cold_start import ColdStart
+from ripadm.benchmark.timing.measure import Arguments, Timed
 from ripadm.benchmark.timing.supervisor import Channel, Halted, supervised
 from ripadm.driver import Result
 from ripadm.inputs import advice, checks
@@ -35,10 +36,11 @@ LOADING_SECONDS = 60.0
 WARM_UP_SECONDS = 10.0
 
 T = TypeVar("T")
-Arguments = dict[str, Any]  # of `solve`
-# Given the function that loads the user's method and distance, a set-up returns the problem, the
-# arguments without the time limit, and any facts about the run that its caller needs.
-SetUp = Callable[[Callable[[], Arguments]], tuple[Problem, Arguments, T]]
+# A set-up returns the problem, the arguments without the time limit, and any facts about the run
+# that its caller needs. It is given the function that loads the user's method and distance, which
+# takes the method's parameters from a `grid`.
+Load = Callable[[dict[str, Any]], Arguments]
+SetUp = Callable[[Load], tuple[Problem, Arguments, T]]
 
 
 def solve(
@@ -57,8 +59,7 @@ def solve(
         if not halt.reports:
             raise InputError(f"{halt}. {_advice_on_loading(halt)}") from None
         facts, *rows = halt.reports
-        result = _result_of(halt, rows)
-        return Timed(result, [result.cpu_seconds]), facts
+        return Timed([_result_of(halt, rows)]), facts
 
 
 def untimed_limit(time_limit: float | None, least: float) -> float:
@@ -69,7 +70,8 @@ def untimed_limit(time_limit: float | None, least: float) -> float:
 # ---- In the worker
 
 
-_START = {"iteration": 0, "cpu_seconds": 0.0}  # stands for a row until an attempt has one
+# This stands for a row until an attempt has one.
+_START = {"iteration": 0, "cpu_seconds": 0.0, "method_seconds": 0.0}
 
 
 class _Row(NamedTuple):
@@ -96,25 +98,35 @@ class _Watcher:
 def _carry_out(
     set_up: SetUp[T], own_files: OwnFiles, time_limit: float | None, repeats: int, channel: Channel
 ) -> tuple[Timed, T]:
-    def load() -> Arguments:
+    def load(from_the_grid: dict[str, Any]) -> Arguments:
         channel.allow(untimed_limit(time_limit, LOADING_SECONDS))
-        loaded = measure.own_arguments(own_files)
+        loaded = measure.own_arguments(own_files, from_the_grid)
         channel.allow(math.inf)
         return loaded
 
+    def problem_and_arguments() -> tuple[Problem, Arguments]:
+        channel.allow(math.inf)
+        problem, given, _ = set_up(load)
+        return problem, given
+
     problem, given, facts = set_up(load)
     channel.report(facts)
+    cold_start = ColdStart((problem, given), problem_and_arguments)
 
     def attempt(limit: float | None, **changes: Any) -> Result:
+        problem, given = cold_start.get()
         with driver.watched_by(_Watcher(channel, limit)):
             return driver.solve(problem, **(given | changes), time_limit=limit)
 
+    def timed_attempt(**changes: Any) -> tuple[Result, bool]:
+        return children.counted_in(partial(attempt, time_limit, **changes))
+
     with threadpool_limits(1), clock.counting_all_threads():
-        warm_up = _warm_up(attempt, time_limit)
-        if warm_up is not None and warm_up.status == "time_limit":  # it would only do so again
-            return Timed(warm_up, [warm_up.cpu_seconds]), facts
-        solve_once = partial(children.counted_in, partial(attempt, time_limit))
-        return measure.repeated(solve_once, repeats), facts
+        if not measure.is_for_an_outside_solver(given):
+            warm_up = _warm_up(attempt, time_limit)
+            if warm_up is not None and warm_up.status == "time_limit":  # it would do so again
+                return Timed([warm_up]), facts
+        return measure.repeated(timed_attempt, given, repeats), facts
 
 
 class _WarmedUp(BaseException):
@@ -164,6 +176,7 @@ def _result_of(halt: Halted, rows: list[_Row]) -> Result:
         y=np.empty(0),
         trace=trace,
         message=message,
+        method_seconds=last.values["method_seconds"] + seconds_since,
     )
 
 

@@ -1,28 +1,29 @@
-"""The stored races, and the comparison of two records' times by them.
+"""The stored races: which contests they need, and what they say about the runs' times.
 
-A race is a JSON file whose `rounds` each hold the CPU seconds by run id. It has rounds only for
-close contests. A lopsided one is decided by the times in the two records, which costs nothing.
+A race is a JSON file with its `measure`, with `rounds` that each hold the seconds by run id, and
+with the one time in `seconds` that these give each run.
 """
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import combinations
+from typing import Any, NamedTuple, Self
 
 from ripadm.benchmark.experiments import store
-from ripadm.benchmark.experiments.records import Record
+from ripadm.benchmark.experiments.records import CPU_SECONDS, Record
 from ripadm.benchmark.experiments.spec import Instance, OwnFiles, Run
 from ripadm.benchmark.timing import ratios
-from ripadm.benchmark.timing.ratios import Contest, Ratio
+from ripadm.benchmark.timing.ratios import UNPAIRED_DOUBT, Contest, Ratio
 
-# The factor by which a ratio of times from separate jobs on one model of CPU may be wrong. Runs
-# that differ by more need no rounds. It is tuned.
-UNPAIRED_DOUBT = 3.0
-# Up to so many rivals are timed each against each. More are timed only against their `leader`,
-# since the pairs would grow with the square of their number.
+# Up to so many rivals are timed each against each. More are timed only against the fastest, since
+# the pairs would grow with the square of their number.
 MOST_IN_ALL_PAIRS = 8
+
+Rounds = list[dict[str, float]]  # the seconds of each run, by its id
 
 
 def path(group: str, instance: Instance) -> str:
-    """Return where an instance's race usually is. `group` is `main`, `original` or a study."""
+    """Return where an instance's race usually is. `pipeline/contests.py` names the groups."""
     return f"results/races/{group}/{instance.id}.json"
 
 
@@ -40,80 +41,95 @@ def stands_despite_limits(first: Record, second: Record, *, won: bool, lost: boo
     return (first.converged or lost) and (second.converged or won)
 
 
-def unpaired(first: Record, second: Record) -> Ratio:
+def unpaired(first: Record, second: Record, measure: str) -> Ratio:
     """Return the ratio of the records' best times, with an interval too wide for close contests."""
-    value = ratios.quotient(min(first.timings), min(second.timings))
+    value = ratios.quotient(min(first.timings_in(measure)), min(second.timings_in(measure)))
     if first.cpu_model != second.cpu_model:  # as on a cluster; only rounds can then decide
         return Ratio(value, low=0.0, high=math.inf)
     return Ratio(value, low=value / UNPAIRED_DOUBT, high=value * UNPAIRED_DOUBT)
 
 
-def leader(rivals: Iterable[Record]) -> Record | None:
-    """Return the run that converged in the least time by its own job, if any converged."""
+def among(rivals: Sequence[Record], measure: str) -> list[Contest[Run]]:
+    """Return the contests that rank these runs."""
+    if len(rivals) <= MOST_IN_ALL_PAIRS:
+        return [Contest(first.run, second.run) for first, second in combinations(rivals, 2)]
     converged = [record for record in rivals if record.converged]
-    return min(converged, key=_by_own_time, default=None)
-
-
-def against_the_leader(rivals: list[Record]) -> list[Contest[Run]]:
-    first = leader(rivals)
-    if first is None:
+    if not converged:
         return []
-    return [Contest(first.run, other.run) for other in rivals if other is not first]
+    leader = min(converged, key=lambda record: (min(record.timings_in(measure)), record.run.id))
+    return [Contest(leader.run, other.run) for other in rivals if other is not leader]
 
 
-def close_contests(
-    listed: Iterable[tuple[str, str, float]],
-    crowds: Iterable[list[str]],
-    found: Mapping[str, Record],
-    own_files: Mapping[str, OwnFiles],
-) -> list[Contest[str]]:
-    """Return the contests that need rounds: of those listed, and of each crowd with its leader.
+class Entries(NamedTuple):
+    """What one race is asked to time. The runs are named by their ids."""
 
-    The arguments name the runs by their ids.
-    """
-    contests = [Contest(*contest) for contest in listed]
-    for crowd in crowds:
-        with_the_leader = against_the_leader([found[run] for run in crowd])
-        contests += [Contest(one.first.id, one.second.id) for one in with_the_leader]
+    measure: str
+    contests: list[tuple[str, str, float]]
+    rivals: list[list[str]]  # groups to rank, in which a lopsided contest is left to the records
+    own_files: Mapping[str, OwnFiles]
 
-    def can_be_repeated(run: str) -> bool:
-        if found[run].has_children:  # the clock of a turn would miss their time
-            return False
-        may_have_looped = bool(own_files[run].paths) and found[run].status == "time_limit"
-        return not may_have_looped
+    @classmethod
+    def from_json(cls, stored: Mapping[str, Any]) -> Self:
+        own_files = {run: OwnFiles(*files) for run, files in stored["own_files"].items()}
+        return cls(stored["measure"], stored["contests"], stored["rivals"], own_files)
 
-    def is_close(contest: Contest[str]) -> bool:
-        first = found[contest.first]
-        second = found[contest.second]
-        if not can_race(first, second):
-            return False
-        return unpaired(first, second).times(contest.factor).outcome() == "unresolved"
+    def to_time(self, found: Mapping[str, Record], tuning_file: str | None) -> list[Contest[str]]:
+        """Return the contests that need rounds. Among the best settings in the file, all do."""
+        best = []
+        if tuning_file is not None:
+            instance = next(iter(found.values())).run.instance
+            best = store.load_json(tuning_file)["rivals"].get(instance.id, [])
 
-    repeatable = [one for one in contests if all(map(can_be_repeated, (one.first, one.second)))]
-    return list(filter(is_close, repeatable))
+        def in_groups(groups: list[list[str]]) -> list[Contest[str]]:
+            contests = []
+            for group in groups:
+                rivals = [found[run] for run in group if can_be_repeated(run)]
+                contests += among(rivals, self.measure)
+            return [Contest(one.first.id, one.second.id) for one in contests]
 
+        def can_be_repeated(run: str) -> bool:
+            record = found[run]
+            may_have_looped = bool(self.own_files[run].paths) and record.status == "time_limit"
+            # The clock of a turn would miss the time of child processes.
+            return not (may_have_looped or record.has_children or record.repeats_differ)
 
-def _by_own_time(record: Record) -> tuple[float, str]:
-    return min(record.timings), record.run.id
+        def is_close(contest: Contest[str]) -> bool:
+            first = found[contest.first]
+            second = found[contest.second]
+            if not can_race(first, second):
+                return False
+            ratio = unpaired(first, second, self.measure)
+            return ratio.times(contest.factor).outcome() == "unresolved"
+
+        listed = [Contest(*one) for one in self.contests if all(map(can_be_repeated, one[:2]))]
+        close = filter(is_close, [*listed, *in_groups(self.rivals)])
+        return list(dict.fromkeys([*close, *in_groups(best)]))
 
 
 class Races:
-    """The races of one group of runs. `rounds` has those of each instance, as seconds by run id."""
+    """The races in one measure: the `rounds` on each instance, and the `seconds` by run id."""
 
-    def __init__(self, rounds: dict[Instance, list[dict[str, float]]] | None = None) -> None:
+    def __init__(
+        self, rounds: dict[Instance, Rounds] | None = None, measure: str = CPU_SECONDS
+    ) -> None:
         self.rounds = rounds or {}
+        self.measure = measure
+        self.seconds: dict[str, float] = {}
 
     @classmethod
-    def read(cls, paths: Iterable[str], found: Iterable[Record]) -> "Races":
-        """Read stored races. The ids in a race's rounds tell which instance of `found` it is on."""
+    def read(
+        cls, paths: Iterable[str], found: Iterable[Record], measure: str = CPU_SECONDS
+    ) -> "Races":
+        """Read the races in this measure. Their ids tell which instance of `found` each is on."""
         instances = {record.run.id: record.run.instance for record in found}
-        by_instance = {}
+        races = cls(measure=measure)
         for file in paths:
-            rounds = store.load_json(file)["rounds"]
-            runners = [name for seconds in rounds for name in seconds if name in instances]
-            if runners:
-                by_instance[instances[runners[0]]] = rounds
-        return cls(by_instance)
+            race = store.load_json(file)  # an earlier release stored only the rounds
+            runners = [name for seconds in race["rounds"] for name in seconds if name in instances]
+            if runners and race.get("measure", CPU_SECONDS) == measure:
+                races.rounds[instances[runners[0]]] = race["rounds"]
+                races.seconds |= race.get("seconds", {})
+        return races
 
     def ratio(self, first: Record, second: Record) -> Ratio | None:
         """Return the first run's time over the second's, or None if they cannot be ranked."""
@@ -122,7 +138,7 @@ class Races:
         rounds = self.rounds.get(first.run.instance, [])
         paired = ratios.paired(rounds, first.run.id, second.run.id)
         if paired is None:
-            return unpaired(first, second)
+            return unpaired(first, second, self.measure)
         return paired
 
     def outcome(self, first: Record, second: Record, factor: float = 1.0) -> str:
@@ -134,13 +150,3 @@ class Races:
         if stands_despite_limits(first, second, won=outcome == "faster", lost=outcome == "slower"):
             return outcome
         return "untested"
-
-    def fastest(self, rivals: Iterable[Record]) -> list[Record]:
-        """Of some runs on one instance, list those that converged and are slower than no other."""
-        converged = [record for record in rivals if record.converged]
-        likely_first = sorted(converged, key=_by_own_time)  # so that most runs are out at once
-        return [
-            record
-            for record in converged
-            if all(self.outcome(record, rival) != "slower" for rival in likely_first)
-        ]

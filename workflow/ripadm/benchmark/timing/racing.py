@@ -1,6 +1,6 @@
 """Timing the runs of one instance against each other, in one process.
 
-Times from separate jobs differ with the load on the machine. So runs that are close are repeated
+Times from separate jobs differ with the load on the machine. So rivals are repeated
 here side by side: in each round they take turns of a few iterations until all are done, and
 whatever slows one of them slows the others too. `ratios.py` decides how many rounds are needed.
 """
@@ -16,8 +16,11 @@ from threadpoolctl import threadpool_limits
 from ripadm import clock, driver
 from ripadm.benchmark.experiments import instances
 from ripadm.benchmark.experiments.records import Record
-from ripadm.benchmark.experiments.spec import BUILT_IN, OwnFiles
+from ripadm.benchmark.experiments.spec import OwnFiles
 from ripadm.benchmark.timing import measure, ratios
+from ripadm.benchmark.timing.cold_start import ColdStart
+from ripadm.benchmark.timing.measure import Arguments
+from ripadm.benchmark.timing.races import Entries, Rounds
 from ripadm.benchmark.timing.ratios import Contest
 from ripadm.problems.base import Problem
 
@@ -31,21 +34,20 @@ BUDGET_SECONDS = 0.4  # of all rounds together; after it, any outcome will do
 SAMPLED_FROM_SECONDS = 2.0
 SAMPLE_ITERATIONS = 6  # in one round
 
-Rounds = list[dict[str, float]]  # the CPU seconds of each run, by its id
+SetUp = tuple[Problem, Arguments]
 
 
 class Runner:
-    """Repeats a finished run, with its stopping rule, for as many iterations as it took."""
+    """Repeats a finished run for as many iterations as it took. `cold` gives its set-up."""
 
-    def __init__(self, record: Record, problem: Problem, own_files: OwnFiles = BUILT_IN) -> None:
+    def __init__(self, record: Record, cold: Callable[[], SetUp], time_measure: str) -> None:
         self.iterations = record.iterations
-        arguments = measure.arguments(record.run, record.optimum, own_files)
-        self.setup = driver.prepare(problem.current(), **arguments)
+        self.counts_the_rule = record.counts_the_rule(time_measure)
+        self.cold = cold
         is_long = record.cpu_seconds >= SAMPLED_FROM_SECONDS and self.iterations > SAMPLE_ITERATIONS
         self.estimates: Iterator[float] | None = None
         if is_long and record.run.settings.inner == "cvxpy":
             self.estimates = self._estimates()
-        measure.warm_up(problem, arguments, bool(own_files.paths), record.run.settings.time_limit)
 
     def turns(self, count: int) -> Iterator[float]:
         """Run once in `count` turns, and yield the CPU seconds of each. They add up to the run."""
@@ -57,13 +59,16 @@ class Runner:
 
     def _timed(self, turn_lengths: Iterable[int]) -> Iterator[float]:
         """Start the run from cold, and yield the CPU seconds of each stretch of iterations."""
-        start = clock.now()
-        iterates = self.setup.iterates()
+        problem, arguments = self.cold()
+        setup = driver.prepare(problem.current(), **arguments)
+        start = clock.method_now()
+        iterates = setup.iterates()
         for length in turn_lengths:
             for point in islice(iterates, length):
-                self.setup.stopping_rule(point)
-            yield clock.now() - start
-            start = clock.now()
+                if self.counts_the_rule:
+                    setup.stopping_rule(point)
+            yield clock.method_now() - start
+            start = clock.method_now()
 
     def _estimates(self) -> Iterator[float]:
         """Yield estimates of the whole run's time, each from its next iteration, without end.
@@ -81,15 +86,16 @@ def race(
     contests: Sequence[Contest[str]],
     found: Mapping[str, Record],
     instance_file: str,
-    own_files: Mapping[str, OwnFiles],
+    entries: Entries,
 ) -> Rounds:
     """Run the rounds that `contests` need. The arguments name the runs by their ids.
 
     A user's code may fail when it is repeated. The race then starts again without that run.
     """
-    paths = sorted({path for name in ratios.runs_in(contests) for path in own_files[name].paths})
+    own_files = [entries.own_files[name] for name in ratios.runs_in(contests)]
+    paths = sorted({path for files in own_files for path in files.paths})
     if not paths:
-        return _race(contests, found, instance_file, own_files, announce=lambda name: None)
+        return _race(contests, found, instance_file, entries, announce=lambda name: None)
     from ripadm.benchmark.timing import own_runs, supervisor  # which built-in runs do without
 
     def work(channel: supervisor.Channel) -> Rounds:
@@ -102,7 +108,7 @@ def race(
             loaded.add(name)
             channel.report(name)
 
-        return _race(contests, found, instance_file, own_files, announce)
+        return _race(contests, found, instance_file, entries, announce)
 
     try:
         return supervisor.supervised(work, paths)
@@ -115,21 +121,22 @@ def race(
             stacklevel=1,
         )
     others = [one for one in contests if one.first not in left_out and one.second not in left_out]
-    return race(others, found, instance_file, own_files) if others else []
+    return race(others, found, instance_file, entries) if others else []
 
 
 def _race(
     contests: Sequence[Contest[str]],
     found: Mapping[str, Record],
     instance_file: str,
-    own_files: Mapping[str, OwnFiles],
+    entries: Entries,
     announce: Callable[[str], None],
 ) -> Rounds:
     """`announce` is called with a run's id, off the clock, whenever that run is next."""
     entered = {name: found[name] for name in ratios.runs_in(contests)}
     any_run = contests[0].first
-    problem, _ = instances.load(found[any_run].run.instance, instance_file, own_files[any_run])
-    shortest = min(min(record.timings) for record in entered.values())
+    instance = found[any_run].run.instance
+    problem, _ = instances.load(instance, instance_file, entries.own_files[any_run])
+    shortest = min(min(record.timings_in(entries.measure)) for record in entered.values())
     turns = min(max(1, round(shortest / TURN_SECONDS)), MOST_TURNS)
     fewest_rounds = _fewest_rounds(turns, entered.values())
 
@@ -150,12 +157,40 @@ def _race(
     ):
         for name, record in entered.items():
             announce(name)
-            runners[name] = Runner(record, problem, own_files[name])
+            cold = _cold_set_ups(record, problem, instance_file, entries.own_files[name])
+            runners[name] = Runner(record, cold, entries.measure)
+        for name, record in entered.items():  # only now, so that no set-up has seen a run
+            announce(name)
+            has_own_code = bool(entries.own_files[name].paths)
+            measure.warm_up(*runners[name].cold(), has_own_code, record.run.settings.time_limit)
         gc.freeze()  # or one runner would pay for a sweep over everything that was imported
         try:
             return ratios.run_rounds(contests, announced_turns, BUDGET_SECONDS, fewest_rounds)
         finally:
             gc.unfreeze()
+
+
+def _cold_set_ups(
+    record: Record, problem: Problem, instance_file: str, own_files: OwnFiles
+) -> Callable[[], SetUp]:
+    """All runners share `problem`, unless a user's code keeps a state and is loaded again."""
+
+    def set_up(problem: Problem) -> SetUp:
+        arguments = measure.arguments(record.run, record.optimum, own_files)
+        if record.accuracy is not None:
+            from ripadm.methods import baselines  # which other runs do without
+
+            arguments["method"] = baselines.at_accuracy(record.run.method, record.accuracy)
+        return measure.started(problem, record.run.settings.start), arguments
+
+    def load_again() -> SetUp:
+        own_problem, _ = instances.load(record.run.instance, instance_file, own_files)
+        return set_up(own_problem)
+
+    first = set_up(problem)
+    if not own_files.paths:
+        return lambda: first
+    return ColdStart(first, load_again).get
 
 
 def _fewest_rounds(turns: int, entered: Iterable[Record]) -> int:

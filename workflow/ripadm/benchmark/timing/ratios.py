@@ -21,6 +21,9 @@ from typing import Generic, NamedTuple, Self, TypeVar
 # which an interval from a single process does not show.
 MARGIN = 1.15
 NO_MARGIN = 1.0  # with which the ratio alone decides, as it does in the thesis
+# The factor by which a ratio of times from separate jobs on one model of CPU may be wrong. Runs
+# that differ by more need one round at most. It is empirical.
+UNPAIRED_DOUBT = 3.0
 # The chance that the true median lies beyond one given end of the interval, for a 95 % interval.
 TAIL_PROBABILITY = 0.025
 # The sign test needs six rounds for such an interval. Until then, the range of the ratios stands in
@@ -133,6 +136,15 @@ def paired(rounds: Iterable[Mapping[T, float]], first: T, second: T) -> Ratio | 
     return Ratio.of(ratios)
 
 
+def relative_times(rounds: Sequence[Mapping[T, float]]) -> dict[T, float]:
+    """Return each run's time over that of one run, which is in every round."""
+    if not rounds:
+        return {}
+    in_every_round = min(rounds[-1], key=str)
+    found = {run: paired(rounds, run, in_every_round) for seconds in rounds for run in seconds}
+    return {run: ratio.value for run, ratio in found.items() if ratio is not None}
+
+
 def run_rounds(
     contests: Sequence[Contest[T]],
     turns: Callable[[T], Iterable[float]],
@@ -143,16 +155,18 @@ def run_rounds(
 
     `turns(run)` repeats it once, in parts, and yields the seconds of each part. Every contest
     gets `fewest` rounds, and then more until it is settled. Once the rounds add up to `budget`
-    seconds, any outcome will do, and an unresolved contest ends after `ENOUGH_ROUNDS`. A run
-    drops out when all of its contests have ended.
+    seconds, any outcome will do, a lopsided contest ends at once, and an unresolved one after
+    `ENOUGH_ROUNDS`. A run drops out when all of its contests have ended.
     """
     rounds: list[dict[T, float]] = []
     while len(rounds) < MOST_ROUNDS:
         spent = sum(sum(seconds.values()) for seconds in rounds)
         if len(rounds) >= FEWEST_ROUNDS and spent >= LONG_SECONDS:
             break
+        is_spent = spent >= budget
+        if rounds and is_spent:
+            contests = [c for c in contests if not _is_lopsided(c, rounds)]
         if len(rounds) >= fewest:
-            is_spent = spent >= budget
             contests = [c for c in contests if _needs_another_round(c, rounds, is_spent)]
         if not contests:
             break
@@ -168,6 +182,12 @@ def most_seconds(round_seconds: float) -> float:
     """Bound the time of `run_rounds`, if a round of all runs takes so long."""
     until_it_is_long = min(MOST_ROUNDS * round_seconds, LONG_SECONDS + round_seconds)
     return max(FEWEST_ROUNDS * round_seconds, until_it_is_long)
+
+
+def _is_lopsided(contest: Contest[T], rounds: list[dict[T, float]]) -> bool:
+    ratio = paired(rounds, contest.first, contest.second)
+    assert ratio is not None
+    return not 1 / UNPAIRED_DOUBT <= ratio.value * contest.factor <= UNPAIRED_DOUBT
 
 
 def _needs_another_round(contest: Contest[T], rounds: list[dict[T, float]], is_spent: bool) -> bool:

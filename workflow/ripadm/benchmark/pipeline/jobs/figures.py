@@ -1,12 +1,10 @@
 """Draw some of the default target's figures."""
 
-from ripadm.benchmark.report.figures import looks, of_runs, plotting
+from ripadm.benchmark.report.figures import of_runs
+from ripadm.benchmark.report.figures.figure_files import FigureFiles
 from ripadm.benchmark.results.result_files import ResultFiles
 
 
-def main(names: list[str], inputs: ResultFiles, png: list[str], pdf: list[str]) -> None:
-    """`png` and `pdf` have a path for each of the `names`, in the same order."""
+def main(names: list[str], inputs: ResultFiles, figures: FigureFiles) -> None:
     results = inputs.load()
-    with looks.for_own_methods(results.plan.config["methods"]):
-        for name, png_path, pdf_path in zip(names, png, pdf, strict=True):
-            plotting.save(of_runs.draw(name, results), png_path, pdf_path)
+    figures.save(names, (of_runs.draw(name, results) for name in names))

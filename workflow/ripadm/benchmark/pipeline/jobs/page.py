@@ -6,9 +6,14 @@ from ripadm.benchmark.results.result_files import ResultFiles
 from ripadm.inputs import files
 
 
-def main(inputs: ResultFiles, figures: list[str], control_figure: str, output: str) -> None:
-    """`figures` are PNG files, in the order of `outputs.on_the_page`."""
+def main(inputs: ResultFiles, figures: list[str], control_figure: str | None, output: str) -> None:
+    """`figures` are PNG files, in the order of `outputs.on_the_page`.
+
+    A build with nothing on the thesis has no `control_figure`.
+    """
     results = inputs.load()
-    images = dict(zip(outputs.on_the_page(results.plan), figures, strict=True))
-    images["control"] = control_figure
+    names = outputs.on_the_page(results.plan, with_the_thesis=control_figure is not None)
+    images = dict(zip(names, figures, strict=True))
+    if control_figure is not None:
+        images["control"] = control_figure
     files.write(output, article.render(results, images))

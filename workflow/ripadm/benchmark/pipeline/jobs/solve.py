@@ -1,7 +1,7 @@
 """Carry out one run, and store its record."""
 
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from ripadm.benchmark.experiments import instances, records, spec
@@ -37,11 +37,12 @@ def main(
 def _with_own_code(run: Run, repeats: int, instance_file: str, own_files: OwnFiles) -> Record:
     from ripadm.benchmark.timing import own_runs  # which other runs do without
 
-    def set_up(load: Callable[[], dict[str, Any]]) -> tuple[Problem, dict[str, Any], Any]:
+    def set_up(load: own_runs.Load) -> tuple[Problem, measure.Arguments, Any]:
         problem, about = instances.load(run.instance, instance_file, own_files)
-        given = measure.arguments(run, measure.optimum_in(about)) | load()
+        given = measure.arguments(run, measure.optimum_in(about))
+        given |= load(dict(run.settings.parameters))
         given["max_iterations"] = run.settings.max_iterations
-        return problem, given, (problem.size, about)
+        return measure.started(problem, run.settings.start), given, (problem.size, about)
 
     timed, (size, about) = own_runs.solve(set_up, own_files, run.settings.time_limit, repeats)
     return measure.record_of_repeats(run, size, about, timed)

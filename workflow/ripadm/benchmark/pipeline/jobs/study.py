@@ -6,12 +6,14 @@ from pkgutil import resolve_name
 from ripadm.benchmark.experiments import spec, store
 from ripadm.benchmark.experiments.records import read_all
 from ripadm.benchmark.experiments.study_needs import STUDIES
-from ripadm.benchmark.report.figures import looks, plotting
+from ripadm.benchmark.report.figures import plotting
+from ripadm.benchmark.report.figures.figure_files import FigureFiles
 from ripadm.benchmark.report.labels import substitute_note
 from ripadm.benchmark.report.page import html
 from ripadm.benchmark.report.tables import markup
 from ripadm.benchmark.results.result_files import ResultFiles
 from ripadm.benchmark.studies.section import Evidence, Section
+from ripadm.benchmark.timing import times
 from ripadm.benchmark.timing.races import Races
 from ripadm.inputs import files
 
@@ -26,31 +28,32 @@ def main(
     problem_files: list[str],
     section: str,
     csv: str,
-    png: str,
-    pdf: str,
+    figures: FigureFiles,
 ) -> None:
     """`inputs` are the experiments' results, if it reads them. The next five are its own."""
     study = STUDIES[name]
     results = inputs.load()
     found = read_all(own_records)
+    races = Races.read(own_races, found, study.measure)
+    found = times.filled_in(found, races)
     known_instances = [run.instance for run in results.plan.all_runs]
     evidence = Evidence(
         results=results,
         found=found,
-        races=Races.read(own_races, found),
+        races=races,
         instance_files=spec.by_instance(instances, known_instances),
         dataset_files=datasets,
         problem_files=problem_files,
     )
-    with looks.for_own_methods(results.plan.config["methods"]):
-        written: Section = resolve_name(study.function)(evidence)
+    written: Section = resolve_name(study.function)(evidence)
     if note := substitute_note(found):
         written = replace(written, paragraphs=[*written.paragraphs, note])
 
     # The HTML embeds the saved figure, so the figure goes first.
-    figure = plotting.finish(written.figure, found, study.shows_times, written.figure_notes)
-    plotting.save(figure, png, pdf)
+    drawing = plotting.finish(written.figure, written.caption, found, written.figure_notes)
+    figures.save([f"study_{name}"], [drawing])
     table = written.tables[0] if written.whole_table is None else written.whole_table
     files.write(csv, markup.to_csv(table))
-    fragment = html.render("study", {f"study_{name}": png}, name=name, section=written)
+    images = {f"study_{name}": figures.png[0]}
+    fragment = html.render("study", images, name=name, section=written, caption=drawing.caption)
     store.save_json(section, {"name": name, "html": fragment, "finding": written.finding})

@@ -12,7 +12,6 @@ from itertools import islice
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
 from ripadm import methods
 from ripadm.benchmark.report.figures import looks, plotting
@@ -47,7 +46,7 @@ def solution() -> Array:
     return np.array([x1, 0.0])
 
 
-def draw() -> Figure:
+def draw() -> plotting.Drawing:
     """Draw both methods' paths over the objective's contour lines."""
     figure, (panel,) = plotting.panels(1, height=2.8, width=plotting.NARROW_WIDTH)
     _draw_problem(panel)
@@ -62,7 +61,9 @@ def draw() -> Figure:
     panel.grid(visible=False)
     plotting.label(panel, "x₁", "x₂")
     return plotting.finish(
-        figure, notes=[f"The first {ITERATIONS} iterations, with λ={PENALTY} and ρ=1."]
+        figure,
+        "The iterates x of RIPADM and ADM on a problem in two variables.",
+        notes=[f"The first {ITERATIONS} iterations, with λ={PENALTY} and ρ=1."],
     )
 
 

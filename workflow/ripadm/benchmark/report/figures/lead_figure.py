@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
 from ripadm.benchmark import reference
@@ -34,7 +33,7 @@ _LOOKS = [
 ]
 
 
-def draw(leads: Leads) -> Figure:
+def draw(leads: Leads) -> plotting.Drawing:
     """Draw a row for each instance, under one for the geometric means."""
     figure, (panel,) = plotting.panels(1, height=_HEIGHT, width=plotting.NARROW_WIDTH)
     over_adm = lead_table.over_adm(leads)
@@ -46,9 +45,9 @@ def draw(leads: Leads) -> Figure:
 
     _label_rows(panel)
     _label_ratios(panel)
-    note = lead_table.whose_times(leads)
-    figure.legend(loc="outside lower center", title=note, title_fontsize=7.5, handlelength=1)
-    return figure
+    figure.legend(loc="outside lower center", handlelength=1)
+    title = "ADM's time over RIPADM's on the thesis's 14 instances, with the geometric means."
+    return plotting.Drawing(figure, title, lead_table.whose_times(leads))
 
 
 def _draw_lead(panel: Axes, label: str, lead: Lead, look: _Look) -> None:

@@ -1,8 +1,6 @@
 """Each method's colour, dash and marker, which are the same in every figure."""
 
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
-from contextvars import ContextVar
+import hashlib
 from typing import Any
 
 # Okabe and Ito's colours, which stay distinct under colour blindness.
@@ -12,10 +10,6 @@ GREEN = "#009E73"
 PINK = "#CC79A7"
 ORANGE = "#E69F00"
 _SKY = "#56B4E9"
-# Three more, from Paul Tol's muted scheme.
-_INDIGO = "#332288"
-_WINE = "#882255"
-_OLIVE = "#999933"
 
 # For a line that only guides the eye, such as y = x.
 GUIDE: dict[str, Any] = {"color": "0.6", "linewidth": 0.8, "zorder": 1}
@@ -41,25 +35,17 @@ _LOOKS: dict[str, tuple[str, Any, Any]] = {
     "auto": ("0.45", "-", (6, 2, 0)),
     "clarabel": ("black", "--", "x"),
     "osqp": ("black", ":", "+"),
+    "scs": ("black", "-.", "1"),
 }
 
-# The user's methods take these in turn. The lengths have no common factor, so that the combinations
-# do not repeat for long. Each dash is a long stroke followed by some dots.
-_OWN_COLOURS = (_WINE, _INDIGO, _OLIVE)
-_OWN_DASHES = [(0, (6, 1) + (1, 1) * dots) for dots in (2, 0, 4, 3)]
-_OWN_MARKERS = ((4, 1, 0), (3, 1, 0), (7, 1, 0), (4, 1, 45), (3, 1, 180), "1", "2")
-
-_own_methods: ContextVar[tuple[str, ...]] = ContextVar("own_methods", default=())
-
-
-@contextmanager
-def for_own_methods(names: Iterable[str]) -> Iterator[None]:
-    """Inside the block, each of these methods of the user's has a look of its own."""
-    token = _own_methods.set(tuple(sorted(names)))
-    try:
-        yield
-    finally:
-        _own_methods.reset(token)
+# The look of a user's method follows from its name alone, so it stays when others come or go. The
+# colours are from Paul Tol's muted scheme, and a dash is a stroke followed by some dots.
+_OWN_COLOURS = ("#882255", "#332288", "#999933", "#AA4499", "#117733", "#CC6677", "#44AA99")
+_OWN_DASHES = [(0, (stroke, 1) + (1, 1) * dots) for stroke in (5, 9) for dots in (0, 2, 3, 4)]
+_OWN_MARKERS = [
+    *((points, 1, angle) for points in (3, 4, 6, 7) for angle in (0, 180 / points)),
+    (5, 1, 180),
+]
 
 
 def line(method: str) -> dict[str, Any]:
@@ -67,11 +53,11 @@ def line(method: str) -> dict[str, Any]:
     if method in _LOOKS:
         colour, dash, marker = _LOOKS[method]
         return {"color": colour, "linestyle": dash, "marker": marker}
-    turn = [*_own_methods.get(), method].index(method)
-    return {
-        "color": _OWN_COLOURS[turn % len(_OWN_COLOURS)],
-        "linestyle": _OWN_DASHES[turn % len(_OWN_DASHES)],
-        "marker": _OWN_MARKERS[turn % len(_OWN_MARKERS)],
+    lot = int(hashlib.sha256(method.encode()).hexdigest(), 16)
+    return {  # the three lengths have no common factor, so that every combination occurs
+        "color": _OWN_COLOURS[lot % len(_OWN_COLOURS)],
+        "linestyle": _OWN_DASHES[lot % len(_OWN_DASHES)],
+        "marker": _OWN_MARKERS[lot % len(_OWN_MARKERS)],
         "markersize": 7,  # a star looks smaller than a disc
     }
 

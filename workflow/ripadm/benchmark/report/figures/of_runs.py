@@ -12,7 +12,6 @@ from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
 from ripadm import methods
 from ripadm.benchmark import reference
@@ -20,10 +19,27 @@ from ripadm.benchmark.experiments import catalogue
 from ripadm.benchmark.experiments.plan import Experiment
 from ripadm.benchmark.experiments.records import Record
 from ripadm.benchmark.grouping import grouped
-from ripadm.benchmark.report import labels
-from ripadm.benchmark.report.figures import energy, idea, looks, of_sweep, outputs, plots, plotting
+from ripadm.benchmark.report import labels, time_notes
+from ripadm.benchmark.report.figures import (
+    cases,
+    energy,
+    idea,
+    looks,
+    of_medians,
+    of_sweep,
+    outputs,
+    plots,
+    plotting,
+)
+from ripadm.benchmark.report.figures.plotting import Drawing
 from ripadm.benchmark.results.results import Results
-from ripadm.benchmark.results.summaries import OverSeeds, Summary, summarise
+from ripadm.benchmark.results.summaries import (
+    ITERATIONS,
+    OverSeeds,
+    Summary,
+    summarise,
+    time_measure,
+)
 
 _MOST_PROFILES = 4  # rows of panels
 _MOST_RHO_PANELS = 12
@@ -37,15 +53,16 @@ _CHAPTER_TITLES = {
 class _Part(NamedTuple):
     """The runs of one experiment that have one task."""
 
-    experiment: str
+    experiment: str  # its title, or its number in the thesis
     summary: Summary
+    time_measure: str
 
     @property
     def name(self) -> str:
         return f"{self.experiment}, {labels.task_name(self.summary.task)}"
 
 
-def draw(name: str, results: Results) -> Figure:
+def draw(name: str, results: Results) -> Drawing:
     """Draw the figure with this name."""
     problems = outputs.convergence_figures(results.plan)
     if name in problems:
@@ -58,7 +75,7 @@ def draw(name: str, results: Results) -> Figure:
     return _FIGURES[name](results)
 
 
-def convergence(results: Results, problem: str) -> Figure:
+def convergence(results: Results, problem: str) -> Drawing:
     """Show how each method's errors fall, on an instance of middle size of one kind of problem."""
     part, *others = _parts(results, _experiments_by_problem(results)[problem])
     by_size = part.summary.by_size()
@@ -67,14 +84,15 @@ def convergence(results: Results, problem: str) -> Figure:
 
     kind = catalogue.kind(problem)
     figure, panels = plotting.panels(4, columns=2, height=2.1)
-    figure.suptitle(f"{kind.title}: {kind.instance_prefix}{shown[0].instance_label}", fontsize=9)
-    axes = [(effort, error) for error in plots.ERRORS for effort in plots.EFFORTS]
-    for panel, (effort, error) in zip(panels, axes, strict=True):
-        for record in shown:
-            plots.trace(panel, record, effort, error)
+    figure.suptitle(f"{kind.title}: {cases.name(alone, *alone.tunings)}", fontsize=9)
+    iterative = [record for record in shown if record.run.method not in alone.non_iterative]
+    axes = [(cost, error) for error in plots.ERRORS for cost in (ITERATIONS, part.time_measure)]
+    for panel, (cost, error) in zip(panels, axes, strict=True):
+        for record in iterative if cost == ITERATIONS else shown:
+            plots.trace(panel, record, cost, error)
         if not panel.lines:
-            plotting.say_empty(panel, "No run made an iteration.")
-        plotting.label(panel, plots.EFFORTS[effort], plots.ERRORS[error], log="xy")
+            plotting.say_empty(panel, "No iterations.")
+        plotting.label(panel, labels.measure_title(cost), plots.ERRORS[error], log="xy")
 
     notes = [f"One instance of {part.name}.", of_sweep.settings_note(alone)]
     for record in shown:
@@ -82,11 +100,12 @@ def convergence(results: Results, problem: str) -> Figure:
             notes.append(
                 f"{labels.with_status(labels.method_name(record), record)} did not converge."
             )
-    notes += _caveats(results, [part], others)
-    return plotting.finish(figure, shown, timed=True, notes=notes)
+    notes += [cases.note_on_the_non_iterative([alone]), *_caveats(results, [part], others)]
+    title = "The error in the objective and the primal residual, against iterations and time."
+    return plotting.finish(figure, title, shown, notes, part.time_measure)
 
 
-def iterations_by_rho(results: Results) -> Figure:
+def iterations_by_rho(results: Results) -> Drawing:
     """Show how the iteration counts depend on ρ, with a panel for each instance and task."""
 
     def all_but_methods_and_rho(experiment: Experiment) -> frozenset[object]:
@@ -96,39 +115,41 @@ def iterations_by_rho(results: Results) -> Figure:
     summaries = []
     for alike in grouped(outputs.with_several_rhos(results.plan), all_but_methods_and_rho).values():
         runs = dict.fromkeys(run for experiment in alike for run in experiment.runs)
-        summaries += summarise(results.records[run] for run in runs)
-    cases = []
+        found = [results.records[run] for run in runs]
+        summaries += summarise(found, alike[0].tune_by, results.plan.non_iterative)
+    drawn = []
     for summary in summaries:
         for instance in summary.by_size():
             tunings = summary.tunings[instance].items()
             curves = {methods.label(name): one.through_the_best("rho") for name, one in tunings}
-            cases.append((summary.task, curves))
-    has_several_tasks = len({task for task, _ in cases}) > 1
+            drawn.append((summary.task, curves))
+    has_several_tasks = len({task for task, _ in drawn}) > 1
 
-    figure, panels = plotting.panels(min(len(cases), _MOST_RHO_PANELS), columns=4, height=2.0)
+    figure, panels = plotting.panels(min(len(drawn), _MOST_RHO_PANELS), columns=4, height=2.0)
+    axis = plots.Axis.of_a_setting("rho")
     points: list[OverSeeds] = []
-    for panel, (task, curves) in zip(panels, cases, strict=False):
-        plots.medians(panel, curves, "rho", "iterations")
+    for panel, (task, curves) in zip(panels, drawn, strict=False):
+        plots.medians(panel, curves, axis, ITERATIONS)
         panel.axvline(methods.GOLDEN_RATIO, **looks.GUIDE)
         points += [one for curve in curves.values() for one in curve]
-        title = f"{points[-1].instance.problem} {labels.seedless_name(points[-1])}"
+        title = labels.instance_title(points[-1].instance.problem, labels.seedless_name(points[-1]))
         if has_several_tasks:
             title += f", {labels.task_name(task)}"
         panel.set(title=textwrap.fill(title, _NARROW_TITLE), xlabel="ρ")
 
     shown = [record for one in points for record in one.records]
     notes = [
-        *of_sweep.notes_on_medians(points, "rho"),
+        *of_medians.notes_on(points, axis),
         "Convergence is proven up to the grey line.",
     ]
-    if len(cases) > len(panels):
+    if len(drawn) > len(panels):
         notes.append(
-            f"There is no room for {labels.counted(len(cases) - len(panels), 'more panel')}."
+            f"There is no room for {labels.counted(len(drawn) - len(panels), 'more panel')}."
         )
-    return plotting.finish(figure, shown, notes=notes)
+    return plotting.finish(figure, "Iterations against the relaxation factor ρ.", shown, notes)
 
 
-def time_by_size(results: Results) -> Figure:
+def time_by_size(results: Results) -> Drawing:
     """Show how CPU time grows with an instance's size, with a panel for each kind of problem."""
     by_problem = _experiments_by_problem(results)
     figure, panels = plotting.panels(len(by_problem))
@@ -139,12 +160,12 @@ def time_by_size(results: Results) -> Figure:
         kind = catalogue.kind(problem)
         for method in part.summary.methods:
             best = [part.summary.tunings[one][method].best for one in part.summary.by_size()]
-            _draw_times(panel, best, joined=kind.instances_form_a_series)
+            _draw_times(panel, best, part.time_measure, joined=kind.instances_form_a_series)
         if not panel.lines:
             plotting.say_empty(panel, "No run converged.")
         log = "xy" if kind.instances_form_a_series else "y"
-        title = f"{kind.title}\n{part.experiment}"
-        plotting.label(panel, kind.size_name, "CPU time (s)", log=log, title=title)
+        title = "\n".join(dict.fromkeys([kind.title, part.experiment]))
+        plotting.label(panel, kind.size_name, labels.TIME_TITLE, log=log, title=title)
         drawn.append(part)
         others += rest
 
@@ -155,44 +176,47 @@ def time_by_size(results: Results) -> Figure:
             "With several seeds, a marker is their median, and its bar joins the quartiles."
         )
     notes.append(plotting.failure_note(shown, "a median that is ∞ is not drawn"))
+    notes += time_notes.on_parts((one.experiment, one.summary, one.time_measure) for one in drawn)
     notes += _caveats(results, drawn, others)
-    return plotting.finish(figure, shown, timed=True, notes=notes)
+    return plotting.finish(figure, "Time against the size of the problem.", shown, notes)
 
 
-def _draw_times(panel: Axes, by_size: list[OverSeeds], joined: bool) -> None:
+def _draw_times(panel: Axes, by_size: list[OverSeeds], measure: str, joined: bool) -> None:
     """Draw one method's median times by size."""
-    finite = [one for one in by_size if one.median("cpu_seconds") < math.inf]
+    finite = [one for one in by_size if one.median(measure) < math.inf]
     if not finite:
         return
     method = finite[0].method
     # A line would suggest a trend between data sets that differ in more than their size.
     style = looks.line(method) if joined else looks.points(method)
     sizes = [one.records[0].size for one in finite]
-    q1, median, q3 = zip(*(one.quartiles("cpu_seconds") for one in finite), strict=True)
+    q1, median, q3 = zip(*(one.quartiles(measure) for one in finite), strict=True)
     panel.plot(sizes, median, label=methods.label(method), **style)
     panel.vlines(sizes, q1, q3, colors=style["color"], linewidth=0.8)
 
 
-def profiles(results: Results) -> Figure:
+def profiles(results: Results) -> Drawing:
     """Show performance profiles. Experiments that run the very same variants share a row."""
     parts = _parts(results, results.plan.experiments.values())
     with_rivals = [part for part in parts if len(part.summary.methods) > 1] or parts[:1]
 
-    def variants(part: _Part) -> frozenset[object]:
-        return frozenset((one.run.method, one.run.settings) for one in part.summary.records)
+    def all_but_instances(part: _Part) -> tuple[object, ...]:
+        variants = frozenset((one.run.method, one.run.settings) for one in part.summary.records)
+        return variants, part.summary.tune_by, part.time_measure
 
-    pools = list(grouped(with_rivals, variants).values())[:_MOST_PROFILES]
-    named = []
+    pools = list(grouped(with_rivals, all_but_instances).values())[:_MOST_PROFILES]
+    rows = []
     for pool in pools:
         found = {record.run: record for part in pool for record in part.summary.records}
-        (summary,) = summarise(found.values())
-        named.append((labels.some_of(sorted(part.experiment for part in pool)), summary))
+        (summary,) = summarise(found.values(), pool[0].summary.tune_by, results.plan.non_iterative)
+        name = labels.some_of(sorted(part.experiment for part in pool))
+        rows.append(of_sweep.ProfileRow(name, summary, pool[0].time_measure))
     drawn = [part for pool in pools for part in pool]
     others = [part for part in parts if not any(part is one for one in drawn)]
-    return of_sweep.profiles(named, _caveats(results, drawn, others))
+    return of_sweep.profiles(rows, _caveats(results, drawn, others))
 
 
-def iterations_vs_printed(results: Results) -> Figure:
+def iterations_vs_printed(results: Results) -> Drawing:
     """Show our iteration counts against the printed ones, with a panel for each chapter."""
     by_chapter: dict[str, list[tuple[Record, float, float]]] = {}
     for record in results.compared.values():
@@ -219,11 +243,12 @@ def iterations_vs_printed(results: Results) -> Figure:
             "count for the same data, or with none of ours."
         )
     notes.append(labels.substitute_note(results.records.values()))
-    return plotting.finish(figure, notes=notes)
+    title = "Our iteration counts against those that the thesis prints."
+    return plotting.finish(figure, title, notes=notes)
 
 
 # The figures that cover all kinds of problem at once.
-_FIGURES: dict[str, Callable[[Results], Figure]] = {
+_FIGURES: dict[str, Callable[[Results], Drawing]] = {
     "iterations_by_rho": iterations_by_rho,
     "time_by_size": time_by_size,
     "profiles": profiles,
@@ -239,13 +264,23 @@ def _experiments_by_problem(results: Results) -> dict[str, list[Experiment]]:
 def _parts(results: Results, experiments: Iterable[Experiment]) -> list[_Part]:
     """List the parts, those with the most methods and then the most instances first."""
     parts = [
-        _Part(experiment.name, summary)
+        _Part(_title(experiment, results), summary, time_measure(results.plan, experiment))
         for experiment in experiments
-        for summary in summarise(results.records_of(experiment))
+        for summary in results.summaries_of(experiment)
     ]
     return sorted(
         parts, key=lambda one: (-len(one.summary.methods), -len(one.summary.tunings), one.name)
     )
+
+
+def _title(experiment: Experiment, results: Results) -> str:
+    """Only experiments that share a title need their names too."""
+    if number := reference.table_number(experiment.name):
+        return f"Table {number}"
+    titles = [one.title for one in results.plan.experiments.values()]
+    if titles.count(experiment.title) > 1:
+        return f"{experiment.title} ({experiment.name})"
+    return experiment.title
 
 
 def _settings_notes(parts: list[_Part]) -> list[str]:
@@ -280,6 +315,6 @@ def _left_out(others: list[_Part], drawn: list[_Part]) -> str:
     names = {part.name if part.experiment in shown else part.experiment for part in others}
     if not names:
         return ""
-    # The shorter names go first, so that table_4_10 comes after table_4_9.
+    # The shorter names go first, so that Table 4.10 comes after Table 4.9.
     in_order = sorted(names, key=lambda name: (len(name), name))
     return f"Left out: {labels.some_of(in_order)}."

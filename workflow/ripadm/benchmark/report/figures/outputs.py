@@ -7,17 +7,19 @@ from pathlib import Path
 
 from ripadm.benchmark import reference
 from ripadm.benchmark.experiments.plan import Experiment, Plan
-from ripadm.benchmark.experiments.spec import slug, varying_settings
+from ripadm.benchmark.experiments.spec import slug, varying_parameters, varying_settings
 from ripadm.benchmark.results.summaries import sweeps
 from ripadm.inputs import files
 
 # These are drawn narrow enough to read on a phone, so a wide page should not stretch them.
 NARROW_FIGURES = ("idea", "energy", "iterations_vs_printed", "control")
+# These explain the thesis's method, and show none of the config's runs.
+OF_THE_METHOD = ("idea", "energy")
 
 
 def figures(plan: Plan) -> list[str]:
-    """Return the names of the figures that `of_runs.py` draws, in their order on the page."""
-    names = ["idea", "energy", *convergence_figures(plan)]
+    """Name the figures of all experiments together, which `of_runs.py` draws, in their order."""
+    names = list(convergence_figures(plan))
     if with_several_rhos(plan):
         names.append("iterations_by_rho")
     names += ["time_by_size", "profiles"]
@@ -26,17 +28,22 @@ def figures(plan: Plan) -> list[str]:
     return names
 
 
-def on_the_page(plan: Plan) -> list[str]:
+def on_the_page(plan: Plan, with_the_thesis: bool) -> list[str]:
     """Return the names of those figures, and of each sweep's."""
     of_sweeps = [name for experiment in sweeps(plan).values() for name in of_sweep(experiment)]
-    return [*figures(plan), *of_sweeps]
+    return [*(OF_THE_METHOD if with_the_thesis else ()), *figures(plan), *of_sweeps]
 
 
 def figure_groups(plan: Plan) -> dict[str, list[str]]:
-    """Share the figures out between two jobs, so that two cores can draw them."""
+    """Share the figures out between two jobs, so that two cores can draw them.
+
+    Those that are drawn only if they are asked for have a third job.
+    """
     convergence = list(convergence_figures(plan))
     others = [name for name in figures(plan) if name not in convergence]
-    return {"convergence": convergence, "comparison": others}
+    if reference.has_runs_of_the_thesis(plan):
+        return {"convergence": convergence, "comparison": [*OF_THE_METHOD, *others]}
+    return {"convergence": convergence, "comparison": others, "thesis": [*OF_THE_METHOD]}
 
 
 def convergence_figures(plan: Plan) -> dict[str, str]:
@@ -51,16 +58,23 @@ def with_several_rhos(plan: Plan) -> list[Experiment]:
 
 def of_sweep(experiment: Experiment) -> list[str]:
     """Return the names of a sweep's figures, such as NAME/profile, which `of_sweep.py` draws."""
-    kinds = ["profile", *varying_settings(experiment.grid[0]), "convergence"]
+    instances = [row[0].instance for row in experiment.grid]
+    kinds = ["profile", *varying_settings(experiment.grid[0]), *varying_parameters(instances)]
+    if len({instance.name for instance in instances}) > 1:
+        kinds.append("size")
+    kinds.append("convergence")
     return [f"{experiment.name}/{kind}" for kind in kinds]
 
 
 def caption_file(figure: str) -> Path:
-    """Return the file with a figure's caption, which the page and Snakemake's report both show."""
+    """Return the file that says how to read a figure, for the page and for Snakemake's report."""
     folder = files.ROOT / "workflow/captions"
     _, is_of_a_sweep, kind = figure.partition("/")
     if is_of_a_sweep:
-        return folder / f"sweep_{kind if kind in ('profile', 'convergence') else 'setting'}.rst"
+        return (
+            folder
+            / f"sweep_{kind if kind in ('profile', 'convergence', 'size') else 'setting'}.rst"
+        )
     if figure.startswith("convergence_"):
         return folder / "convergence.rst"
     return folder / f"{figure}.rst"

@@ -1,8 +1,8 @@
 """The kinds of plot that several figures have. Each function draws on one panel."""
 
 import math
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -14,21 +14,37 @@ from ripadm.benchmark.experiments.spec import spell
 from ripadm.benchmark.grouping import grouped
 from ripadm.benchmark.report import labels
 from ripadm.benchmark.report.figures import looks, plotting
-from ripadm.benchmark.results.summaries import OverSeeds, cost, is_number, rank
+from ripadm.benchmark.results.summaries import ITERATIONS, OverSeeds, cost, is_number, rank
 from ripadm.benchmark.timing.ratios import quotient
 from ripadm.linalg.arrays import Array
 
 # The titles of the axes, by the names of the columns in a record's trace.
-EFFORTS = {"iteration": "Iteration", "cpu_seconds": "CPU time (s)"}
 ERRORS = {"objective": "|objective − optimum|", "primal_residual": "Primal residual"}
+NO_ITERATIONS = "No method is iterative."
 FAILURE_MARKS = (
     "a hollow marker has some of them, and one in the grey strip so many that its median is ∞"
 )
 
 _LARGEST_ERROR = 1e100  # keeps the axis finite when a run diverges
 _LOGARITHMIC_SETTINGS = ("penalty", "tol")
-_MOST_TICKS = 5  # up to so many values of such a setting each get one
+_LOGARITHMIC_RANGE = 10  # any other axis is logarithmic too, if its values span this factor
+_LEAST_TICK_GAP = 0.18  # as a share of the axis
 _FAILURE_ROW_HEIGHT = 0.06  # as a share of the panel's
+
+
+class Axis(NamedTuple):
+    """What `medians` draws across: a setting, a parameter or the size."""
+
+    name: str
+    title: str
+    value: Callable[[OverSeeds], Any]  # None for a method that has no such setting
+    is_logarithmic: bool = False
+    is_a_series: bool = True  # if not, a line between the points would suggest a false trend
+
+    @classmethod
+    def of_a_setting(cls, name: str) -> Self:
+        title = labels.SETTING_TITLES.get(name, name)
+        return cls(name, title, lambda one: one.run.setting(name), name in _LOGARITHMIC_SETTINGS)
 
 
 def profile(
@@ -70,13 +86,14 @@ def profile_of_methods(panel: Axes, found: list[Record], measure: str) -> None:
     profile(panel, costs, [{"label": methods.label(name), **looks.line(name)} for name in names])
 
 
-def trace(panel: Axes, record: Record, effort: str, error: str) -> None:
-    """Draw one column of a run's trace against another, with a marker where the run stopped."""
+def trace(panel: Axes, record: Record, measure: str, error: str) -> None:
+    """Draw an error of a run against its cost so far, with a marker where the run stopped."""
     if not record.trace:
         return
+    costs = record.trace["iteration"] if measure == ITERATIONS else record.elapsed(measure)
     style = looks.line(record.run.method)
     label = labels.method_name(record)
-    panel.plot(record.trace[effort], errors(record, error), label=label, markevery=[-1], **style)
+    panel.plot(costs, errors(record, error), label=label, markevery=[-1], **style)
 
 
 def errors(record: Record, error: str) -> Array:
@@ -87,32 +104,46 @@ def errors(record: Record, error: str) -> Array:
     return np.clip(np.abs(values), plotting.ROUNDING_LEVEL, _LARGEST_ERROR)
 
 
-def medians(panel: Axes, curves: dict[str, list[OverSeeds]], setting: str, measure: str) -> None:
-    """Draw each curve's medians against a setting, in a band from quartile to quartile.
+def medians(panel: Axes, curves: dict[str, list[OverSeeds]], axis: Axis, measure: str) -> None:
+    """Draw each curve's medians along the axis, in a band from quartile to quartile.
 
     `curves` are named as the legend is to show them. A method that has no place on the axis, such
     as one that adapts its penalty, is a level line. The axes get their titles too.
     """
-    values = {one.settings.value(setting) for curve in curves.values() for one in curve}
-    places = _places(values - {None})
+    places = _places({axis.value(one) for curve in curves.values() for one in curve} - {None})
+    if measure == ITERATIONS:
+        curves = {name: curve for name, curve in curves.items() if curve[0].is_iterative}
     for name, curve in curves.items():
-        placed = [one for one in curve if one.settings.value(setting) in places]
-        _draw_curve(
-            panel, name, placed, [places[one.settings.value(setting)] for one in placed], measure
-        )
+        placed = [one for one in curve if axis.value(one) in places]
+        placed.sort(key=lambda one: places[axis.value(one)])
+        x = [places[axis.value(one)] for one in placed]
+        _draw_curve(panel, name, placed, x, measure, axis.is_a_series)
         for one in curve:
             if one not in placed:
-                _draw_level(panel, name, one, setting, measure, [*places.values()])
+                _draw_level(panel, name, one, axis.name, measure, [*places.values()])
 
-    is_numeric = all(map(is_number, places))
-    if not is_numeric:
-        panel.set_xticks(list(places.values()), list(map(spell, places)))
-    log = "xy" if is_numeric and setting in _LOGARITHMIC_SETTINGS else "y"
     panel.update_datalim([(place, 1.0) for place in places.values()], updatey=False)
-    plotting.label(panel, labels.SETTING_TITLES[setting], labels.MEASURE_TITLES[measure], log=log)
-    if is_numeric and log == "xy" and len(places) <= _MOST_TICKS:
+    log = "xy" if _is_logarithmic(axis, list(places)) else "y"
+    plotting.label(panel, axis.title, labels.measure_title(measure), log=log)
+    if not all(map(is_number, places)):
+        panel.set_xticks(list(places.values()), list(map(spell, places)))
+    elif _have_room_for_ticks(list(places), is_logarithmic="x" in log):
         panel.set_xticks(list(places), list(map(labels.number, places)))
-    _mark_failures(panel, list(curves.values()), setting, places)
+    _mark_failures(panel, list(curves.values()), axis, places)
+    if not curves:
+        plotting.say_empty(panel, NO_ITERATIONS)
+
+
+def _is_logarithmic(axis: Axis, values: list[Any]) -> bool:
+    if not all(is_number(value) and value > 0 for value in values):
+        return False
+    return axis.is_logarithmic or max(values) >= _LOGARITHMIC_RANGE * min(values)
+
+
+def _have_room_for_ticks(values: list[float], is_logarithmic: bool) -> bool:
+    """Whether each of these increasing values can have a tick of its own."""
+    places = np.log(values) if is_logarithmic else np.array(values)
+    return bool((np.diff(places) >= _LEAST_TICK_GAP * np.ptp(places)).all())
 
 
 def _places(values: set[Any]) -> dict[Any, float]:
@@ -125,16 +156,20 @@ def _places(values: set[Any]) -> dict[Any, float]:
 
 
 def _draw_curve(
-    panel: Axes, name: str, curve: list[OverSeeds], x: list[float], measure: str
+    panel: Axes, name: str, curve: list[OverSeeds], x: list[float], measure: str, joined: bool
 ) -> None:
     if not curve:
         return
-    style = looks.line(curve[0].method)
+    style = looks.line(curve[0].method) if joined else looks.points(curve[0].method)
     quartiles = np.array([one.quartiles(measure) for one in curve])
     q1, median, q3 = np.where(np.isfinite(quartiles), quartiles, np.nan).T
     panel.plot(x, median, label=name, **style)
     # Where only the upper quartile is ∞, the band ends at the median.
-    panel.fill_between(x, q1, np.fmax(q3, median), color=style["color"], alpha=0.13, linewidth=0)
+    top = np.fmax(q3, median)
+    if joined and len(curve) > 1:
+        panel.fill_between(x, q1, top, color=style["color"], alpha=0.13, linewidth=0)
+    else:
+        panel.vlines(x, q1, top, colors=style["color"], linewidth=0.8)
     has_failures = np.array([one.failures > 0 for one in curve])
     hollow = looks.points(curve[0].method)
     panel.plot(np.array(x)[has_failures], median[has_failures], markerfacecolor="white", **hollow)
@@ -143,7 +178,7 @@ def _draw_curve(
 def _draw_level(
     panel: Axes, name: str, one: OverSeeds, setting: str, measure: str, places: list[float]
 ) -> None:
-    label = " ".join([name, *labels.spelled_settings(one.settings, [setting])])
+    label = " ".join([name, *labels.spelled_settings(one.run, [setting])])
     median = one.median(measure)
     level = median if median < math.inf else math.nan
     style = looks.line(one.method)
@@ -153,14 +188,12 @@ def _draw_level(
 
 
 def _mark_failures(
-    panel: Axes, curves: list[list[OverSeeds]], setting: str, places: dict[Any, float]
+    panel: Axes, curves: list[list[OverSeeds]], axis: Axis, places: dict[Any, float]
 ) -> None:
     """Give each curve that has a median of ∞ a row of markers, in a strip above the lines."""
     rows = []
     for curve in curves:
-        values = [
-            one.settings.value(setting) for one in curve if one.median("iterations") == math.inf
-        ]
+        values = [axis.value(one) for one in curve if one.median(ITERATIONS) == math.inf]
         if failed := [places[value] for value in values if value in places]:
             rows.append((curve[0].method, failed))
     if not rows:

@@ -1,33 +1,26 @@
-"""What all figures share: their panels and axes, their legend and notes, and saving for a paper.
+"""What all figures share: their panels and axes, their legend and their caption.
 
 A figure starts with `panels`, is drawn on, gets a `label` for each panel, and ends with `finish`.
-The job that asked for it then calls `save`.
+The job that asked for it then saves it with `figure_files.py`.
 """
 
-import io
 import math
-import warnings
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator, Sequence
-from contextlib import contextmanager
-from functools import cache
-from typing import Any
+from collections.abc import Collection, Iterable, Sequence
+from typing import Any, NamedTuple
 
 import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.font_manager import FontProperties
-from matplotlib.textpath import text_to_path
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
 from ripadm import methods
 from ripadm.benchmark.experiments.records import Record
 from ripadm.benchmark.grouping import grouped
-from ripadm.benchmark.report import labels
+from ripadm.benchmark.report import labels, time_notes
 from ripadm.benchmark.report.figures import looks
 from ripadm.benchmark.report.labels import method_name
 from ripadm.benchmark.results.results import INFEASIBLE_STOP, is_infeasible_stop
-from ripadm.inputs import files
 
 matplotlib.rcParams.update(
     {
@@ -55,15 +48,27 @@ NARROW_WIDTH = 4.2
 _TEXT_WIDTH = 7.2  # inches
 # Shrunk to the line of an ordinary article, a figure of this width still has text of 7 points.
 PAPER_WIDTH = 5.8
-_NOTE_SIZE = 7.5  # points
-_NOTE_WIDTH = 0.96  # of the figure's, which leaves room for letters that are rounded to pixels
-_POINTS_PER_INCH = 72
-_NOTE_LINE_HEIGHT = 0.128  # inches
+_PAPER_HEIGHT = 5.0  # inches for all panels, unless each would then be lower than the next
+_LOWEST_PANEL = 1.25  # inches
+_HIGHEST_PANEL = 1.9  # inches
+_WARNING_HEIGHT = 0.15  # inches
 _AXIS_HEIGHT = 0.4  # inches, for the ticks and the title below the last row of panels
 _LEGEND_ROW_HEIGHT = 0.18  # inches
-_GAP = 0.08  # inches, between the legend and the note
+_GAP = 0.08  # inches, below the legend
 _LEGEND_HANDLE_WIDTH = 0.62  # inches, with the gaps beside it
 _LEGEND_CHARACTERS_PER_INCH = 14
+
+
+class Drawing(NamedTuple):
+    """A finished figure with its caption, which is the title followed by the notes."""
+
+    figure: Figure
+    title: str  # a sentence on what is drawn
+    notes: str  # which settings it shows, and what it leaves out
+
+    @property
+    def caption(self) -> str:
+        return f"{self.title} {self.notes}".strip()
 
 
 def panels(
@@ -75,6 +80,13 @@ def panels(
     size = (width, height * rows + _AXIS_HEIGHT)
     figure = Figure(figsize=size, layout="constrained")
     return figure, [figure.add_subplot(rows, columns, place + 1) for place in range(count)]
+
+
+def panels_for_a_paper(rows: int, columns: int) -> tuple[Figure, list[list[Axes]]]:
+    """Return a figure that fits a page of an article with its caption, and its rows of panels."""
+    height = min(max(_PAPER_HEIGHT / rows, _LOWEST_PANEL), _HIGHEST_PANEL)
+    figure, flat = panels(rows * columns, columns, height, PAPER_WIDTH)
+    return figure, [flat[row * columns : (row + 1) * columns] for row in range(rows)]
 
 
 def label(panel: Axes, x: str, y: str, log: str = "", title: str = "") -> None:
@@ -131,20 +143,26 @@ def against(panel: Axes, points: Sequence[tuple[Record, float, float]]) -> None:
 
 
 def finish(
-    figure: Figure, shown: Iterable[Record] = (), timed: bool = False, notes: Iterable[str] = ()
-) -> Figure:
-    """Add the legend, and below it the `notes` and any caveats about the `shown` runs.
+    figure: Figure,
+    title: str,
+    shown: Iterable[Record] = (),
+    notes: Iterable[str] = (),
+    time_measure: str | None = None,
+) -> Drawing:
+    """Add the legend, and make a caption of the `notes` and any caveats about the `shown` runs.
 
-    The notes say which settings the figure shows and what it leaves out. They are part of it, so
-    that they stay with a figure that is copied elsewhere. `timed` says that it compares CPU times.
+    Only a warning of substitute data is drawn in, so that it stays with a copy of the picture.
     """
     shown = list(shown)
     infeasible = Counter(method_name(record) for record in shown if is_infeasible_stop(record))
-    notes = [*notes, _infeasible_note(infeasible), labels.substitute_note(shown)]
-    if timed and len({record.cpu_model for record in shown}) > 1:
-        notes.append("Times come from different CPU models.")
-    _add_footer(figure, _legend_entries(figure, marked=infeasible), " ".join(filter(None, notes)))
-    return figure
+    notes = [*notes]
+    if time_measure is not None:
+        notes += [time_notes.what_they_cover(shown, time_measure), *time_notes.caveats(shown)]
+    notes += [_infeasible_note(infeasible), labels.substitute_note(shown)]
+    substitutes = sorted({record.run.instance.name for record in shown if record.substitute})
+    warning = f"With substitute data for {labels.in_words(substitutes)}" if substitutes else ""
+    _add_footer(figure, _legend_entries(figure, marked=infeasible), warning)
+    return Drawing(figure, title, " ".join(filter(None, notes)))
 
 
 def settings_note(shown: list[Record], but: Collection[str] = ()) -> str:
@@ -167,18 +185,6 @@ def failure_note(found: list[Record], consequence: str) -> str:
     return f"{failures} of these {len(found)} runs did not converge; {consequence}."
 
 
-def save(figure: Figure, png: str, pdf: str) -> None:
-    """Write the figure in both formats, to these paths."""
-    with _without_warnings_of_missing_letters():
-        files.write(png, as_png(figure))
-        figure.set_layout_engine(None)  # the layout is the slow part, and the PDF can reuse it
-        files.write(pdf, _rendered(figure, "pdf", metadata={"CreationDate": None}))
-
-
-def as_png(figure: Figure) -> bytes:
-    return _rendered(figure, "png")
-
-
 def _infeasible_note(counts: Counter[str]) -> str:
     if not counts:
         return ""
@@ -199,14 +205,14 @@ def _legend_entries(figure: Figure, marked: Collection[str]) -> dict[str, Any]:
     return entries
 
 
-def _add_footer(figure: Figure, entries: dict[str, Any], note: str) -> None:
-    """Lengthen the figure by the legend and the note, so that the panels keep their size."""
+def _add_footer(figure: Figure, entries: dict[str, Any], warning: str) -> None:
+    """Lengthen the figure by the legend and the warning, so that the panels keep their size."""
     width, panels_height = figure.get_size_inches()
-    lines = _wrapped(note, _NOTE_WIDTH * width)
     longest = max(map(len, entries), default=0)
     columns = max(1, int(width / (_LEGEND_HANDLE_WIDTH + longest / _LEGEND_CHARACTERS_PER_INCH)))
-    note_height = _NOTE_LINE_HEIGHT * len(lines)
-    footer_height = note_height + _LEGEND_ROW_HEIGHT * math.ceil(len(entries) / columns) + _GAP
+    footer_height = _LEGEND_ROW_HEIGHT * math.ceil(len(entries) / columns) + _GAP
+    if warning:
+        footer_height += _WARNING_HEIGHT
     height = panels_height + footer_height
 
     figure.set_size_inches(width, height)
@@ -221,44 +227,5 @@ def _add_footer(figure: Figure, entries: dict[str, Any], note: str) -> None:
             borderaxespad=0,
             ncols=columns,
         )
-    figure.text(
-        0.01, note_height / height, "\n".join(lines), va="top", size=_NOTE_SIZE, color="0.25"
-    )
-
-
-def _wrapped(note: str, inches: float) -> list[str]:
-    """Break a note into lines by their printed width, since capitals and digits are wide."""
-    lines: list[str] = []
-    for word in note.split():
-        if lines and sum(map(_letter_inches, f"{lines[-1]} {word}")) <= inches:
-            lines[-1] += f" {word}"
-        else:
-            lines.append(word)
-    return lines
-
-
-@cache
-def _letter_inches(letter: str) -> float:
-    """Measure a letter between two bars, so that the space on its sides counts."""
-    return _printed_inches(f"|{letter}|") - _printed_inches("||")
-
-
-def _printed_inches(text: str) -> float:
-    font = FontProperties(size=_NOTE_SIZE)
-    with _without_warnings_of_missing_letters():
-        points, _, _ = text_to_path.get_text_width_height_descent(text, font, ismath=False)
-    return points / _POINTS_PER_INCH
-
-
-@contextmanager
-def _without_warnings_of_missing_letters() -> Iterator[None]:
-    """The font may lack a letter of a user's name."""
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph")
-        yield
-
-
-def _rendered(figure: Figure, suffix: str, metadata: dict[str, Any] | None = None) -> bytes:
-    buffer = io.BytesIO()
-    figure.savefig(buffer, format=suffix, dpi=200, metadata=metadata)
-    return buffer.getvalue()
+    if warning:
+        figure.text(0.5, _WARNING_HEIGHT / height, warning, ha="center", va="top", weight="bold")

@@ -6,7 +6,9 @@ own_work.html.jinja. This module gathers what they show. The prose that depends 
 """
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any, BinaryIO, NamedTuple
+
+from PIL import Image
 
 from ripadm.benchmark import reference
 from ripadm.benchmark.check import faults, summary
@@ -47,7 +49,7 @@ def render(results: Results, images: Mapping[str, str]) -> str:
         "sweeps": _sweeps(results),
         "tables": own_tables,
         "legend": experiment_table.legend(own_tables.values()),
-        "captions": {name: caption(name) for name in images},
+        "captions": {name: caption(name, png) for name, png in images.items()},
         "further_figures": _further_figures(results),
         "studies": studies.values(),
         "pending_studies": [name for name in results.plan.studies if name not in studies],
@@ -57,7 +59,9 @@ def render(results: Results, images: Mapping[str, str]) -> str:
         ),
     }
     if not reference.is_about_the_thesis(results.plan) and not results.cvx_runs:
-        return html.render("own_work", images, **on_any_page, sentences=summary.counts(results))
+        titles = dict.fromkeys(one.title for one in results.plan.experiments.values())
+        opening = {"title": "; ".join(titles), "sentences": summary.counts(results)}
+        return html.render("own_work", images, **on_any_page, **opening)
     on_the_thesis = _on_the_thesis(results, on_any_page["failures"], on_any_page["legend"])
     return html.render("page", images, **on_any_page, **on_the_thesis)
 
@@ -65,9 +69,8 @@ def render(results: Results, images: Mapping[str, str]) -> str:
 def _sweeps(results: Results) -> list[Sweep]:
     sections = []
     for experiment in summaries.sweeps(results.plan).values():
-        found = results.records_of(experiment)
-        finding = " ".join(map(summary.sweep_finding, summaries.summarise(found)))
-        tables = list(summary_table.tables(experiment, found).values())
+        finding = " ".join(summary.sweep_findings(results.summaries_of(experiment)))
+        tables = list(summary_table.tables(results, experiment).values())
         sections.append(Sweep(experiment, finding, tables, outputs.of_sweep(experiment)))
     return sections
 
@@ -97,6 +100,7 @@ def _on_the_thesis(results: Results, failures: list[str], legend: list[str]) -> 
         "agreement_in_brief": findings.agreement_in_brief(results),
         "in_brief": findings.in_brief(ratios),
         "agreement_in_time": findings.agreement_in_time(ratios),
+        "whose_times": lead_table.whose_times(ratios),
         "lead_table": lead_table.build(ratios),
         "step_table": _step_table(results),
         "own_whole_runs": cvx_tables.own_whole_runs(results),
@@ -130,5 +134,8 @@ def experiment_tables(results: Results) -> dict[str, Table]:
     }
 
 
-def caption(figure: str) -> str:
-    return outputs.caption_file(figure).read_text(encoding="utf-8").strip()
+def caption(figure: str, png: str | BinaryIO) -> str:
+    """Say how to read a figure, and add the notes that its PNG file carries."""
+    explanation = outputs.caption_file(figure).read_text(encoding="utf-8").strip()
+    with Image.open(png) as image:
+        return f"{explanation} {image.info.get('Description', '')}".strip()

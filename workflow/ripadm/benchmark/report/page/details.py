@@ -1,10 +1,8 @@
 """The tables at the end of the report: the counts that differ from the thesis, and provenance."""
 
-from dataclasses import asdict
-
 from ripadm.benchmark import reference
 from ripadm.benchmark.experiments.records import Record
-from ripadm.benchmark.experiments.spec import spell
+from ripadm.benchmark.experiments.spec import DEFAULTS, spell
 from ripadm.benchmark.grouping import grouped
 from ripadm.benchmark.report.tables.markup import Table
 from ripadm.benchmark.results.results import Results
@@ -88,21 +86,14 @@ def _settings_table(results: Results, found: list[Record]) -> Table:
     rows = []
     for model, runs in grouped(found, lambda record: record.cpu_model).items():
         rows.append(["CPU", f"{model}: {len(runs)} runs"])
-    for package in found[0].versions:
-        versions = sorted({record.versions[package] for record in found})
-        rows.append([package, ", ".join(versions)])
-    used = [_spelled_settings(record) for record in found]
-    for name in used[0]:
-        distinct = dict.fromkeys(settings[name] for settings in used)
-        rows.append([name, ", ".join(distinct)])
+    for package in dict.fromkeys(package for record in found for package in record.versions):
+        versions = {record.versions[package] for record in found if package in record.versions}
+        rows.append([package, ", ".join(sorted(versions))])
+    for name in DEFAULTS:
+        distinct = dict.fromkeys(spell(record.run.setting(name)) for record in found)
+        rows.append([name, ", ".join(filter(None, distinct)) or "default"])
     for name in ("repeats", "data_source"):
         rows.append([name, results.plan.config[name]])
     total = sum(record.cpu_seconds for record in found)
     rows.append(["CPU time", f"{total:.3g} s for one pass over all runs, on one thread"])
     return Table.of("Machine, versions and settings", ["Item", "Value"], rows, labels=2)
-
-
-def _spelled_settings(record: Record) -> dict[str, str]:
-    settings = asdict(record.run.settings)
-    settings["tol"] = record.run.settings.task.tol
-    return {name: "default" if value is None else spell(value) for name, value in settings.items()}

@@ -40,7 +40,7 @@ def ours(record: Record, printed: Printed | None, ranking: Ranking) -> RunCells:
     return RunCells(
         time=_time(record, ranking),
         objective=_objective(record, printed),
-        iterations=_iterations(record, printed, bold=ranking.has_fewest_iterations(record)),
+        iterations=_iterations(record, printed, ranking),
         time_ratio=_time_ratio(record, ranking),
     )
 
@@ -116,7 +116,10 @@ def _has_printed_objective(record: Record, printed: Printed) -> bool:
     return abs(record.objective - printed.objective) <= OBJECTIVE_TOLERANCE
 
 
-def _iterations(record: Record, printed: Printed | None, bold: bool) -> Cell:
+def _iterations(record: Record, printed: Printed | None, ranking: Ranking) -> Cell:
+    if not ranking.is_iterative(record):
+        return Cell(with_status(ABSENT.text, record))
+    bold = ranking.has_fewest_iterations(record)
     text = with_status(str(record.iterations), record)
     if printed is not None and printed.iterations != record.iterations:
         return Cell(text, bold, DIFFERS)

@@ -20,6 +20,7 @@ from ripadm.benchmark.report.tables.cells import RunCells
 from ripadm.benchmark.report.tables.markup import Cell, Column, Table
 from ripadm.benchmark.report.tables.ranking import Ranking
 from ripadm.benchmark.results.results import Results
+from ripadm.benchmark.results.summaries import time_measure
 
 # With a single method the thesis puts the instances side by side. More than this would be too wide.
 _MOST_INSTANCES_ACROSS = 5
@@ -74,6 +75,7 @@ class _RunColumns:
 
     def __init__(self, results: Results, experiment: Experiment) -> None:
         self.results = results
+        self.races = results.races_in[time_measure(results.plan, experiment)]
         self.readings = experiment.readings
         self.printed = _printed_values(results, experiment)
         self.printed_variants = {(run.method, run.settings) for run in self.printed}
@@ -98,7 +100,8 @@ class _RunColumns:
             if record.run in self.readings and reading is not None:
                 readings[record.run] = reading
         by_task = grouped([*rivals, *readings.values()], lambda record: record.run.settings.task)
-        rankings = {task: Ranking(own, self.results.races) for task, own in by_task.items()}
+        non_iterative = self.results.plan.non_iterative
+        rankings = {task: Ranking(own, self.races, non_iterative) for task, own in by_task.items()}
 
         columns = []
         for record in rivals:

@@ -1,15 +1,11 @@
-"""The times that a table shows for the runs on one instance, and which runs are the best.
+"""The times that a table shows for the runs on one instance, and which runs are the best."""
 
-Each run is timed in a job of its own, under whatever load the machine had just then. Close runs are
-also timed side by side, which gives a far better ratio. A table that mixed the two could show a
-larger time as the winner. So one run keeps its own mean time, and every other time is that one
-multiplied by a measured ratio. The bold type follows the outcomes of the contests.
-"""
+from collections.abc import Collection
 
 from ripadm.benchmark.experiments.records import Record
 from ripadm.benchmark.report.tables import markup
-from ripadm.benchmark.timing import ratios
-from ripadm.benchmark.timing.races import MOST_IN_ALL_PAIRS, Races, leader
+from ripadm.benchmark.timing import ratios, times
+from ripadm.benchmark.timing.races import Races
 
 
 class Ranking:
@@ -18,25 +14,17 @@ class Ranking:
     Only a run that converged can be the best, and only if it has a rival.
     """
 
-    def __init__(self, rivals: list[Record], races: Races) -> None:
+    def __init__(self, rivals: list[Record], races: Races, non_iterative: Collection[str]) -> None:
         self.first = rivals[0]
         self.has_rivals = len(rivals) > 1
         self._races = races
-        self._converged = [rival for rival in rivals if rival.converged]
-        self._fastest = {record.run for record in races.fastest(rivals)}
-        # The run that keeps its own time must be one that all close ones were timed against.
-        self._anchor = next(iter(self._converged), None)
-        if len(rivals) > MOST_IN_ALL_PAIRS:
-            self._anchor = leader(rivals)
-        self._fewest_iterations = min((one.iterations for one in self._converged), default=None)
+        self._non_iterative = non_iterative
+        self._fastest = {record.run for record in times.fastest(rivals, races.measure)}
+        self._iterative = list(filter(self.is_iterative, rivals))
 
     def seconds(self, record: Record) -> float:
-        """Return a run's time on the common scale, rounded as the table shows it."""
-        seconds = record.cpu_seconds
-        if self._anchor is not None and record is not self._anchor:
-            ratio = self._races.ratio(record, self._anchor)
-            if ratio is not None:
-                seconds = ratio.value * self._anchor.cpu_seconds
+        """Return a run's time, rounded as the table shows it."""
+        seconds = record.seconds(self._races.measure)
         return float(markup.seconds(max(seconds, ratios.SHORTEST_SECONDS)))
 
     def ratio_to_first(self, record: Record) -> float:
@@ -50,7 +38,10 @@ class Ranking:
     def is_fastest(self, record: Record) -> bool:
         return self.has_rivals and record.run in self._fastest
 
+    def is_iterative(self, record: Record) -> bool:
+        return record.run.method not in self._non_iterative
+
     def has_fewest_iterations(self, record: Record) -> bool:
-        if not (self.has_rivals and record.converged):
+        if not (record.converged and len(self._iterative) > 1):
             return False
-        return record.iterations == self._fewest_iterations
+        return record.iterations == min(one.iterations for one in self._iterative if one.converged)

@@ -1,31 +1,24 @@
-"""A sweep's summary: every setting in plain numbers, and a table of each method at its best."""
+"""A sweep's table for a paper, which has each method at its best setting on each instance."""
 
 import math
 from collections.abc import Iterator
 
 from ripadm import methods
-from ripadm.benchmark.csv_text import from_dicts
 from ripadm.benchmark.experiments.plan import Experiment
-from ripadm.benchmark.experiments.records import Record
-from ripadm.benchmark.experiments.spec import spell, varying_settings
-from ripadm.benchmark.report import labels
+from ripadm.benchmark.experiments.records import METHOD_SECONDS, Record
+from ripadm.benchmark.experiments.spec import Instance, spell
+from ripadm.benchmark.grouping import grouped
+from ripadm.benchmark.report import labels, time_notes
 from ripadm.benchmark.report.labels import INFEASIBLE
 from ripadm.benchmark.report.tables import markup
 from ripadm.benchmark.report.tables.markup import ABSENT, Cell, Table
-from ripadm.benchmark.results.results import INFEASIBLE_STOP, is_infeasible_stop
-from ripadm.benchmark.results.summaries import (
-    MEASURES,
-    WITHOUT_COMPARABLE_ITERATIONS,
-    OverSeeds,
-    Quartiles,
-    Summary,
-    Tuning,
-    summarise,
-)
-from ripadm.benchmark.timing import ratios
-from ripadm.benchmark.timing.ratios import MARGIN, Ratio
+from ripadm.benchmark.results.results import INFEASIBLE_STOP, Results, is_infeasible_stop
+from ripadm.benchmark.results.summaries import ITERATIONS, OverSeeds, Summary, Tuning
+from ripadm.benchmark.timing.ratios import MARGIN
+from ripadm.benchmark.timing.times import is_among_the_least
 
 EDGE = "*"
+_LARGEST_COUNT = 1e7
 _WITH_A_JOINT_STEP = [name for name, method in methods.METHODS.items() if method.has_joint_step]
 _MARK_NOTES = {
     EDGE: "The best value is at the edge of the grid.",
@@ -34,142 +27,168 @@ _MARK_NOTES = {
 }
 
 
-def as_csv(found: list[Record]) -> str:
-    """Return a row for each instance, method and setting."""
-    varying = varying_settings(record.run for record in found)
-    settings = list(dict.fromkeys(["penalty", "rho", *varying]))
-    rows = []
-    for summary in summarise(found):
-        for tuning in summary.all_tunings:
-            rows += [_csv_row(one, settings, is_best=one is tuning.best) for one in tuning.tried]
-    return from_dicts(rows)
-
-
-def _csv_row(one: OverSeeds, settings: list[str], is_best: bool) -> dict[str, object]:
-    row: dict[str, object] = {"instance": one.instance.label, "method": one.method}
-    row |= {name: one.settings.value(name) for name in settings}
-    if not one.instance.kind.has_rho:
-        row["rho"] = None  # as in runs.csv
-    row |= {"runs": len(one.records), "converged": one.converged}
-    for measure in MEASURES:
-        q1, median, q3 = one.quartiles(measure)
-        row |= {f"{measure}_median": median, f"{measure}_q1": q1, f"{measure}_q3": q3}
-    return row | {"best": is_best}
-
-
-def tables(experiment: Experiment, found: list[Record]) -> dict[str, Table]:
+def tables(results: Results, experiment: Experiment) -> dict[str, Table]:
     """Return a table for each task, by the label that it gets in LaTeX."""
-    summaries = summarise(found)
+    summaries = results.summaries_of(experiment)
+    metric_names = results.metric_names(experiment)
     built = {}
     for count, summary in enumerate(summaries, start=1):
         suffix = f"-{count}" if len(summaries) > 1 else ""
-        built[f"{experiment.name}-summary{suffix}"] = _table(experiment.title, summary)
+        built[f"{experiment.name}-summary{suffix}"] = _table(
+            experiment.title, summary, metric_names
+        )
     return built
 
 
-def _table(title: str, summary: Summary) -> Table:
-    medians = [tuning.best.median("cpu_seconds") for tuning in summary.all_tunings]
+def _table(title: str, summary: Summary, metric_names: list[str]) -> Table:
+    medians = [tuning.best.median(METHOD_SECONDS) for tuning in summary.all_tunings]
     longest = max((median for median in medians if median < math.inf), default=math.inf)
     unit, per_second = ("ms", 1000) if longest < 1 else ("s", 1)
 
     rows = []
     for instance, by_method in summary.tunings.items():
-        multiples = summary.iterations_over_the_fewest(instance)
-        shortest = min(tuning.best.median("cpu_seconds") for tuning in by_method.values())
-        has_rivals = len(by_method) > 1
         for method, tuning in by_method.items():
-            best = tuning.best
-            row = [Cell(labels.seedless_name(best)), Cell(methods.label(method))]
+            row = [Cell(labels.seedless_name(tuning.best)), Cell(methods.label(method))]
             if summary.tuned_settings:
-                row.append(_setting(tuning, summary.tuned_settings))
-            is_infeasible = any(map(is_infeasible_stop, best.records))
-            solved = f"{best.converged}/{len(best.records)}"
-            row += [
-                Cell(solved, mark=INFEASIBLE if is_infeasible else ""),
-                Cell(iterations(best), bold=has_rivals and multiples.get(method) == 1),
-                Cell(times(best, per_second), bold=has_rivals and _is_as_fast(best, shortest)),
-            ]
+                row += [_setting(tuning, summary.tuned_settings), Cell(str(len(tuning.tried)))]
+            row += _costs(summary, instance, method, per_second)
+            row += [_metric(tuning.best, name) for name in metric_names]
             rows.append(row)
 
-    names = ["Instance", "Method", *(["Setting"] if summary.tuned_settings else [])]
-    headings = [*names, "Solved", "Iterations", f"Time ({unit})"]
-    notes = list(_notes(summary, rows))
-    return Table.of(_caption(title, summary), headings, rows, labels=len(names), notes=notes)
+    tuning_headings = ["Setting", "Tried"] if summary.tuned_settings else []
+    costs = ["Solved", "Iterations", f"Time ({unit})"]
+    headings = ["Instance", "Method", *tuning_headings, *costs, *metric_names]
+    notes = [*_notes(summary, rows), *_notes_on_metrics(summary, metric_names)]
+    text_columns = 3 if summary.tuned_settings else 2
+    return Table.of(_caption(title, summary), headings, rows, text_columns, notes)
 
 
 def _setting(tuning: Tuning, tuned: list[str]) -> Cell:
-    if not tuning.best.converged:
-        return ABSENT  # no setting is any good
-    text = " ".join(labels.spelled_settings(tuning.best.settings, tuned)) or "default"
+    """There is none to show if the method has no settings, or if none of them is any good."""
+    if methods.is_an_outside_solver(tuning.best.method) or not tuning.best.converged:
+        return ABSENT
+    text = " ".join(labels.spelled_settings(tuning.best.run, tuned)) or "default"
     return Cell(text, mark=EDGE if any(map(tuning.is_at_an_edge, tuned)) else "")
+
+
+def _costs(summary: Summary, instance: Instance, method: str, per_second: float) -> list[Cell]:
+    """Return the cells with the runs that converged, their iterations and their times."""
+    best = summary.tunings[instance][method].best
+    is_infeasible = any(map(is_infeasible_stop, best.records))
+    in_iterations = summary.over_the_least(instance, ITERATIONS)
+    has_fewest = len(in_iterations) > 1 and in_iterations.get(method) == 1
+    in_time = summary.over_the_least(instance, METHOD_SECONDS)
+    is_fastest = len(in_time) > 1 and is_among_the_least(in_time[method], least=1.0)
+    return [
+        Cell(f"{best.converged}/{len(best.records)}", mark=INFEASIBLE if is_infeasible else ""),
+        Cell(iterations(best), bold=has_fewest),
+        Cell(times(best, METHOD_SECONDS, per_second), bold=is_fastest),
+    ]
 
 
 def iterations(one: OverSeeds) -> str:
     """Return the median with its quartiles, such as "199 (152–259)"."""
-    counts = one.quartiles("iterations")
+    if not one.is_iterative:
+        return ABSENT.text
+    counts = one.quartiles(ITERATIONS)
     return _with_quartiles(one, *("∞" if count == math.inf else f"{count:.0f}" for count in counts))
 
 
-def times(one: OverSeeds, per_second: float) -> str:
-    seconds: Quartiles = one.quartiles("cpu_seconds")
+def times(one: OverSeeds, measure: str, per_second: float) -> str:
+    seconds = one.quartiles(measure)
     return _with_quartiles(one, *(markup.seconds(per_second * value) for value in seconds))
+
+
+def _metric(one: OverSeeds, name: str) -> Cell:
+    quartiles = one.metric(name)
+    if quartiles is None:
+        return ABSENT
+    return Cell(_with_quartiles(one, *map(_three_digits, quartiles)))
+
+
+def _three_digits(value: float) -> str:
+    """Return "31.2", "−0.500", "12" or "1.23×10⁻⁵". A count keeps all its digits."""
+    if value < 0:
+        return "−" + _three_digits(-value)
+    if value == math.inf:
+        return "∞"
+    if value == round(value) and value < _LARGEST_COUNT:
+        return f"{value:.0f}"
+    if labels.is_short(value):
+        return markup.seconds(value)
+    return labels.scientific(float(f"{value:.3g}"))
 
 
 def _with_quartiles(one: OverSeeds, q1: str, median: str, q3: str) -> str:
     if len(one.records) == 1 or q1 == "∞":
         return median
-    return f"{median} ({q1}–{q3})"
-
-
-def _is_as_fast(one: OverSeeds, shortest: float) -> bool:
-    median = one.median("cpu_seconds")
-    if median == math.inf:
-        return False
-    return Ratio.exact(ratios.quotient(median, shortest)).outcome() != "slower"
+    between = " to " if q1.startswith("−") else "–"
+    return f"{median} ({q1}{between}{q3})"
 
 
 def _caption(title: str, summary: Summary) -> str:
-    seeds = summary.seeds
-    caption = (
-        f"{title.rstrip('.')}: iterations and CPU time to meet the {labels.task_name(summary.task)}"
-    )
-    if seeds > 1:
-        caption += f", as medians over {seeds} seeds with the quartiles in brackets"
-    if not summary.tuned_settings:
-        return caption + "."
-    grid = " and ".join(
-        labels.values_among(summary.records, name) for name in summary.tuned_settings
-    )
-    together = ", for all seeds together" if seeds > 1 else ""
-    return (
-        f"{caption}. Each method has its best setting on each instance, from {grid}. That is the "
-        f"one with the fewest failures and then the lowest median of iterations{together}."
-    )
+    task = labels.task_name(summary.task)
+    caption = f"{title.rstrip('.')}: iterations and time to meet the {task}"
+    if summary.seeds > 1:
+        caption += f", as medians over {summary.seeds} seeds with the quartiles in brackets"
+    sentences = [f"{caption}.", time_notes.what_they_cover(summary.best_records, METHOD_SECONDS)]
+    if summary.has_a_choice:
+        together = " over the seeds" if summary.seeds > 1 else ""
+        sentences.append(
+            "Of the settings that it was tried with, each method has the one with the fewest "
+            f"failures on that instance, and then the lowest median of {summary.tune_by}{together}."
+        )
+    return " ".join(sentences)
+
+
+def _note_on_the_grid(summary: Summary) -> str:
+    """List what was tried, once for all methods that had the same."""
+    by_method = grouped(summary.records, lambda record: record.run.method)
+
+    def its_grid(method: str) -> str:
+        values = [labels.values_among(by_method[method], name) for name in summary.tuned_settings]
+        return " with ".join(filter(None, values))
+
+    alike = grouped(filter(its_grid, by_method), its_grid)
+    phrases = [f"for {labels.method_names(names)}, {grid}" for grid, names in alike.items()]
+    return f"The settings tried are: {'; '.join(phrases)}."
 
 
 def _notes(summary: Summary, rows: list[list[Cell]]) -> Iterator[str]:
     found = summary.records
+    if summary.tuned_settings:
+        yield _note_on_the_grid(summary)
     if fixed := labels.settings_among(found, but=summary.tuned_settings):
-        yield f"The runs have {labels.in_words(fixed)}."
+        yield f"The methods have {labels.in_words(fixed)}."
+    if note := time_notes.on_the_best(summary.best_records, METHOD_SECONDS):
+        yield note
+    yield from time_notes.caveats(summary.best_records)
     if failures := [record for record in found if not record.converged]:
         yield _failure_note(failures, len(found))
     all_cells = [cell for row in rows for cell in row]
     if any(cell.bold for cell in all_cells):
         yield f"Bold marks the fewest iterations, and times within {MARGIN - 1:.0%} of the least."
-    if others := [name for name in summary.methods if name in WITHOUT_COMPARABLE_ITERATIONS]:
-        names = labels.in_words(list(map(methods.label, others)))
-        yield f"An iteration of {names} is many steps, so that count is not ranked."
+    if summary.non_iterative:
+        names = labels.method_names(summary.non_iterative)
+        yield f"The steps of {names} are not comparable with iterations, so only time counts there."
     joint = [name for name in summary.methods if name in _WITH_A_JOINT_STEP]
     if 0 < len(joint) < len(summary.methods):
-        names = labels.in_words(list(map(methods.label, joint)))
+        names = labels.method_names(joint)
         yield f"An iteration of {names} minimises over x and z at once, which is a harder step."
     for mark, meaning in _MARK_NOTES.items():
         if any(mark in cell.mark for cell in all_cells):
             yield f"{mark} {meaning}"
-    if len({record.cpu_model for record in found}) > 1:
-        yield "These runs were timed on different CPU models."
     if note := labels.substitute_note(found):
         yield note
+
+
+def _notes_on_metrics(summary: Summary, names: list[str]) -> Iterator[str]:
+    best = summary.best_records
+    if names and not all(record.converged for record in best):
+        yield "A metric is taken at the last point of a run, even if that stopped at a limit."
+    for name in names:
+        if lacking := sum(name not in record.metrics for record in best):
+            yield f"The column {name} leaves out {labels.counted(lacking, 'run')} without a value."
 
 
 def _failure_note(failures: list[Record], total: int) -> str:

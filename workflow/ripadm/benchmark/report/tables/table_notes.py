@@ -11,20 +11,22 @@ from ripadm.benchmark import reference
 from ripadm.benchmark.experiments.plan import Experiment
 from ripadm.benchmark.experiments.records import Record
 from ripadm.benchmark.experiments.spec import spell
+from ripadm.benchmark.report import time_notes
 from ripadm.benchmark.report.labels import INFEASIBLE, in_words, reading_label, substitute_note
 from ripadm.benchmark.report.tables import cells
 from ripadm.benchmark.report.tables.markup import Cell
 from ripadm.benchmark.results.results import INFEASIBLE_STOP, Results
+from ripadm.benchmark.results.summaries import time_measure
 from ripadm.benchmark.timing.ratios import MARGIN
 
 _MOST_HINTS = 5
 
 BOLD = (
-    "Bold marks the fewest iterations and the least time, and any other time of ours that none "
-    f"beats by a clear {MARGIN - 1:.0%}."
+    "Bold marks the fewest iterations and the least time, and any time of ours that is within "
+    f"{MARGIN - 1:.0%} of the least."
 )
 TIME_RATIO = "A time ratio is a run's time over the first run's, so below 1 is faster."
-SEVERAL_TASKS = "A run is compared only with those that have its stopping rule and tolerance."
+SEVERAL_TASKS = "A run is compared only with those that have its start and its stopping rule."
 MARKS = {
     cells.DIFFERS: "Our value differs from the one that the thesis prints.",
     cells.NOT_COMPARED: (
@@ -61,6 +63,7 @@ def general(
     notes = [note for mark, note in _MARK_NOTES.items() if mark in used_marks]
     if any(cell.bold for cell in all_cells):
         notes.append(BOLD)
+    notes.append(time_notes.what_they_cover(found, time_measure(results.plan, experiment)))
     if has_ratios:
         notes.append(TIME_RATIO)
     if len({run.settings.task for run in experiment.grid[0]}) > 1:
@@ -68,8 +71,8 @@ def general(
     if any(record.substitute for record in found):
         notes.append(substitute_note(found))
     for record in found:
-        rho = record.run.settings.rho
-        if rho >= methods.GOLDEN_RATIO:
+        rho = record.run.setting("rho")
+        if rho is not None and rho >= methods.GOLDEN_RATIO:
             notes.append(
                 f"ρ={spell(rho)} lies outside the proven range: the thesis proves convergence "
                 "when ρ, the factor on the multiplier's step, is between 0 and 1.618."
@@ -93,8 +96,7 @@ def particular(results: Results, found: list[Record]) -> list[str]:
             notes.append(reason)
     for record in found:
         notes += _caveats(record, is_compared=bool(results.printed(record)))
-    if len({record.cpu_model for record in found}) > 1:
-        notes.append("These runs were timed on different CPU models.")
+    notes += time_notes.caveats(found)
     return list(dict.fromkeys(notes))  # many runs give rise to the same note
 
 
@@ -135,11 +137,6 @@ def _caveats(record: Record, is_compared: bool) -> list[str]:
     if is_compared and departures:
         listed = ", ".join(f"{name}={spell(value)}" for name, value in departures.items())
         caveats.append(f"Run with {listed}, unlike the thesis.")
-    if record.has_children:
-        caveats.append(
-            f"The times of {methods.label(record.run.method)} include child processes, so it is "
-            "not timed side by side."
-        )
     if record.status == "time_limit":
         caveats.append(f"The time limit is {spell(settings.time_limit)} CPU seconds.")
     return caveats

@@ -1,0 +1,62 @@
+"""Which of a sweep's instances and tasks a figure has room for, and what it says of the rest."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from ripadm.benchmark.experiments.spec import Instance
+from ripadm.benchmark.report import labels
+from ripadm.benchmark.results.summaries import OverSeeds, Summary
+
+
+class Case(NamedTuple):
+    """One instance with one task."""
+
+    summary: Summary
+    instance: Instance
+    title: str
+
+    @property
+    def best(self) -> list[OverSeeds]:
+        return [tuning.best for tuning in self.summary.tunings[self.instance].values()]
+
+
+def largest(summaries: list[Summary], most: int) -> tuple[list[Case], str]:
+    """Return the `most` cases with the largest instances, and a note on the others.
+
+    Every task is kept, even if the tasks alone are more.
+    """
+    instances = summaries[0].by_size()
+    names = {instance: name(summaries[0], instance) for instance in instances}
+    kept, note = last_of(list(names.values()), most // len(summaries))
+    cases = []
+    for summary in summaries:
+        for instance in instances[-len(kept) :]:
+            cases.append(
+                Case(summary, instance, with_its_task(names[instance], summary, summaries))
+            )
+    return cases, note
+
+
+def last_of(names: list[str], room: int) -> tuple[list[str], str]:
+    """Return as many of the last names as there is room for, or one, and a note on the rest."""
+    room = max(1, room)
+    others = [f"({name})" if "," in name else name for name in names[:-room]]
+    note = f"Left out for lack of room: {labels.some_of(others)}." if others else ""
+    return names[-room:], note
+
+
+def name(summary: Summary, instance: Instance) -> str:
+    return instance.kind.instance_prefix + labels.seedless_name(summary.any_runs_on(instance))
+
+
+def with_its_task(title: str, summary: Summary, all_summaries: list[Summary]) -> str:
+    if len(all_summaries) == 1:
+        return title
+    return f"{labels.task_name(summary.task)}\n{title}".strip()
+
+
+def note_on_the_non_iterative(summaries: Iterable[Summary]) -> str:
+    names = [method for summary in summaries for method in summary.non_iterative]
+    if not names:
+        return ""
+    return f"Only times are shown for {labels.method_names(names)}, whose steps are not comparable."

@@ -1,0 +1,44 @@
+"""The one time that a run has in all tables and figures, which `Record.seconds` then returns.
+
+Each run is timed in a job of its own, under whatever load the machine had just then. The rounds of
+a race give far better ratios. So the runs of a race keep those ratios, and their own jobs only set
+the common scale. Load can only add time, so the scale is that of the least disturbed job.
+"""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+
+from ripadm.benchmark.experiments.records import Record
+from ripadm.benchmark.timing import ratios
+from ripadm.benchmark.timing.races import Races, Rounds
+from ripadm.benchmark.timing.ratios import Ratio
+
+
+def on_one_scale(rounds: Rounds, found: Mapping[str, Record], measure: str) -> dict[str, float]:
+    """Return the time of each run in a race, by its id. The race stores these."""
+    relative = ratios.relative_times(rounds)
+    scales = [found[run].own_seconds(measure) / share for run, share in relative.items()]
+    return {run: min(scales) * share for run, share in relative.items()}
+
+
+def filled_in(found: Iterable[Record], races: Races) -> list[Record]:
+    """Return the records, of which those in a race have gained their time in its measure."""
+    filled = []
+    for record in found:
+        if record.run.id in races.seconds:
+            in_this_measure = {races.measure: races.seconds[record.run.id]}
+            record = replace(record, side_by_side={**record.side_by_side, **in_this_measure})
+        filled.append(record)
+    return filled
+
+
+def is_among_the_least(seconds: float, least: float) -> bool:
+    """Whether a time is within the margin of the least one. A table shows these in bold."""
+    return Ratio.exact(ratios.quotient(seconds, least)).outcome() == "equal"
+
+
+def fastest(rivals: Iterable[Record], measure: str) -> list[Record]:
+    """Of some runs on one instance, list those that converged in the least time, or nearly so."""
+    converged = [record for record in rivals if record.converged]
+    least = min((record.seconds(measure) for record in converged), default=0.0)
+    return [record for record in converged if is_among_the_least(record.seconds(measure), least)]
