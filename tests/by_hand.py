@@ -22,6 +22,7 @@ from ripadm.benchmark.pipeline import orders, rule_jobs, runner, stamping
 from ripadm.benchmark.pipeline import snakemake_insides as insides
 from ripadm.benchmark.pipeline.currency import Examination
 from ripadm.benchmark.pipeline.jobs import figures
+from ripadm.benchmark.report.figures.figure_files import FigureFiles
 from ripadm.benchmark.results.result_files import ResultFiles
 from ripadm.inputs.files import ROOT
 
@@ -80,8 +81,9 @@ def redo(*paths, **changes):
 
 def draw(*names):
     """Draw some figures of the runs, where their job would draw many."""
-    png, pdf = ([f"figures/{name}.{suffix}" for name in names] for suffix in ("png", "pdf"))
-    figures.main(list(names), ResultFiles.in_the_usual_places(), png, pdf)
+    suffixes = ("png", "pdf", "tex", "md")
+    paths = [[f"figures/{name}.{suffix}" for name in names] for suffix in suffixes]
+    figures.main(list(names), ResultFiles.in_the_usual_places(), FigureFiles(*paths))
 
 
 @contextmanager

@@ -36,13 +36,21 @@ from ripadm import ConstrainedLasso
 def problem(instance, seed):
     return ConstrainedLasso(np.eye(2), np.loadtxt("targets.txt"), [[1, 1]], [{bound}])
 """
+METRICS = """\
+def metrics(problem, point, instance, seed):
+    return {{"extreme": point.z.{name}()}}
+"""
 DRAWS_NOTHING = """\
 from pathlib import Path
+from PIL import Image
 from ripadm.benchmark.results.result_files import ResultFiles
 
-def main({first}inputs: ResultFiles, png: list[str], pdf: list[str]) -> None:
-    for path in png + pdf:
-        Path(path).write_text("a figure")
+def main(
+    {first}inputs: ResultFiles,
+    png: list[str], pdf: list[str], latex: list[str], markdown: list[str]
+) -> None:
+    for path in png + pdf + latex + markdown:
+        Image.new("1", (1, 1)).save(path, "png")
 """
 STORED_THEORY = """\
 import shutil
@@ -84,6 +92,8 @@ class State:
     other_table: bool = False
     half_step: bool = False
     other_heading: bool = False
+    further_step: bool = False  # in the sweep's grid
+    other_metric: bool = False
 
     def config(self):
         sweep = {
@@ -95,7 +105,10 @@ class State:
             "methods": ["mine", "adm", "pmm"] if self.further_method else ["mine", "adm"],
             "max_iterations": 100 if self.low_limit else 5000,
             "allow_unconverged": True,
+            "metrics": "metrics.py",
         }
+        if self.further_step:
+            sweep["grid"] = {"mine": {"step": [0.5, 1]}}
         own = {"name": "own", "problem": "tiny", "instances": ["one"], "methods": ["adm"]}
         svm = {"name": "svm", "problem": "twsvm", "instances": ["parts"], "methods": ["adm"]}
         step = 0.8 if self.other_parameter else 1
@@ -114,6 +127,7 @@ class State:
             "method.py": METHOD.format(factor=0.9 if self.other_method_file else 1),
             "helper.py": f"SHARE = {0.7 if self.other_helper else 1}\n",
             "problem.py": PROBLEM.format(bound=2 if self.other_problem_file else 1),
+            "metrics.py": METRICS.format(name="min" if self.other_metric else "max"),
             "targets.txt": "5 3\n" if self.other_targets else "4 3\n",
         }
         for name, text in texts.items():
@@ -187,6 +201,8 @@ def results_without_times(folder):
             found[path.name] = re.findall(".*(?:title|Objective|Iterations).*", path.read_text())
     for path in results.glob("summaries/*.md"):
         lines = path.read_text().splitlines()
-        rows = [line.split("|")[:-2] for line in lines if line.startswith("|")]
+        rows = [line.split("|") for line in lines if line.startswith("|")]
+        for row in rows:
+            del row[-3]  # the time, which comes before the metric
         found[f"summaries/{path.name}"] = [lines[0], rows]
     return found

@@ -163,24 +163,31 @@ def made_up(run, **changes):
         primal_residual=0.0, dual_residual=0.0, timings=[1.0, 1.0], trace={}, source="generated",
         substitute=False, fingerprint="0" * 64, size=10, cpu_model="one", versions={},
     )  # fmt: skip
-    return replace(record, **changes)
+    record = replace(record, **changes)
+    if "method_timings" in changes:
+        return record
+    return replace(record, method_timings=record.timings)
 
 
 def made_up_seeds(method, counts, size="10x30", residual=0.0, **settings):
     """Make a run on the LASSO for each seed. A count of None hits its limit after one iteration.
 
-    An iteration takes a quarter of a second.
+    An iteration takes a quarter of a second, and its stopping test three quarters.
     """
     found = []
     for seed, count in enumerate(counts, start=1):
-        run = Run(Instance("lasso", size, seed), method, Settings(**settings))
+        run = Run(Instance("lasso", size, seed), method, Settings.of(settings))
         iterations = count or 1
-        trace = {"iteration": [1, iterations], "cpu_seconds": [0.1, 0.2]}
+        trace = {
+            "iteration": [1, iterations],
+            "cpu_seconds": [0.1, 0.2],
+            "method_seconds": [0.01, 0.1],
+        }
         trace |= {"objective": [3.0, 1.1], "primal_residual": [1.0, 0.1]}
         record = made_up(
             run, status="converged" if count else "iteration_limit", iterations=iterations,
-            timings=[iterations / 4], primal_residual=residual, trace=trace,
-            size=int(size.partition("x")[2]),
+            timings=[iterations], method_timings=[iterations / 4], primal_residual=residual,
+            trace=trace, size=int(size.partition("x")[2]),
         )  # fmt: skip
         found.append(record)
     return found

@@ -3,12 +3,14 @@
 from ripadm.benchmark.experiments.config import validate
 from ripadm.benchmark.experiments.plan import Plan
 from ripadm.benchmark.pipeline import contests
-from support import config, experiment, thesis_config
+from support import config, experiment, made_up, thesis_config
 
 
 def contests_of(*experiments):
     plan = Plan(validate(config(*experiments)))
-    return [(c.first.method, c.second.method, c.factor) for c in contests.of_plan(plan).contests]
+    found = {run: made_up(run) for run in plan.runs}
+    listed = contests.as_in_the_thesis(plan).all_contests(found)
+    return [(one.first.method, one.second.method, one.factor) for one in listed]
 
 
 def test_a_row_and_a_claim_share_a_contest_unless_the_claim_has_a_factor():
@@ -24,9 +26,9 @@ def test_across_tables_only_a_claim_on_time_makes_a_contest():
 
 
 def test_the_study_of_all_methods_times_each_proposal_against_its_source():
-    programme = contests.of_study(Plan(validate(thesis_config())), "methods")
-    assert len(programme.by_instance()) == 6
-    for on_one_instance in programme.by_instance().values():
+    timing = contests.of_study(Plan(validate(thesis_config())), "methods")
+    assert len(timing.by_instance()) == 6
+    for on_one_instance in timing.by_instance().values():
         assert [(one.first.method, one.second.method) for one in on_one_instance.contests] == [
             ("ripadm-linearized", "ripadm"),
             ("ripadm-generalized", "ripadm"),

@@ -13,6 +13,7 @@ from ripadm.benchmark.experiments.study_needs import STUDIES
 from support import config, experiment, read_csv, small_studies, snakemake, write_config
 
 SWEEP = experiment(name="sweep", instances=["4x6"], seeds=[1, 2, 3], penalty=[1, 5])
+SWEEP["metrics"] = "metrics.py"
 CONFIG = config(experiment(), SWEEP, repeats=1, studies=small_studies())
 
 
@@ -20,6 +21,7 @@ CONFIG = config(experiment(), SWEEP, repeats=1, studies=small_studies())
 def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("every_rule")
     write_config(folder, CONFIG)
+    (folder / "metrics.py").write_text("def metrics(problem, point, _, seed): return {'s': seed}")
     (folder / "printed").write_text(snakemake(folder, "studies", "original"))
     return folder
 
@@ -54,6 +56,9 @@ def test_each_format_is_in_the_file_of_its_name(results, stem):
 def test_each_figure_is_in_the_format_of_its_name(folder):
     starts = {(path.suffix, path.read_bytes()[:4]) for path in folder.glob("figures/**/*.p??")}
     assert starts == {(".png", b"\x89PNG"), (".pdf", b"%PDF")}
+    for png in folder.glob("figures/**/*.png"):
+        assert r"\begin{figure*}" in png.with_suffix(".tex").read_text()
+        assert f"]({png.name})" in png.with_suffix(".md").read_text()
 
 
 def test_the_tables_have_the_printed_counts(results):
@@ -69,6 +74,7 @@ def test_the_summary_has_the_medians_of_the_runs(results):
     for row in summary:
         own = [run for run in runs if all(run[key] == row[key] for key in ("method", "penalty"))]
         assert float(row["iterations_median"]) == median(int(run["iterations"]) for run in own)
+        assert [row["s_q1"], row["s_median"], row["s_q3"]] == ["1.5", "2", "2.5"]
 
 
 def test_the_claims_are_counted_on_this_builds_runs(results):

@@ -12,9 +12,20 @@ import by_hand
 from ripadm import InputError
 from ripadm.benchmark.experiments.config import validate
 from ripadm.benchmark.experiments.plan import Plan
-from ripadm.benchmark.pipeline import contests, job, launch
+from ripadm.benchmark.pipeline import job, launch
+from ripadm.benchmark.pipeline import snakemake_insides as insides
 from ripadm.benchmark.pipeline.dag import Jobs
-from support import ROOT, config, experiment, read_csv, snakemake, thesis_config, write_config
+from ripadm.benchmark.timing import races
+from support import (
+    ROOT,
+    config,
+    experiment,
+    made_up_seeds,
+    read_csv,
+    snakemake,
+    thesis_config,
+    write_config,
+)
 
 OWN = {"mine": str(ROOT / "examples/swapped.py")}
 SWEEP = experiment(
@@ -31,9 +42,8 @@ def test_the_name_of_a_sweep_builds_its_files_and_an_edited_one_is_rebuilt(ripad
     snakemake(".", "sweep")
     assert [row["best"] for row in read_csv("results/summaries/sweep.csv")] == ["False", "True"]
     drawn = {path.name for path in Path("figures/sweep").iterdir()}
-    assert drawn == {
-        f"{name}.{end}" for name in ("profile", "penalty", "convergence") for end in ("png", "pdf")
-    }
+    names = ("profile", "penalty", "convergence")
+    assert drawn == {f"{name}.{end}" for name in names for end in ("png", "pdf", "tex", "md")}
     by_hand.update()
     assert ripadm("check").out.startswith("Check passed.\n1 of 2 runs converged.\nSweep sweep:")
 
@@ -74,8 +84,22 @@ def test_a_divergence_is_a_result_and_a_crash_is_not(ripadm, body, status, code)
 def test_the_page_of_a_users_work_opens_with_its_summary():
     by_hand.build(config(SWEEP | {"allow_unconverged": True}), page=True, drawn=False)
     _, _, page = Path("results/report.html").read_text().partition("<body>")
-    assert page.index("its best setting") < page.index("Every run") < page.index("doctoral thesis")
+    assert page.index("its best setting") < page.index("Every run")
     assert "CVX" not in page
+    assert "doctoral thesis" not in page
+
+
+def test_a_users_project_gets_the_files_on_the_thesis_only_by_asking():
+    on_the_thesis = ["results/claims.csv", "results/theory.csv", "figures/idea.png"]
+    on_the_thesis += ["figures/energy.png", "figures/control.png"]
+    by_hand.build(config(SWEEP | {"allow_unconverged": True}))
+    assert not any(Path(file).exists() for file in on_the_thesis)
+
+    by_hand.redo("results/claims.csv")
+    assert read_csv("results/claims.csv")
+    with by_hand.workflow_of(config(SWEEP)) as workflow:
+        made = [one.output for one in insides.jobs_behind(workflow, on_the_thesis)]
+    assert set(on_the_thesis) <= {path for output in made for path in insides.paths(output)}
 
 
 def test_an_extra_method_joins_the_tables_that_it_suits():
@@ -108,29 +132,24 @@ def test_an_extra_method_has_no_printed_column_and_the_others_are_still_checked(
 @pytest.mark.parametrize("settings", [56, 1000])
 def test_paired_timing_grows_with_the_number_of_runs(settings):
     plan = plan_of(SWEEP | {"penalty": list(range(1, settings + 1))})
-    race = Jobs(plan).race_spec(SimpleNamespace(group="main", instance="lasso/4x6"))
+    race = Jobs(plan).race_spec(SimpleNamespace(group="method_seconds", instance="lasso/4x6"))
     assert len(race) < 200 * settings
     assert json.loads(race)["contests"] == []
 
 
-def test_a_crowd_is_timed_against_its_leader():
-    plan = by_hand.build(
-        config(SWEEP | {"penalty": [1 + step / 10 for step in range(9)]}, repeats=1)
-    )
-    rows = read_csv("results/contests.csv")
-    leader = min(read_csv("results/runs.csv"), key=lambda row: float(row["cpu_seconds"]))
-    assert len(rows) == len(plan.runs) - 1
-    assert len({row["first"] for row in rows}) == 1
-    assert rows[0]["first"] == str(plan.runs[round(10 * (float(leader["penalty"]) - 1))])
-    assert any(int(row["rounds"]) for row in rows)
+def test_a_large_group_is_timed_against_its_fastest():
+    found = [made_up_seeds("adm", [50 + abs(step - 4)], penalty=step)[0] for step in range(1, 10)]
+    pairs = races.among(found, "method_seconds")
+    assert len(pairs) == 8
+    assert {pair.first.settings.penalty for pair in pairs} == {4}
 
 
 def test_runs_with_different_tasks_are_no_rivals():
-    plan = plan_of(SWEEP | {"methods": ["adm", "pmm"], "penalty": 1, "tol": [0.1, 1e-8]})
-    pairs = [
-        (one.first.settings.tol, one.second.settings.tol) for one in contests.of_plan(plan).contests
-    ]
-    assert pairs == [(0.1, 0.1), (1e-8, 1e-8)]
+    tasks = {"tol": [0.1, 1e-3], "start": ["default", "zero"]}
+    by_hand.build(config(SWEEP | {"methods": ["adm", "pmm"], "penalty": 1} | tasks, repeats=1))
+    rows = read_csv("results/contests.csv")
+    assert len(rows) == 4
+    assert all(row["first"].replace("adm", "pmm") == row["second"] for row in rows)
 
 
 def test_a_command_may_be_longer_than_the_system_allows_for_arguments():

@@ -8,10 +8,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from ripadm.benchmark.check.summary import sweep_finding
+from ripadm.benchmark.check.summary import sweep_findings
 from ripadm.benchmark.experiments.config import validate
-from ripadm.benchmark.experiments.plan import Plan
-from ripadm.benchmark.report.tables import markup, summary_table
+from ripadm.benchmark.experiments.plan import Experiment, Plan
+from ripadm.benchmark.report.tables import markup, summary_csv, summary_table
+from ripadm.benchmark.results.metrics import Metrics
+from ripadm.benchmark.results.results import Results
 from ripadm.benchmark.results.summaries import Quartiles, summarise, sweeps
 from support import config, experiment, made_up_seeds, thesis_config
 
@@ -21,16 +23,37 @@ INF = math.inf
 def best_of(found):
     (summary,) = summarise(found)
     (tuning,) = summary.all_tunings
-    return tuning.best.settings
+    return tuning.best.run.settings
 
 
-def csv_rows(found):
-    return list(csv.DictReader(summary_table.as_csv(found).splitlines()))
+def as_a_sweep(found, metrics=None, **changes):
+    """Return the results and the experiment that have just these runs."""
+    plan = Plan(validate(config()))
+    plan.runs = [record.run for record in found]
+    sweep = Experiment("sweep", "Sweep", [plan.runs], {}, **changes)
+    return Results(plan, found, metrics=metrics), sweep
 
 
-def markdown(found):
-    (one,) = Plan(validate(config(experiment(name="sweep")))).experiments.values()
-    return "".join(map(markup.to_markdown, summary_table.tables(one, found).values()))
+def csv_text(found, **options):
+    return summary_csv.text(*as_a_sweep(found, **options))
+
+
+def csv_rows(found, **options):
+    return list(csv.DictReader(csv_text(found, **options).splitlines()))
+
+
+def markdown(found, **options):
+    tables = summary_table.tables(*as_a_sweep(found, **options))
+    return "".join(map(markup.to_markdown, tables.values()))
+
+
+def finding(found):
+    return " ".join(sweep_findings(summarise(found)))
+
+
+def timed(found, seconds):
+    pairs = zip(found, seconds, strict=True)
+    return [replace(record, method_timings=[time]) for record, time in pairs]
 
 
 @pytest.mark.parametrize(
@@ -77,25 +100,24 @@ def test_a_tie_goes_to_the_default_and_then_to_the_smallest(penalties, best):
 def test_the_csv_has_every_setting_in_plain_numbers():
     found = made_up_seeds("adm", [150, 153, 245, 301], penalty=3)
     found += made_up_seeds("adm", [10, None, 20, None], penalty=0.5)
-    assert summary_table.as_csv(found).splitlines() == [
+    assert csv_text(found).splitlines() == [
         "instance,method,penalty,rho,runs,converged,iterations_median,iterations_q1,iterations_q3,"
-        "cpu_seconds_median,cpu_seconds_q1,cpu_seconds_q3,best",
-        "10x30,adm,0.5,1,4,2,inf,17.5,inf,inf,4.375,inf,False",
-        "10x30,adm,3,1,4,4,199,152.25,259,49.75,38.0625,64.75,True",
+        "cpu_seconds_median,cpu_seconds_q1,cpu_seconds_q3,best,"
+        "method_seconds_median,method_seconds_q1,method_seconds_q3",
+        "10x30,adm,0.5,1,4,2,inf,17.5,inf,inf,17.5,inf,False,inf,4.375,inf",
+        "10x30,adm,3,1,4,4,199,152.25,259,199,152.25,259,True,49.75,38.0625,64.75",
     ]
 
 
 def test_the_table_gives_the_quartiles_in_their_order_and_short_times_in_milliseconds():
-    seconds = [0.010, 0.020, 0.040]
-    found = made_up_seeds("adm", [100, 200, 400])
-    found = [replace(record, timings=[time]) for record, time in zip(found, seconds, strict=True)]
+    found = timed(made_up_seeds("adm", [100, 200, 400]), [0.010, 0.020, 0.040])
     assert "| Iterations | Time (ms) |" in markdown(found)
     assert "| 200 (150–300) | 20.0 (15.0–30.0) |" in markdown(found)
 
 
 def test_the_best_is_by_iterations_and_not_by_time():
-    few_but_slow = [replace(one, timings=[9.0]) for one in made_up_seeds("adm", [10], penalty=3)]
-    many_but_quick = [replace(one, timings=[0.1]) for one in made_up_seeds("adm", [20], penalty=1)]
+    few_but_slow = timed(made_up_seeds("adm", [10], penalty=3), [9.0])
+    many_but_quick = timed(made_up_seeds("adm", [20], penalty=1), [0.1])
     assert best_of(few_but_slow + many_but_quick).penalty == 3
 
 
@@ -125,15 +147,19 @@ def test_the_table_marks_the_winner_an_edge_and_an_infeasible_stop():
             found += made_up_seeds(method, [count, count], residual=residual, penalty=penalty)
     found += made_up_seeds("clarabel", [1, 1])
     text = markdown(found)
-    assert "| 10x30 | ADM | λ=1 | 2/2 | **20 (20–20)** | 5.00 (5.00–5.00) |" in text
-    assert "|  | PMM | λ=10* | 2/2§ | **20 (20–20)** | 5.00 (5.00–5.00) |" in text
-    assert "|  | MM | – | 0/2 | ∞ | ∞ |" in text
-    assert "|  | Clarabel | λ=1 | 2/2 | 1 (1–1) | **0.250 (0.250–0.250)** |" in text
+    assert "| 10x30 | ADM | λ=1 | 3 | 2/2 | **20 (20–20)** | 5.00 (5.00–5.00) |" in text
+    assert "|  | PMM | λ=10* | 3 | 2/2§ | **20 (20–20)** | 5.00 (5.00–5.00) |" in text
+    assert "|  | MM | – | 3 | 0/2 | ∞ | ∞ |" in text
+    assert "|  | Clarabel | – | 1 | 2/2 | – | **0.250 (0.250–0.250)** |" in text
     assert "Of all 20 runs, 6 reached the limit of 100,000 iterations." in text
-    assert "fewest failures and then the lowest median of iterations" in text
-    finding = sweep_finding(*summarise(found))
-    assert "best setting: ADM 1.00, PMM 1.00, MM ∞. A wider grid may help PMM." in finding
-    assert "14 of the 20 runs met" in finding
+    assert "fewest failures, and then the lowest median of iterations" in text
+    assert "The best value of λ is at the edge of the grid." in text
+    assert finding(found) == (
+        "14 of the 20 runs met the thesis's rule at 1e-05. Each method is ranked at its best "
+        "setting. A wider grid may help PMM. Median iterations as a multiple of the fewest: "
+        "ADM 1.00, PMM 1.00, MM ∞. Median CPU time as a multiple of the least: Clarabel 1.00, "
+        "ADM 20.00, PMM 20.00, MM ∞."
+    )
     assert "An iteration of PMM and MM minimises over x and z at once" in text
 
 
@@ -142,7 +168,68 @@ def test_the_finding_has_a_geometric_mean_for_every_method():
     found = []
     for size, (adm, mine) in counts.items():
         found += made_up_seeds("mine", [mine], size) + made_up_seeds("adm", [adm], size)
-    assert "over 2 of 3 instances): ADM 2.00, mine 3.00." in sweep_finding(*summarise(found))
+    assert "over 2 of 3 instances): ADM 2.00, mine 3.00." in finding(found)
+
+
+def test_a_method_that_fails_on_some_instances_is_still_ranked():
+    counts = {"a": (40, None, None), "b": (30, 30, None), "c": (20, 20, None), "d": (90, 90, 90)}
+    found = []
+    for method, own in counts.items():
+        for size, count in zip(("4x6", "5x7", "6x8"), own, strict=True):
+            found += made_up_seeds(method, [count], size)
+    ranking = "d 2.73, c 1.00 (but ∞ on 1), b 1.50 (but ∞ on 1), a 2.00 (but ∞ on 2)."
+    assert f"the fewest (a geometric mean over 3 of 3 instances): {ranking}" in finding(found)
+
+
+@pytest.fixture
+def ablation():
+    """alpha=0.1 takes the fewest iterations, and alpha=0.3 the least time."""
+    found = [
+        *timed(made_up_seeds("mine", [10, 20, 40], alpha=0.1, period=5), [0.5, 0.6, 0.9]),
+        *timed(made_up_seeds("mine", [30, 50, 60], alpha=0.3, period=5), [0.4, 0.1, 0.2]),
+        *timed(made_up_seeds("adm", [70, 80, 100]), [0.2, 0.22, 0.3]),
+    ]
+    metrics = Metrics()
+    for record, snr in zip(found, [1, 2, 3, 30, 10, 14, -3, -2, -1.5], strict=True):
+        metrics.values[record.run.id] = {"snr": snr}
+        metrics.names["None", record.run.id] = ["snr"]
+    return found, metrics
+
+
+def test_a_grid_with_a_metric_that_is_tuned_by_time(ablation):
+    found, metrics = ablation
+    rows = csv_rows(found, metrics=metrics, tune_by="time")
+    assert [(row["alpha"], row["period"], row["best"]) for row in rows] == [
+        ("0.1", "5", "False"),
+        ("0.3", "5", "True"),
+        ("", "", "True"),
+    ]
+    quartiles = [
+        f"{name}_{q}" for name in ("method_seconds", "snr") for q in ("q1", "median", "q3")
+    ]
+    assert [float(rows[1][key]) for key in quartiles] == pytest.approx([0.15, 0.2, 0.3, 12, 14, 22])
+
+    text = markdown(found, metrics=metrics, tune_by="time")
+    assert "| Setting | Tried | Solved | Iterations | Time (ms) | snr |" in text
+    mine = "| alpha=0.3 period=5* | 2 | 3/3 | **50 (40–55)** | **200 (150–300)** | 14 (12–22) |"
+    assert mine in text
+    adm = "| default | 1 | 3/3 | 80 (75–90) | **220 (210–260)** | −2 (−2.50 to −1.75) |"
+    assert adm in text
+    assert "lowest median of time" in text
+    assert "without the stopping test" in text
+
+
+def test_the_same_grid_tuned_by_iterations(ablation):
+    found, _ = ablation
+    assert "| alpha=0.1 period=5* | 2 | 3/3 | **20 (15–30)** | 600 (550–750) |" in markdown(found)
+
+
+def test_a_method_that_is_not_iterative_is_tuned_and_ranked_by_time_alone(ablation):
+    found, _ = ablation
+    (summary,) = summarise(found, non_iterative=["mine"])
+    (instance,) = summary.tunings
+    assert summary.tunings[instance]["mine"].best.run.setting("alpha") == 0.3
+    assert summary.over_the_least(instance, "iterations") == {"adm": 1}
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -156,10 +243,8 @@ def test_the_order_of_the_runs_changes_no_number(seed):
                     counts = draw.choices([10, 20, None], k=4)  # so that there are many ties
                     found += made_up_seeds(method, counts, size, penalty=penalty, rho=rho)
     shuffled = draw.sample(found, len(found))
-    assert sorted(summary_table.as_csv(shuffled).split()) == sorted(
-        summary_table.as_csv(found).split()
-    )
-    assert sweep_finding(*summarise(shuffled)) == sweep_finding(*summarise(found))
+    assert sorted(csv_text(shuffled).split()) == sorted(csv_text(found).split())
+    assert finding(shuffled) == finding(found)
 
 
 @pytest.mark.parametrize(
@@ -170,6 +255,8 @@ def test_the_order_of_the_runs_changes_no_number(seed):
         ({"name": "mine", "seeds": [1, 2]}, True),
         ({"name": "mine", "rho": [1, 1.5]}, True),
         ({"name": "mine", "tol": [1e-3, 1e-5]}, True),
+        ({"name": "mine", "grid": {"adm": {"penalty": [1, 3]}}}, True),
+        ({"name": "mine", "grid": {"lasso": {"gamma": [1, 3]}}}, True),
         ({"rho": [1, 1.5]}, False),
         ({"penalty": [1, 3]}, True),
     ],

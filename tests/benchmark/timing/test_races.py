@@ -5,6 +5,7 @@ import shutil
 import pytest
 
 from ripadm.benchmark.experiments.spec import Instance, Run
+from ripadm.benchmark.timing import times
 from ripadm.benchmark.timing.races import Races
 from support import ROOT, made_up
 
@@ -48,12 +49,18 @@ def test_a_failed_run_or_two_at_their_limits_have_no_ratio(first, second):
     assert Races().ratio(made_up(RIPADM, status=first), made_up(ADM, status=second)) is None
 
 
-def test_the_fastest_are_the_converged_runs_that_no_other_clearly_beats():
-    seconds = {"ripadm": 1.14, "adm": 1.0, "pmm": 1.16, "mm": 0.1}
-    runs = [made_up(Run(RIPADM.instance, method)) for method in seconds]
-    runs[-1] = made_up(runs[-1].run, status="iteration_limit")
-    races = Races({RIPADM.instance: [{one.run.id: seconds[one.run.method] for one in runs}] * 6})
-    assert [record.run.method for record in races.fastest(runs)] == ["ripadm", "adm"]
+def test_the_fastest_are_the_converged_runs_within_the_margin_of_the_least_time():
+    seconds = {"ripadm": 1.14, "adm": 1.0, "pmm": 1.16}
+    runs = [made_up(Run(RIPADM.instance, name), timings=[time]) for name, time in seconds.items()]
+    runs.append(made_up(Run(RIPADM.instance, "mm"), timings=[0.1], status="iteration_limit"))
+    assert [one.run.method for one in times.fastest(runs, "cpu_seconds")] == ["ripadm", "adm"]
+
+
+def test_a_race_gives_the_ratios_and_the_least_disturbed_job_the_scale():
+    found = {RIPADM.id: made_up(RIPADM, timings=[9.0]), ADM.id: made_up(ADM, timings=[3.0])}
+    rounds = [{RIPADM.id: 10.0, ADM.id: 20.0}, {RIPADM.id: 4.0, ADM.id: 8.0}] * 3
+    seconds = times.on_one_scale(rounds, found, "cpu_seconds")
+    assert seconds == pytest.approx({RIPADM.id: 1.5, ADM.id: 3})
 
 
 def test_races_of_format_version_1_still_open():

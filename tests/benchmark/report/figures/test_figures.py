@@ -11,25 +11,28 @@ import by_hand
 from by_hand import build
 from ripadm import methods
 from ripadm.benchmark.experiments import records
-from ripadm.benchmark.report.figures import energy, idea, looks, outputs, plotting
+from ripadm.benchmark.report.figures import energy, idea, looks, outputs
+from ripadm.benchmark.report.figures.figure_files import FigureFiles
 from ripadm.benchmark.theory import results
 from support import config, experiment
 
 
 @pytest.fixture
 def notes(monkeypatch):
-    """Collect the note of each saved figure by its name, and require that its axes have labels."""
+    """Collect the notes of each saved figure by its name, and require that its axes have labels."""
     found = {}
-    save = plotting.save
+    save = FigureFiles.save
 
-    def save_and_inspect(figure, png, pdf):
-        save(figure, png, pdf)
-        for panel in figure.axes:
-            assert panel.get_xlabel()
-            assert panel.get_ylabel()
-        found[Path(png).stem] = " ".join(figure.texts[-1].get_text().split())
+    def save_and_inspect(self, names, drawings):
+        drawings = list(drawings)
+        save(self, names, drawings)
+        for name, drawing in zip(names, drawings, strict=True):
+            assert all(panel.get_xlabel() and panel.get_ylabel() for panel in drawing.figure.axes)
+            in_the_picture = " ".join(text.get_text() for text in drawing.figure.texts)
+            assert ("substitute data" in in_the_picture) == ("is a substitute" in drawing.notes)
+            found[name] = drawing.notes
 
-    monkeypatch.setattr(plotting, "save", save_and_inspect)
+    monkeypatch.setattr(FigureFiles, "save", save_and_inspect)
     return found
 
 
@@ -37,10 +40,11 @@ def test_every_figure_of_a_substitute_says_so(notes):
     on_aus = experiment(name="table_4_6", problem="twsvm", instances=["AUS"], rho=[1, 1.6])
     plan = build(config(on_aus, studies={"stopping": {"max_iterations": 50}}))
 
-    by_hand.draw(*[name for name in outputs.figures(plan) if name not in ("idea", "energy")])
+    by_hand.draw(*outputs.figures(plan))
     by_hand.redo("results/studies/stopping.json")
 
     assert len(notes) == 6
+    assert "all on AUS, for lack of the data" in notes.pop("iterations_vs_printed")
     for note in notes.values():
         assert "AUS is a substitute" in note
 
@@ -83,9 +87,9 @@ def test_ripadm_stays_inside_the_orthant_where_adm_lands_on_its_edge():
 
 
 def test_energy_is_drawn_falling_by_at_least_its_guarantee():
-    build(config(experiment(instances=["3x4"], methods=["adm"])))
+    build(config(experiment(methods=["adm"])))
 
-    figure = energy.draw(results.load())
+    figure = energy.draw(results.load()).figure
 
     drawn = {line.get_label(): line.get_ydata() for line in figure.axes[0].lines}
     assert drawn["Energy"][0] == results.load().series[0].energy[0]
@@ -94,15 +98,20 @@ def test_energy_is_drawn_falling_by_at_least_its_guarantee():
     assert np.all(drawn["Guaranteed fall"] > 0)
 
 
-def test_every_config_has_the_two_explanations_with_captions(notes):
-    plan = build(config(experiment(name="mine", instances=["4x6"], methods=["adm"])))
+def test_each_figure_has_its_caption_beside_it(notes):
+    plan = build(config(experiment(methods=["adm"])))
 
-    by_hand.draw(*outputs.figures(plan))
+    by_hand.draw(*outputs.on_the_page(plan, with_the_thesis=True))
 
     assert {"idea", "energy"} <= notes.keys()
     for name in notes:
         assert outputs.caption_file(name).read_text(encoding="utf-8")
         assert "λ=" in notes[name]
+        assert "table_4_1" not in notes[name]
+        assert notes[name] in Path(f"figures/{name}.md").read_text()
+        latex = Path(f"figures/{name}.tex").read_text()
+        assert rf"\includegraphics{{figures/{name}.pdf}}" in latex
+        assert r"$\lambda$=" in latex
 
 
 def test_gadm_has_a_look_of_its_own():

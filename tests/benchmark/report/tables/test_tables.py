@@ -23,7 +23,7 @@ from ripadm.benchmark.report.tables import (
 )
 from ripadm.benchmark.results import result_files
 from ripadm.benchmark.results.results import Results
-from ripadm.benchmark.timing import races
+from ripadm.benchmark.timing import races, times
 from support import (
     LATEX_NAME,
     MARKUP_NAME,
@@ -67,13 +67,16 @@ def test_bold_follows_the_paired_ratio_even_across_cpus():
     # The first run is far slower in its own job on another CPU, but twice as fast when paired.
     by_hand.save(replace(records.load(first), cpu_model="another", timings=[9.0]))
     rounds = [{first.id: 1.0, second.id: 2.0}] * 3
-    store.save_json(races.path("main", first.instance), {"rounds": rounds})
+    found = {one.id: records.load(one) for one in (first, second)}
+    found[second.id] = replace(found[second.id], timings=[3.0])
+    race = {"rounds": rounds, "seconds": times.on_one_scale(rounds, found, "cpu_seconds")}
+    store.save_json(races.path("main", first.instance), race)
 
     by_hand.redo("results/tables/table_4_1.csv")
 
     assert "| Time ratio | **1** | **1** | 2.00 | 1.17 |" in table("table_4_1.md")
-    assert "(s) | **9.00** |" in table("table_4_1.md")
-    assert "| 18.0 |" in table("table_4_1.md")
+    assert "(s) | **1.50** |" in table("table_4_1.md")
+    assert "| 3.00 |" in table("table_4_1.md")
 
 
 def test_odd_names_stay_plain_text():
@@ -109,9 +112,9 @@ def random_results(plan, draw):
     for _ in range(draw.randint(0, 8)):
         timed = draw.sample(plan.runs, draw.randint(2, len(plan.runs)))
         rounds.append({one.id: draw.lognormvariate(0, 0.3) for one in timed})
-    results = Results(plan, found)
-    results.races = races.Races({plan.runs[0].instance: rounds})
-    return results
+    race = races.Races({plan.runs[0].instance: rounds}, "method_seconds")
+    race.seconds = times.on_one_scale(rounds, {one.run.id: one for one in found}, race.measure)
+    return Results(plan, found, method_races=race)
 
 
 def test_times_ratios_and_bold_agree_whatever_was_measured():
@@ -122,11 +125,11 @@ def test_times_ratios_and_bold_agree_whatever_was_measured():
         results = random_results(plan, draw)
         built = experiment_table.build(results, plan.experiments["mine"])
         found = [results.records[one] for one in plan.experiments["mine"].grid[0]]
-        times, _, counts, ratios = (row[2:] for row in built.rows)
+        shown, _, counts, ratios = (row[2:] for row in built.rows)
         finished = [place for place, record in enumerate(found) if record.converged]
 
         for place, record in enumerate(found):
-            time = times[place]
+            time = shown[place]
             assert ratios[place].bold == time.bold or ratios[place] == markup.ABSENT
             if record.converged:
                 outcomes = [results.races.outcome(record, found[other]) for other in finished]
@@ -140,7 +143,7 @@ def test_times_ratios_and_bold_agree_whatever_was_measured():
                 assert (time == markup.ABSENT) == (not record.has_cost)
             if place and ratios[place] != markup.ABSENT:
                 shown = ratios[place].text
-                quotient = float(time.text) / float(times[0].text)
+                quotient = float(time.text) / float(shown[0].text)
                 assert float(shown.lstrip("<> ")) == pytest.approx(quotient, abs=0.0051, rel=0.0051)
                 assert shown.startswith(">") == (not record.converged)
                 assert shown.startswith("<") == (not found[0].converged)

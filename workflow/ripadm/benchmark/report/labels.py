@@ -45,6 +45,11 @@ def method_names(names: Iterable[str]) -> str:
     return in_words(list(map(methods.label, dict.fromkeys(names))))
 
 
+def without_iterations(names: Iterable[str]) -> str:
+    """Explain why these methods, which are not iterative, have no count."""
+    return f"Iterations are not shown for {method_names(names)}, since they are not comparable."
+
+
 def method_name(record: Record) -> str:
     """Return the name of a run's method, such as "RIPADM"."""
     return methods.label(record.run.method)

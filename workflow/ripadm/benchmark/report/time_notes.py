@@ -27,8 +27,8 @@ def caveats(found: Iterable[Record]) -> Iterator[str]:
     found = list(found)
     if not_cold := [record.run.method for record in found if record.repeats_differ]:
         yield (
-            f"Warning: {method_names(not_cold)} took another number of iterations when repeated, so "
-            "its time is that of the first run alone, and not from timing side by side."
+            f"Warning: the iterations of {method_names(not_cold)} differ between repeats. So the "
+            "repeats may not start from cold, and they were not timed side by side."
         )
     if with_children := [record.run.method for record in found if record.has_children]:
         yield (
@@ -42,14 +42,11 @@ def caveats(found: Iterable[Record]) -> Iterator[str]:
 def on_parts(parts: Iterable[tuple[str, Summary, str]]) -> Iterator[str]:
     """Explain a figure of several experiments. Each has a title, a summary and a measure."""
     by_measure = grouped(parts, lambda part: part[-1])
-    shown = []
     for measure, own in by_measure.items():
         titles, summaries, _ = zip(*own, strict=True)
         best = [record for summary in summaries for record in summary.best_records]
         place = f"{some_of(list(titles))}: " if len(by_measure) > 1 else ""
         yield place + what_they_cover(best, measure)
-        shown += best
-    yield from caveats(shown)
 
 
 def on_the_best(best: Iterable[Record], measure: str) -> str:

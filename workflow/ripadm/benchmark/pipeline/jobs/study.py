@@ -50,7 +50,9 @@ def main(
         written = replace(written, paragraphs=[*written.paragraphs, note])
 
     # The HTML embeds the saved figure, so the figure goes first.
-    drawing = plotting.finish(written.figure, written.caption, found, written.figure_notes)
+    drawing = plotting.finish(
+        written.figure, found, notes=written.figure_notes, title=written.caption
+    )
     figures.save([f"study_{name}"], [drawing])
     table = written.tables[0] if written.whole_table is None else written.whole_table
     files.write(csv, markup.to_csv(table))

@@ -46,7 +46,12 @@ def last_of(names: list[str], room: int) -> tuple[list[str], str]:
 
 
 def name(summary: Summary, instance: Instance) -> str:
-    return instance.kind.instance_prefix + labels.seedless_name(summary.any_runs_on(instance))
+    return prefix(instance) + labels.seedless_name(summary.any_runs_on(instance))
+
+
+def prefix(instance: Instance) -> str:
+    """A bare number would make a puzzling title."""
+    return instance.kind.instance_prefix or ("Size " if instance.name.isdecimal() else "")
 
 
 def with_its_task(title: str, summary: Summary, all_summaries: list[Summary]) -> str:
@@ -59,4 +64,4 @@ def note_on_the_non_iterative(summaries: Iterable[Summary]) -> str:
     names = [method for summary in summaries for method in summary.non_iterative]
     if not names:
         return ""
-    return f"Only times are shown for {labels.method_names(names)}, whose steps are not comparable."
+    return labels.without_iterations(names)

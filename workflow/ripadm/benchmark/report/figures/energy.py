@@ -28,6 +28,6 @@ def draw(theory: results.Results) -> plotting.Drawing:
     settings = f"{_DISTANCE}, λ={series.penalty:g} and ρ=1"
     return plotting.finish(
         figure,
-        "The energy of Proposition 2.5 on a run of RIPADM, with its actual and guaranteed fall.",
+        title="The energy of Proposition 2.5 on one run, with its actual and guaranteed fall.",
         notes=[f"The first {len(actual_fall)} iterations, with {settings}."],
     )

@@ -62,7 +62,7 @@ def draw() -> plotting.Drawing:
     plotting.label(panel, "x₁", "x₂")
     return plotting.finish(
         figure,
-        "The iterates x of RIPADM and ADM on a problem in two variables.",
+        title="The iterates x of RIPADM and ADM on a problem in two variables.",
         notes=[f"The first {ITERATIONS} iterations, with λ={PENALTY} and ρ=1."],
     )
 

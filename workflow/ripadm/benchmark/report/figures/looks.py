@@ -47,18 +47,22 @@ _OWN_MARKERS = [
     (5, 1, 180),
 ]
 
+_LARGER = 7  # points; a star or a cross looks smaller than a disc
+_THIN_MARKERS = ("x", "+", "1")
+
 
 def line(method: str) -> dict[str, Any]:
     """Return Matplotlib's keyword arguments for drawing a method as a line with markers."""
     if method in _LOOKS:
         colour, dash, marker = _LOOKS[method]
-        return {"color": colour, "linestyle": dash, "marker": marker}
+        look = {"color": colour, "linestyle": dash, "marker": marker}
+        return look | {"markersize": _LARGER} if marker in _THIN_MARKERS else look
     lot = int(hashlib.sha256(method.encode()).hexdigest(), 16)
     return {  # the three lengths have no common factor, so that every combination occurs
         "color": _OWN_COLOURS[lot % len(_OWN_COLOURS)],
         "linestyle": _OWN_DASHES[lot % len(_OWN_DASHES)],
         "marker": _OWN_MARKERS[lot % len(_OWN_MARKERS)],
-        "markersize": 7,  # a star looks smaller than a disc
+        "markersize": _LARGER,
     }
 
 

@@ -12,7 +12,7 @@ from ripadm import methods, stopping
 from ripadm.benchmark.experiments.records import METHOD_SECONDS
 from ripadm.benchmark.experiments.spec import LIMITS, Instance, Task, varying_settings
 from ripadm.benchmark.grouping import grouped
-from ripadm.benchmark.report import labels
+from ripadm.benchmark.report import labels, time_notes
 from ripadm.benchmark.report.figures import cases, plots, plotting
 from ripadm.benchmark.report.figures.plots import Axis
 from ripadm.benchmark.report.figures.plotting import Drawing
@@ -68,8 +68,9 @@ def _rest_of_the_task(task: Task, setting: str, all_tasks: list[Task]) -> str:
 
 def against_a_problem_parameter(summaries: list[Summary], name: str) -> Drawing:
     def all_else(instance: Instance) -> str:
-        own_name = instance.kind.instance_prefix + instance.name
-        return ", ".join([own_name, *labels.spelled_parameters(instance, but=name)])
+        return ", ".join(
+            [cases.prefix(instance) + instance.name, *labels.spelled_parameters(instance, but=name)]
+        )
 
     axis = Axis(name, name, lambda one: one.instance.parameters[name])
     return _along_instances(summaries, axis, all_else)
@@ -122,6 +123,8 @@ def _draw(pairs: list[_Pair], axis: Axis, summaries: list[Summary], left_out: st
         labelled = {methods.label(name): curve for name, curve in curves.items()}
         for panel, measure in zip(panels, (ITERATIONS, METHOD_SECONDS), strict=True):
             plots.medians(panel, labelled, axis, measure)
+        if len(pairs) > 1:
+            panels[0].set_xlabel("")  # the panel below has it
         width = _TITLE_CHARACTERS // max(2, _across(len(pairs)))
         panels[0].set_title("\n".join(textwrap.fill(line, width) for line in title.splitlines()))
         points += [one for curve in curves.values() for one in curve]
@@ -131,7 +134,8 @@ def _draw(pairs: list[_Pair], axis: Axis, summaries: list[Summary], left_out: st
     if len({METHOD_SECONDS in one.side_by_side for one in shown if one.converged}) > 1:
         notes.append("Only the methods' best settings were timed side by side.")
     title = f"Iterations and time against {_in_a_sentence(axis)}."
-    return plotting.finish(figure, title, shown, [*notes, left_out], METHOD_SECONDS)
+    notes += [left_out, time_notes.what_they_cover(shown, METHOD_SECONDS)]
+    return plotting.finish(figure, shown, timed=True, notes=notes, title=title)
 
 
 def _in_a_sentence(axis: Axis) -> str:

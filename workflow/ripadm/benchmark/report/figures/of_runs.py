@@ -102,7 +102,8 @@ def convergence(results: Results, problem: str) -> Drawing:
             )
     notes += [cases.note_on_the_non_iterative([alone]), *_caveats(results, [part], others)]
     title = "The error in the objective and the primal residual, against iterations and time."
-    return plotting.finish(figure, title, shown, notes, part.time_measure)
+    notes.append(time_notes.what_they_cover(shown, part.time_measure))
+    return plotting.finish(figure, shown, timed=True, notes=notes, title=title)
 
 
 def iterations_by_rho(results: Results) -> Drawing:
@@ -146,7 +147,8 @@ def iterations_by_rho(results: Results) -> Drawing:
         notes.append(
             f"There is no room for {labels.counted(len(drawn) - len(panels), 'more panel')}."
         )
-    return plotting.finish(figure, "Iterations against the relaxation factor ρ.", shown, notes)
+    title = "Iterations against the relaxation factor ρ."
+    return plotting.finish(figure, shown, notes=notes, title=title)
 
 
 def time_by_size(results: Results) -> Drawing:
@@ -178,7 +180,8 @@ def time_by_size(results: Results) -> Drawing:
     notes.append(plotting.failure_note(shown, "a median that is ∞ is not drawn"))
     notes += time_notes.on_parts((one.experiment, one.summary, one.time_measure) for one in drawn)
     notes += _caveats(results, drawn, others)
-    return plotting.finish(figure, "Time against the size of the problem.", shown, notes)
+    title = "Time against the size of the problem."
+    return plotting.finish(figure, shown, timed=True, notes=notes, title=title)
 
 
 def _draw_times(panel: Axes, by_size: list[OverSeeds], measure: str, joined: bool) -> None:
@@ -242,9 +245,12 @@ def iterations_vs_printed(results: Results) -> Drawing:
             f"Left out: {labels.counted(len(results.records) - len(shown), 'run')} with no printed "
             "count for the same data, or with none of ours."
         )
-    notes.append(labels.substitute_note(results.records.values()))
+    if substitutes := sorted(
+        {one.run.instance.name for one in results.records.values() if one.substitute}
+    ):
+        notes.append(f"These include all on {labels.in_words(substitutes)}, for lack of the data.")
     title = "Our iteration counts against those that the thesis prints."
-    return plotting.finish(figure, title, notes=notes)
+    return plotting.finish(figure, notes=notes, title=title)
 
 
 # The figures that cover all kinds of problem at once.

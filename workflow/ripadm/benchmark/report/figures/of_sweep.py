@@ -80,7 +80,7 @@ def profiles(rows: list[ProfileRow], notes: Iterable[str] = ()) -> Drawing:
         "the least cost on that instance."
     )
     own_notes += time_notes.on_parts(rows)
-    return plotting.finish(figure, title, shown, [*own_notes, *notes])
+    return plotting.finish(figure, shown, timed=True, notes=[*own_notes, *notes], title=title)
 
 
 def settings_note(summary: Summary, name: str = "", names_its_task: bool = False) -> str:
@@ -113,6 +113,9 @@ def _convergence(summaries: list[Summary]) -> Drawing:
         title = case.title.replace("\n", ", ")
         panels[0].set_title(title if seed is None else f"{title}, seed {seed}", loc="left")
         shown += runs
+    for panels in rows[:-1]:
+        for panel in panels:
+            panel.set_xlabel("")
 
     notes = ["A marker shows where a run stopped."]
     if any(len(one.records) > 1 for case in chosen for one in case.best):
@@ -123,10 +126,11 @@ def _convergence(summaries: list[Summary]) -> Drawing:
         notes.append(f"Not every run of {labels.method_names(failed)} converged.")
     notes += [cases.note_on_the_non_iterative(summaries), left_out]
     title = (
-        "The error in the objective and the primal residual against iterations, and the error "
-        "against time."
+        "The objective's distance from its optimal value and the primal residual against "
+        "iterations, and that distance against time."
     )
-    return plotting.finish(figure, title, shown, notes, METHOD_SECONDS)
+    notes.append(time_notes.what_they_cover(shown, METHOD_SECONDS))
+    return plotting.finish(figure, shown, timed=True, notes=notes, title=title)
 
 
 def _notes_on_the_best(chosen: list[Case]) -> Iterator[str]:
@@ -148,6 +152,7 @@ def _draw_traces(panel: Axes, runs: list[Record], measure: str, error: str) -> N
         plotting.label(panel, "Iteration", plots.ERRORS[error], log="y")
     else:
         plotting.label(panel, labels.TIME_TITLE, plots.ERRORS[error], log="xy")
+        plotting.keep_to_decades(panel)
     if not panel.lines:
         plotting.say_empty(panel, "No iterations.")
     converged = [record for record in runs if record.converged and record.trace]

@@ -19,7 +19,7 @@ from ripadm.benchmark.timing.ratios import quotient
 from ripadm.linalg.arrays import Array
 
 # The titles of the axes, by the names of the columns in a record's trace.
-ERRORS = {"objective": "|objective − optimum|", "primal_residual": "Primal residual"}
+ERRORS = {"objective": "Objective error", "primal_residual": "Primal residual"}
 NO_ITERATIONS = "No method is iterative."
 FAILURE_MARKS = (
     "a hollow marker has some of them, and one in the grey strip so many that its median is ∞"

@@ -51,6 +51,7 @@ PAPER_WIDTH = 5.8
 _PAPER_HEIGHT = 5.0  # inches for all panels, unless each would then be lower than the next
 _LOWEST_PANEL = 1.25  # inches
 _HIGHEST_PANEL = 1.9  # inches
+_MOST_DECADES = 3  # between the ticks of a narrow panel
 _WARNING_HEIGHT = 0.15  # inches
 _AXIS_HEIGHT = 0.4  # inches, for the ticks and the title below the last row of panels
 _LEGEND_ROW_HEIGHT = 0.18  # inches
@@ -124,6 +125,18 @@ def _make_logarithmic(panel: Axes, name: str, low: float, high: float) -> None:
     axis.set_major_formatter(FuncFormatter(lambda value, _: spelled(value)))
 
 
+def keep_to_decades(panel: Axes) -> None:
+    """Give a narrow panel's logarithmic x-axis only a few ticks, which are powers of ten."""
+    if panel.get_xscale() != "log":
+        return
+    low, high = panel.get_xlim()
+    first = math.floor(math.log10(low))
+    last = math.ceil(math.log10(high))
+    stride = math.ceil((last - first) / _MOST_DECADES)
+    ticks = [10.0**power for power in range(first, last + 1, stride)]
+    panel.set_xticks(ticks, list(map(labels.scientific, ticks)))
+
+
 def say_empty(panel: Axes, text: str) -> None:
     """Explain in the middle of a panel why it has nothing to show."""
     panel.text(0.5, 0.5, text, ha="center", va="center", transform=panel.transAxes)
@@ -144,20 +157,21 @@ def against(panel: Axes, points: Sequence[tuple[Record, float, float]]) -> None:
 
 def finish(
     figure: Figure,
-    title: str,
     shown: Iterable[Record] = (),
+    timed: bool = False,
     notes: Iterable[str] = (),
-    time_measure: str | None = None,
+    title: str = "",
 ) -> Drawing:
     """Add the legend, and make a caption of the `notes` and any caveats about the `shown` runs.
 
-    Only a warning of substitute data is drawn in, so that it stays with a copy of the picture.
+    `timed` says that the figure compares times. Only a warning of substitute data is drawn in, so
+    that it stays with a copy of the picture.
     """
     shown = list(shown)
     infeasible = Counter(method_name(record) for record in shown if is_infeasible_stop(record))
     notes = [*notes]
-    if time_measure is not None:
-        notes += [time_notes.what_they_cover(shown, time_measure), *time_notes.caveats(shown)]
+    if timed:
+        notes += time_notes.caveats(shown)
     notes += [_infeasible_note(infeasible), labels.substitute_note(shown)]
     substitutes = sorted({record.run.instance.name for record in shown if record.substitute})
     warning = f"With substitute data for {labels.in_words(substitutes)}" if substitutes else ""

@@ -20,11 +20,10 @@ from ripadm.benchmark.timing.times import is_among_the_least
 EDGE = "*"
 _LARGEST_COUNT = 1e7
 _WITH_A_JOINT_STEP = [name for name, method in methods.METHODS.items() if method.has_joint_step]
-_MARK_NOTES = {
-    EDGE: "The best value is at the edge of the grid.",
-    INFEASIBLE: "Some runs met the stopping rule while they still violated the constraints by more "
-    f"than {INFEASIBLE_STOP:g}.",
-}
+_INFEASIBLE_NOTE = (
+    f"{INFEASIBLE} Some runs met the stopping rule while they still violated the constraints by "
+    f"more than {INFEASIBLE_STOP:g}."
+)
 
 
 def tables(results: Results, experiment: Experiment) -> dict[str, Table]:
@@ -131,14 +130,7 @@ def _caption(title: str, summary: Summary) -> str:
     caption = f"{title.rstrip('.')}: iterations and time to meet the {task}"
     if summary.seeds > 1:
         caption += f", as medians over {summary.seeds} seeds with the quartiles in brackets"
-    sentences = [f"{caption}.", time_notes.what_they_cover(summary.best_records, METHOD_SECONDS)]
-    if summary.has_a_choice:
-        together = " over the seeds" if summary.seeds > 1 else ""
-        sentences.append(
-            "Of the settings that it was tried with, each method has the one with the fewest "
-            f"failures on that instance, and then the lowest median of {summary.tune_by}{together}."
-        )
-    return " ".join(sentences)
+    return f"{caption}. {time_notes.what_they_cover(summary.best_records, METHOD_SECONDS)}"
 
 
 def _note_on_the_grid(summary: Summary) -> str:
@@ -147,11 +139,17 @@ def _note_on_the_grid(summary: Summary) -> str:
 
     def its_grid(method: str) -> str:
         values = [labels.values_among(by_method[method], name) for name in summary.tuned_settings]
-        return " with ".join(filter(None, values))
+        given = list(filter(None, values))
+        return labels.in_words(given) if given else ""
 
     alike = grouped(filter(its_grid, by_method), its_grid)
-    phrases = [f"for {labels.method_names(names)}, {grid}" for grid, names in alike.items()]
-    return f"The settings tried are: {'; '.join(phrases)}."
+    tried = [f"For {labels.method_names(names)}, we tried {grid}." for grid, names in alike.items()]
+    together = " over the seeds" if summary.seeds > 1 else ""
+    choice = (
+        "On each instance, a method has its setting with the fewest failures, and then the lowest "
+        f"median of {summary.tune_by}{together}."
+    )
+    return " ".join([*tried, choice] if summary.has_a_choice else tried)
 
 
 def _notes(summary: Summary, rows: list[list[Cell]]) -> Iterator[str]:
@@ -169,17 +167,27 @@ def _notes(summary: Summary, rows: list[list[Cell]]) -> Iterator[str]:
     if any(cell.bold for cell in all_cells):
         yield f"Bold marks the fewest iterations, and times within {MARGIN - 1:.0%} of the least."
     if summary.non_iterative:
-        names = labels.method_names(summary.non_iterative)
-        yield f"The steps of {names} are not comparable with iterations, so only time counts there."
+        yield labels.without_iterations(summary.non_iterative)
     joint = [name for name in summary.methods if name in _WITH_A_JOINT_STEP]
     if 0 < len(joint) < len(summary.methods):
         names = labels.method_names(joint)
         yield f"An iteration of {names} minimises over x and z at once, which is a harder step."
-    for mark, meaning in _MARK_NOTES.items():
-        if any(mark in cell.mark for cell in all_cells):
-            yield f"{mark} {meaning}"
+    if any(EDGE in cell.mark for cell in all_cells):
+        names = _settings_at_an_edge(summary)
+        yield f"{EDGE} The best value of {names} is at the edge of the grid."
+    if any(INFEASIBLE in cell.mark for cell in all_cells):
+        yield _INFEASIBLE_NOTE
     if note := labels.substitute_note(found):
         yield note
+
+
+def _settings_at_an_edge(summary: Summary) -> str:
+    names = [
+        labels.SYMBOLS.get(name, name)
+        for name in summary.tuned_settings
+        if any(tuning.is_at_an_edge(name) for tuning in summary.all_tunings)
+    ]
+    return labels.in_words(names, "or")
 
 
 def _notes_on_metrics(summary: Summary, names: list[str]) -> Iterator[str]:
