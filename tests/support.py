@@ -15,6 +15,7 @@ import yaml
 
 import warm
 from ripadm import ConstrainedLasso, SeparableProblem, TwinSvm
+from ripadm.benchmark.csv_text import from_dicts
 from ripadm.benchmark.experiments.records import Record
 from ripadm.benchmark.experiments.spec import Instance, Run, Settings
 from ripadm.benchmark.results.cvx_runs import WholeRun
@@ -252,6 +253,10 @@ def snakemake(folder, *arguments, code=0, root=ROOT, env=None):
 
 def ripadm_run(folder, *arguments, **options):
     return run([warm.python(), "-m", "ripadm", "run", *arguments], folder, **options)
+
+
+def as_runs_csv(found):
+    return from_dicts([record.row() for record in found])
 
 
 def read_csv(path):

@@ -63,7 +63,7 @@ def test_installed_package_runs_the_workflow_in_an_empty_folder(tmp_path):
     write_config(work, config())
     printed = run([*command, "--config", "data_source=offline"], work, env=env)
     assert "Check passed" in printed
-    assert "matplotlib" not in printed.lower()  # it warns if it cannot write its cache
+    assert "MPLCONFIGDIR" not in printed  # Matplotlib's advice if it cannot write its cache
     assert [row[-1] for row in numbers(work)] == ["231", "178"]
     assert (work / "results/report.html").exists()
 

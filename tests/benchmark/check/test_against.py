@@ -15,11 +15,10 @@ import by_hand
 from by_hand import build
 from ripadm import InputError
 from ripadm.benchmark.check import against
-from ripadm.benchmark.experiments import records
 from ripadm.benchmark.experiments.config import validate
 from ripadm.benchmark.experiments.plan import Plan
 from ripadm.distances import LogQuad
-from support import ROOT, config, experiment, made_up
+from support import ROOT, as_runs_csv, config, experiment, made_up
 
 MINE = experiment(name="mine", instances=["4x6"])
 OTHER_TABLE = Path("other/results/runs.csv")
@@ -37,7 +36,7 @@ def store_ours(plan, **changes):
 
 def store_theirs(runs, **changes):
     OTHER_TABLE.parent.mkdir(parents=True, exist_ok=True)
-    OTHER_TABLE.write_text(records.as_csv([made_up(run, **changes) for run in runs]))
+    OTHER_TABLE.write_text(as_runs_csv([made_up(run, **changes) for run in runs]))
 
 
 def faults_of(plan):
@@ -272,7 +271,8 @@ def test_changed_method_fails_against_a_lone_runs_csv(ripadm, other, monkeypatch
 
 def test_time_and_machine_are_listed_and_never_fail(ripadm, other):
     build(config(MINE))
-    contests = "first,second,ratio,low,high\nlasso 4x6 ripadm,lasso 4x6 adm,100,99,101\n"
+    contests = "first,second,ratio,low,high,measure\n"
+    contests += "lasso 4x6 ripadm,lasso 4x6 adm,100,99,101,method_seconds\n"
     Path(other, "contests.csv").write_text(contests)
     table = Path(other, "runs.csv")
     table.write_text(table.read_text().replace("generated,False,", "file old,False,"))

@@ -23,7 +23,7 @@ from ripadm.benchmark.results.results import Results
 from ripadm.benchmark.theory import results as theory
 from ripadm.distances import LogQuad
 from ripadm.inputs import files
-from support import ROOT, config, experiment, made_up, read_csv
+from support import ROOT, as_runs_csv, config, experiment, made_up, read_csv
 
 RECORD = Path("results/records/lasso/10x30/adm.json")
 OPTIMA = {
@@ -61,7 +61,7 @@ def store_as_printed(plan):
     store.save_json(CONFIG_PATH, {"config": plan.config})
     for record in found:
         by_hand.save(record)
-    Path(records.RUNS_CSV).write_text(records.as_csv(found))
+    Path(records.RUNS_CSV).write_text(as_runs_csv(found))
 
 
 @pytest.mark.parametrize(
@@ -179,7 +179,7 @@ def test_the_target_original_is_checked_once_it_is_built(ripadm):
     by_hand.save(with_cvxpy)
     assert "With cvxpy in CVX's place" not in ripadm("check").out
 
-    files.write("results/original/runs.csv", records.as_csv([with_cvxpy]))
+    files.write("results/original/runs.csv", as_runs_csv([with_cvxpy]))
     assert "FAIL lasso 10x30 adm inner=cvxpy: 500 iterations" in ripadm("check", code=1).out
 
 

@@ -78,7 +78,7 @@ def test_a_setting_multiplies_only_the_methods_that_it_applies_to():
         (config(experiment(gamma=-1)), r"experiments\[0\].gamma"),
         (config(problems={"Lasso": "a.py"}), "config.problems: the name 'Lasso' is built in"),
         (config(distances={"kl": "a.py"}), "config.distances: the name 'kl' is built in"),
-        (config(problems={"a/b": "a.py"}), "config.problems: a name is a letter"),
+        (config(problems={"a/b": "a.py"}), "config.problems: the name 'a/b' is not"),
         (config(distances={"mine": "absent.py"}), "distances.mine: the file absent.py"),
         (config(datasets={"bupa": {"uci_id": 3}}), "built in"),
         (config(datasets={"a": {"uci_id": 3}, "A": {"uci_id": 4}}), "would share"),

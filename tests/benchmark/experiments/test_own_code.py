@@ -165,7 +165,7 @@ def test_a_problem_takes_parameters():
 def test_a_misspelt_parameter_is_refused_before_any_job():
     write("method.py", "def iterate(problem, options, inertia=0.3):\n    yield")
     plan = Plan(validate(with_method({"file": "method.py", "parameters": {"inertai": 0.6}})))
-    with pytest.raises(InputError, match=r"config.methods.mine: .*inertai=0.6.*Correct the"):
+    with pytest.raises(InputError, match=r"experiment mine: method.py: .*inertai=0.6.*Correct the"):
         audit.check_inputs(plan)
     with pytest.raises(InputError, match=r"unknown key 'params'. Did you mean 'parameters'"):
         validate(with_method({"file": "method.py", "params": {}}))

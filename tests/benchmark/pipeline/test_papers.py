@@ -58,7 +58,9 @@ def write_method(top="", start="problem.start", each_step="pass"):
 def build(repeats=1, **changes):
     if not Path("mine.py").exists():
         write_method()
-    own = {"methods": {"mine": "mine.py"}, "repeats": repeats}
+    own = {"repeats": repeats}
+    if "mine" in (PAPER | changes)["methods"]:
+        own["methods"] = {"mine": "mine.py"}
     if changes.get("problem") == "shrinkage":
         own["problems"] = {"shrinkage": "shrinkage.py"}
     return by_hand.build(config(PAPER | changes, **own))

@@ -45,15 +45,15 @@ def test_memory_follows_the_shapes_and_not_the_size_on_disk():
     assert megabytes_for_file("sparse.npz") < 1000
 
 
-def minutes_for_a_race(seconds_by_penalty):
+def minutes_for_a_race(*times):
     """Store a record with each time, and return what their race asks for."""
-    own = experiment(name="mine", problem="own", methods=["adm"], penalty=list(seconds_by_penalty))
-    jobs = Jobs(Plan(validate(config(own, problems={"own": "own.py"}))))
+    seconds = dict(zip(["ripadm", "adm", "pmm"], times, strict=False))
+    jobs = Jobs(Plan(validate(config(experiment(methods=list(seconds))))))
     for run in jobs.plan.runs:
-        by_hand.save(made_up(run, timings=[seconds_by_penalty[run.settings.penalty]]))
-    wildcards = Wildcards(group="main", instance="own/10x30")
-    records = SimpleNamespace(records=[run.path for run in jobs.plan.runs])
-    return jobs.need("runtime")(wildcards, records, attempt=1, rulename="paired_timing")
+        by_hand.save(made_up(run, timings=[seconds[run.method]]))
+    wildcards = Wildcards(group="main", instance="lasso/10x30")
+    files = SimpleNamespace(records=[run.path for run in jobs.plan.runs], best=[])
+    return jobs.need("runtime")(wildcards, files, attempt=1, rulename="paired_timing")
 
 
 class Wildcards(SimpleNamespace):
@@ -63,9 +63,9 @@ class Wildcards(SimpleNamespace):
 
 def test_a_race_asks_for_what_its_close_runs_have_taken():
     # Two minutes to start, and twice three rounds of the two runs that are close.
-    assert minutes_for_a_race({1: 100.0, 2: 110.0, 3: 500.0}) == 2 + 21
-    assert minutes_for_a_race({1: 0.01, 2: 0.011, 3: 500.0}) == 3
-    assert minutes_for_a_race({1: 10.0, 2: 500.0}) == 2
+    assert minutes_for_a_race(100.0, 110.0, 500.0) == 2 + 21
+    assert minutes_for_a_race(0.01, 0.011, 500.0) == 3
+    assert minutes_for_a_race(10.0, 500.0) == 2
 
 
 @pytest.mark.parametrize("seconds", [0.001, 0.3, 4.0, 25.0, 400.0])

@@ -128,7 +128,7 @@ def test_the_table_the_contests_and_the_verdicts_all_follow_the_race(
     """The two runs take about as long, so without the race none of these could tell them apart."""
     rounds = [{"lasso/10x30/ripadm": ratio, "lasso/10x30/adm": 1.0}] * 6
     with chdir(checkout):
-        store.save_json(RACE, {"rounds": rounds})
+        store.save_json(RACE, {"rounds": rounds, "seconds": rounds[0]})
         by_hand.vouch_for(RACE)
     snakemake(checkout, "results/contests.csv", "results/claims.csv", "table_4_1")
 

@@ -213,7 +213,7 @@ def test_a_grid_with_a_metric_that_is_tuned_by_time(ablation):
     assert "| Setting | Tried | Solved | Iterations | Time (ms) | snr |" in text
     mine = "| alpha=0.3 period=5* | 2 | 3/3 | **50 (40–55)** | **200 (150–300)** | 14 (12–22) |"
     assert mine in text
-    adm = "| default | 1 | 3/3 | 80 (75–90) | **220 (210–260)** | −2 (−2.50 to −1.75) |"
+    adm = "| default | 1 | 3/3 | 80 (75–90) | **220 (210–260)** | −2 (−2.5 to −1.75) |"
     assert adm in text
     assert "lowest median of time" in text
     assert "without the stopping test" in text

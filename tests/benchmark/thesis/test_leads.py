@@ -55,8 +55,7 @@ def test_a_set_up_that_lacks_one_ratio_is_replaced_by_the_recorded_one_and_says_
     found = leads.of_build(results)
     assert found.cvx == leads.of_recording(recorded.load()).cvx
     assert found.exact["adm"].mean == pytest.approx(0.2)
-    legend = lead_figure.draw(found).legends[0]
-    assert "with CVX are recorded" in legend.get_title().get_text()
+    assert "with CVX are recorded" in lead_figure.draw(found).notes
 
 
 def test_a_run_at_its_limit_gives_no_ratio_to_show():
@@ -78,7 +77,7 @@ def test_the_headline_names_a_cause_only_if_the_controls_take_a_lead_away(second
 
 def test_the_figure_draws_each_ratio_in_its_row_and_only_the_estimates_hollow():
     found = leads.of_recording(recorded.load())
-    (panel,) = lead_figure.draw(found).axes
+    (panel,) = lead_figure.draw(found).figure.axes
     drawn = set()
     for line in panel.lines:
         if len(line.get_xdata()) == 1:

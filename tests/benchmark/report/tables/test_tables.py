@@ -132,9 +132,9 @@ def test_times_ratios_and_bold_agree_whatever_was_measured():
             time = shown[place]
             assert ratios[place].bold == time.bold or ratios[place] == markup.ABSENT
             if record.converged:
-                outcomes = [results.races.outcome(record, found[other]) for other in finished]
+                least = min(found[other].seconds("method_seconds") for other in finished)
                 fewest = min(int(counts[other].text) for other in finished)
-                assert time.bold == ("slower" not in outcomes)
+                assert time.bold == (record.seconds("method_seconds") <= 1.15 * least)
                 assert counts[place].bold == (int(counts[place].text) == fewest)
             else:
                 assert not time.bold
@@ -142,11 +142,11 @@ def test_times_ratios_and_bold_agree_whatever_was_measured():
                 assert (time.mark == "+") == record.has_cost
                 assert (time == markup.ABSENT) == (not record.has_cost)
             if place and ratios[place] != markup.ABSENT:
-                shown = ratios[place].text
+                text = ratios[place].text
                 quotient = float(time.text) / float(shown[0].text)
-                assert float(shown.lstrip("<> ")) == pytest.approx(quotient, abs=0.0051, rel=0.0051)
-                assert shown.startswith(">") == (not record.converged)
-                assert shown.startswith("<") == (not found[0].converged)
+                assert float(text.lstrip("<> ")) == pytest.approx(quotient, abs=0.0051, rel=0.0051)
+                assert text.startswith(">") == (not record.converged)
+                assert text.startswith("<") == (not found[0].converged)
 
 
 def test_each_note_stands_once_on_a_page_and_all_of_them_in_a_file():

@@ -441,7 +441,7 @@ def keep_the_messages_of_groups() -> None:
         return
 
     def log_error_with_message(group: Any, *given: Any, **named: Any) -> None:
-        message = given[0] if given else named.get("msg")
-        log_error(group, *given, **named, executor_message=message)
+        named["executor_message"] = given[0] if given else named.get("msg")
+        log_error(group, *given, **named)
 
     group_job.log_error = log_error_with_message

@@ -29,6 +29,10 @@ _SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _PROBLEM_TITLES = {"lasso": "LASSO", "lasso-cost": "With a cost,", "twsvm": "Twin SVM,"}
 
 
+def seedless_title(one: OverSeeds) -> str:
+    return instance_title(one.instance.problem, seedless_name(one))
+
+
 def instance_title(problem: str, instance: str) -> str:
     """Name an instance with its kind of problem, such as "Twin SVM, BUPA"."""
     title = _PROBLEM_TITLES.get(problem, f"{catalogue.kind(problem).title},")
@@ -50,14 +54,19 @@ def without_iterations(names: Iterable[str]) -> str:
     return f"Iterations are not shown for {method_names(names)}, since they are not comparable."
 
 
+def title_of(record: Record) -> str:
+    """Name a run's instance for a figure."""
+    return instance_title(record.run.instance.problem, record.instance_label)
+
+
 def method_name(record: Record) -> str:
     """Return the name of a run's method, such as "RIPADM"."""
     return methods.label(record.run.method)
 
 
 def instance_name(record: Record) -> str:
-    """Return the name of a run's instance with its kind of problem, such as "LASSO 10x30"."""
-    return instance_title(record.run.instance.problem, record.instance_label)
+    """Name a run's instance as the studies' tables and their CSV files do: "lasso 10x30"."""
+    return f"{record.run.instance.problem} {record.instance_label}"
 
 
 def with_status(text: str, record: Record) -> str:

@@ -17,7 +17,7 @@ from ripadm.benchmark.experiments.records import Record
 from ripadm.benchmark.experiments.spec import Instance
 from ripadm.benchmark.grouping import grouped
 from ripadm.benchmark.report.figures import looks, plotting
-from ripadm.benchmark.report.labels import instance_name
+from ripadm.benchmark.report.labels import instance_name, title_of
 from ripadm.benchmark.report.tables.markup import Table
 from ripadm.benchmark.results.results import Results
 from ripadm.benchmark.studies import intervals
@@ -174,7 +174,9 @@ def _figure(fits: list[Fit]) -> Figure:
     panel.set_xscale("symlog", linthresh=_LINEAR_WITHIN)
     panel.set_xlim(*SEARCHED)
     panel.xaxis.set_major_formatter("{x:g}")
-    names = [f"{fit.name} ({fit.matched} of {len(fit.targets)})" for fit in fits]
+    names = [
+        f"{title_of(fit.targets[0].record)} ({fit.matched} of {len(fit.targets)})" for fit in fits
+    ]
     panel.set_yticks(range(len(fits)), names)
     panel.invert_yaxis()
     plotting.label(panel, "Offset δ", "Instance (printed counts given)")

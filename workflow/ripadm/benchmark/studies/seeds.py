@@ -64,7 +64,7 @@ def _sizes_and_baseline(found: list[Record]) -> tuple[dict[str, Variants], str]:
         if summary.task == found[0].run.settings.task:
             baseline = label(found[0].run)
         for one in (one for tuning in summary.all_tunings for one in tuning.tried):
-            size = labels.instance_title(one.instance.problem, labels.seedless_name(one))
+            size = f"{one.instance.problem} {labels.seedless_name(one)}"
             if len(summaries) > 1:
                 size += f", {labels.task_name(summary.task)}"
             sizes.setdefault(size, {})[label(one.records[0].run)] = one
@@ -103,7 +103,9 @@ def _figure(sizes: dict[str, Variants]) -> Figure:
             median = one.median("iterations")
             panel.plot([x - 0.35, x + 0.35], [median, median], color="black")
         panel.set_xticks(range(len(variants)), list(variants), rotation=40, ha="right")
-        plotting.label(panel, "Method", "Iterations", log="y", title=size)
+        problem, _, rest = size.partition(" ")
+        title = labels.instance_title(problem, rest)
+        plotting.label(panel, "Method", "Iterations", log="y", title=title)
     return figure
 
 

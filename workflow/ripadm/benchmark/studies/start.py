@@ -15,7 +15,7 @@ from ripadm.benchmark.experiments import instances
 from ripadm.benchmark.experiments.records import Record
 from ripadm.benchmark.grouping import grouped
 from ripadm.benchmark.report.figures import looks, plotting
-from ripadm.benchmark.report.labels import instance_name
+from ripadm.benchmark.report.labels import instance_name, title_of
 from ripadm.benchmark.report.tables.markup import Cell, Column, Table
 from ripadm.benchmark.results.results import INFEASIBLE_STOP, is_infeasible_stop
 from ripadm.benchmark.studies.section import (
@@ -175,7 +175,7 @@ def _figure(by_rule: dict[str, list[_Case]]) -> Figure:
                 panel.plot(places, counts, label=f"{distance}, z⁰ = {start}", **style)
                 infeasible = [is_infeasible_stop(record) for record in runs]
                 panel.plot(places[infeasible], counts[infeasible], "kx", ms=7, mew=0.6)
-        names = [instance_name(case[1].kl) for case in cases]
+        names = [title_of(case[1].kl) for case in cases]
         panel.set_xticks(range(len(cases)), names, rotation=50, ha="right")
         plotting.label(panel, "Instance", "Iterations", log="y", title=f"Under the {rule}")
     return figure

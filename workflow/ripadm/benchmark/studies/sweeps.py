@@ -29,6 +29,7 @@ _USUAL_VALUE = 1.0  # of both ρ and λ
 @dataclass(frozen=True)
 class _Case:
     name: str
+    title: str  # of its panel
     series: dict[str, Tuning]  # by the name of the method, with its other settings if those vary
 
 
@@ -118,10 +119,10 @@ def _cases(found: list[Record], setting: str) -> list[_Case]:
         for tunings in summary.tunings.values():
             all_series = [series for one in tunings.values() for series in one.series(setting)]
             first = all_series[0][0]
-            instance = labels.instance_title(first.instance.problem, labels.seedless_name(first))
-            name = f"{instance}, {_rule(summary.task)}"
+            rule = _rule(summary.task)
+            name = f"{first.instance.problem} {labels.seedless_name(first)}, {rule}"
             named = {label(series[0].records[0].run): Tuning(series) for series in all_series}
-            cases.append(_Case(name, named))
+            cases.append(_Case(name, f"{labels.seedless_title(first)},\n{rule}", named))
     return cases
 
 
@@ -170,7 +171,7 @@ def _figure(cases: list[_Case], setting: str) -> Figure:
     for panel, case in zip(panels, cases, strict=True):
         curves = {name: series.tried for name, series in case.series.items()}
         plots.medians(panel, curves, plots.Axis.of_a_setting(setting), "iterations")
-        panel.set_title(",\n".join(case.name.rsplit(", ", 1)))
+        panel.set_title(case.title)
     return figure
 
 

@@ -133,7 +133,7 @@ def iterations_by_rho(results: Results) -> Drawing:
         plots.medians(panel, curves, axis, ITERATIONS)
         panel.axvline(methods.GOLDEN_RATIO, **looks.GUIDE)
         points += [one for curve in curves.values() for one in curve]
-        title = labels.instance_title(points[-1].instance.problem, labels.seedless_name(points[-1]))
+        title = labels.seedless_title(points[-1])
         if has_several_tasks:
             title += f", {labels.task_name(task)}"
         panel.set(title=textwrap.fill(title, _NARROW_TITLE), xlabel="ρ")

@@ -19,6 +19,7 @@ from ripadm.benchmark.timing.times import is_among_the_least
 
 EDGE = "*"
 _LARGEST_COUNT = 1e7
+_QUARTER = 0.25  # the quartiles of counts are multiples of this
 _WITH_A_JOINT_STEP = [name for name, method in methods.METHODS.items() if method.has_joint_step]
 _INFEASIBLE_NOTE = (
     f"{INFEASIBLE} Some runs met the stopping rule while they still violated the constraints by "
@@ -106,13 +107,13 @@ def _metric(one: OverSeeds, name: str) -> Cell:
 
 
 def _three_digits(value: float) -> str:
-    """Return "31.2", "−0.500", "12" or "1.23×10⁻⁵". A count keeps all its digits."""
+    """Return "31.2", "−0.400", "12" or "1.23×10⁻⁵". A count keeps all its digits."""
     if value < 0:
         return "−" + _three_digits(-value)
     if value == math.inf:
         return "∞"
-    if value == round(value) and value < _LARGEST_COUNT:
-        return f"{value:.0f}"
+    if value % _QUARTER == 0 and value < _LARGEST_COUNT:
+        return spell(value)
     if labels.is_short(value):
         return markup.seconds(value)
     return labels.scientific(float(f"{value:.3g}"))
