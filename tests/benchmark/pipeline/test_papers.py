@@ -98,7 +98,7 @@ def test_only_the_best_settings_are_timed_together_and_again_after_one_is_edited
     (penalty,) = map(float, best)  # the two methods are the same
     race = Path("results/races/method_seconds/lasso/4x6-seed2.json")
     on_that_seed = [run for run in plan.runs if run.instance.seed == 2]
-    before = json.loads(race.read_text())["seconds"]
+    before = json.loads(race.read_text())["rounds"][0]
     assert before.keys() == {run.id for run in on_that_seed if run.settings.penalty == penalty}
 
     dates = record_times(".")
@@ -106,7 +106,7 @@ def test_only_the_best_settings_are_timed_together_and_again_after_one_is_edited
     by_hand.update()
     after = json.loads(race.read_text())
     assert all(seconds.keys() == before.keys() for seconds in after["rounds"])
-    assert after["seconds"] != before
+    assert after["rounds"][0] != before
     repeated = {path for path, date in record_times(".").items() if date != dates[path]}
     assert repeated == {path for path in dates if "mine" in path}
 

@@ -153,7 +153,7 @@ def test_the_table_marks_the_winner_an_edge_and_an_infeasible_stop():
     assert "|  | Clarabel | – | 1 | 2/2 | – | **0.250 (0.250–0.250)** |" in text
     assert "Of all 20 runs, 6 reached the limit of 100,000 iterations." in text
     assert "fewest failures, and then the lowest median of iterations" in text
-    assert "The best value of λ is at the edge of the grid." in text
+    assert "This value is at the edge of the grid." in text
     assert finding(found) == (
         "14 of the 20 runs met the thesis's rule at 1e-05. Each method is ranked at its best "
         "setting. A wider grid may help PMM. Median iterations as a multiple of the fewest: "
@@ -211,9 +211,9 @@ def test_a_grid_with_a_metric_that_is_tuned_by_time(ablation):
 
     text = markdown(found, metrics=metrics, tune_by="time")
     assert "| Setting | Tried | Solved | Iterations | Time (ms) | snr |" in text
-    mine = "| alpha=0.3 period=5* | 2 | 3/3 | **50 (40–55)** | **200 (150–300)** | 14 (12–22) |"
+    mine = "| alpha=0.3\\* period=5 | 2 | 3/3 | **50 (40–55)** | **200 (150–300)** | 14 |"
     assert mine in text
-    adm = "| default | 1 | 3/3 | 80 (75–90) | **220 (210–260)** | −2 (−2.5 to −1.75) |"
+    adm = "| default | 1 | 3/3 | 80 (75–90) | **220 (210–260)** | −2 |"
     assert adm in text
     assert "lowest median of time" in text
     assert "without the stopping test" in text
@@ -221,7 +221,7 @@ def test_a_grid_with_a_metric_that_is_tuned_by_time(ablation):
 
 def test_the_same_grid_tuned_by_iterations(ablation):
     found, _ = ablation
-    assert "| alpha=0.1 period=5* | 2 | 3/3 | **20 (15–30)** | 600 (550–750) |" in markdown(found)
+    assert "| alpha=0.1\\* period=5 | 2 | 3/3 | **20 (15–30)** | 600 (550–750) |" in markdown(found)
 
 
 def test_a_method_that_is_not_iterative_is_tuned_and_ranked_by_time_alone(ablation):

@@ -63,6 +63,14 @@ def test_a_race_gives_the_ratios_and_the_least_disturbed_job_the_scale():
     assert seconds == pytest.approx({RIPADM.id: 1.5, ADM.id: 3})
 
 
+def test_a_run_gains_nothing_by_being_in_a_race():
+    own_times = {"ripadm": 2.0, "adm": 3.0, "pmm": 7.0, "mm": 3.0}  # all four do the same work
+    runs = [made_up(Run(ADM.instance, name), timings=[time]) for name, time in own_times.items()]
+    rounds = [{one.run.id: 5.0 for one in runs[:3]}] * 3
+    seconds = times.on_one_scale(rounds, {one.run.id: one for one in runs}, "cpu_seconds")
+    assert list(seconds.values()) == pytest.approx([2, 2, 2, 2])
+
+
 def test_races_of_format_version_1_still_open():
     shutil.copytree(ROOT / "tests/stored/races_version_1", "results")
     first = made_up(RIPADM)

@@ -115,9 +115,7 @@ def test_every_figure_can_be_drawn_of_an_awkward_sweep(kind):
     drawing = draw(kind, found)
     assert figure_files.as_png(drawing)
     assert "converge" in drawing.notes
-    assert ("Left out for lack of room: 4x6." in drawing.notes) == (
-        kind in ("convergence", "penalty", "inner")
-    )
+    assert ("Not shown: 4x6." in drawing.notes) == (kind in ("convergence", "penalty", "inner"))
 
 
 def test_the_error_against_time_ends_at_the_runs_one_time(sweep):
@@ -225,7 +223,7 @@ def test_methods_differ_in_more_than_colour():
 
     own = [looks.line(f"variant{count}") for count in range(1000)]
     assert markers.isdisjoint(look["marker"] for look in own)
-    assert len(set(map(str, own))) > 400
+    assert len(set(map(str, own))) > 300
 
 
 def test_a_methods_look_does_not_depend_on_the_others_or_on_their_order():

@@ -125,11 +125,10 @@ def settings_among(found: list[Record], but: Collection[str] = ()) -> list[str]:
     if not found:
         return []  # the methods of chapter 6 have no settings
     changed = {name for record in found for name in record.run.settings.changes()}
-    names = [
-        "penalty",
-        "rho",
-        *(name for name in ("relaxation", "distance", "inner") if name in changed),
-    ]
+    if all(record.run.method in methods.METHODS for record in found):
+        changed.add("rho")  # a user's method may not read it
+    further = [name for name in ("rho", "relaxation", "distance", "inner") if name in changed]
+    names = ["penalty", *further]
     return list(filter(None, (values_among(found, name) for name in names if name not in but)))
 
 

@@ -35,7 +35,7 @@ class Recording:
     whole_runs: list[WholeRun]
     step_times: list[StepTime]
     exact_iterations: Mapping[Key, int]
-    exact_ratios: Mapping[tuple[str, str], float]  # of times, by the names of two runs
+    exact_seconds: Mapping[str, float]  # by the name of a run
 
     @classmethod
     def of(
@@ -46,11 +46,11 @@ class Recording:
             (row["problem"], row["instance"], row["method"], row["rho"]): int(row["iterations"])
             for row in _rows(runs)
         }
-        ratios = {}
+        seconds = {}
         for row in _rows(contests):
-            ratios[row["first"], row["second"]] = float(row["ratio"])
-            ratios[row["second"], row["first"]] = 1 / float(row["ratio"])
-        return cls(whole_runs, step_times, iterations, ratios)
+            seconds[row["first"]] = float(row["first_seconds"])
+            seconds[row["second"]] = float(row["second_seconds"])
+        return cls(whole_runs, step_times, iterations, seconds)
 
     def whole_runs_with(self, new_runs: Iterable[WholeRun]) -> list[WholeRun]:
         """Return the whole runs with these added, each in the place of an earlier one of its kind.
@@ -79,7 +79,7 @@ class Recording:
         return WithCvx.measured(self.whole_runs, self.step_times, self.exact_iterations)
 
     def exact_time_ratio(self, first: Key, second: Key) -> TimeRatio:
-        return TimeRatio(self.exact_ratios[_name(first), _name(second)])
+        return TimeRatio(self.exact_seconds[_name(first)] / self.exact_seconds[_name(second)])
 
 
 @cache

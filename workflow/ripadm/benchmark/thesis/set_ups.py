@@ -13,11 +13,12 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ripadm.benchmark import reference
-from ripadm.benchmark.experiments.records import Record
+from ripadm.benchmark.experiments.records import CPU_SECONDS, Record
 from ripadm.benchmark.experiments.spec import Key
 from ripadm.benchmark.results.results import Results
 from ripadm.benchmark.thesis import outcomes
-from ripadm.benchmark.timing.races import Races
+from ripadm.benchmark.timing.races import Races, can_race
+from ripadm.benchmark.timing.ratios import quotient
 
 
 class TimeRatio(NamedTuple):
@@ -76,8 +77,10 @@ class Raced(SetUp):
     def time_ratio(self, first: Key, second: Key) -> TimeRatio | None:
         if first not in self.records or second not in self.records:
             return None
-        ratio = self.races.ratio(self.records[first], self.records[second])
-        return None if ratio is None else TimeRatio(ratio.value)
+        pair = self.records[first], self.records[second]
+        if not can_race(*pair):
+            return None
+        return TimeRatio(quotient(*(record.seconds(CPU_SECONDS) for record in pair)))
 
     def outcome(self, first: Key, second: Key, measure: str, factor: float) -> str:
         pair = self.records.get(first), self.records.get(second)

@@ -3,10 +3,14 @@
 Each run is timed in a job of its own, under whatever load the machine had just then. The rounds of
 a race give far better ratios. So the runs of a race keep those ratios, and their own jobs only set
 the common scale. Load can only add time, so the scale is that of the least disturbed job.
+
+The other runs on the instance had the same kind of load. Their times are divided by the typical
+load of the race's runs, or taking part in a race would be an advantage.
 """
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from statistics import median
 
 from ripadm.benchmark.experiments.records import Record
 from ripadm.benchmark.timing import ratios
@@ -15,14 +19,18 @@ from ripadm.benchmark.timing.ratios import Ratio
 
 
 def on_one_scale(rounds: Rounds, found: Mapping[str, Record], measure: str) -> dict[str, float]:
-    """Return the time of each run in a race, by its id. The race stores these."""
+    """Return the time of each run that is `found`, by its id. The race stores these."""
     relative = ratios.relative_times(rounds)
+    if not relative:
+        return {}
     scales = [found[run].own_seconds(measure) / share for run, share in relative.items()]
-    return {run: min(scales) * share for run, share in relative.items()}
+    typical_load = ratios.quotient(median(scales), min(scales))
+    unraced = {run: record.own_seconds(measure) / typical_load for run, record in found.items()}
+    return unraced | {run: min(scales) * share for run, share in relative.items()}
 
 
 def filled_in(found: Iterable[Record], races: Races) -> list[Record]:
-    """Return the records, of which those in a race have gained their time in its measure."""
+    """Return the records, of which those on a raced instance have gained their time in its measure."""
     filled = []
     for record in found:
         if record.run.id in races.seconds:

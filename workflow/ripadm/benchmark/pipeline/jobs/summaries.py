@@ -13,7 +13,10 @@ from ripadm.benchmark.timing import races
 from ripadm.benchmark.timing.ratios import Contest
 from ripadm.inputs import files
 
-_HEADER = ["first", "second", "factor", "ratio", "low", "high", "rounds", "outcome", "measure"]
+_HEADER = [
+    *("first", "second", "factor", "ratio", "low", "high", "rounds", "outcome"),
+    *("measure", "first_seconds", "second_seconds"),
+]
 
 
 def main(group: str, inputs: ResultFiles, runs_csv: str, contests_csv: str) -> None:
@@ -38,7 +41,7 @@ def _of_the_best_settings(results: Results) -> list[Contest[Run]]:
 
 
 def _rows(results: Results, listed: list[Contest[Run]], measure: str) -> Iterator[list[object]]:
-    """Yield each pair's ratio of times, with its confidence interval."""
+    """Yield each pair's ratio of times, with its confidence interval, and the times themselves."""
     timing = results.races_in[measure]
     for contest in listed:
         first = results.loaded[contest.first]
@@ -48,4 +51,5 @@ def _rows(results: Results, listed: list[Contest[Run]], measure: str) -> Iterato
         if ratio is not None:
             measured = [ratio.value, ratio.low, ratio.high, ratio.rounds]
         outcome = timing.outcome(first, second, contest.factor)
-        yield [contest.first, contest.second, contest.factor, *measured, outcome, measure]
+        times = measure, first.seconds(measure), second.seconds(measure)
+        yield [contest.first, contest.second, contest.factor, *measured, outcome, *times]

@@ -40,8 +40,8 @@ def largest(summaries: list[Summary], most: int) -> tuple[list[Case], str]:
 def last_of(names: list[str], room: int) -> tuple[list[str], str]:
     """Return as many of the last names as there is room for, or one, and a note on the rest."""
     room = max(1, room)
-    others = [f"({name})" if "," in name else name for name in names[:-room]]
-    note = f"Left out for lack of room: {labels.some_of(others)}." if others else ""
+    others = [name.replace(", ", " with ", 1) for name in names[:-room]]
+    note = f"Not shown: {labels.some_of(others)}." if others else ""
     return names[-room:], note
 
 

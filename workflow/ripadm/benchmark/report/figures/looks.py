@@ -39,8 +39,8 @@ _LOOKS: dict[str, tuple[str, Any, Any]] = {
 }
 
 # The look of a user's method follows from its name alone, so it stays when others come or go. The
-# colours are from Paul Tol's muted scheme, and a dash is a stroke followed by some dots.
-_OWN_COLOURS = ("#882255", "#332288", "#999933", "#AA4499", "#117733", "#CC6677", "#44AA99")
+# colours are unlike those above, and a dash is a stroke followed by some dots.
+_OWN_COLOURS = ("#882255", "#332288", "#999933", "#AA4499", "#8C510A")
 _OWN_DASHES = [(0, (stroke, 1) + (1, 1) * dots) for stroke in (5, 9) for dots in (0, 2, 3, 4)]
 _OWN_MARKERS = [
     *((points, 1, angle) for points in (3, 4, 6, 7) for angle in (0, 180 / points)),

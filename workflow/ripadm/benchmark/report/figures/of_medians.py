@@ -131,8 +131,9 @@ def _draw(pairs: list[_Pair], axis: Axis, summaries: list[Summary], left_out: st
 
     shown = [record for one in points for record in one.records]
     notes = [*notes_on(points, axis), cases.note_on_the_non_iterative(summaries)]
-    if len({METHOD_SECONDS in one.side_by_side for one in shown if one.converged}) > 1:
-        notes.append("Only the methods' best settings were timed side by side.")
+    best = {record.run for summary in summaries for record in summary.best_records}
+    if any(record.run not in best for record in shown):
+        notes.append("Only the best settings were timed side by side, so other times are noisier.")
     title = f"Iterations and time against {_in_a_sentence(axis)}."
     notes += [left_out, time_notes.what_they_cover(shown, METHOD_SECONDS)]
     return plotting.finish(figure, shown, timed=True, notes=notes, title=title)

@@ -135,13 +135,11 @@ def _convergence(summaries: list[Summary]) -> Drawing:
 
 def _notes_on_the_best(chosen: list[Case]) -> Iterator[str]:
     """Name the best settings, once for all cases that share them."""
-    if chosen:
-        yield f"Each method has the setting that is best in {chosen[0].summary.tune_by}."
     alike = grouped(chosen, lambda case: labels.best_settings(case.summary.only(case.instance)))
     for settings, own in alike.items():
         titles = [f"({case.title})".replace("\n", ", ") for case in own]
         place = f" on {labels.in_words(titles)}" if len(alike) > 1 else ""
-        yield f"These are{place}: {settings}."
+        yield f"The settings are the best in {own[0].summary.tune_by}{place}: {settings}."
 
 
 def _draw_traces(panel: Axes, runs: list[Record], measure: str, error: str) -> None:

@@ -129,6 +129,7 @@ def medians(panel: Axes, curves: dict[str, list[OverSeeds]], axis: Axis, measure
         panel.set_xticks(list(places.values()), list(map(spell, places)))
     elif _have_room_for_ticks(list(places), is_logarithmic="x" in log):
         panel.set_xticks(list(places), list(map(labels.number, places)))
+        panel.autoscale(axis="x")
     _mark_failures(panel, list(curves.values()), axis, places)
     if not curves:
         plotting.say_empty(panel, NO_ITERATIONS)

@@ -109,8 +109,9 @@ def _make_logarithmic(panel: Axes, name: str, low: float, high: float) -> None:
         return  # there are no positive data, so the axis stays linear
     panel.set(**{f"{name}scale": "log"})
     # The narrower the range, the more ticks a decade needs. The factors are tuned.
-    if high < 3 * low:
-        panel.set(**{f"{name}lim": (low / 1.7, high * 1.7)})
+    if high < 5 * low:
+        margin = math.sqrt(6 * low / high)  # so that two ticks are in view
+        panel.set(**{f"{name}lim": (low / margin, high * margin)})
     if high < 15 * low:
         leading_digits = [1, 2, 5]
     elif high < 100 * low:

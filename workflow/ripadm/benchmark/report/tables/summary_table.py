@@ -19,7 +19,6 @@ from ripadm.benchmark.timing.times import is_among_the_least
 
 EDGE = "*"
 _LARGEST_COUNT = 1e7
-_QUARTER = 0.25  # the quartiles of counts are multiples of this
 _WITH_A_JOINT_STEP = [name for name, method in methods.METHODS.items() if method.has_joint_step]
 _INFEASIBLE_NOTE = (
     f"{INFEASIBLE} Some runs met the stopping rule while they still violated the constraints by "
@@ -42,8 +41,9 @@ def tables(results: Results, experiment: Experiment) -> dict[str, Table]:
 
 def _table(title: str, summary: Summary, metric_names: list[str]) -> Table:
     medians = [tuning.best.median(METHOD_SECONDS) for tuning in summary.all_tunings]
-    longest = max((median for median in medians if median < math.inf), default=math.inf)
-    unit, per_second = ("ms", 1000) if longest < 1 else ("s", 1)
+    finite = [median for median in medians if median < math.inf] or [math.inf]
+    needs_fewer_digits_in_ms = min(finite) * max(finite) < 1
+    unit, per_second = ("ms", 1000) if needs_fewer_digits_in_ms else ("s", 1)
 
     rows = []
     for instance, by_method in summary.tunings.items():
@@ -67,8 +67,12 @@ def _setting(tuning: Tuning, tuned: list[str]) -> Cell:
     """There is none to show if the method has no settings, or if none of them is any good."""
     if methods.is_an_outside_solver(tuning.best.method) or not tuning.best.converged:
         return ABSENT
-    text = " ".join(labels.spelled_settings(tuning.best.run, tuned)) or "default"
-    return Cell(text, mark=EDGE if any(map(tuning.is_at_an_edge, tuned)) else "")
+    parts = []
+    for name in tuned:
+        mark = EDGE if tuning.is_at_an_edge(name) else ""
+        parts += [text + mark for text in labels.spelled_settings(tuning.best.run, [name])]
+    text = " ".join(parts) or "default"
+    return Cell(text.removesuffix(EDGE), mark=EDGE if text.endswith(EDGE) else "")
 
 
 def _costs(summary: Summary, instance: Instance, method: str, per_second: float) -> list[Cell]:
@@ -101,18 +105,16 @@ def times(one: OverSeeds, measure: str, per_second: float) -> str:
 
 def _metric(one: OverSeeds, name: str) -> Cell:
     quartiles = one.metric(name)
-    if quartiles is None:
-        return ABSENT
-    return Cell(_with_quartiles(one, *map(_three_digits, quartiles)))
+    return ABSENT if quartiles is None else Cell(_three_digits(quartiles.median))
 
 
 def _three_digits(value: float) -> str:
-    """Return "31.2", "−0.400", "12" or "1.23×10⁻⁵". A count keeps all its digits."""
+    """Return "31.2", "−0.400", "12" or "1.23×10⁻⁵". A median of counts is written in full."""
     if value < 0:
         return "−" + _three_digits(-value)
     if value == math.inf:
         return "∞"
-    if value % _QUARTER == 0 and value < _LARGEST_COUNT:
+    if value % 0.5 == 0 and value < _LARGEST_COUNT:
         return spell(value)
     if labels.is_short(value):
         return markup.seconds(value)
@@ -122,8 +124,7 @@ def _three_digits(value: float) -> str:
 def _with_quartiles(one: OverSeeds, q1: str, median: str, q3: str) -> str:
     if len(one.records) == 1 or q1 == "∞":
         return median
-    between = " to " if q1.startswith("−") else "–"
-    return f"{median} ({q1}{between}{q3})"
+    return f"{median} ({q1}–{q3})"
 
 
 def _caption(title: str, summary: Summary) -> str:
@@ -173,28 +174,18 @@ def _notes(summary: Summary, rows: list[list[Cell]]) -> Iterator[str]:
     if 0 < len(joint) < len(summary.methods):
         names = labels.method_names(joint)
         yield f"An iteration of {names} minimises over x and z at once, which is a harder step."
-    if any(EDGE in cell.mark for cell in all_cells):
-        names = _settings_at_an_edge(summary)
-        yield f"{EDGE} The best value of {names} is at the edge of the grid."
+    if any(any(map(one.is_at_an_edge, summary.tuned_settings)) for one in summary.all_tunings):
+        yield f"{EDGE} This value is at the edge of the grid."
     if any(INFEASIBLE in cell.mark for cell in all_cells):
         yield _INFEASIBLE_NOTE
     if note := labels.substitute_note(found):
         yield note
 
 
-def _settings_at_an_edge(summary: Summary) -> str:
-    names = [
-        labels.SYMBOLS.get(name, name)
-        for name in summary.tuned_settings
-        if any(tuning.is_at_an_edge(name) for tuning in summary.all_tunings)
-    ]
-    return labels.in_words(names, "or")
-
-
 def _notes_on_metrics(summary: Summary, names: list[str]) -> Iterator[str]:
     best = summary.best_records
-    if names and not all(record.converged for record in best):
-        yield "A metric is taken at the last point of a run, even if that stopped at a limit."
+    if names:
+        yield f"The values of {labels.in_words(names)} are those at the last iterate."
     for name in names:
         if lacking := sum(name not in record.metrics for record in best):
             yield f"The column {name} leaves out {labels.counted(lacking, 'run')} without a value."
