@@ -30,7 +30,7 @@ def on_one_scale(rounds: Rounds, found: Mapping[str, Record], measure: str) -> d
 
 
 def filled_in(found: Iterable[Record], races: Races) -> list[Record]:
-    """Return the records, of which those on a raced instance have gained their time in its measure."""
+    """Return the records, with the time in this measure that a race on their instance gives."""
     filled = []
     for record in found:
         if record.run.id in races.seconds:
