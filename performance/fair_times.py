@@ -7,10 +7,11 @@ the package. Each pair takes turns, so that a drifting load meets both.
 
 from collections.abc import Callable, Iterator
 from functools import partial
-from itertools import islice
+from itertools import combinations, islice
 from statistics import median
 from time import process_time
 from typing import Any, NamedTuple
+from unittest.mock import patch
 
 import clarabel
 import numpy as np
@@ -20,7 +21,14 @@ from scipy import sparse
 
 from performance.tables import Row, at_most, milliseconds, show
 from ripadm import ConstrainedLasso, TwinSvm, methods, solve, stopping
+from ripadm.benchmark.experiments import instances
+from ripadm.benchmark.experiments.records import METHOD_SECONDS, Record
+from ripadm.benchmark.experiments.spec import BUILT_IN, Instance, Run, Settings
+from ripadm.benchmark.timing import measure, racing
 from ripadm.benchmark.timing.accuracy import loosest
+from ripadm.benchmark.timing.races import Entries
+from ripadm.benchmark.timing.ratios import Contest
+from ripadm.benchmark.timing.times import on_one_scale
 from ripadm.datasets import sources
 from ripadm.driver import Result
 from ripadm.linalg.arrays import Array
@@ -31,6 +39,8 @@ from ripadm.problems.separable import Separable
 
 METHODS = ("ripadm", "adm", "pmm")
 ROUNDS = 15
+BUILDS = 7  # times that the methods are run and raced
+BARE_LOOPS = 3  # after each of these
 MOST_DEVIATION = 0.15  # of `method_seconds` from the bare loop's time
 MOST_OVER_DIRECT = 1.3
 NO_ITERATION_LIMIT = 10**9
@@ -61,7 +71,10 @@ def tables() -> None:
         solver_rows += _solver_rows(name, problem, qp)
     show(
         "method_seconds under the KKT rule, against a bare loop; medians, in milliseconds",
-        ["Problem", "Method", "Iterations", "Method's time", "Bare loop", "Ratio", "Deviation"],
+        [
+            *("Problem", "Method", "Iterations", "Method's time", "Bare loop"),
+            *("Ratio", "Deviation", "Ratio without a rival"),
+        ],
         method_rows,
         labels=2,
     )
@@ -91,13 +104,34 @@ def _in_turns(ours: Callable[[], Result], theirs: Callable[[], float]) -> tuple[
 
 
 def _method_rows(name: str, problem: Separable) -> Iterator[Row]:
-    for method in METHODS:
-        run = partial(solve, problem, method, stop="kkt")
-        iterations = run().iterations
-        ours, bare, ratio = _in_turns(run, partial(_bare_seconds, problem, method, iterations))
-        times = milliseconds(ours), milliseconds(bare)
+    """Do what the jobs `solve` and `paired_timing` do, in turns with the bare loops."""
+    runs = [Run(Instance("lasso", name), method, Settings(stop="kkt")) for method in METHODS]
+    about = {"optimum": problem.optimum(), "source": "", "substitute": False, "fingerprint": ""}
+    measured: dict[str, list[tuple[float, float, float]]] = {run.id: [] for run in runs}
+    for _ in range(BUILDS):
+        found = {run.id: measure.measure(run, problem, about, repeats=5) for run in runs}
+        shown = _after_a_race(found, problem)
+        for run, record in found.items():
+            loop = partial(_bare_seconds, problem, record.run.method, record.iterations)
+            bare = median(loop() for _ in range(BARE_LOOPS))
+            measured[run].append((shown[run], record.own_seconds(METHOD_SECONDS), bare))
+
+    for run, record in found.items():
+        in_tables, in_its_job, bare_loops = np.transpose(measured[run])
+        ratio = median(in_tables / bare_loops)
+        times = milliseconds(median(in_tables)), milliseconds(median(bare_loops))
         deviation = at_most(abs(ratio - 1), MOST_DEVIATION)
-        yield [name, methods.label(method), iterations, *times, f"{ratio:.3g}", deviation]
+        alone = f"{median(in_its_job / bare_loops):.3g}"
+        label = methods.label(record.run.method)
+        yield [name, label, record.iterations, *times, f"{ratio:.3g}", deviation, alone]
+
+
+def _after_a_race(found: dict[str, Record], problem: Separable) -> dict[str, float]:
+    contests = [Contest(*pair) for pair in combinations(found, 2)]
+    entries = Entries(METHOD_SECONDS, [], [], dict.fromkeys(found, BUILT_IN))
+    with patch.object(instances, "load", return_value=(problem, {})):  # it has no file here
+        rounds = racing.race(contests, found, "", entries)
+    return on_one_scale(rounds, found, METHOD_SECONDS)
 
 
 def _bare_seconds(problem: Separable, method: str, iterations: int) -> float:

@@ -56,11 +56,14 @@ def test_the_fastest_are_the_converged_runs_within_the_margin_of_the_least_time(
     assert [one.run.method for one in times.fastest(runs, "cpu_seconds")] == ["ripadm", "adm"]
 
 
-def test_a_race_gives_the_ratios_and_the_least_disturbed_job_the_scale():
+def test_a_race_gives_the_ratios_and_the_least_disturbed_timing_the_scale():
     found = {RIPADM.id: made_up(RIPADM, timings=[9.0]), ADM.id: made_up(ADM, timings=[3.0])}
     rounds = [{RIPADM.id: 10.0, ADM.id: 20.0}, {RIPADM.id: 4.0, ADM.id: 8.0}] * 3
     seconds = times.on_one_scale(rounds, found, "cpu_seconds")
     assert seconds == pytest.approx({RIPADM.id: 1.5, ADM.id: 3})
+
+    undisturbed = [{RIPADM.id: 1.0, ADM.id: 2.0}] * 3
+    assert times.on_one_scale(undisturbed, found, "cpu_seconds") == undisturbed[0]
 
 
 def test_a_run_gains_nothing_by_being_in_a_race():

@@ -75,8 +75,8 @@ def test_bold_follows_the_paired_ratio_even_across_cpus():
     by_hand.redo("results/tables/table_4_1.csv")
 
     assert "| Time ratio | **1** | **1** | 2.00 | 1.17 |" in table("table_4_1.md")
-    assert "(s) | **1.50** |" in table("table_4_1.md")
-    assert "| 3.00 |" in table("table_4_1.md")
+    assert "(s) | **1.00** |" in table("table_4_1.md")
+    assert "| 2.00 |" in table("table_4_1.md")
 
 
 def test_odd_names_stay_plain_text():

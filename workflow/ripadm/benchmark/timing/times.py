@@ -1,11 +1,12 @@
 """The one time that a run has in all tables and figures, which `Record.seconds` then returns.
 
 Each run is timed in a job of its own, under whatever load the machine had just then. The rounds of
-a race give far better ratios. So the runs of a race keep those ratios, and their own jobs only set
-the common scale. Load can only add time, so the scale is that of the least disturbed job.
+a race give far better ratios, so its runs keep those ratios on a common scale. Load can only add
+time, and so can a stopping test that clears the processor's caches between two iterations. So the
+scale is that of the least disturbed measurement, be it the race or one of the runs' own jobs.
 
-The other runs on the instance had the same kind of load. Their times are divided by the typical
-load of the race's runs, or taking part in a race would be an advantage.
+The other runs on the instance were disturbed in the same ways. Their times are divided by the
+typical disturbance of those jobs, or taking part in a race would be an advantage.
 """
 
 from collections.abc import Iterable, Mapping
@@ -23,10 +24,12 @@ def on_one_scale(rounds: Rounds, found: Mapping[str, Record], measure: str) -> d
     relative = ratios.relative_times(rounds)
     if not relative:
         return {}
-    scales = [found[run].own_seconds(measure) / share for run, share in relative.items()]
-    typical_load = ratios.quotient(median(scales), min(scales))
-    unraced = {run: record.own_seconds(measure) / typical_load for run, record in found.items()}
-    return unraced | {run: min(scales) * share for run, share in relative.items()}
+    in_jobs = [found[run].own_seconds(measure) / share for run, share in relative.items()]
+    in_rounds = [seconds / relative[run] for one in rounds for run, seconds in one.items()]
+    scale = min(*in_jobs, median(in_rounds))
+    disturbance = ratios.quotient(median(in_jobs), scale)
+    unraced = {run: record.own_seconds(measure) / disturbance for run, record in found.items()}
+    return unraced | {run: scale * share for run, share in relative.items()}
 
 
 def filled_in(found: Iterable[Record], races: Races) -> list[Record]:
