@@ -267,3 +267,13 @@ def test_what_a_sweep_is(changes, is_a_sweep):
 
 def test_the_thesis_has_no_sweep():
     assert not sweeps(Plan(validate(thesis_config())))
+
+
+@pytest.mark.parametrize(
+    ("value", "shown"),
+    [(0.99997, "1.00"), (31.24, "31.2"), (12345, "12345"), (-1.234e-5, "−1.23×10⁻⁵"), (INF, "∞")],
+)
+def test_a_metric_has_three_digits_unless_it_is_a_count(value, shown):
+    (record,) = made_up_seeds("adm", [5])
+    metrics = Metrics({record.run.id: {"m": value}}, {("None", record.run.id): ["m"]})
+    assert f" | {shown} |\n" in markdown([record], metrics=metrics)

@@ -116,9 +116,8 @@ def _three_digits(value: float) -> str:
         return "∞"
     if value % 0.5 == 0 and value < _LARGEST_COUNT:
         return spell(value)
-    if labels.is_short(value):
-        return markup.seconds(value)
-    return labels.scientific(float(f"{value:.3g}"))
+    rounded = float(f"{value:.3g}")
+    return markup.seconds(rounded) if labels.is_short(rounded) else labels.scientific(rounded)
 
 
 def _with_quartiles(one: OverSeeds, q1: str, median: str, q3: str) -> str:
