@@ -7,7 +7,7 @@ min_version("9.27")
 sys.path.insert(0, str(Path(str(workflow.current_basedir), "workflow")))
 
 from ripadm.benchmark.pipeline import startup as pipeline
-from ripadm.benchmark.pipeline.summary import Summary
+from ripadm.benchmark.pipeline.last_lines import LastLines
 
 
 configfile: pipeline.config_file(workflow)
@@ -44,12 +44,12 @@ include: "workflow/rules/targets.smk"
 
 
 pipeline.decide_by_contents(workflow, jobs, rules.check_report.output[0])
-summary = Summary(workflow, rules.check_report.output[0])
+last_lines = LastLines(workflow, rules.check_report.output[0])
 
 
 onsuccess:
-    summary.print()
+    last_lines.print()
 
 
 onerror:
-    summary.print(failed=True)
+    last_lines.print(failed=True)

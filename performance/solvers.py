@@ -1,6 +1,6 @@
 """RIPADM on the thesis's problems, against slower ways to take its steps and against PIQP.
 
-Each step of RIPADM is a small optimisation problem. The package's tuned inner solvers exploit its
+Each step of RIPADM is a small optimisation problem. The package's exact inner solvers exploit its
 structure, and `inner="cvxpy"` hands it to a general solver. PIQP takes the whole problem at once.
 """
 
@@ -80,11 +80,11 @@ def twin_svm(data_dir: str) -> None:
     rows: list[Row] = []
     for name, problem in problems.items():
         run = partial(solve, problem, stop="thesis", optimum=problem.optimum())
-        tuned = best_of(run).seconds
+        exact = best_of(run).seconds
         by_cvxpy = best_of(partial(run, inner="cvxpy")).seconds
-        ratio = at_least(by_cvxpy / tuned, target=20)
-        rows.append([name, seconds(tuned), seconds(by_cvxpy), ratio])
-    show("Twin SVM by RIPADM, CPU seconds", ["Data", "Tuned", "cvxpy inner solver", "Ratio"], rows)
+        ratio = at_least(by_cvxpy / exact, target=20)
+        rows.append([name, seconds(exact), seconds(by_cvxpy), ratio])
+    show("Twin SVM by RIPADM, CPU seconds", ["Data", "Exact", "cvxpy inner solver", "Ratio"], rows)
     _show_iteration_costs("Data", problems)
 
 

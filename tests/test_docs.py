@@ -49,8 +49,8 @@ SHORTENED = {
     "snakemake --cores 2 --configfile examples/five_problems.yaml": "--dry-run",
     "snakemake --profile": "--dry-run",
     # The tutorial and python.md build the figures and the page of a user's config.
-    "snakemake --cores 2 --configfile mine.yaml": "--until summaries table",
-    "ripadm run --configfile mine.yaml": "--until summaries table",
+    "snakemake --cores 2 --configfile mine.yaml": "--until runs_table table",
+    "ripadm run --configfile mine.yaml": "--until runs_table table",
     "ripadm run --cores 2 table_4_1 --config repeats=1": "--dry-run",
     "ripadm run\n": "--config repeats=1",
     "snakemake --cores 2 --configfile examples/config.yaml": "--config repeats=1",

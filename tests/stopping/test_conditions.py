@@ -14,8 +14,8 @@ from scipy import sparse
 
 from ripadm import AgentProblem, ConstrainedLasso, ConvexProgram, Iterate, SeparableProblem, TwinSvm
 from ripadm.stopping import thesis
+from ripadm.stopping.error_scales import ErrorScales
 from ripadm.stopping.gap_kkt import ConicRule
-from ripadm.stopping.lengths import Lengths
 from ripadm.stopping.watched import WatchedEquations
 from support import flat_along_the_diagonal
 
@@ -93,7 +93,7 @@ def test_z_must_minimise_its_part_of_the_lagrangian(slope_one):
     assert not accepts(coupled(slope_one, q=[-1 - error]), 1, 1, 1 + error)
 
 
-def test_a_small_row_without_a_price_must_hold_too():
+def test_a_small_row_without_a_multiplier_must_hold_too():
     def missing_by(error):
         z = [1e3, 1 + error]
         problem = coupled(Parabolas([1e-3, 1], [0, z[1]]), q=[-1, 0], b=1)
@@ -103,34 +103,36 @@ def test_a_small_row_without_a_price_must_hold_too():
     assert not missing_by(TOL)  # nothing pulls on this entry, so it has no scale but rounding
 
 
-# The second entries below are so small that no test of norms sees them. But their price is high.
-PRICE = 500
+# The second entries below are so small that no test of norms sees them. But their multiplier is high.
+MULTIPLIER = 500
 SMALL = 2e-8
-STEEP = Parabolas([1, PRICE / SMALL], [0, 0])  # with the slopes (1, PRICE) at z = (1, SMALL)
+STEEP = Parabolas(
+    [1, MULTIPLIER / SMALL], [0, 0]
+)  # with the slopes (1, MULTIPLIER) at z = (1, SMALL)
 
 
-def test_a_tiny_error_in_a_row_counts_at_its_price():
-    # An error of 1e-8 costs 5e-6. The gap may be 3e-6 here, and the repair may cost 1e-5.
-    problem = coupled(STEEP, q=[-1, -PRICE])
-    assert accepts(problem, [1, SMALL], [1, SMALL], [1, PRICE])
-    assert not accepts(problem, [1, SMALL - 1e-8], [1, SMALL], [1, PRICE])
+def test_a_tiny_error_in_a_row_counts_times_its_multiplier():
+    # An error of 1e-8 costs 5e-6. The gap may be 3e-6 here, and the projection may cost 1e-5.
+    problem = coupled(STEEP, q=[-1, -MULTIPLIER])
+    assert accepts(problem, [1, SMALL], [1, SMALL], [1, MULTIPLIER])
+    assert not accepts(problem, [1, SMALL - 1e-8], [1, SMALL], [1, MULTIPLIER])
 
 
 def test_a_tiny_move_of_z_counts_by_how_far_it_lowers_the_value():
-    # The move from 0 to SMALL gains PRICE·SMALL/2 = 5e-6.
-    problem = coupled(STEEP, q=[-1, -PRICE])
-    assert not accepts(problem, [1, 0], [1, 0], [1, PRICE])
+    # The move from 0 to SMALL gains MULTIPLIER·SMALL/2 = 5e-6.
+    problem = coupled(STEEP, q=[-1, -MULTIPLIER])
+    assert not accepts(problem, [1, 0], [1, 0], [1, MULTIPLIER])
 
 
-def passes_at(lengths, problem, x, z, y):
-    """Test the point as it is, with these lengths for both x and z."""
+def passes_at(scales, problem, x, z, y):
+    """Test the point as it is, with these scales for both x and z."""
     point = point_of(x, z, y)
-    given = Lengths(*(np.resize(np.array(lengths, float), len(part)) for part in point[:2]))
+    given = ErrorScales(*(np.resize(np.array(scales, float), len(part)) for part in point[:2]))
     with np.errstate(all="ignore"):
         return problem.kkt_rule(TOL)._passes(point, given)
 
 
-def test_an_operators_row_must_hold_though_it_has_no_price():
+def test_an_operators_row_must_hold_though_it_has_no_multiplier():
     problem = coupled(Parabolas([1, 1], [0, 1]), q=[-1, 0])
     assert passes_at([1, 1], problem, [1, 1 + TOL], [1, 1], [1, 0])
     assert not passes_at([1, 1], problem, [1, 1 + 3 * TOL], [1, 1], [1, 0])
@@ -143,7 +145,7 @@ def test_an_operators_step_must_be_short_beside_each_entrys_length():
     assert not passes_at([1, 1e-3], problem, [1, 1], [1, 1], y)
 
 
-def test_a_small_price_must_be_right_beside_a_large_one():
+def test_a_small_multiplier_must_be_right_beside_a_large_one():
     """The large one makes the step so heavy that an error of 1e-3 hardly moves z."""
     z = np.full(2, 1e5)
     for error, passes in ((0, True), (1e-3, False)):
@@ -161,7 +163,7 @@ def test_z_must_be_in_its_box_and_a_bound_can_only_push_it_inwards(upper, y, pas
     [Parabolas([1], [1]), cp.sum_squares(cp.Variable(1) - 1), cp.norm(cp.Variable(1) - [1, 1])],
     ids=["operator", "quadratic", "curved"],
 )
-def test_rows_that_nearly_hold_must_be_cheap_to_repair(g):
+def test_rows_that_nearly_hold_must_be_cheap_to_project_onto(g):
     """The first two rows are nearly parallel, so to mend errors of 1e-6 takes a move of 0.02."""
     A = np.array([[1, 1], [1, 1 + 1e-4], [0, 0]])
     for error, passes in ((0, True), (TOL, False)):
@@ -183,28 +185,28 @@ def test_an_error_that_is_about_to_underflow_is_not_watched():
     assert not watched.are_still_off(point_of(x=errors))
 
 
-def curved_beside_a_price_of(price):
-    """Return a g with the slopes (1, 1, price) at z = (1, 1, 1)."""
+def curved_beside_a_multiplier_of(multiplier):
+    """Return a g with the slopes (1, 1, multiplier) at z = (1, 1, 1)."""
     z = cp.Variable(3)
-    return cp.sum(cp.exp(z[:2] - 1)) + price * (z[2] - 1)
+    return cp.sum(cp.exp(z[:2] - 1)) + multiplier * (z[2] - 1)
 
 
-def test_an_expressions_vanishing_row_counts_at_its_price():
-    # An error of 3e-8 costs 1.5e-5. The gap may be 6e-6 here, and the repair may cost 2e-5.
-    y = np.array([1, 1, PRICE])
-    problem = coupled(curved_beside_a_price_of(PRICE), q=-y)
+def test_an_expressions_vanishing_row_counts_times_its_multiplier():
+    # An error of 3e-8 costs 1.5e-5. The gap may be 6e-6 here, and the projection may cost 2e-5.
+    y = np.array([1, 1, MULTIPLIER])
+    problem = coupled(curved_beside_a_multiplier_of(MULTIPLIER), q=-y)
     assert passes_at([1, 1, 1e-9], problem, [1, 1, 1], [1, 1, 1], y)
     assert not passes_at([1, 1, 1e-9], problem, [1, 1, 1 + 3e-8], [1, 1, 1], y)
 
 
-def test_one_huge_price_does_not_hide_the_gap_of_the_other_entries():
+def test_one_huge_multiplier_does_not_hide_the_gap_of_the_other_entries():
     for error, passes in ((0, True), (0.1, False)):
         y = np.array([1 + error, 1, 1e7])
-        problem = coupled(curved_beside_a_price_of(1e7), q=-y)
+        problem = coupled(curved_beside_a_multiplier_of(1e7), q=-y)
         assert passes_at([1, 1, 1], problem, [1, 1, 1], [1, 1, 1], y) == passes
 
 
-def test_nor_does_it_if_the_other_entries_have_no_price_at_all():
+def test_nor_does_it_if_the_other_entries_have_no_multiplier_at_all():
     z = cp.Variable(3)
     y = np.array([0, 0, 1e7])
     for minimum, passes in ((1, True), (0.5, False)):

@@ -7,7 +7,7 @@ import pytest
 from scipy import sparse
 
 from ripadm import Iterate, SeparableProblem, solve
-from ripadm.stopping.lengths import Ruler
+from ripadm.stopping.error_scales import Magnitudes
 from ripadm.stopping.x_equations import XEquations
 from support import minimum
 
@@ -73,16 +73,16 @@ SUM = np.ones((2, 2))  # the Hessian of ½(x₁ + x₂)², which is flat along A
 ACROSS = np.array([1, -1])
 
 
-def pushes_left(errors, M=SUM, x=(1, 1), y=(1e-4, 1e-4), **box):
+def gradient_left(errors, M=SUM, x=(1, 1), y=(1e-4, 1e-4), **box):
     """Test a point at which the gradient of the Lagrangian is `errors`."""
     x, y = np.array(x, float), np.array(y, float)
     problem = with_z_equal_to_x(len(x), pyproximal.L1(), M=M, q=errors - M @ x - y, **box)
-    equations = XEquations(problem, Ruler(problem, TOL), TOL)
-    return equations.pushes(x, y, np.ones(len(x))).gradient
+    equations = XEquations(problem, Magnitudes(problem, TOL), TOL)
+    return equations.projected_gradient(x, y, np.ones(len(x))).values
 
 
 def x_passes(*arguments, **options):
-    return not pushes_left(*arguments, **options).any()
+    return not gradient_left(*arguments, **options).any()
 
 
 @pytest.mark.parametrize("M", [SUM, sparse.csr_array(SUM)], ids=["dense", "sparse"])
@@ -92,7 +92,7 @@ def test_curvature_excuses_only_an_error_that_a_move_removes(M):
 
 
 def test_an_error_in_a_flat_direction_may_be_the_tolerance_of_its_terms():
-    # Each equation has the price 1e-4, and as large a slope of f.
+    # Each equation has the multiplier 1e-4, and as large a slope of f.
     assert x_passes(1.5e-4 * TOL * ACROSS)
     assert not x_passes(3e-4 * TOL * ACROSS)
 
@@ -104,7 +104,7 @@ def test_a_slight_curvature_excuses_what_it_removes_within_the_tolerance(curvatu
 
 def test_what_a_longer_move_would_remove_is_left():
     """The duality gap of a curved expression is computed from it."""
-    left = pushes_left(1e-2 * TOL * ACROSS, SUM + 4e-3 * np.eye(2))
+    left = gradient_left(1e-2 * TOL * ACROSS, SUM + 4e-3 * np.eye(2))
     assert left / TOL == pytest.approx((1e-2 - 4e-3) * ACROSS, rel=1e-3)
 
 
@@ -124,8 +124,8 @@ def test_the_move_is_found_among_many_entries(seed):
     ("y", "passes"),
     [((0, 0), True), ((1e-3, 1e-3), True), ((1e-7, 1e-7), False), ((1e-7, 0), False)],
 )
-def test_rounding_is_excused_unless_it_could_hide_a_price(y, passes):
-    """Far out, 2e-7 counts as rounding in Mx. A price in one equation is felt in the other too."""
+def test_rounding_is_excused_unless_it_could_hide_a_multiplier(y, passes):
+    """Far out, 2e-7 counts as rounding in Mx. A multiplier in one equation is felt in the other too."""
     assert x_passes(5e-8 * ACROSS, x=(1e6, 1e6), y=y) == passes
 
 
@@ -150,7 +150,7 @@ def accepts(problem, z, y):
 
 @pytest.mark.parametrize("q", [(1e-8, -1e-8), (1e-8, 0)])
 @pytest.mark.parametrize("penalty", [cp.sum_squares, cp.norm1, cp.norm])
-def test_a_steep_g_does_not_hide_a_price_in_its_flat_direction(penalty, q):
+def test_a_steep_g_does_not_hide_a_multiplier_in_its_flat_direction(penalty, q):
     """g keeps z₁ + z₂ at 0, and f then takes z to the corner (−1, 1) of the box."""
     g = penalty(SUM @ cp.Variable(2))
     problem = with_z_equal_to_x(2, g, q=q, lower=-1, upper=1)

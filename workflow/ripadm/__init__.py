@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from ripadm.problems.twin_svm import TwinSvm
     from ripadm.problems.utility import AgentProblem
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "AgentProblem",
     "ConstrainedLasso",

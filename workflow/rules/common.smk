@@ -182,7 +182,7 @@ def files_for_readers(wildcards):
     files = [
         *tables_of(plan),
         *expand(FIGURE_FORMATS, name=figures_on_the_page()),
-        *rules.summaries.output,
+        *rules.runs_table.output,
         *rules.page.output,
         *files_of_optional_targets(),
     ]

@@ -46,7 +46,7 @@ rule original_report:
         CONDA
     shell:
         job(
-            "summaries",
+            "runs_table",
             "--group original",
             "--config {input.config:q} --records {input.records:q} --races {input.races:q}",
             "--runs-csv {output.runs:q} --contests-csv {output.contests:q}",

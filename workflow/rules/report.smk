@@ -22,8 +22,10 @@ rule table:
         )
 
 
-rule summaries:
+rule runs_table:
     """One row for each run, and one for each comparison of two runs' times."""
+    name:
+        names.free("runs_table")
     input:
         config=rules.plan.output.config,
         records=lambda wildcards: records_of(plan.default_runs),
@@ -33,13 +35,13 @@ rule summaries:
         runs=report("results/runs.csv", caption="../captions/runs.rst", category="Summaries"),
         contests="results/contests.csv",
     log:
-        "logs/summaries.log",
+        "logs/runs_table.log",
     localrule: True
     conda:
         CONDA
     shell:
         job(
-            "summaries",
+            "runs_table",
             "--group main",
             "--config {input.config:q} --records {input.records:q} --races {input.races:q}",
             "--metrics {input.metrics:q}",

@@ -14,7 +14,7 @@ import pytest
 
 import by_hand
 from by_hand import build
-from ripadm.benchmark.check import faults, summary
+from ripadm.benchmark.check import faults, overview
 from ripadm.benchmark.experiments import records, stamps, store
 from ripadm.benchmark.experiments.config import validate
 from ripadm.benchmark.experiments.plan import CONFIG_PATH, Plan
@@ -139,7 +139,7 @@ def test_the_other_reading_must_match_the_cell_in_every_way(changes, matched):
     ours = record_of(run, objective=6.354824, iterations=83)
     results = Results(plan, [ours, replace(as_printed, **changes)])
     assert len(faults.failures(results)) == 1 - matched
-    assert f"{matched} of 1 cells printed as ρ=1.62" in " ".join(summary.summary(results))
+    assert f"{matched} of 1 cells printed as ρ=1.62" in " ".join(overview.of_the_runs(results))
 
 
 def test_only_kullback_leibler_in_the_target_original_may_end_at_its_time_limit():
@@ -155,14 +155,14 @@ def test_a_run_on_substitute_data_is_announced_and_not_compared():
     record = made_up(plan.runs[0], substitute=True, optimum=OPTIMA["twsvm", "AUS (substitute)"])
     results = Results(plan, [record])
     assert faults.failures(results) == []
-    assert "AUS is a SUBSTITUTE" in " ".join(summary.summary(results))
+    assert "AUS is a SUBSTITUTE" in " ".join(overview.of_the_runs(results))
 
 
 def test_summary_counts_close_iterations_and_cpu_models():
     plan = plan_of()
     first, second = plan.runs
     found = [record_of(first), record_of(second, iterations=179, objective=2, cpu_model="two")]
-    assert summary.summary(Results(plan, found)) == [
+    assert overview.of_the_runs(Results(plan, found)) == [
         "2 of 2 runs converged.",
         "Chapter 4: 1 of 2 printed objectives agree within 2.1e-05; "
         "1 iteration counts are identical and 2 are within one.",

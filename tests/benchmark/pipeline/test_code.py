@@ -91,7 +91,7 @@ def test_an_edit_reruns_the_runs_that_it_affects(copy, file, expected):
         (f"{PACKAGE}/benchmark/pipeline/jobs/table.py", {"table"}),
         (f"{PACKAGE}/benchmark/report/page/page.css.jinja", {"page", "study"}),
         (f"{PACKAGE}/benchmark/cvx/driver/iteration.m", {"cvx_run", "cvx_steps"}),
-        ("data/claims.yaml", {"claims", "summaries", "page", "control_figure"}),
+        ("data/claims.yaml", {"claims", "runs_table", "page", "control_figure"}),
         ("workflow/captions/control.rst", {"page"}),
         ("data/recorded/cvx_runs.csv", {"page", "control_figure"}),
     ],

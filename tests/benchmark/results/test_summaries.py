@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from ripadm.benchmark.check.summary import sweep_findings
+from ripadm.benchmark.check.overview import sweep_findings
 from ripadm.benchmark.experiments.config import validate
 from ripadm.benchmark.experiments.plan import Experiment, Plan
 from ripadm.benchmark.report.tables import markup, summary_csv, summary_table

@@ -280,7 +280,7 @@ def test_a_run_counts_only_in_its_own_set_up(inner, original, tuned):
     results = results_with({"ripadm": 1, "adm": 10}, inner=inner)
     judgement = verdicts.judge(ripadm_beats(ADM, measure="time"), results)
     assert judgement.original.verdict == original
-    assert judgement.tuned.verdict == tuned
+    assert judgement.exact.verdict == tuned
 
 
 def test_the_target_original_is_judged_by_its_own_races():
@@ -290,7 +290,7 @@ def test_the_target_original_is_judged_by_its_own_races():
     results.original.races = race(2, 2, 2, first=first, second=second)
     judgement = verdicts.judge(ripadm_beats(ADM, measure="time"), results)
     assert judgement.original.verdict == "does not hold"
-    assert judgement.tuned.verdict == "holds"
+    assert judgement.exact.verdict == "holds"
 
 
 def test_claims_csv_keeps_the_thesis_counts_and_ours_apart():

@@ -146,7 +146,7 @@ def test_the_columns_of_claims_csv_keep_wins_ties_and_losses_apart():
         printed=with_outcomes(win=14),
         cvx=with_outcomes(win=1, equal=2, unresolved=4, loss=7),
         original=with_outcomes(win=8, equal=1, unresolved=3, loss=2),
-        tuned=with_outcomes(win=3, equal=4, unresolved=1, loss=6),
+        exact=with_outcomes(win=3, equal=4, unresolved=1, loss=6),
     )
     row = verdicts.row(claims.load()[0], judgement)
     parts = ("count", "ties", "unclear", "losses")

@@ -30,7 +30,7 @@ from ripadm.steps.budget import project
 
 LOWEST_PRICE = 1e-100  # keeps a wanted good's price from underflowing to 0
 
-# The schedule of r. This and the next three groups are tuned.
+# The schedule of r. This and the next three groups are empirical.
 FIRST_R = 1.0
 R_GROWTH = 3.0
 LARGEST_R = 1e12

@@ -52,7 +52,7 @@ if TYPE_CHECKING:
 
 # With fewer terms in the 1-norm than this, PMM's Newton steps are as cheap as RIPADM's iterations.
 RIPADM_FROM = 60
-# Tuned on equilibrated LASSO problems. The over-relaxation is also OSQP's default.
+# Chosen on equilibrated LASSO problems. The over-relaxation is also OSQP's default.
 RIPADM_PENALTY = 3.0
 RIPADM_RELAXATION = 1.6
 # The stopping rule costs more than an iteration of RIPADM, so it sees one iterate in each block.
@@ -63,18 +63,18 @@ SETTLED_SHARE = 0.1
 SETTLED_EXTRA = 2
 
 # PMM has stalled after `pmm.DOUBT_AFTER` rounds. On a sparse form, where Clarabel is at its best,
-# it also has after this many Newton steps, or operations in their factorisations. Both are tuned.
+# it also has after this many Newton steps, or operations in their factorisations. Both are empirical.
 STALLED_STEPS = 100
 STALLED_WORK = 2e8
 # Clarabel keeps several sparse copies of the data, and ends the process if it runs out of memory.
 MOST_ENTRIES_FOR_CLARABEL = 2e7
-# Tuned limits on the attempts to finish from a point that should be near the solution.
+# Empirical limits on the attempts to finish from a point that should be near the solution.
 GUESSES_FROM_THE_START = 6
 GUESSES_AFTER_CLARABEL = 2
 ROUNDS_AFTER_CLARABEL = 10
 STEPS_AFTER_CLARABEL = 60
 # For one exact solve with up to so many rows and variables together, a sparse system does not
-# repay its set-up. This is tuned.
+# repay its set-up. This is empirical.
 DENSE_START_UP_TO = 400
 BASELINE_FROM = 1e3  # u has a baseline if it is this many times what the rows do to it
 RECENTRED_TOLERANCE = 1e-9

@@ -32,7 +32,7 @@ from ripadm.steps.x_step import DistanceProx
 FIRST_TOLERANCE = 1e-3  # step k may err by this over k³, which is summable even when times λₖ
 LOWEST_LIPSCHITZ = 1e-8  # keeps the inner solver's steps finite where f is linear
 
-# ---- Settings of `scaled_ipa`, all of them tuned
+# ---- Settings of `scaled_ipa`, all of them empirical
 # Each iteration cuts the weight 1/λₖ of the distance by this factor, up to a number of times.
 WEIGHT_FACTOR = 0.1
 MOST_CUTS_ON_A_BOX = 14

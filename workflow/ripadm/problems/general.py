@@ -316,9 +316,9 @@ class SeparableProblem(Separable):
             if self.suits_clarabel:
                 return ConicRule(self, self._g, self.conic_prox, tol)
             constant = self.conic_form.offset
-        return GeneralKktRule(self, self._weighted_prox, self._unpriced_step, constant, tol)
+        return GeneralKktRule(self, self._weighted_prox, self._step_on_g, constant, tol)
 
-    def _unpriced_step(self, weight: float, z: Array) -> Array:
+    def _step_on_g(self, weight: float, z: Array) -> Array:
         if self._form_of_g is None:
             return self.tuned_z_solver(0.0, weight)(-weight * z)
         return self._weighted_prox(np.full(len(z), weight), np.zeros(len(z)), z, np.abs(z))

@@ -19,6 +19,6 @@ and `standard.py` restates a form for them.
 
 To judge a result, whichever method gave it:
 
-- `kkt.py` decides whether a point is optimal, with the help of `repair.py`;
+- `kkt.py` decides whether a point is optimal, with the help of `projection.py`;
 - `certificates.py` proves that a form is infeasible or unbounded.
 """

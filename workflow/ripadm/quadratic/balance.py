@@ -12,7 +12,7 @@ from ripadm.linalg import matrices
 from ripadm.linalg.arrays import Array
 from ripadm.quadratic.newton import AugmentedLagrangian
 
-# Tuned limits, as factors: on the change of the overall balance in one round, and on how far a
+# Empirical limits, as factors: on the change of the overall balance in one round, and on how far a
 # variable's own balance may lie below the overall one.
 MOST_CHANGE = 100
 LOWEST_SHARE = 1e-8
@@ -42,7 +42,7 @@ def by_entry(
 ) -> tuple[Array, Array]:
     """Compute a balance for each variable, and what these imply for each row of the Lagrangian.
 
-    This repairs an equilibration that has left the solution's entries of very different sizes. A
+    This corrects an equilibration that has left the solution's entries of very different sizes. A
     variable's balance is the size of the terms in its stationarity equation over its own size.
     Where either is 0, the overall balance `usual` stands in.
     """

@@ -25,7 +25,7 @@ from ripadm.linalg.matrices import Matrix
 from ripadm.quadratic import scaling
 from ripadm.quadratic.scaling import Units
 
-# Three tuned numbers decide whether PᵀP is formed. It always is if C is dense, or if there are no
+# Three empirical numbers decide whether PᵀP is formed. It always is if C is dense, or if there are no
 # more variables than this,
 FEW_VARIABLES_IF_SPARSE = 1000
 FEW_VARIABLES_IF_DENSE = 4000
@@ -37,7 +37,7 @@ SAMPLED_COLUMNS = 32
 MOST_SAMPLED_FILL = 4
 
 # A scaled form is stored sparsely if P and C have more than SMALL_FORM entries between them, and
-# more than ENTRIES_PER_NONZERO entries for each nonzero. These numbers are tuned too.
+# more than ENTRIES_PER_NONZERO entries for each nonzero. These numbers are empirical too.
 SMALL_FORM = 5000
 ENTRIES_PER_NONZERO = 10
 HUGE_FORM = 10**7

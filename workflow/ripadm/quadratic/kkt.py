@@ -7,7 +7,7 @@ It has five parts:
 3. The duality gap, which is what the errors of both add up to in the objective. The constant r
    plays no part, here or anywhere else.
 4. The 1-norm. The stationarity errors are small beside its weight γ, even if γ is tiny.
-5. The repair, which is the shortest move of u that makes the active rows hold exactly, is short.
+5. The projection onto the active rows, which makes them hold exactly, moves u only a little.
    Part 3 counts a row's error times yᵢ. That is too little where each row shares variables with the
    next, as second differences do, because their errors then add up.
 
@@ -39,7 +39,7 @@ from ripadm.inputs.errors import SubproblemError
 from ripadm.linalg import matrices
 from ripadm.linalg.arrays import Array, Mask
 from ripadm.linalg.matrices import Matrix
-from ripadm.quadratic import certificates, repair
+from ripadm.quadratic import certificates, projection
 from ripadm.quadratic.form import QuadraticForm
 from ripadm.quadratic.systems import is_positive_definite
 
@@ -51,7 +51,7 @@ CANCELLED = 1e-4
 # as 0. Files hold such bounds as 6e-17 for 0.
 NOISE = 1e-13
 # A row's size counts for at most this many times its bound, unless the bound is so small a share
-# of that size that it is as good as 0. Both numbers are tuned.
+# of that size that it is as good as 0. Both numbers are empirical.
 MOST_SIZE_PER_BOUND = 1e3
 NEGLIGIBLE_BOUND = 1e-9
 # Setting terms to 0 can put further equations off, so it is repeated, at most this often.
@@ -68,7 +68,7 @@ INDEPENDENT_FROM = 1e-8
 # For part 5, a row is exact if its error is at most this share of its size. That part uses no
 # tolerance below the one that follows, since rounding errors alone would then fail it.
 EXACT_ROW = 1e-12
-FINEST_REPAIR_TOLERANCE = 1e-9
+FINEST_PROJECTION_TOLERANCE = 1e-9
 
 
 def allowed_row_error(size: Array, bound: Array, tol: float) -> Array:
@@ -137,7 +137,7 @@ class KktTest:
                 is_solution = (
                     self._gap_is_closed(stationarity, values, targets)
                     and self._errors_are_small_beside_gamma(stationarity)
-                    and self._repair_is_short(stationarity, values, targets)
+                    and self._projection_is_short(stationarity, values, targets)
                     and not self._passes_only_because_u_is_huge(values, targets)
                 )
                 return (u, y) if is_solution else None
@@ -295,10 +295,12 @@ class KktTest:
             return True
         return self._has_one_best_fit
 
-    # ---- 5. The repair
+    # ---- 5. The projection
 
-    def _repair_is_short(self, stationarity: _Stationarity, values: Array, targets: Array) -> bool:
-        """Whether the move that puts the rows on their `targets` costs little; see `repair.py`.
+    def _projection_is_short(
+        self, stationarity: _Stationarity, values: Array, targets: Array
+    ) -> bool:
+        """Whether the move that puts the rows on their `targets` costs little; see `projection.py`.
 
         In equilibrated units the curvatures are about 1, so the move adds about half of its squared
         length to the objective, beyond what the gap has counted.
@@ -314,15 +316,15 @@ class KktTest:
         squared_norm = float(np.square(stationarity.abs_u / columns).sum())
         size = 2 * objective * self._objective_size(stationarity, targets)
         size = min(max(size, CANCELLED * squared_norm), squared_norm)
-        allowed = max(self.tol, FINEST_REPAIR_TOLERANCE) * size
-        if repair.upper_bound(misses) <= allowed:
+        allowed = max(self.tol, FINEST_PROJECTION_TOLERANCE) * size
+        if projection.upper_bound(misses) <= allowed:
             return True
 
         clock.check_deadline()
         held = np.flatnonzero((targets == form.lower) | (targets == form.upper))
         C = matrices.scaled(rows[held], form.C[held], columns)
         try:
-            return repair.squared_length(C, misses[held]) <= allowed
+            return projection.squared_length(C, misses[held]) <= allowed
         except (SubproblemError, np.linalg.LinAlgError):
             return False
 

@@ -31,7 +31,7 @@ WHOLE_STEP = 0.999
 NEGLIGIBLE_STEP = 1e-26
 
 # Iterative refinement ends once the squared length of its step is negligible beside that of u, or
-# is not below a tuned share of the previous one.
+# is not below an empirical share of the previous one.
 MOST_REFINEMENTS = 25
 NEGLIGIBLE_REFINEMENT = 1e-28
 SLOW_REFINEMENT = 0.8

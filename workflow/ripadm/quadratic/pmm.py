@@ -10,7 +10,7 @@ The thesis has one penalty λ, and the weight 1/λ. Here each row has its own pe
 from round to round, while the weights fall. And once the active rows have settled, each round also
 tries the exact solution that they imply.
 
-The numbers below are tuned, and hold for a form in equilibrated units.
+The numbers below are empirical, and hold for a form in equilibrated units.
 """
 
 from collections.abc import Iterator

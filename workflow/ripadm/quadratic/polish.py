@@ -20,7 +20,7 @@ from ripadm.quadratic.form import QuadraticForm
 
 # Mending need not converge, so it goes on only while it looks likely to. The wrong guesses may be
 # a share of the system's order plus a few, and may rise by a few from one attempt to the next.
-# All three numbers are tuned.
+# All three numbers are empirical.
 MOST_ATTEMPTS = 8
 WRONG_SHARE = 0.2
 WRONG_EXTRA = 2

@@ -24,10 +24,10 @@ from ripadm.linalg.matrices import Matrix
 # Curtis and Reid's scaling is only a start, so its sweeps end once no unit moves by about 3%.
 SETTLED_LOGARITHM = 0.03
 MOST_SWEEPS = 200
-RUIZ_PASSES = 6  # tuned
+RUIZ_PASSES = 6  # empirical
 # A bound this far below the largest one is rounding in the data, and stands for 0.
 NEGLIGIBLE_BOUND = 1e-14
-# The quantiles of the bounds from which the size of the solution is guessed; both are tuned. A
+# The quantiles of the bounds from which the size of the solution is guessed; both are empirical. A
 # bound that excludes 0 forces the solution to be that large. Any other may be huge only because it
 # stands for ∞, so the second quantile is low.
 FORCING_QUANTILE = 0.75

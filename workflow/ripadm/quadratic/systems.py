@@ -22,9 +22,9 @@ from ripadm.linalg.matrices import Matrix
 DIAGONAL_SHIFTS = (0, 1e-14, 1e-11, 1e-8, 1e-4)
 # The sparse system divides by each curvature, so this stands in for 0.
 NO_CURVATURE = 1e-100
-# A factor counts as dense if its typical entry is in a column of this length, which is tuned.
+# A factor counts as dense if its typical entry is in a column of this length, which is empirical.
 DENSE_FACTOR_FROM = 700
-# It is expected to be if the envelope has this mean width, which is tuned too.
+# It is expected to be if the envelope has this mean width, which is empirical too.
 WIDE_ENVELOPE = 1500
 LARGEST_ENVELOPE = 2e8  # entries, of 8 bytes each
 

@@ -27,7 +27,7 @@ RIDGE_SHARE = 1e-12  # of each diagonal entry of H
 LEAST_RIDGE = 1e-150  # for a diagonal entry that is 0
 
 GRADIENT_ROUNDING = 1e-13  # a gradient may exceed γ by this share of the largest entry of c
-# Tuned: this many indices may enter at once, and one more for every two in the support.
+# Empirical: this many indices may enter at once, and one more for every two in the support.
 LEAST_BATCH = 8
 # The method is finite in exact arithmetic. These limits end a cycle that rounding might cause.
 ROUNDS_PER_VARIABLE = 50

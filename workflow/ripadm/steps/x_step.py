@@ -17,7 +17,7 @@ from ripadm.steps import accelerated
 # its weight, which moves no fixed point of the outer method.
 LEAST_WEIGHT = 1e-10
 
-# With a sparse Q, about so many gradient steps cost as much as Newton's method. This is tuned.
+# With a sparse Q, about so many gradient steps cost as much as Newton's method. This is empirical.
 GRADIENT_STEPS_BEFORE_NEWTON = 500
 MOST_NEWTON_STEPS = 20
 RESIDUAL_ROUNDING = 2e-15  # Newton's method ends when its residual is this share of ‖x‖

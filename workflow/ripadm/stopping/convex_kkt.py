@@ -16,7 +16,7 @@ from ripadm.stopping import probing
 
 PROBE_LENGTH = 1e-3  # of a finite difference of the gradient, relative to the size of x
 PROBES = 3  # with random signs, since the effects of the variables can cancel in any one probe
-# An entry that vanishes has no size of its own. These tuned shares give it one.
+# An entry that vanishes has no size of its own. These empirical shares give it one.
 SIZE_OF_A_ZERO = 1e-6  # on a box: of the largest size that the entry has had in the run
 SIZE_OF_A_ZERO_DIAGONAL = 1e-4  # on the cone: of the diagonal entry at the start
 

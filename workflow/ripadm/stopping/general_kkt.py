@@ -15,7 +15,7 @@ from ripadm.linalg.arrays import Array
 from ripadm.quadratic import kkt
 from ripadm.stopping import probing
 from ripadm.stopping.by_values import RuleByValues
-from ripadm.stopping.lengths import Lengths
+from ripadm.stopping.error_scales import ErrorScales
 
 if TYPE_CHECKING:
     from ripadm.problems.separable import Separable
@@ -24,8 +24,8 @@ if TYPE_CHECKING:
 # error that is tiny beside the sizes
 WeightedProx = Callable[[Array, Array, Array, Array], Array]
 
-# An entry of z at 0 may have no length. It gets this tuned share of the value at which its term
-# would equal the size of one of its rows.
+# An entry of z at 0 may have no error scale. It gets this empirical share of the value at which
+# its term would equal the size of one of its rows.
 SHARE_AT_ZERO = 1e-4
 # The proximal step needs positive weights. An entry on which nothing depends gets this share of all
 # entries' terms.
@@ -33,7 +33,7 @@ IDLE_SHARE = 1e-12
 
 
 class GeneralKktRule(RuleByValues):
-    """`unpriced_step(weight, z)` minimises g(u) + ½·weight·‖u − z‖², with or without the box.
+    """`step_on_g(weight, z)` minimises g(u) + ½·weight·‖u − z‖², with or without the box.
 
     `constant` is the part of g that is known not to depend on z.
     """
@@ -42,48 +42,48 @@ class GeneralKktRule(RuleByValues):
         self,
         problem: "Separable",
         prox: WeightedProx,
-        unpriced_step: Callable[[float, Array], Array],
+        step_on_g: Callable[[float, Array], Array],
         constant: float,
         tol: float,
     ) -> None:
         super().__init__(problem, tol)
         self._prox = prox
-        self._unpriced_step = unpriced_step
+        self._step_on_g = step_on_g
         self._constant = constant
 
-    def _held_from_g(self, z: Array, y: Array) -> Array:
-        """Take a long step with no price. What is left of g there, such as a misfit, counts too."""
-        least = self._unpriced_step(self._tol * self._light_weight(z, y), z)
+    def _distance_to_minimiser_of_g(self, z: Array, y: Array) -> Array:
+        """Take a long step on g alone. What is left of g there, such as a misfit, counts too."""
+        least = self._step_on_g(self._tol * self._light_weight(z, y), z)
         reach = probing.reach_of_the_value(self._problem.g, least, self._constant)
         return np.maximum(np.abs(least - z), reach)
 
-    def _passes(self, point: Iterate, lengths: Lengths) -> bool:
+    def _passes(self, point: Iterate, scales: ErrorScales) -> bool:
         x, z, y, _ = point
-        if not self._rows_hold(x, z, lengths):
+        if not self._rows_hold(x, z, scales):
             return False
-        if self._x_equations.pushes(x, y, lengths.x).gradient.any():
+        if self._x_equations.projected_gradient(x, y, scales.x).values.any():
             return False
 
-        # Each entry's weight is the size of its equation over its length. A relative error in its
-        # equation then makes the proximal step move it by about the same share of that length.
-        sizes = np.where(z != 0, lengths.z, self._sizes_at_zero(lengths))
+        # Each entry's weight is the size of its equation over its scale. A relative error in its
+        # equation then makes the proximal step move it by about the same share of that scale.
+        sizes = np.where(z != 0, scales.z, self._sizes_at_zero(scales))
         slope, curvature = probing.secants(self._problem.g, z, sizes)
-        prices = self._ruler.abs_BTy(np.abs(y))
+        of_y = self._magnitudes.abs_BTy(np.abs(y))
         of_g = np.abs(slope) + curvature * sizes
-        total = float((prices + of_g) @ sizes)
-        # g may be steep along every axis and yet flat between them, where the prices alone decide.
-        # So, beyond their rounding, its terms may excuse only an error that is small beside the
-        # price, as in part 4 of `quadratic/kkt.py`.
-        most = np.maximum(kkt.L1_ROOM * prices, self._ruler.least_share * of_g)
-        terms = prices + np.minimum(of_g, most)
+        total = float((of_y + of_g) @ sizes)
+        # g may be steep along every axis and yet flat between them, where Bᵀy alone decides. So,
+        # beyond their rounding, its terms may excuse only an error that is small beside Bᵀy, as
+        # in part 4 of `quadratic/kkt.py`.
+        most = np.maximum(kkt.L1_ROOM * of_y, self._magnitudes.least_share * of_g)
+        terms = of_y + np.minimum(of_g, most)
         weights = np.where(terms > 0, terms, IDLE_SHARE * (total or 1.0) / sizes) / sizes
         moved = self._prox(weights, y @ self._problem.B, z, sizes)
         is_a_minimiser = bool(np.all(np.abs(moved - z) <= self._tol * sizes))
-        return is_a_minimiser and self._repair_is_cheap(point, lengths, total)
+        return is_a_minimiser and self._projection_is_cheap(point, scales, total)
 
-    def _sizes_at_zero(self, lengths: Lengths) -> Array:
+    def _sizes_at_zero(self, scales: ErrorScales) -> Array:
         """Give each entry a positive size, from the rows that it is in."""
-        row_sizes = self._ruler.row_sizes(*lengths)[:, None]
+        row_sizes = self._magnitudes.row_sizes(*scales)[:, None]
         abs_B = np.abs(matrices.dense(self._problem.B))
         is_in_the_row = (row_sizes > 0) & (abs_B > 0)
         outweighs_from = np.where(

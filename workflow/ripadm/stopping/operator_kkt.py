@@ -1,7 +1,7 @@
 """The KKT rule for a g that is a proximal operator. `by_values.py` lists the conditions.
 
 A call of the prox gives a certificate. If it takes v = z − c/w to p with the weight w, then
-s = w(z − p) − c is exactly a subgradient of g at p. So z and the price c = Bᵀy are within z − p and
+s = w(z − p) − c is exactly a subgradient of g at p. So z and c = Bᵀy are within z − p and
 w(z − p) of a pair that meets the condition on z exactly, and both errors are tested entry by entry.
 The values of g decide nothing here, so a constant in them loosens nothing.
 """
@@ -18,7 +18,7 @@ from ripadm.linalg.arrays import Array, norm
 from ripadm.quadratic.kkt import NOISE
 from ripadm.stopping import probing, prox_check
 from ripadm.stopping.by_values import RuleByValues
-from ripadm.stopping.lengths import Lengths
+from ripadm.stopping.error_scales import ErrorScales
 from ripadm.stopping.watched import WatchedEquations
 
 if TYPE_CHECKING:
@@ -35,7 +35,7 @@ class OperatorRule(RuleByValues):
 
     def __init__(self, problem: "Separable", g: prox_check.Operator, tol: float) -> None:
         super().__init__(problem, tol)
-        prox_check.require_true_at_large(g, size=problem.B.shape[1])
+        prox_check.check_prox_on_samples(g, size=problem.B.shape[1])
         self._g = g
         self._AT = matrices.transposed(problem.A)
         self._watched: WatchedEquations | None = None
@@ -46,16 +46,16 @@ class OperatorRule(RuleByValues):
             return None
         self._remember(point)
         try:
-            lengths = self._lengths(point)
+            scales = self._error_scales(point)
         except SubproblemError:
             return None
-        self._watched = self._equations_that_are_off(point, lengths)
+        self._watched = self._equations_that_are_off(point, scales)
         if self._watched:
             return None
-        if solution := self._solution_near(point, lengths):
+        if solution := self._solution_near(point, scales):
             return solution
         residual = self._problem.residual(point.x, point.z)
-        allowed = np.maximum(self._allowed_row_errors(lengths), RETRY_SHARE * np.abs(residual))
+        allowed = np.maximum(self._allowed_row_errors(scales), RETRY_SHARE * np.abs(residual))
         self._watched = self._rows_beyond(allowed, residual)
         return None
 
@@ -65,22 +65,24 @@ class OperatorRule(RuleByValues):
         problem = self._problem
         return WatchedEquations({"x": problem.A, "z": problem.B}, -problem.b, residual, allowed)
 
-    def _equations_that_are_off(self, point: Iterate, lengths: Lengths) -> WatchedEquations | None:
+    def _equations_that_are_off(
+        self, point: Iterate, scales: ErrorScales
+    ) -> WatchedEquations | None:
         """Return the rows, or else the equations of x, if no proposal could mend all of them."""
         problem = self._problem
         x, z, y, _ = point
         # Rounding an entry to 0 or to a bound can mend an equation whose terms all vanish.
         x_slack = self._mendable(x, self._x_places, self._largest_x)
         z_slack = self._mendable(z, self._z_places, self._largest_z)
-        allowed = self._allowed_row_errors(lengths) + self._ruler.row_sizes(x_slack, z_slack)
+        allowed = self._allowed_row_errors(scales) + self._magnitudes.row_sizes(x_slack, z_slack)
         if rows := self._rows_beyond(allowed, problem.residual(x, z)):
             return rows
 
-        pushes = self._x_equations.sure_pushes(x, y, lengths.x)
+        gradient = self._x_equations.quick_projected_gradient(x, y, scales.x)
         y_slack = self._mendable(y, [0.0], self._largest_y)
-        allowed = self._tol * self._x_equations.sizes(x, y, lengths.x)
-        allowed += self._ruler.abs_Mx(x_slack) + self._ruler.abs_ATy(y_slack)
-        errors = np.where(pushes.unstopped, pushes.gradient, 0.0)
+        allowed = self._tol * self._x_equations.sizes(x, y, scales.x)
+        allowed += self._magnitudes.abs_Mx(x_slack) + self._magnitudes.abs_ATy(y_slack)
+        errors = np.where(gradient.has_no_bound_ahead, gradient.values, 0.0)
         if np.any(np.abs(errors) > allowed):
             factors = {"x": problem.M, "y": self._AT} if np.ndim(problem.M) else {"y": self._AT}
             return WatchedEquations(factors, problem.q, errors, allowed)
@@ -90,30 +92,30 @@ class OperatorRule(RuleByValues):
         """Return how far the boldest proposal moves each entry."""
         return np.abs(probing.rounded(values, places, self._tol * largest.max(initial=1)) - values)
 
-    def _held_from_g(self, z: Array, y: Array) -> Array:
-        """A long step with no price takes z most of the way to g's own minimum."""
+    def _distance_to_minimiser_of_g(self, z: Array, y: Array) -> Array:
+        """A long step on g alone takes z most of the way to g's own minimum."""
         weight = self._light_weight(z, y)
         return np.abs(self._g.prox(weight, -weight * z) - z)
 
-    def _passes(self, point: Iterate, lengths: Lengths) -> bool:
+    def _passes(self, point: Iterate, scales: ErrorScales) -> bool:
         x, z, y, _ = point
-        if not self._rows_hold(x, z, lengths):
+        if not self._rows_hold(x, z, scales):
             return False
-        if self._x_equations.pushes(x, y, lengths.x).gradient.any():
+        if self._x_equations.projected_gradient(x, y, scales.x).values.any():
             return False
 
         c = self._problem.BTy(y)
-        terms = self._ruler.abs_BTy(np.abs(y))
+        terms = self._magnitudes.abs_BTy(np.abs(y))
         light = self._light_weight(z, y)
-        # With this weight, a relative error in the price moves z by as large a share of its length.
-        worth = float(terms @ lengths.z)
-        weight = worth / float(lengths.z @ lengths.z) if worth else light
-        forces = terms + light * lengths.z
-        allowed = self._tol * np.minimum(lengths.z, forces / weight)
+        # With this weight, a relative error in Bᵀy moves z by as large a share of its scale.
+        from_y = float(terms @ scales.z)
+        weight = from_y / float(scales.z @ scales.z) if from_y else light
+        forces = terms + light * scales.z
+        allowed = self._tol * np.minimum(scales.z, forces / weight)
         v = self._point_that_leads_to(z, z - c / weight, weight, allowed)
-        if v is None or not self._repair_is_cheap(point, lengths, float(forces @ lengths.z)):
+        if v is None or not self._projection_is_cheap(point, scales, float(forces @ scales.z)):
             return False
-        prox_check.require_true_near(self._g, v, weight)
+        prox_check.check_prox_at(self._g, v, weight)
         if not np.isfinite(self._g(z)):
             warnings.warn(
                 "the value of g is not finite at the solution, though its prox leads there. Check "

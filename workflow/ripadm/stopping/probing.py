@@ -21,7 +21,7 @@ VALUE_ROUNDING = 1e-15  # the relative error in a value of the function
 BEYOND_ANY_MINIMUM = 1e30  # a distance along a ray, at which an unbounded function still falls
 POWERS_OF_TEN = 10.0 ** np.arange(-20, 21)  # among which a length is sought
 
-# The most cautious proposal of `with_zeros` rounds within this tuned share of the tolerance.
+# The most cautious proposal of `with_zeros` rounds within this empirical share of the tolerance.
 CAUTIOUS_SHARE = 1e-5
 
 

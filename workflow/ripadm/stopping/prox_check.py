@@ -38,7 +38,7 @@ class _Step(NamedTuple):
     length: float  # ‖v − p‖
 
 
-def require_true_at_large(g: Operator, size: int) -> None:
+def check_prox_on_samples(g: Operator, size: int) -> None:
     """Try the prox on points of many sizes and both signs. This is done once, before a run."""
     irregular = matrices.irregular_vector(size)
     mixed = np.where(np.arange(size) % 2, -irregular, irregular)
@@ -50,7 +50,7 @@ def require_true_at_large(g: Operator, size: int) -> None:
                 _require_an_infinite_value_outside(g, v, steps)
 
 
-def require_true_near(g: Operator, v: Array, weight: float) -> None:
+def check_prox_at(g: Operator, v: Array, weight: float) -> None:
     """Try the prox at the step that has just shown a point to be a solution."""
     _require_tangents_below(_steps(g, v, weights=(weight / 2, weight, 2 * weight)))
 

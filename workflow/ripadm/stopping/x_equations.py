@@ -1,10 +1,10 @@
 """The optimality condition on x in problem (P), for the rules of `by_values.py`.
 
-Each entry of the gradient Mx + q + Aᵀy must be 0, or push x against a bound that it has reached. An
-entry that does neither is called a *push*.
+Each entry of the gradient Mx + q + Aᵀy must be 0, or push x against a bound that it has reached.
+The entries that do neither make up the *projected gradient*, which must vanish.
 
-An error may be excused in two ways. It may be within the tolerance of f's slope and of the prices
-Aᵀy. Or x may be off by the tolerance of its lengths, which changes the gradient through M. The
+An error may be excused in two ways. It may be within the tolerance of f's slope and of the terms of
+Aᵀy. Or x may be off by the tolerance of its scales, which changes the gradient through M. The
 second excuse holds only if one and the same move of x removes the errors of all equations. Where f
 is flat in some direction, no move changes the slope in that direction, and that slope may be all
 there is of a small g. So a point passes only once such a move has been found.
@@ -19,67 +19,66 @@ from ripadm import clock
 from ripadm.linalg import matrices
 from ripadm.linalg.arrays import Array, Mask
 from ripadm.quadratic import kkt
-from ripadm.stopping.lengths import Ruler
+from ripadm.stopping.error_scales import Magnitudes
 
 if TYPE_CHECKING:
     from ripadm.problems.separable import Separable
 
 
-class Pushes(NamedTuple):
-    gradient: Array  # with 0 where it is within the tolerance, or where a bound holds the entry
+class ProjectedGradient(NamedTuple):
+    values: Array  # with 0 where it is within the tolerance, or where a bound holds the entry
     room: Array  # how far each entry could move downhill
 
     @property
-    def unstopped(self) -> Mask:
-        """Find the entries that are pushed with no bound ahead."""
-        return (self.gradient != 0) & (self.room == np.inf)
+    def has_no_bound_ahead(self) -> Mask:
+        return (self.values != 0) & (self.room == np.inf)
 
 
 class XEquations:
-    """The condition for one problem and one tolerance. `lengths` are always those of x."""
+    """The condition for one problem and one tolerance. `scales` are always those of x."""
 
-    def __init__(self, problem: "Separable", ruler: Ruler, tol: float) -> None:
+    def __init__(self, problem: "Separable", magnitudes: Magnitudes, tol: float) -> None:
         self._problem = problem
-        self._ruler = ruler
+        self._magnitudes = magnitudes
         self._tol = tol
         self._is_coupled = not (isinstance(problem.M, float) or matrices.is_diagonal(problem.M))
 
-    def sizes(self, x: Array, y: Array, lengths: Array) -> Array:
-        """Return the size of each equation, with x at its lengths."""
-        return np.abs(self._slope_of_f(x)) + self._ruler.abs_Mx(lengths) + self._prices(y)
+    def sizes(self, x: Array, y: Array, scales: Array) -> Array:
+        """Return the size of each equation, with x at its scales."""
+        return np.abs(self._slope_of_f(x)) + self._magnitudes.abs_Mx(scales) + self._terms_of_y(y)
 
-    def sure_pushes(self, x: Array, y: Array, lengths: Array) -> Pushes:
-        """Find the pushes that no move within the tolerance could remove, which is quick."""
-        allowed = self._tol * self.sizes(x, y, lengths)
-        return self._pushes_beyond(allowed, self._gradient(x, y), x, self._tol * lengths)
+    def quick_projected_gradient(self, x: Array, y: Array, scales: Array) -> ProjectedGradient:
+        """Keep only the entries that no move within the tolerance could remove."""
+        allowed = self._tol * self.sizes(x, y, scales)
+        return self._projected(allowed, self._gradient(x, y), x, self._tol * scales)
 
-    def pushes(self, x: Array, y: Array, lengths: Array) -> Pushes:
-        """Find the pushes that are left after a move within the tolerance."""
-        sure = self.sure_pushes(x, y, lengths)
-        if not self._is_coupled or sure.unstopped.any():
+    def projected_gradient(self, x: Array, y: Array, scales: Array) -> ProjectedGradient:
+        """Keep the entries that are left after a move within the tolerance."""
+        sure = self.quick_projected_gradient(x, y, scales)
+        if not self._is_coupled or sure.has_no_bound_ahead.any():
             return sure  # with a diagonal M, each entry's move mends its own equation
 
         gradient = self._gradient(x, y)
         allowed = self._allowed_after_a_move(x, y)
-        reach = self._tol * lengths
+        reach = self._tol * scales
         is_at_a_bound = np.minimum(x - self._problem.lower, self._problem.upper - x) <= reach
-        can_move = (sure.gradient == 0) & (allowed > 0) & (reach > 0)
+        can_move = (sure.values == 0) & (allowed > 0) & (reach > 0)
         is_free = can_move & ~is_at_a_bound
         while True:
             move = self._newton_move(gradient, allowed, reach, is_free)
-            left = self._pushes_beyond(allowed, gradient + self._problem.Mx(move), x, reach)
-            leaves_its_bound = can_move & ~is_free & (left.gradient != 0)
+            left = self._projected(allowed, gradient + self._problem.Mx(move), x, reach)
+            leaves_its_bound = can_move & ~is_free & (left.values != 0)
             if not leaves_its_bound.any():
                 return left
             is_free |= leaves_its_bound
 
     def _allowed_after_a_move(self, x: Array, y: Array) -> Array:
-        """Allow the tolerance of f's slope and the prices, and rounding that hides no price."""
-        prices = self._prices(y)
-        nearby_prices = self._ruler.passed_on_by_f(prices)
-        most_rounding = np.where(nearby_prices > 0, kkt.LEAST_L1_SHARE * nearby_prices, np.inf)
-        rounding = np.minimum(kkt.NOISE * self._ruler.abs_Mx(np.abs(x)), most_rounding)
-        return self._tol * (np.abs(self._slope_of_f(x)) + prices) + rounding
+        """Allow the tolerance of f's slope and of Aᵀy, and rounding that hides no term of Aᵀy."""
+        of_y = self._terms_of_y(y)
+        nearby = self._magnitudes.passed_on_by_f(of_y)
+        most_rounding = np.where(nearby > 0, kkt.LEAST_L1_SHARE * nearby, np.inf)
+        rounding = np.minimum(kkt.NOISE * self._magnitudes.abs_Mx(np.abs(x)), most_rounding)
+        return self._tol * (np.abs(self._slope_of_f(x)) + of_y) + rounding
 
     def _newton_move(self, gradient: Array, allowed: Array, reach: Array, is_free: Mask) -> Array:
         """Seek a move v of the free entries, within reach, that leaves only the allowed gradient.
@@ -104,7 +103,7 @@ class XEquations:
         self, weights: Array, right: Array, is_free: Mask
     ) -> Iterator[tuple[Array, Array]]:
         """Yield ever better solutions of (M + diag(weights))v = right, each with its residual."""
-        preconditioner = is_free / np.where(is_free, self._ruler.curvatures + weights, 1.0)
+        preconditioner = is_free / np.where(is_free, self._magnitudes.curvatures + weights, 1.0)
         v = direction = np.zeros(len(right))
         residual = right
         last_product = np.inf
@@ -122,10 +121,12 @@ class XEquations:
             residual = residual - step_length * image
             last_product = product
 
-    def _pushes_beyond(self, allowed: Array, gradient: Array, x: Array, reach: Array) -> Pushes:
-        room = self._ruler.room_downhill(x, gradient)
+    def _projected(
+        self, allowed: Array, gradient: Array, x: Array, reach: Array
+    ) -> ProjectedGradient:
+        room = self._magnitudes.room_downhill(x, gradient)
         holds = (np.abs(gradient) <= allowed) | (room <= reach)
-        return Pushes(np.where(holds, 0.0, gradient), room)
+        return ProjectedGradient(np.where(holds, 0.0, gradient), room)
 
     def _gradient(self, x: Array, y: Array) -> Array:
         return self._slope_of_f(x) + self._problem.ATy(y)
@@ -133,5 +134,5 @@ class XEquations:
     def _slope_of_f(self, x: Array) -> Array:
         return self._problem.Mx(x) + self._problem.q
 
-    def _prices(self, y: Array) -> Array:
-        return self._ruler.abs_ATy(np.abs(y))
+    def _terms_of_y(self, y: Array) -> Array:
+        return self._magnitudes.abs_ATy(np.abs(y))

@@ -2,15 +2,14 @@
 
 It is the workflow's last step, and the command `ripadm check`. Both first ask
 `pipeline/currency.py`. This module then makes the check's report: `faults` judges each run,
-`summary` words the counts, and `check_text` lays the report out.
+`overview` words the counts, and `check_text` lays the report out.
 """
 
 from dataclasses import replace
 from pathlib import Path
 
-from ripadm.benchmark.check import check_text, saved_tables, versions
+from ripadm.benchmark.check import check_text, overview, saved_tables, versions
 from ripadm.benchmark.check.faults import advice, all_failures
-from ripadm.benchmark.check.summary import further_summary, summary
 from ripadm.benchmark.csv_text import from_dicts
 from ripadm.benchmark.experiments import records
 from ripadm.benchmark.experiments.plan import stored_plan
@@ -43,8 +42,8 @@ def report_without_stamps(remark: str) -> str:
 def _report_on(results: Results, faults: list[str], remarks: list[str]) -> str:
     sentences = [
         *advice(results),
-        *summary(results),
-        *further_summary(results),
+        *overview.of_the_runs(results),
+        *overview.of_the_rest(results),
         *versions.unlike_the_installed(results.records.values()),
         *remarks,
     ]

@@ -43,7 +43,7 @@ class Sample:
 
 
 def take_samples(problem: Separable, method: str, iterations: int) -> list[Sample]:
-    """Run a method with the tuned steps, and return iterations that are spread evenly over its run.
+    """Run a method with the exact steps, and return iterations that are spread evenly over its run.
 
     `iterations` is the length of the whole run. A control has the iterates of ADM.
     """

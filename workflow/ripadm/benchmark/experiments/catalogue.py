@@ -52,7 +52,7 @@ class Kind:
 
     # The kind that it turns into on the command line, if a further parameter of that is given.
     extended_by: str | None = None
-    needs_cvxpy: bool = False  # whether even its tuned steps go to cvxpy, which takes more memory
+    needs_cvxpy: bool = False  # whether even its exact steps go to cvxpy, which takes more memory
 
     # How it is shown.
     size_name: str = "Constraints"  # what a record's `size` counts, for the axis of a figure

@@ -199,7 +199,7 @@ class Plan:
         return other
 
     def _with_cvxpy_steps(self, run: Run) -> Run:
-        if run.settings.penalty != "auto":  # an adapted penalty works only with tuned steps
+        if run.settings.penalty != "auto":  # an adapted penalty works only with exact steps
             run = run.changed(inner="cvxpy")
         if run.method == "ripadm-kl":  # some of its runs would take hours
             limit = self.config.get("original", {}).get("kl_time_limit", KL_TIME_LIMIT)

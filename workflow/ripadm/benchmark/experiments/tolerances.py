@@ -14,7 +14,7 @@ CLOSED_FORM_TOLERANCE = 1e-5
 def allowed_drift(expected: int, inner: str = "tuned") -> int:
     """Return by how many iterations a run may miss the `expected` count.
 
-    With the tuned inner solvers, that is one iteration, or 1 % of a long run. cvxpy's steps are
+    With the exact inner solvers, that is one iteration, or 1 % of a long run. cvxpy's steps are
     inexact. Where the objective gap moves less in an iteration than their error, they shift the
     stop by several iterations, so they are allowed two, or 5 %.
     """

@@ -59,10 +59,10 @@ class Jobs:
         self.races = {group: timing.by_instance() for group, timing in listed.items()}
 
         # For the id of an instance without its seed, each experiment with its runs there.
-        self.tuned: dict[str, list[tuple[Experiment, list[Run]]]] = {}
+        self.swept: dict[str, list[tuple[Experiment, list[Run]]]] = {}
         for experiment in contests.timed_in(plan, METHOD_SECONDS):
             for rows in grouped(experiment.grid, lambda row: row[0].instance.without_seed).values():
-                on_the_instance = self.tuned.setdefault(rows[0][0].instance.without_seed.id, [])
+                on_the_instance = self.swept.setdefault(rows[0][0].instance.without_seed.id, [])
                 on_the_instance.append((experiment, [run for row in rows for run in row]))
         # For the id of an instance, each file of metrics with each run that it is for.
         self.measured: dict[str, list[tuple[str, Run]]] = {}
@@ -190,7 +190,7 @@ class Jobs:
     def runs_in_race(self, wildcards: Any) -> list[Run]:
         return self._timing(wildcards).runs
 
-    def tuned_for_race(self, wildcards: Any) -> list[str]:
+    def tuning_files_of_race(self, wildcards: Any) -> list[str]:
         """Give the id of the race's instance without its seed, if it times the best settings."""
         if not self._timing(wildcards).candidates:
             return []
@@ -223,11 +223,11 @@ class Jobs:
         return [found[run] for run in ratios.runs_in(to_time)]
 
     def runs_to_tune(self, wildcards: Any) -> list[Run]:
-        return list(dict.fromkeys(run for _, own in self.tuned[wildcards.instance] for run in own))
+        return list(dict.fromkeys(run for _, own in self.swept[wildcards.instance] for run in own))
 
     def tuning_spec(self, wildcards: Any) -> str:
         described = []
-        for experiment, runs in self.tuned[wildcards.instance]:
+        for experiment, runs in self.swept[wildcards.instance]:
             names = {run.method for run in runs}
             described.append(
                 {

@@ -124,7 +124,7 @@ def for_run(run: Run, size: Footprint, has_own_code: bool = False) -> Needs:
         first_iteration = iteration = _cvxpy_solve_seconds(size)
     else:
         first_iteration = FIRST_ITERATION_SHARE * _cvxpy_solve_seconds(size)
-        iteration = _tuned_iteration_seconds(size)
+        iteration = _exact_iteration_seconds(size)
     seconds = run.settings.max_iterations * iteration
     if time_limit := run.settings.time_limit:
         # Nothing else bounds a user's code, and its supervisor gives it a little longer.
@@ -175,6 +175,6 @@ def _cvxpy_solve_seconds(size: Footprint) -> float:
     return 1 + 1e-7 * (size.dense + size.square) ** 1.5 + 1e-4 * size.sparse
 
 
-def _tuned_iteration_seconds(size: Footprint) -> float:
+def _exact_iteration_seconds(size: Footprint) -> float:
     """A fixed cost, a few passes over the dense data, and a sparse solve."""
     return 3e-4 + 4e-9 * (size.dense + size.square) + 1e-6 * size.sparse

@@ -3,6 +3,9 @@
 from collections.abc import Collection
 from typing import Any
 
+# A user's own rule may still refer to one of ours by the name on the left.
+_FORMER_NAMES = {"summaries": "runs_table"}
+
 
 class RuleNames:
     """Renames a rule if one of the user's experiments has its name, so the experiment keeps it."""
@@ -23,7 +26,8 @@ class RuleNames:
 
         class Rules:
             def __getattr__(self, name: str) -> Any:
-                return getattr(rules, changed.get(name, name))
+                usual = _FORMER_NAMES.get(name, name)
+                return getattr(rules, changed.get(usual, usual))
 
         return Rules()
 

@@ -134,7 +134,7 @@ def settings_among(found: list[Record], but: Collection[str] = ()) -> list[str]:
 
 def best_settings(summary: Summary) -> str:
     """List the values that are best for each method on any instance."""
-    return values_by_method(summary.best_records, summary.tuned_settings)
+    return values_by_method(summary.best_records, summary.swept_settings)
 
 
 def values_by_method(found: list[Record], names: list[str]) -> str:

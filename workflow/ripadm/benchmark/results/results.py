@@ -42,7 +42,7 @@ class Results:
         loaded: every record given, by run. This includes the runs that `reading` returns.
         records: those of the experiments' own runs, in the plan's order.
         answers: for each kind of inner solver, the record to compare with each printed run.
-        compared: one such record for each printed run: the tuned one, if there are both.
+        compared: one such record for each printed run: that with exact steps, if there are both.
         races: the paired timing of these runs, as the thesis times them.
         races_in: that and the timing of the methods alone, by measure.
         metrics: what the user's files of metrics gave.

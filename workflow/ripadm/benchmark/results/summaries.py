@@ -73,7 +73,7 @@ class OverSeeds:
 
     records: list[Record]
     is_iterative: bool = True  # whether their iterations can be compared with another method's
-    tuned_in: str = ITERATIONS  # the measure that decides between the method's settings
+    chosen_by: str = ITERATIONS  # the measure that decides between the method's settings
 
     @property
     def run(self) -> Run:
@@ -110,7 +110,7 @@ class OverSeeds:
     @property
     def merit(self) -> tuple[int, float]:
         """What the best setting has least of: first failures, and then the median cost."""
-        return self.failures, self.median(self.tuned_in)
+        return self.failures, self.median(self.chosen_by)
 
 
 @dataclass(frozen=True)
@@ -128,7 +128,7 @@ class Tuning:
     def contenders(self) -> list[OverSeeds]:
         """The settings that may turn out the best once they are timed side by side."""
         failures, least = self.best.merit
-        if self.best.tuned_in == ITERATIONS or least == math.inf:
+        if self.best.chosen_by == ITERATIONS or least == math.inf:
             return [self.best]
         return [one for one in self.tried if one.merit <= (failures, UNPAIRED_DOUBT * least)]
 
@@ -184,17 +184,17 @@ class Summary:
         return max(len(tuning.best.records) for tuning in self.all_tunings)
 
     @cached_property
-    def tuned_settings(self) -> list[str]:
+    def swept_settings(self) -> list[str]:
         """The settings that the best is chosen among, and those given to single methods."""
         runs = [one.run for tuning in self.all_tunings for one in tuning.tried]
         parameters = sorted({name for run in runs for name, _ in run.settings.parameters})
         varying = varying_settings(runs)
-        tuned = []
+        swept = []
         for name in DEFAULTS:
             values = {run.setting(name) for run in runs} - {None, "auto"}
             if name not in LIMITS and (name in varying or len(values) > 1):
-                tuned.append(name)
-        return tuned + parameters
+                swept.append(name)
+        return swept + parameters
 
     @property
     def has_a_choice(self) -> bool:

@@ -1,7 +1,7 @@
 """Which statement is checked on which run. There is one function for each way of running.
 
 The values of λ lie far apart, because the terms in 1/λ decide an inequality when λ is small, and
-the terms in λ when it is large. They and the runs' lengths are tuned: to catch the wrong methods of
+the terms in λ when it is large. They and the runs' lengths are chosen to catch the wrong methods of
 the tests, within about seven CPU seconds for the whole job.
 """
 

@@ -129,7 +129,7 @@ class Judgement(NamedTuple):
     printed: Tally
     cvx: Tally
     original: Tally  # with cvxpy in CVX's place
-    tuned: Tally  # with exact solvers for all
+    exact: Tally  # with exact solvers for all
 
 
 def judge(claim: Claim, results: Results) -> Judgement:
@@ -138,7 +138,7 @@ def judge(claim: Claim, results: Results) -> Judgement:
         printed=as_printed(claim),
         cvx=measured_with_cvx(claim, with_cvx.of_build(results)),
         original=measured(claim, set_ups.with_cvxpy(results)),
-        tuned=measured(claim, set_ups.with_exact_solvers(results)),
+        exact=measured(claim, set_ups.with_exact_solvers(results)),
     )
 
 
@@ -148,7 +148,7 @@ def rows(results: Results) -> list[dict[str, Any]]:
 
 
 def row(claim: Claim, judgement: Judgement) -> dict[str, Any]:
-    printed, cvx, original, tuned = judgement
+    printed, cvx, original, exact = judgement
     return {
         "section": claim.section,
         "claim": claim.text,
@@ -156,16 +156,16 @@ def row(claim: Claim, judgement: Judgement) -> dict[str, Any]:
         "comparisons": len(claim.comparisons),
         "thesis_count": claim.count if claim.vague else claim.needed,
         "printed_count": printed.outcomes["win"],
-        "our_count": tuned.outcomes["win"],
-        "ties": tuned.outcomes["equal"] + tuned.outcomes["unresolved"],
-        "untested": tuned.outcomes["untested"],
+        "our_count": exact.outcomes["win"],
+        "ties": exact.outcomes["equal"] + exact.outcomes["unresolved"],
+        "untested": exact.outcomes["untested"],
         "printed_verdict": printed.verdict,
-        "verdict": tuned.verdict,
+        "verdict": exact.verdict,
         "original_count": None if original.withheld else original.outcomes["win"],
         "original_verdict": original.verdict,
         "cvx_count": None if cvx.withheld else cvx.outcomes["win"],
         "cvx_verdict": cvx.verdict,
-        "losses": tuned.outcomes["loss"],
+        "losses": exact.outcomes["loss"],
         **_further_counts("original", original),
         **_further_counts("cvx", cvx),
         "id": claim.id,

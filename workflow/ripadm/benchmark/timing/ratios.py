@@ -27,7 +27,7 @@ UNPAIRED_DOUBT = 3.0
 # The chance that the true median lies beyond one given end of the interval, for a 95 % interval.
 TAIL_PROBABILITY = 0.025
 # The sign test needs six rounds for such an interval. Until then, the range of the ratios stands in
-# for it, widened by these tuned factors.
+# for it, widened by these empirical factors.
 WIDENING_BY_ROUNDS = {1: 1.5, 2: 1.15, 3: 1.03, 4: 1.02, 5: 1.01}
 
 FEWEST_ROUNDS = 3  # with three, the median can ignore one spoilt round

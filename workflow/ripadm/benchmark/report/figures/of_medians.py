@@ -158,10 +158,10 @@ def notes_on(points: list[OverSeeds], axis: Axis) -> Iterator[str]:
     # Taking all runs as one method's also finds a setting that differs only between the methods.
     with_settings = [one.run for one in shown if not methods.is_an_outside_solver(one.run.method)]
     varying = varying_settings(replace(run, method="") for run in with_settings)
-    tuned = [name for name in varying if name not in (axis.name, *Task._fields, *LIMITS)]
-    yield plotting.settings_note(shown, but=[axis.name, *tuned])
-    if tuned:
-        values = labels.values_by_method(shown, tuned)
+    swept = [name for name in varying if name not in (axis.name, *Task._fields, *LIMITS)]
+    yield plotting.settings_note(shown, but=[axis.name, *swept])
+    if swept:
+        values = labels.values_by_method(shown, swept)
         yield f"In all else, each method has its best setting on each instance: {values}."
     yield plotting.failure_note(shown, plots.FAILURE_MARKS)
 

@@ -88,12 +88,12 @@ def settings_note(summary: Summary, name: str = "", names_its_task: bool = False
     if names_its_task:
         name = ", ".join(filter(None, [name, labels.task_name(summary.task)]))
     sentences = []
-    if summary.tuned_settings:
+    if summary.swept_settings:
         sentences.append(
             f"Each method has the setting that is best in {summary.tune_by} for each instance, the "
             f"same for all seeds: {labels.best_settings(summary)}."
         )
-    if fixed := labels.settings_among(summary.records, but=summary.tuned_settings):
+    if fixed := labels.settings_among(summary.records, but=summary.swept_settings):
         sentences.append(f"The methods have {labels.in_words(fixed)}.")
     if name and sentences:
         return f"{name}: {' '.join(sentences)}"
@@ -120,8 +120,8 @@ def _convergence(summaries: list[Summary]) -> Drawing:
     notes = ["A marker shows where a run stopped."]
     if any(len(one.records) > 1 for case in chosen for one in case.best):
         notes.append("The other seeds are left out.")
-    notes.append(plotting.settings_note(shown, but=summaries[0].tuned_settings))
-    notes += _notes_on_the_best([case for case in chosen if case.summary.tuned_settings])
+    notes.append(plotting.settings_note(shown, but=summaries[0].swept_settings))
+    notes += _notes_on_the_best([case for case in chosen if case.summary.swept_settings])
     if failed := [record.run.method for record in shown if not record.converged]:
         notes.append(f"Not every run of {labels.method_names(failed)} converged.")
     notes += [cases.note_on_the_non_iterative(summaries), left_out]

@@ -108,7 +108,7 @@ def _make_logarithmic(panel: Axes, name: str, low: float, high: float) -> None:
     if not 0 < low <= high < math.inf:
         return  # there are no positive data, so the axis stays linear
     panel.set(**{f"{name}scale": "log"})
-    # The narrower the range, the more ticks a decade needs. The factors are tuned.
+    # The narrower the range, the more ticks a decade needs. The factors are empirical.
     if high < 5 * low:
         margin = math.sqrt(6 * low / high)  # so that two ticks are in view
         panel.set(**{f"{name}lim": (low / margin, high * margin)})

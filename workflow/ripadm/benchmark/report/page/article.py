@@ -11,7 +11,7 @@ from typing import Any, BinaryIO, NamedTuple
 from PIL import Image
 
 from ripadm.benchmark import reference
-from ripadm.benchmark.check import faults, summary
+from ripadm.benchmark.check import faults, overview
 from ripadm.benchmark.experiments.plan import Experiment
 from ripadm.benchmark.report.figures import outputs
 from ripadm.benchmark.report.page import details, findings, html, theory_section
@@ -60,7 +60,7 @@ def render(results: Results, images: Mapping[str, str]) -> str:
     }
     if not reference.is_about_the_thesis(results.plan) and not results.cvx_runs:
         titles = dict.fromkeys(one.title for one in results.plan.experiments.values())
-        opening = {"title": "; ".join(titles), "sentences": summary.counts(results)}
+        opening = {"title": "; ".join(titles), "sentences": overview.counts(results)}
         return html.render("own_work", images, **on_any_page, **opening)
     on_the_thesis = _on_the_thesis(results, on_any_page["failures"], on_any_page["legend"])
     return html.render("page", images, **on_any_page, **on_the_thesis)
@@ -69,7 +69,7 @@ def render(results: Results, images: Mapping[str, str]) -> str:
 def _sweeps(results: Results) -> list[Sweep]:
     sections = []
     for experiment in summaries.sweeps(results.plan).values():
-        finding = " ".join(summary.sweep_findings(results.summaries_of(experiment)))
+        finding = " ".join(overview.sweep_findings(results.summaries_of(experiment)))
         tables = list(summary_table.tables(results, experiment).values())
         sections.append(Sweep(experiment, finding, tables, outputs.of_sweep(experiment)))
     return sections
@@ -109,7 +109,7 @@ def _on_the_thesis(results: Results, failures: list[str], legend: list[str]) -> 
         ),
         "theory_in_brief": theory_section.in_brief(theory) if theory else "",
         "further_findings": findings.further(results),
-        "coverage": summary.coverage(results),
+        "coverage": overview.coverage(results),
         "claims": claim_tables.ClaimTables(results),
         "iteration_costs": claim_tables.iteration_cost_table(claim_tables.shown_set_ups(results)),
         "how_we_count": claim_tables.how_we_count(results),

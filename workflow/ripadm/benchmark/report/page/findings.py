@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ripadm import methods
 from ripadm.benchmark import reference
-from ripadm.benchmark.check import summary
+from ripadm.benchmark.check import overview
 from ripadm.benchmark.experiments.tolerances import OBJECTIVE_TOLERANCE
 from ripadm.benchmark.results import cvx_runs
 from ripadm.benchmark.results.results import INFEASIBLE_STOP, Results
@@ -33,7 +33,7 @@ def headline(results: Results, leads: Leads, failures: list[str]) -> Headline:
     """Say whether the thesis's experiments reproduce, and what is behind RIPADM's lead."""
     if failures:
         return Headline("Do not cite these results yet: the regression check fails.", "fail")
-    compared = summary.agreement(results).runs
+    compared = overview.agreement(results).runs
     if compared == 0:
         return Headline("This build has no run to compare with the thesis's on RIPADM.", "warn")
     scope = "its experiments with RIPADM"  # those of chapter 6 do not reproduce
@@ -127,7 +127,7 @@ def _runs_with_a_printed_result() -> int:
 
 def agreement_in_brief(results: Results) -> str:
     """Say how many runs are compared, and how many of them stop where the thesis's did."""
-    counts = summary.agreement(results)
+    counts = overview.agreement(results)
     if not counts.runs:
         return ""
     total = _runs_with_a_printed_result()
@@ -145,7 +145,7 @@ def agreement_in_brief(results: Results) -> str:
 
 def agreement(results: Results) -> str:
     """Say how many objectives and iteration counts match the printed ones."""
-    counts = summary.agreement(results)
+    counts = overview.agreement(results)
     if not counts.runs:
         return ""
     return (

@@ -12,8 +12,8 @@ from ripadm.benchmark.results.summaries import ITERATIONS, OverSeeds, Quartiles
 
 def text(results: Results, experiment: Experiment) -> str:
     summaries = results.summaries_of(experiment)
-    tuned = [name for summary in summaries for name in summary.tuned_settings]
-    settings = ["penalty", "rho", *varying_settings(experiment.runs), *tuned]
+    swept = [name for summary in summaries for name in summary.swept_settings]
+    settings = ["penalty", "rho", *varying_settings(experiment.runs), *swept]
     metric_names = results.metric_names(experiment)
     rows = []
     for summary in summaries:

@@ -49,26 +49,26 @@ def _table(title: str, summary: Summary, metric_names: list[str]) -> Table:
     for instance, by_method in summary.tunings.items():
         for method, tuning in by_method.items():
             row = [Cell(labels.seedless_name(tuning.best)), Cell(methods.label(method))]
-            if summary.tuned_settings:
-                row += [_setting(tuning, summary.tuned_settings), Cell(str(len(tuning.tried)))]
+            if summary.swept_settings:
+                row += [_setting(tuning, summary.swept_settings), Cell(str(len(tuning.tried)))]
             row += _costs(summary, instance, method, per_second)
             row += [_metric(tuning.best, name) for name in metric_names]
             rows.append(row)
 
-    tuning_headings = ["Setting", "Tried"] if summary.tuned_settings else []
+    tuning_headings = ["Setting", "Tried"] if summary.swept_settings else []
     costs = ["Solved", "Iterations", f"Time ({unit})"]
     headings = ["Instance", "Method", *tuning_headings, *costs, *metric_names]
     notes = [*_notes(summary, rows), *_notes_on_metrics(summary, metric_names)]
-    text_columns = 3 if summary.tuned_settings else 2
+    text_columns = 3 if summary.swept_settings else 2
     return Table.of(_caption(title, summary), headings, rows, text_columns, notes)
 
 
-def _setting(tuning: Tuning, tuned: list[str]) -> Cell:
+def _setting(tuning: Tuning, swept: list[str]) -> Cell:
     """There is none to show if the method has no settings, or if none of them is any good."""
     if methods.is_an_outside_solver(tuning.best.method) or not tuning.best.converged:
         return ABSENT
     parts = []
-    for name in tuned:
+    for name in swept:
         mark = EDGE if tuning.is_at_an_edge(name) else ""
         parts += [text + mark for text in labels.spelled_settings(tuning.best.run, [name])]
     text = " ".join(parts) or "default"
@@ -139,7 +139,7 @@ def _note_on_the_grid(summary: Summary) -> str:
     by_method = grouped(summary.records, lambda record: record.run.method)
 
     def its_grid(method: str) -> str:
-        values = [labels.values_among(by_method[method], name) for name in summary.tuned_settings]
+        values = [labels.values_among(by_method[method], name) for name in summary.swept_settings]
         given = list(filter(None, values))
         return labels.in_words(given) if given else ""
 
@@ -155,9 +155,9 @@ def _note_on_the_grid(summary: Summary) -> str:
 
 def _notes(summary: Summary, rows: list[list[Cell]]) -> Iterator[str]:
     found = summary.records
-    if summary.tuned_settings:
+    if summary.swept_settings:
         yield _note_on_the_grid(summary)
-    if fixed := labels.settings_among(found, but=summary.tuned_settings):
+    if fixed := labels.settings_among(found, but=summary.swept_settings):
         yield f"The methods have {labels.in_words(fixed)}."
     if note := time_notes.on_the_best(summary.best_records, METHOD_SECONDS):
         yield note
@@ -173,7 +173,7 @@ def _notes(summary: Summary, rows: list[list[Cell]]) -> Iterator[str]:
     if 0 < len(joint) < len(summary.methods):
         names = labels.method_names(joint)
         yield f"An iteration of {names} minimises over x and z at once, which is a harder step."
-    if any(any(map(one.is_at_an_edge, summary.tuned_settings)) for one in summary.all_tunings):
+    if any(any(map(one.is_at_an_edge, summary.swept_settings)) for one in summary.all_tunings):
         yield f"{EDGE} This value is at the edge of the grid."
     if any(INFEASIBLE in cell.mark for cell in all_cells):
         yield _INFEASIBLE_NOTE

@@ -7,7 +7,7 @@ from ripadm.benchmark import console
 from ripadm.benchmark.pipeline import snakemake_insides as insides
 
 
-class Summary:
+class LastLines:
     """Prints the check's report, but only if this build wrote it, which the file's date shows."""
 
     def __init__(self, workflow: Any, report: str) -> None:

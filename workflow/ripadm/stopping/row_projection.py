@@ -1,6 +1,6 @@
-"""Moving a point of problem (P) a little, so that Ax + Bz = b holds up to rounding.
+"""The projection of a point of problem (P) onto Ax + Bz = b.
 
-Rows that each miss by very little can need a long move between them, as `quadratic/repair.py`
+Rows that each miss by very little can need a long move between them, as `quadratic/projection.py`
 explains. The objective at the moved point is at least the optimal value. So if the move hardly
 changes the objective, the point did not owe its value to the rows' errors.
 """
@@ -12,19 +12,19 @@ import numpy as np
 from ripadm.linalg import matrices
 from ripadm.linalg.arrays import Array
 from ripadm.linalg.matrices import Matrix
-from ripadm.quadratic import repair
-from ripadm.stopping.lengths import Lengths
+from ripadm.quadratic import projection
+from ripadm.stopping.error_scales import ErrorScales
 
 if TYPE_CHECKING:
     from ripadm.problems.separable import Separable
 
 
-def repaired(
-    problem: "Separable", x: Array, z: Array, lengths: Lengths, least_share: float
+def projected(
+    problem: "Separable", x: Array, z: Array, scales: ErrorScales, least_share: float
 ) -> tuple[Array, Array]:
-    """Make the move that is shortest if each entry's part is measured against the entry's length.
+    """Make the move that is shortest if each entry's part is measured against the entry's scale.
 
-    An entry of z counts as at least `least_share` of the longest, so that it can take up the error
+    An entry of z counts as at least `least_share` of the largest, so that it can take up the error
     of a row whose terms all vanish. An entry on a bound stays there. This raises `SubproblemError`
     if a factorisation fails. Where z alone can mend each row, as in Dx = z, none is needed.
     """
@@ -33,9 +33,9 @@ def repaired(
 
     assert problem.A is not None
     z_lower, z_upper = problem.z_box or (-np.inf, np.inf)
-    z_lengths = np.maximum(lengths.z, least_share * lengths.z.max())
-    x_units = _within_the_room(lengths.x, x, problem.lower, problem.upper)
-    z_units = _within_the_room(z_lengths, z, z_lower, z_upper)
+    z_scales = np.maximum(scales.z, least_share * scales.z.max())
+    x_units = _within_the_room(scales.x, x, problem.lower, problem.upper)
+    z_units = _within_the_room(z_scales, z, z_lower, z_upper)
     units = np.append(x_units, z_units)
 
     C = matrices.side_by_side(problem.A, problem.B)
@@ -43,7 +43,7 @@ def repaired(
     row_norms[row_norms == 0] = np.inf  # which leaves out a row that cannot move
     rows = matrices.scaled(1 / row_norms, C, units)
     misses = -problem.residual(x, z) / row_norms
-    x_move, z_move = np.split(units * repair.shortest_move(rows, misses), [len(x)])
+    x_move, z_move = np.split(units * projection.shortest_move(rows, misses), [len(x)])
     return np.clip(x + x_move, problem.lower, problem.upper), np.clip(z + z_move, z_lower, z_upper)
 
 

@@ -1,8 +1,8 @@
-"""How far a point must move to repair its rows, that is, to put them exactly on their targets.
+"""The projection of a point onto its rows: the shortest move that puts them on their targets.
 
 Rows that each miss by very little can need a long move between them. If n second differences are
 each off by ε in the same direction, the points in the middle are off by about εn²/8. The test in
-`kkt.py` refuses a point whose repair would be that long.
+`kkt.py` refuses a point whose move would be that long.
 
 With the rows C, each of length 1, and their misses m, the measure is
 
@@ -35,8 +35,8 @@ def squared_length(C: Matrix, misses: Array) -> float:
 
     directions, singular_values, _ = np.linalg.svd(C, full_matrices=False)
     along = misses @ directions
-    beyond_repair = misses - directions @ along
-    return float(along @ (along / (singular_values**2 + SOFTNESS))) + upper_bound(beyond_repair)
+    out_of_range = misses - directions @ along
+    return float(along @ (along / (singular_values**2 + SOFTNESS))) + upper_bound(out_of_range)
 
 
 def shortest_move(C: Matrix, misses: Array) -> Array:

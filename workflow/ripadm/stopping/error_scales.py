@@ -1,17 +1,18 @@
-"""The *lengths* of a point of problem (P): what an error in each entry is compared with.
+"""The *error scales* at a point of problem (P): what the error in each entry is compared with.
 
 An entry's own size will not do. Adding 10,000 to a signal moves its denoised version by as much,
-and makes no error more tolerable. So the length of an entry is how far the constraints hold it from
-where f, or g, alone would put it. In min ½‖x − s‖² + ‖Dx‖₁ these are |x − s| for x, and |z| for z =
-Dx. Lengths change with the units as the entries do, and stay the same when the problem is shifted.
+and makes no error more tolerable. So the scale of an entry is its distance to the minimiser of f,
+or of g, alone. In min ½‖x − s‖² + ‖Dx‖₁ these are |x − s| for x, and |z| for z = Dx. The scales
+change with the units as the entries do, and stay the same when the problem is shifted.
 
 Three things complete them:
 
-- An entry that lies where its own term wants it, as z = 0 does in a 1-norm, takes a length from the
-  rows that it is in.
-- No length is more than the largest entry. Otherwise a tiny curvature would excuse any error.
-- No length is so small that rounding alone would exceed the tolerance. An entry on which nothing
-  pulls has only this length, and so must be right to about 13 digits.
+- An entry that lies at the minimiser of its own term, as z = 0 does in a 1-norm, takes a scale from
+  the rows that it is in.
+- No scale is more than the largest entry. Otherwise a tiny curvature would excuse any error.
+- No scale is so small that rounding alone would exceed the tolerance. That least scale is
+  |entry|·NOISE/tol. Where no constraint is active it is the only one, so the entry must be right to
+  about 13 digits, and a run takes about twice the iterations that one might expect.
 """
 
 from collections.abc import Callable
@@ -28,18 +29,18 @@ if TYPE_CHECKING:
     from ripadm.problems.separable import Separable
 
 
-class Lengths(NamedTuple):
+class ErrorScales(NamedTuple):
     x: Array
     z: Array
 
 
-class Ruler:
-    """Finds the lengths of points of one problem, and the sizes of its equations."""
+class Magnitudes:
+    """Finds the error scales at points of one problem, and the sizes of its equations."""
 
     def __init__(self, problem: "Separable", tol: float) -> None:
         assert problem.A is not None
         self._problem = problem
-        self.least_share = NOISE / tol  # of an entry's size, for its length
+        self.least_share = NOISE / tol  # of an entry's size, for its scale
         abs_A = abs(problem.A)
         abs_B = abs(problem.B)
         self.abs_Ax = matrices.product_with(abs_A)
@@ -71,36 +72,36 @@ class Ruler:
         """Return how far each entry of x can move against the gradient before it meets a bound."""
         return np.where(gradient > 0, x - self._problem.lower, self._problem.upper - x)
 
-    def lengths(self, point: Iterate, held_from_g: Array) -> Lengths:
-        """`held_from_g` is how far each entry of z lies from where g alone would put it."""
+    def error_scales(self, point: Iterate, from_minimiser_of_g: Array) -> ErrorScales:
+        """`from_minimiser_of_g` is the distance of each entry of z to the minimiser of g."""
         x, z, y, _ = point
-        own_x = _within_the_largest(self._held_from_f(x), x)
-        own_z = _within_the_largest(held_from_g, z)
+        own_x = _within_the_largest(self._distance_to_minimiser_of_f(x), x)
+        own_z = _within_the_largest(from_minimiser_of_g, z)
 
-        # At the prices y, each entry of a row has an equal part in that row's worth. Its length
-        # from the rows is the move that costs as much as all of its parts.
-        prices = np.abs(y)
-        parts = prices * self.row_sizes(own_x, own_z) / self._entries_in_rows
-        from_rows_x = _quotient(self._sum_over_rows_of_x(parts), self.abs_ATy(prices))
-        from_rows_z = _quotient(self._sum_over_rows_of_z(parts), self.abs_BTy(prices))
-        x_lengths = np.maximum(own_x, _within_the_largest(from_rows_x, x))
-        z_lengths = np.maximum(own_z, _within_the_largest(from_rows_z, z))
+        # A row's term in the Lagrangian has the size |y| times its own, and each of its entries has
+        # an equal part in that. An entry's scale is the move that changes as much as all its parts.
+        abs_y = np.abs(y)
+        parts = abs_y * self.row_sizes(own_x, own_z) / self._entries_in_rows
+        from_rows_x = _quotient(self._sum_over_rows_of_x(parts), self.abs_ATy(abs_y))
+        from_rows_z = _quotient(self._sum_over_rows_of_z(parts), self.abs_BTy(abs_y))
+        x_scales = np.maximum(own_x, _within_the_largest(from_rows_x, x))
+        z_scales = np.maximum(own_z, _within_the_largest(from_rows_z, z))
         least = self._for_rounding(x, z)
-        return Lengths(np.maximum(x_lengths, least.x), np.maximum(z_lengths, least.z))
+        return ErrorScales(np.maximum(x_scales, least.x), np.maximum(z_scales, least.z))
 
-    def _for_rounding(self, x: Array, z: Array) -> Lengths:
+    def _for_rounding(self, x: Array, z: Array) -> ErrorScales:
         """An entry has its own rounding, and that of the largest terms in its rows."""
         inverse_sizes = _quotient(
             np.ones(len(self._entries_in_rows)), self.row_sizes(np.abs(x), np.abs(z))
         )
-        lengths = []
+        scales = []
         for values, product in ((x, self.abs_ATy), (z, self.abs_BTy)):
             from_rows = _quotient(np.full(len(values), self.least_share), product(inverse_sizes))
             own = self.least_share * np.abs(values)
-            lengths.append(np.maximum(own, _within_the_largest(from_rows, values)))
-        return Lengths(*lengths)
+            scales.append(np.maximum(own, _within_the_largest(from_rows, values)))
+        return ErrorScales(*scales)
 
-    def _held_from_f(self, x: Array) -> Array:
+    def _distance_to_minimiser_of_f(self, x: Array) -> Array:
         """Return the distance to f's minimum in the box along each axis, or 0 where it has none."""
         problem = self._problem
         gradient = problem.Mx(x) + problem.q
@@ -110,8 +111,8 @@ class Ruler:
         return np.where((gradient != 0) & np.isfinite(distances), np.maximum(distances, 0), 0.0)
 
 
-def _within_the_largest(lengths: Array, values: Array) -> Array:
-    return np.minimum(lengths, np.abs(values).max())
+def _within_the_largest(scales: Array, values: Array) -> Array:
+    return np.minimum(scales, np.abs(values).max())
 
 
 def _quotient(numerators: Array, denominators: Array) -> Array:

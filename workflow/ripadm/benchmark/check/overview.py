@@ -20,7 +20,7 @@ from ripadm.benchmark.results.summaries import ITERATIONS, Summary
 from ripadm.datasets.thesis_sets import THESIS_SETS
 
 
-def summary(results: Results) -> list[str]:
+def of_the_runs(results: Results) -> list[str]:
     """Return sentences that say what matched the thesis, what did not, and what was left out."""
     converged, *caveats = counts(results)
     if not reference.is_about_the_thesis(results.plan):
@@ -48,7 +48,7 @@ def coverage(results: Results) -> list[str]:
     return [*_left_out(results), *_substitutes(results), *_machines(results)]
 
 
-def further_summary(results: Results) -> list[str]:
+def of_the_rest(results: Results) -> list[str]:
     """Return a sentence on the theory, and one on each optional target that is built."""
     sentences = list(_theory(results))
     if results.cvx is not None:
@@ -100,7 +100,7 @@ def _extent(summary: Summary) -> Iterator[str]:
     at_an_edge = {
         methods.label(tuning.best.method)
         for tuning in summary.all_tunings
-        if any(map(tuning.is_at_an_edge, summary.tuned_settings))
+        if any(map(tuning.is_at_an_edge, summary.swept_settings))
     }
     if at_an_edge:
         yield f"A wider grid may help {', '.join(sorted(at_an_edge))}."
