@@ -103,7 +103,7 @@ def test_a_small_row_without_a_multiplier_must_hold_too():
     assert not missing_by(TOL)  # nothing pulls on this entry, so it has no scale but rounding
 
 
-# The second entries below are so small that no test of norms sees them. But their multiplier is high.
+# The second entries below are too small for any test of norms, but their multiplier is large.
 MULTIPLIER = 500
 SMALL = 2e-8
 STEEP = Parabolas(

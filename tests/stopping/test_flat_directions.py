@@ -125,7 +125,7 @@ def test_the_move_is_found_among_many_entries(seed):
     [((0, 0), True), ((1e-3, 1e-3), True), ((1e-7, 1e-7), False), ((1e-7, 0), False)],
 )
 def test_rounding_is_excused_unless_it_could_hide_a_multiplier(y, passes):
-    """Far out, 2e-7 counts as rounding in Mx. A multiplier in one equation is felt in the other too."""
+    """Far out, 2e-7 counts as rounding in Mx. One equation's multiplier acts on the other too."""
     assert x_passes(5e-8 * ACROSS, x=(1e6, 1e6), y=y) == passes
 
 

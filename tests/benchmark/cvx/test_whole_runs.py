@@ -179,7 +179,7 @@ def test_the_recorded_runs_are_those_that_their_config_lists():
 
 
 def test_the_default_runs_took_under_fifteen_minutes_of_two_cores():
-    seconds = {whole.key: whole.cpu_seconds for whole in recorded.load().whole_runs}
+    seconds = {key: rows[0].cpu_seconds for key, rows in recorded.load().with_cvx().whole.items()}
     chosen = Plan(validate(thesis_config())).whole_runs_with_cvx
     times = [limits.START_SECONDS + seconds[whole.run.key] for whole in chosen]
     assert (sum(times) + max(times)) / 2 < 15 * 60

@@ -4,7 +4,7 @@ from statistics import geometric_mean
 
 import pytest
 
-from ripadm import InputError
+from ripadm.benchmark.results.cvx_runs import by_run
 from ripadm.benchmark.thesis import claims, recorded, verdicts
 from ripadm.benchmark.thesis.recorded import Recording
 from support import ROOT, made_up_step_time, made_up_whole_run, read_csv
@@ -34,11 +34,14 @@ def test_a_run_that_is_no_evidence_replaces_nothing(change):
     assert OLD.whole_runs_with([run_of("adm", **change)]) == OLD_RUNS
 
 
-def test_the_runs_of_an_instance_move_to_another_machine_together_or_not_at_all():
-    moved = [run_of(method, cpu_model="another") for method in ("ripadm", "adm")]
-    assert OLD.whole_runs_with(moved) == [*moved, OLD_RUNS[2]]
-    with pytest.raises(InputError, match=r"compare these with: lasso 10x30 adm\. Add them"):
-        OLD.whole_runs_with(moved[:1])
+def test_a_run_from_another_machine_leaves_the_row_that_its_rivals_need():
+    repeated = run_of("ripadm", cpu_model="another")
+    assert OLD.whole_runs_with([repeated]) == [*OLD_RUNS, repeated]
+
+
+def test_a_run_has_the_same_count_on_each_machine():
+    for rows in by_run(recorded.load().whole_runs).values():
+        assert len({row.iterations for row in rows}) == 1, rows[0]
 
 
 def test_the_samples_of_an_instance_are_replaced_together():

@@ -8,6 +8,7 @@ import pytest
 from ripadm.benchmark import reference
 from ripadm.benchmark.experiments.config import validate
 from ripadm.benchmark.experiments.plan import Plan
+from ripadm.benchmark.report.tables.cvx_tables import WholeRuns
 from ripadm.benchmark.results.results import Results
 from ripadm.benchmark.thesis import claims, leads, verdicts, with_cvx
 from ripadm.benchmark.thesis.claims import Claim, Comparison
@@ -43,7 +44,7 @@ def as_if_printed():
     runs = []
     for run, (cell, *_) in reference.printed().items():
         if cell.table.startswith("4."):
-            runs.append(whole(run, cell.cpu_seconds, cell.iterations or 10**9))
+            runs.append(whole(run, min(cell.cpu_seconds, 10**9), cell.iterations or 10**9))
     return replace(WithCvx.measured(runs, [], {}), lower_bounds=())
 
 
@@ -97,6 +98,26 @@ def test_times_from_two_machines_are_never_divided():
 
     with_samples = WithCvx.measured(runs, [sampled("ripadm", 1), sampled("adm", 2)], {ADM: 99})
     assert with_samples.time_ratio(ADM, RIPADM) == (pytest.approx(20 / 30), True)
+
+
+def test_a_ratio_is_the_geometric_mean_over_the_machines_that_made_both_runs():
+    runs = [whole(RIPADM, 1), whole(ADM, 2), whole(ADM, 999, cpu_model="alone")]
+    runs += [whole(RIPADM, 10, cpu_model="slower"), whole(ADM, 80, cpu_model="slower")]
+    assert WithCvx.measured(runs, [], {}).time_ratio(ADM, RIPADM) == (pytest.approx(4), False)
+
+
+def test_the_table_has_one_row_for_each_run_in_the_order_of_the_thesis():
+    larger = ("lasso", "100x300", "ripadm", "1")
+    runs = [whole(larger, 5), whole(ADM, 2, iterations=178), whole(RIPADM, 1, iterations=230)]
+    runs = [replace(run, cpu_model="A") for run in runs]
+    runs.append(whole(ADM, 3, iterations=178, cpu_model="B"))
+    shown = WholeRuns(runs, {}, "made up")
+    assert [[cell.text for cell in row[1:]] for row in shown.table().rows] == [
+        ["RIPADM", "231", "230", "–", "1.00", "–"],
+        ["ADM", "178", "178", "–", "2.00", "3.00"],
+        ["RIPADM", "151", "10", "–", "5.00", "–"],
+    ]
+    assert shown.finding().startswith("Of 3 finished runs that the thesis prints, 1 stop")
 
 
 def test_a_control_has_adms_count_until_it_has_its_own():

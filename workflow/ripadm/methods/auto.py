@@ -63,7 +63,8 @@ SETTLED_SHARE = 0.1
 SETTLED_EXTRA = 2
 
 # PMM has stalled after `pmm.DOUBT_AFTER` rounds. On a sparse form, where Clarabel is at its best,
-# it also has after this many Newton steps, or operations in their factorisations. Both are empirical.
+# it also has after this many Newton steps, or operations in their factorisations. Both limits are
+# empirical.
 STALLED_STEPS = 100
 STALLED_WORK = 2e8
 # Clarabel keeps several sparse copies of the data, and ends the process if it runs out of memory.

@@ -34,7 +34,7 @@ from ripadm.problems.separable import Separable
 from ripadm.problems.sign_bounds import SignBounds
 from ripadm.steps.l1 import Indices
 
-# A round adds at least this many columns, and this share of those that it keeps; both are empirical.
+# Empirical: a round adds at least this many columns, and this share of those that it keeps.
 # If there are fewer violators, it adds the columns that come nearest, which may be needed next.
 FEWEST_ADDED = 50
 LEAST_SHARE_ADDED = 0.15

@@ -25,8 +25,8 @@ from ripadm.linalg.matrices import Matrix
 from ripadm.quadratic import scaling
 from ripadm.quadratic.scaling import Units
 
-# Three empirical numbers decide whether PᵀP is formed. It always is if C is dense, or if there are no
-# more variables than this,
+# Three empirical numbers decide whether PᵀP is formed. It always is if C is dense, or if there are
+# no more variables than this,
 FEW_VARIABLES_IF_SPARSE = 1000
 FEW_VARIABLES_IF_DENSE = 4000
 # and with more, only if it can have at most this many nonzeros for each nonzero of P.

@@ -25,7 +25,7 @@ from ripadm.steps.signatures import JointStep, Solver
 # The Hessian may be singular, so it gets a proximal term of this size beside its diagonal. That
 # term is centred on the last solution, and so moves no fixed point.
 RIDGE = 1e-11
-# The inner method's penalty, which is empirical. For the 1-norm it is relative to the same diagonal.
+# The inner method's empirical penalty. For the 1-norm it is relative to the same diagonal.
 INNER_PENALTY = 1e4
 INNER_TOLERANCE = 1e-13  # on its relative residuals, so that a step is exact up to rounding
 MOST_INNER_ROUNDS = 200

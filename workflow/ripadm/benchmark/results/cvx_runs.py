@@ -10,6 +10,7 @@ from ripadm.benchmark.csv_text import csv_text
 from ripadm.benchmark.experiments import spec, store
 from ripadm.benchmark.experiments.records import Record
 from ripadm.benchmark.experiments.spec import Key, Run
+from ripadm.benchmark.grouping import grouped
 from ripadm.benchmark.reference import Printed
 
 
@@ -93,6 +94,11 @@ def as_csv(runs: Iterable[WholeRun]) -> str:
     return csv_text([[column.name for column in fields(WholeRun)], *map(astuple, runs)])
 
 
+def by_run(runs: Iterable[WholeRun]) -> dict[Key, list[WholeRun]]:
+    """Group the rows of each run. A recorded one has a row for each model of CPU that timed it."""
+    return grouped(runs, lambda run: run.key)
+
+
 class Matches(NamedTuple):
     """The whole runs that the thesis prints a count for, by how they compare with it."""
 
@@ -107,7 +113,7 @@ class Matches(NamedTuple):
 
 def matches(runs: Iterable[WholeRun]) -> Matches:
     found = Matches([], [], [])
-    for run in runs:
+    for run, *_ in by_run(runs).values():
         if run.printed is None:
             continue
         if run.has_printed_count:

@@ -21,7 +21,6 @@ from ripadm.benchmark.thesis.set_ups import TimeRatio
 from ripadm.benchmark.thesis.verdicts import Tally
 from ripadm.benchmark.thesis.with_cvx import WithCvx
 from ripadm.inputs import files
-from ripadm.inputs.errors import InputError
 
 FOLDER = "data/recorded"
 
@@ -53,21 +52,13 @@ class Recording:
         return cls(whole_runs, step_times, iterations, seconds)
 
     def whole_runs_with(self, new_runs: Iterable[WholeRun]) -> list[WholeRun]:
-        """Return the whole runs with these added, each in the place of an earlier one of its kind.
+        """Return the whole runs with these added.
 
-        Times from two machines are never divided. So a run cannot be replaced by one from another
-        machine while its rivals stay as they are.
+        Each replaces only its own row from the same model of CPU. A row from another model stays,
+        since its rivals there need it: times from two models are never divided.
         """
-        merged = {run.key: run for run in self.whole_runs}
-        merged |= {run.key: run for run in new_runs if run.converged and not run.substitute}
-        for old in grouped(self.whole_runs, _instance_and_cpu).values():
-            moved = [run for run in old if merged[run.key].cpu_model != run.cpu_model]
-            left = [str(run) for run in old if run not in moved]
-            if moved and left:
-                raise InputError(
-                    f"{moved[0]} is recorded on another CPU, and replacing it would leave nothing "
-                    f"to compare these with: {', '.join(left)}. Add them to cvx_runs, or remove it."
-                )
+        finished = [run for run in new_runs if run.converged and not run.substitute]
+        merged = {(run.key, run.cpu_model): run for run in [*self.whole_runs, *finished]}
         return list(merged.values())
 
     def step_times_with(self, new_rows: Iterable[StepTime]) -> list[StepTime]:
@@ -104,10 +95,6 @@ def tally_with_cvxpy(claim: Claim) -> Tally:
 
 def _instance(row: StepTime) -> tuple[str, str]:
     return row.problem, row.instance
-
-
-def _instance_and_cpu(run: WholeRun) -> tuple[str, str, str]:
-    return run.problem, run.instance, run.cpu_model
 
 
 def _name(run: Key) -> str:

@@ -4,7 +4,8 @@ The ratio of two runs' times comes from the first of these that applies:
 
 1. If the runs differ only in ρ, it is the ratio of their iteration counts. ρ changes only the data
    of the next step, and CVX solves each step from cold, so we take the cost to be the same.
-2. If both were made whole on one model of CPU, it is the ratio of the measured times.
+2. If both were made whole on one model of CPU, it is the ratio of the measured times. With several
+   such models, it is the geometric mean of their ratios.
 3. If both were sampled, it is an *estimate*: each time of an iteration, times the run's count.
 
 Times from two machines are therefore never divided. A run's count is that of its whole run if it
@@ -14,11 +15,12 @@ has one. Otherwise it is that with our exact steps, and a ratio that rests on it
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from statistics import geometric_mean
 from typing import Self
 
 from ripadm.benchmark.experiments.plan import CONTROLS
 from ripadm.benchmark.experiments.spec import Key
-from ripadm.benchmark.results.cvx_runs import WholeRun
+from ripadm.benchmark.results.cvx_runs import WholeRun, by_run
 from ripadm.benchmark.results.cvx_samples import StepTime
 from ripadm.benchmark.results.results import Results
 from ripadm.benchmark.thesis import outcomes
@@ -34,7 +36,7 @@ KULLBACK_LEIBLER = "ripadm-kl"
 class WithCvx(SetUp):
     """Make one with `measured`, or with `of_build`."""
 
-    whole: Mapping[Key, WholeRun]  # those that converged
+    whole: Mapping[Key, list[WholeRun]]  # those that converged, one for each model of CPU
     sampled: Mapping[tuple[str, ...], StepTime]  # by problem, instance and method
     exact_iterations: Mapping[Key, int]
     lower_bounds: tuple[str, ...] = (KULLBACK_LEIBLER,)  # the methods whose time is only that
@@ -47,7 +49,7 @@ class WithCvx(SetUp):
         step_times: Iterable[StepTime],
         exact_iterations: Mapping[Key, int],
     ) -> Self:
-        whole = {run.key: run for run in whole_runs if run.converged}
+        whole = by_run(run for run in whole_runs if run.converged)
         sampled: dict[tuple[str, ...], StepTime] = {
             (row.problem, row.instance, row.method): row for row in step_times if _is_usable(row)
         }
@@ -62,7 +64,7 @@ class WithCvx(SetUp):
 
     def iterations(self, run: Key) -> int | None:
         if run in self.whole:
-            return self.whole[run].iterations
+            return self.whole[run][0].iterations
         problem, instance, method, rho = run
         if method in CONTROLS:
             return self.iterations((problem, instance, CONTROLS[method], rho))
@@ -73,10 +75,18 @@ class WithCvx(SetUp):
         if _differ_only_in_rho(first, second):
             ratio = self._iteration_ratio(first, second)
             return None if ratio is None else TimeRatio(ratio, is_estimate=not are_whole)
-        if are_whole and self.whole[first].cpu_model == self.whole[second].cpu_model:
-            seconds = self.whole[first].cpu_seconds, self.whole[second].cpu_seconds
-            return TimeRatio(quotient(*seconds))
+        if ratios := self._measured_ratios(first, second):
+            return TimeRatio(geometric_mean(ratios))
         return self.estimate(first, second)
+
+    def _measured_ratios(self, first: Key, second: Key) -> list[float]:
+        """Return the ratio of times on each model of CPU that has made both runs."""
+        return [
+            quotient(run.cpu_seconds, rival.cpu_seconds)
+            for run in self.whole.get(first, [])
+            for rival in self.whole.get(second, [])
+            if run.cpu_model == rival.cpu_model
+        ]
 
     def estimate(self, first: Key, second: Key) -> TimeRatio | None:
         """Estimate the ratio from the samples, which one process takes for all of an instance."""

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from ripadm import methods
+from ripadm.benchmark import reference
 from ripadm.benchmark.experiments.spec import Key, spell
 from ripadm.benchmark.grouping import grouped
 from ripadm.benchmark.report.labels import instance_title
@@ -21,6 +22,7 @@ from ripadm.benchmark.results.results import Results
 RECORDED = "recorded, not from this build"
 OWN = "from this build"
 _CONTROL_LABELS = {"adm-formula": "Control 1", "adm-formula-prox": "Control 2"}
+_METHOD_ORDER = ("ripadm", "ripadm-kl", "pmm", "adm", *_CONTROL_LABELS)
 _WHAT_THE_CONTROLS_ARE = (
     "The controls are variants of ADM of ours: the first takes the x-step by its formula, and the "
     "second also adds a negligible proximal term to the z-step."
@@ -46,27 +48,33 @@ class WholeRuns(NamedTuple):
         if missed:
             sentence += f" With exact steps, {len(missed)} of those stop at another count."
         if found.different:
-            names = "; ".join(map(_with_both_counts, found.different))
-            sentence += f" The others are: {names}."
+            names = "; ".join(map(_with_both_counts, sorted(found.different, key=_place)))
+            sentence += f" With CVX, the count is not the printed one for {names}."
         if found.unfinished:
             sentence += f" {len(found.unfinished)} more did not finish."
         return sentence
 
     def table(self) -> Table:
-        headings = ["Instance", "Method", "Printed", "With CVX", "With exact steps", "CPU time (s)"]
-        notes = [
-            f"The three middle columns count iterations, and {_DIFFERS} marks a count that is not "
-            f"the printed one. {_WHAT_THE_CONTROLS_ARE} The time is that of the run with CVX. For "
-            "RIPADM-KL it is a lower bound, since our x-step costs next to nothing. "
+        models = sorted({run.cpu_model for run in self.runs})
+        times = ["CPU time (s)"]
+        if len(models) > 1:
+            times = [f"Seconds on {model}" for model in models]
+        headings = ["Instance", "Method", "Printed", "With CVX", "With exact steps", *times]
+        by_run = cvx_runs.by_run(sorted(self.runs, key=_place))
+        rows = [[*self._counts(own[0]), *_times(own, models)] for own in by_run.values()]
+        note = (
+            f"The three columns after the method count iterations, and {_DIFFERS} marks a count "
+            f"that is not the printed one. {_WHAT_THE_CONTROLS_ARE} The times are those with CVX. "
+            "For RIPADM-KL they are lower bounds, since our x-step costs next to nothing. "
             + machines(self.runs)
-        ]
+        )
         caption = f"Whole runs with CVX ({self.source})"
-        return Table.of(caption, headings, map(self._row, self.runs), labels=2, notes=notes)
+        return Table.of(caption, headings, rows, labels=2, notes=[note])
 
     def _exact(self, run: WholeRun) -> int | None:
         return self.exact_iterations.get(run.key)
 
-    def _row(self, run: WholeRun) -> list[object]:
+    def _counts(self, run: WholeRun) -> list[object]:
         printed = None if run.printed is None else run.printed.iterations
         with_cvx = _count(run.iterations, printed)
         if not run.converged:
@@ -75,7 +83,20 @@ class WholeRuns(NamedTuple):
         if run.substitute:
             instance += " (substitute)"
         counts = [_count(printed, None), with_cvx, _count(self._exact(run), printed)]
-        return [instance, _method_title(run), *counts, markup.seconds(run.cpu_seconds)]
+        return [instance, _method_title(run), *counts]
+
+
+def _place(run: WholeRun) -> tuple[int, str, str, int, float]:
+    """Order the instances as the thesis does, with any others last, and then methods and ρ."""
+    instances = list(dict.fromkeys(key[:2] for key in reference.printed()))
+    names = run.problem, run.instance
+    place = instances.index(names) if names in instances else len(instances)
+    return place, *names, _METHOD_ORDER.index(run.method), run.rho
+
+
+def _times(rows_of_a_run: list[WholeRun], models: list[str]) -> list[object]:
+    seconds = {run.cpu_model: markup.seconds(run.cpu_seconds) for run in rows_of_a_run}
+    return [seconds.get(model, ABSENT) for model in models]
 
 
 def own_whole_runs(results: Results) -> WholeRuns | None:
