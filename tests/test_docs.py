@@ -39,19 +39,15 @@ LINK = re.compile(r"\]\(([\w./-]+)(?:#([\w-]+))?\)")  # ](file) or ](file#anchor
 # Arguments to add to commands that would start the tests again, take long, or need a cluster.
 # A key is the start of a command, or with "\n" the whole of it.
 SHORTENED = {
-    "make test-library": "--dry-run",
     "make test": "ARGS='--collect-only tests/benchmark/pipeline/test_cluster.py'",
     "make bench": "ARGS='--only paired'",
-    "make lint": "--dry-run",
     "make cvx": "--dry-run",
     "make tables": "--dry-run",
     "make original": "ARGS=--dry-run",
     "snakemake --cores 2 --configfile examples/five_problems.yaml": "--dry-run",
     "snakemake --profile": "--dry-run",
-    # The tutorial and python.md build the figures and the page of a user's config.
+    # The tutorial and examples/config.yaml build the figures and the page of a user's config.
     "snakemake --cores 2 --configfile mine.yaml": "--until runs_table table",
-    "ripadm run --configfile mine.yaml": "--until runs_table table",
-    "ripadm run --cores 2 table_4_1 --config repeats=1": "--dry-run",
     "ripadm run\n": "--config repeats=1",
     "snakemake --cores 2 --configfile examples/config.yaml": "--config repeats=1",
 }

@@ -103,7 +103,7 @@ class Equations:
         return x, z, y
 
     def predictor_corrector(self, x, z, y, entropic):
-        """Section 1.2.2, with the step length s that docs/methods.md gives; θ = 3/2 for EPDM."""
+        """Section 1.2.2, with s = 0.99/√(‖A‖² + ‖B‖²); θ = 3/2 for EPDM."""
         A, B, b = self.A, self.B, self.b
         u, v = self.variables()
         A_norm = np.linalg.norm(A, 2)

@@ -77,7 +77,8 @@ class Result:
     method_seconds : float
         The part of `cpu_seconds` that the method took, without the stopping rule.
     primal_residual, dual_residual : float
-        Euclidean norms, in the problem's own units.
+        Euclidean norms, in the problem's own units: of Ax + Bz − b, and of one unit proximal
+        gradient step on the Lagrangian.
     x, z, y : arrays
         The variables and the multipliers. Each problem says what they mean.
     trace : dict

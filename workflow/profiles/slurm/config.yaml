@@ -1,7 +1,8 @@
 # snakemake --profile workflow/profiles/slurm
 executor: slurm
 
-# The two lines to set for your site. Without them, Slurm's defaults for you apply.
+# The two lines to set for your site. Without them, Slurm's defaults for you apply. The plugin then
+# tries to guess an account, and its warnings about that can be ignored.
 default-resources:
   mem_mb: 1000
   # slurm_partition: short

@@ -88,7 +88,7 @@ def _require_a_default_build(results: Results) -> None:
     if len(results.compared) < len(reference.printed()):
         raise InputError(
             f"{PAGE} needs every run of the thesis. Run `make` with the default config and the "
-            "real AUS data; see docs/data.md."
+            "real AUS data; see docs/workflow.md."
         )
     if not check_text.has_passed(standing.report()):
         raise InputError("these results fail the check. Run `ripadm check` to see why.")

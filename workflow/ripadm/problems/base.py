@@ -21,7 +21,8 @@ class Problem(ABC):
     """A convex minimisation problem.
 
     Its data are attributes, which the user may change between solves. Each solve works on the copy
-    that `current` makes, so it starts cold and sees the data as they are then.
+    that `current` makes, so it starts cold and sees the data as they are then. The user's own array
+    is kept only if it needs no conversion, so a change in place must go through the attribute.
     """
 
     family: Family  # which methods apply

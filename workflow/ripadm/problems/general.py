@@ -57,7 +57,9 @@ class SeparableProblem(Separable):
     g : cvxpy expression, operator or function
         A convex scalar expression in one vector variable. Or an operator in PyProximal's form:
         `g(z)` is the value, and `g.prox(v, tau)` minimises g(z) + ‖z − v‖²/(2·tau). Or a function
-        of z that comes with `g_solver`.
+        of z that comes with `g_solver`. An expression may contain `cp.transforms.indicator`, and
+        parameters that have values. The stopping rule evaluates g far from the solution too, where
+        an `ArithmeticError` or a `ValueError` counts as the value ∞.
     g_solver : function, optional
         `g_solver(H, c)` returns argmin g(z) + ½<Hz, z> + <c, z>, with no bounds on z.
     expression : cvxpy expression, optional

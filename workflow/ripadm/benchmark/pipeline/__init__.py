@@ -1,7 +1,7 @@
 """The Python side of the Snakemake workflow. The rules in workflow/rules/ say which files it uses.
 
 When the Snakefile is read, `startup.py` validates the config. `dag.py` then gives each rule its
-parameters, with `resources.py` for a cluster. docs/architecture.md has a glossary of the terms.
+parameters, with `resources.py` for a cluster. docs/architecture.md has an overview.
 
 `currency.py` says whether a file is current, by holding each `job.py`, with its digest from
 `code.py`, against its stamp. `build.py` has Snakemake run what is not current, through

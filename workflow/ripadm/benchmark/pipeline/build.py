@@ -55,7 +55,7 @@ class Build:
         if insides.array_jobs(self.workflow):
             raise InputError(
                 "with --slurm-array-jobs, Slurm's plugin drops the jobs that are ready before the "
-                "rest of their array. Submit runs in groups instead; see docs/cluster.md."
+                "rest of their array. Submit runs in groups instead; see docs/workflow.md."
             )
         audit.check_inputs(self.asked.plan)
         self.asked.grouped_rules = insides.grouped_rules(self.workflow)
