@@ -1,26 +1,24 @@
-# The whole runs with CVX that data/recorded/cvx_runs.csv holds. Together they take about six CPU
-# hours. To add a run, or time one again, only that run needs to be made; see docs/reproduction.md.
+# The whole runs with CVX that data/recorded/cvx_runs.csv holds; see docs/reproduction.md.
 cvx_runs:
-  # Tables 4.1 and 4.2, with the first control up to 70x200
+  # Tables 4.1-4.3, with the two controls
   - &table_4_1
     problem: lasso
-    instances: [10x30, 30x50, 50x100, 70x200]
-    methods: [ripadm, pmm, adm, adm-formula]
-  - &largest
-    problem: lasso
-    instances: [100x300]
-    methods: [ripadm, pmm, adm]
+    instances: [10x30, 30x50, 50x100, 70x200, 100x300]
+    methods: [ripadm, pmm, adm, adm-formula, adm-formula-prox]
   - {<<: *table_4_1, problem: lasso-cost}
-  - {<<: *largest, problem: lasso-cost}
-  # Table 4.3
-  - {problem: twsvm, instances: [BUPA, AUS, WBC], methods: [ripadm, pmm, adm]}
-  - {problem: twsvm, instances: [DIA], methods: [ripadm, pmm, adm, adm-formula]}
-  # The second control
-  - {problem: lasso, instances: [10x30, 30x50, 50x100], methods: [adm-formula-prox]}
-  - {problem: twsvm, instances: [DIA], methods: [adm-formula-prox]}
-  # Some cells of Tables 4.4-4.8
+  - {<<: *table_4_1, problem: twsvm, instances: [BUPA, AUS, WBC, DIA]}
+  # Some cells of Tables 4.4-4.7
   - {problem: lasso, instances: [70x200], methods: [ripadm], rho: 1.62}
   - {problem: lasso, instances: [70x200], methods: [adm], rho: 0.7}
   - {problem: twsvm, instances: [DIA], methods: [ripadm, adm], rho: [1.62, 1.6, 0.7]}
+  - {problem: twsvm, instances: [BUPA, AUS, WBC], methods: [ripadm], rho: 1.62}
   - {problem: twsvm, instances: [WBC], methods: [adm], rho: 0.7}
-  - {problem: lasso, instances: [10x30, 30x50], methods: [ripadm-kl]}
+  # Tables 4.8-4.10
+  - &table_4_8 {problem: lasso, instances: [10x30, 30x50, 50x100], methods: [ripadm-kl]}
+  - {<<: *table_4_8, problem: lasso-cost}
+  - {<<: *table_4_8, problem: twsvm, instances: [BUPA, AUS, WBC, DIA]}
+  # The four that are printed as ∞ are stopped once they have cost more than log-quad.
+  - {<<: *table_4_8, instances: [70x200], time_limit: 240}
+  - {<<: *table_4_8, instances: [100x300], time_limit: 570}
+  - {<<: *table_4_8, problem: lasso-cost, instances: [70x200], time_limit: 170}
+  - {<<: *table_4_8, problem: lasso-cost, instances: [100x300], time_limit: 490}

@@ -31,6 +31,27 @@ def test_the_stopping_rule():
     assert f"than PMM in only {wins} of the {total} experiments" in MANUAL
 
 
+def wins_in_iterations(rows, first, second):
+    """Count the instances on which the first method and ρ take fewer iterations than the second."""
+    counts = {}
+    for row in rows:
+        on_its_instance = counts.setdefault((row["problem"], row["instance"]), {})
+        on_its_instance[row["method"], row["rho"]] = int(row["iterations"])
+    with_both = [own for own in counts.values() if first in own and second in own]
+    return sum(own[first] < own[second] for own in with_both)
+
+
+def test_the_wins_that_the_kkt_rule_takes_away():
+    both_rules = read_csv(ROOT / "data/recorded/runs.csv"), study("stopping_runs")
+    plain = ("ripadm", "1")
+    over_pmm = [wins_in_iterations(rows, plain, ("pmm", "1")) for rows in both_rules]
+    relaxed = [wins_in_iterations(rows, ("ripadm", "1.62"), plain) for rows in both_rules]
+    assert "on {1} of its 7 instances, down from {0}".format(*relaxed) in MANUAL
+    readme = " ".join((ROOT / "README.md").read_text().split())
+    assert "over PMM fall from {} to {}".format(*over_pmm) in readme
+    assert "over-relaxation from {} to {}".format(*relaxed) in readme
+
+
 def test_the_start():
     def ratios(rule, start):
         rows = [row for row in study("start") if row["Stopping rule"] == rule]

@@ -36,31 +36,43 @@ README = text_of("README.md")
 REPRODUCTION = text_of("docs/reproduction.md")
 CELLS = read_csv(ROOT / "data/thesis_tables.csv")
 PRINTED = by_run([row for row in CELLS if row["table"].startswith("4.") and row["iterations"]])
-WITH_CVX = by_run(rows_of("cvx_runs.csv"))
+TIMINGS = rows_of("cvx_runs.csv")  # a run may have been timed more than once
+WITH_CVX = by_run([row for row in TIMINGS if row["status"] == "converged"])
 SAMPLED = {
     (row["problem"], row["instance"], row["method"]): row for row in rows_of("cvx_steps.csv")
 }
+FINDINGS = {row["id"]: row["finding"] for row in rows_of("claims.csv")}
 
 
-def ratios(runs, rival, column="cpu_seconds"):
-    """Return the rival's cost over RIPADM's on each of the 14 instances."""
+def printed_ratios(rival):
+    """Return the rival's time over RIPADM's on each of the 14 instances."""
     return [
-        float(runs[*one, rival, 1][column]) / float(runs[*one, "ripadm", 1][column])
+        float(PRINTED[*one, rival, 1]["cpu_seconds"])
+        / float(PRINTED[*one, "ripadm", 1]["cpu_seconds"])
         for one in INSTANCES
     ]
 
 
+def ratios_by_timing(instance, rival, rho="1", column="cpu_seconds"):
+    """Return the rival's cost over RIPADM's, for each CPU and day that has both."""
+
+    def costs(*run):
+        return {
+            (row["cpu_model"], row["day"]): float(row[column])
+            for row in TIMINGS
+            if (row["problem"], row["instance"], row["method"], row["rho"]) == (*instance, *run)
+        }
+
+    ripadms = costs("ripadm", "1")
+    return [cost / ripadms[when] for when, cost in costs(rival, rho).items() if when in ripadms]
+
+
+def ratios(rival, column="cpu_seconds"):
+    return [geometric_mean(ratios_by_timing(one, rival, column=column)) for one in INSTANCES]
+
+
 def seconds_per_iteration(instance, method):
     return float(SAMPLED[*instance, method]["seconds_per_iteration"])
-
-
-def control_ratio(instance, control):
-    ripadm = WITH_CVX[*instance, "ripadm", 1]
-    if whole := WITH_CVX.get((*instance, control, 1)):
-        return float(whole["cpu_seconds"]) / float(ripadm["cpu_seconds"])
-    counts = int(WITH_CVX[*instance, "adm", 1]["iterations"]) / int(ripadm["iterations"])
-    costs = seconds_per_iteration(instance, control) / seconds_per_iteration(instance, "ripadm")
-    return counts * costs
 
 
 def gaps_to_the_print(runs):
@@ -87,12 +99,11 @@ def test_the_counts_with_exact_steps():
 
 
 def test_the_counts_with_cvx():
-    assert {row["status"] for row in WITH_CVX.values()} == {"converged"}
     gaps = gaps_to_the_print(WITH_CVX)
     unfitted = {run: gap for run, gap in gaps.items() if run[1] != "DIA"}
     same = sum(gap == 0 for gap in unfitted.values())
-    assert f"{same} of our {len(unfitted)} recorded runs take exactly the published" in README
-    assert f"We ran {len(gaps)} of the printed runs" in REPRODUCTION
+    assert f"{same} of our {len(unfitted)} runs with CVX take exactly the published" in README
+    assert f"We have made {len(gaps)} of the 96 runs" in REPRODUCTION
     assert f"Of the other {len(unfitted)}, {same} take exactly the printed" in REPRODUCTION
     for run, gap in gaps.items():
         if gap:
@@ -101,21 +112,27 @@ def test_the_counts_with_cvx():
 
 
 def test_the_times_as_printed_and_with_cvx():
-    printed = ratios(PRINTED, "adm") + ratios(PRINTED, "pmm")
-    ours = ratios(WITH_CVX, "adm") + ratios(WITH_CVX, "pmm")
+    printed = printed_ratios("adm") + printed_ratios("pmm")
+    ours = ratios("adm") + ratios("pmm")
     same = sum((one > 1) == (other > 1) for one, other in zip(printed, ours, strict=True))
-    assert f"the thesis's winner in {same} of 28 comparisons" in README
-    lead = geometric_mean(ratios(WITH_CVX, "adm"))
-    printed_lead = geometric_mean(ratios(PRINTED, "adm"))
+    assert f"is the thesis's in {same} of 28 comparisons" in README
+    lead = geometric_mean(ratios("adm"))
+    printed_lead = geometric_mean(printed_ratios("adm"))
     assert f"ADM takes {lead:.1f} times as long as RIPADM, against {printed_lead:.1f}" in README
 
 
-def test_the_times_in_the_controls_and_with_exact_solvers():
-    formula, proximal = (
-        geometric_mean(control_ratio(instance, control) for instance in INSTANCES)
-        for control in ("adm-formula", "adm-formula-prox")
+def test_the_noise_covers_the_ratios_that_were_timed_twice():
+    timed = [ratios_by_timing(one, rival) for one in INSTANCES for rival in ("adm", "pmm")]
+    changes = [max(own) / min(own) - 1 for own in timed if len(own) > 1]
+    sentence = (
+        f"{len(changes)} ratios that we timed twice moved by up to {100 * max(changes):.0f} %"
     )
-    assert f"a ratio of {formula:.1f}, and {proximal:.1f} if" in README
+    assert sentence in REPRODUCTION
+
+
+def test_the_times_in_the_controls_and_with_exact_solvers():
+    assert f"the ratio to {geometric_mean(ratios('adm-formula')):.1f} (control 1" in README
+    assert f"the ratio to {geometric_mean(ratios('adm-formula-prox')):.1f} (control 2" in README
 
     raced = {}
     for row in rows_of("contests.csv"):
@@ -123,7 +140,7 @@ def test_the_times_in_the_controls_and_with_exact_solvers():
         raced[row["second"], row["first"]] = 1 / float(row["ratio"])
     names = [" ".join(instance) for instance in INSTANCES]
     exact = geometric_mean(raced[f"{name} adm", f"{name} ripadm"] for name in names)
-    assert f"makes no claim, the ratio is {exact:.1f}: ADM is the faster" in README
+    assert f"makes no claim, it is {exact:.1f}: ADM is the faster" in README
 
 
 def test_the_share_of_the_second_call():
@@ -141,44 +158,32 @@ def test_the_share_of_the_second_call():
 
 
 @pytest.mark.parametrize(
-    ("claim", "column", "rival", "line"),
+    ("claim", "column", "rival", "words"),
     [
-        (
-            0,
-            "cpu_seconds",
-            "adm",
-            "faster than ADM on {said} of the 14 instances | holds, on {wins}",
-        ),
-        (1, "cpu_seconds", "pmm", "faster than PMM on {said} | holds, on {wins}"),
-        (2, "iterations", "adm", "than ADM on {said} | does not hold: it does so on {wins}"),
-        (3, "iterations", "pmm", "iterations than PMM on {said} | holds, on {wins}"),
+        ("faster-than-adm", "cpu_seconds", "adm", "faster than ADM on 13 of the 14 instances"),
+        ("faster-than-pmm", "cpu_seconds", "pmm", "faster than PMM on 12"),
+        ("fewer-iterations-than-adm", "iterations", "adm", "iterations than ADM on 9"),
+        ("fewer-iterations-than-pmm", "iterations", "pmm", "iterations than PMM on 9"),
+        ("log-quad-faster", "cpu_seconds", "ripadm-kl", "faster than Kullback-Leibler"),
+        ("log-quad-fewer-iterations", "iterations", "ripadm-kl", "always takes fewer iterations"),
     ],
 )
-def test_the_conclusions_on_the_rivals(claim, column, rival, line):
-    row = rows_of("claims.csv")[claim]
-    wins = sum(ratio > 1 for ratio in ratios(WITH_CVX, rival, column))
-    assert wins == int(row["cvx_count"])
-    assert f"| {row['cvx_verdict']}" in line
-    assert line.format(said=row["thesis_count"], wins=wins) in README
+def test_the_conclusions_on_the_14_instances(claim, column, rival, words):
+    wins = sum(ratio > 1 for ratio in ratios(rival, column))
+    assert f"{words} | {FINDINGS[claim]} | {wins} of 14 |" in README
 
 
-def test_the_other_conclusions():
-    rho, time, iterations, only_once, chapter_6 = rows_of("claims.csv")[4:9]
-    assert f"| {rho['cvx_verdict']}, on {rho['cvx_count']} of {rho['comparisons']}," in README
-    assert f"| {time['cvx_verdict']}, on all {time['cvx_count']} tested," in README
-    for row in (time, iterations, only_once):
-        assert row["cvx_losses"] == row["cvx_ties"] == "0"  # so what is not won is untested
-    assert iterations["cvx_verdict"] == only_once["cvx_verdict"] == "undecided"
-    assert f"mostly untested; {iterations['verdict']} on {iterations['our_count']} with" in README
-    assert f"only | partly untested; {only_once['verdict']} with exact solvers" in README
-    assert chapter_6["verdict"] == "not comparable"
-    assert "interior-point method | cannot be judged" in README
+def test_the_conclusion_on_over_relaxation():
+    instances = {run[:2] for run in PRINTED if run[2:] == ("ripadm", 1.62)}
+    timed = [ratios_by_timing(one, "ripadm", rho="1.62") for one in instances]
+    wins = sum(geometric_mean(own) < 1 for own in timed if own)
+    finding = FINDINGS["over-relaxation-faster"]
+    assert f"on {len(instances)} instances | {finding} | {wins} of " in README
 
 
-def test_the_remarks_on_two_narrow_verdicts():
-    remarks = text_of("data/claims.yaml")
-    with_a_cost = ratios(WITH_CVX, "pmm")[INSTANCES.index(("lasso-cost", "70x200"))]
-    assert f"with CVX give {with_a_cost:.2f}, which misses" in remarks
-    for runs in (PRINTED, by_run([row for row in rows_of("runs.csv") if row["rho"]])):
-        claimed, fewest = (runs["twsvm", "WBC", "adm", rho]["iterations"] for rho in (1.6, 1.62))
-        assert f"{claimed} against {fewest} with ρ=1.62" in remarks
+def test_the_conclusions_that_cannot_be_judged():
+    in_both = zip(ratios("ripadm-kl"), ratios("ripadm-kl", "iterations"), strict=True)
+    assert sum(max(pair) < 1 for pair in in_both) == 2
+    assert f"only once | {FINDINGS['kl-wins-only-on-wbc']} | Twice," in README
+    assert FINDINGS["agpm-faster"] == FINDINGS["agpm-fewer-iterations"]
+    assert f"interior-point method | {FINDINGS['agpm-faster']} |" in README

@@ -56,7 +56,9 @@ rule paired_timing:
     input:
         instance=rules.instance.output,
         records=lambda wildcards: records_of(jobs.runs_in_race(wildcards)),
-        best=lambda wildcards: expand(rules.tuning.output, instance=jobs.tuning_files_of_race(wildcards)),
+        best=lambda wildcards: expand(
+            rules.tuning.output, instance=jobs.tuning_files_of_race(wildcards)
+        ),
         own_files=jobs.own_files_in_race,
     output:
         "results/races/{group,[a-z_]+}/{instance}.json",

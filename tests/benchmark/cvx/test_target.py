@@ -12,7 +12,6 @@ from ripadm.benchmark.experiments import store
 from ripadm.benchmark.experiments.config import validate
 from ripadm.benchmark.experiments.plan import Plan
 from ripadm.benchmark.results import result_files
-from ripadm.benchmark.thesis import iteration_costs, with_cvx
 from support import ROOT, config, experiment, read_csv, ripadm_run, thesis_config, write_config
 
 STORED = "results/cvx/lasso/10x30.json"
@@ -80,20 +79,11 @@ def test_a_run_takes_the_time_of_an_iteration_times_its_count(installation):
     assert totals[:2] == ["231", "356"]
     forms = [row["form"] for row in read_csv("results/cvx/steps.csv")]
     assert forms == ["dual", "primal", "primal", "dual"]
-    faster, _, fewer, *_ = read_csv("results/claims.csv")
-    assert faster["cvx_count"] == "1"
-    assert fewer["cvx_verdict"] == "not tested"
-    assert iteration_costs.ratios("adm", with_cvx.of_build(result_files.load())) == [
-        pytest.approx(2)
-    ]
     page = Path("results/report.html").read_text()
-    assert "1 of the 1 that could be tested, 1 estimated" in page
     assert "CPU seconds of one iteration with CVX (from this build)" in page
     assert "<code>make cvx</code>" not in page
-    assert "With CVX (recorded" not in page.replace("runs with CVX (recorded", "")
-
-    set_seconds(ripadm=1.0, adm=1.0)
-    assert read_csv("results/claims.csv")[0]["cvx_count"] == "0"
+    # An estimate decides no claim.
+    assert read_csv("results/claims.csv")[0]["cvx_verdict"] == "not built"
 
 
 def test_samples_of_other_data_are_kept_without_cvx_but_not_used(installation):
@@ -105,18 +95,11 @@ def test_samples_of_other_data_are_kept_without_cvx_but_not_used(installation):
     assert result_files.load().cvx is None
 
 
-def test_what_cvx_did_not_time_is_untested_and_not_decided_by_our_own_times(
-    installation, monkeypatch
-):
+def test_a_sample_that_cvx_cannot_solve_is_reported_and_is_no_fault(installation, monkeypatch):
     monkeypatch.setenv("STAND_IN", "unsolved samples")
     both = experiment(methods=["ripadm", "ripadm-kl"])
     elsewhere = experiment(name="table_4_8", instances=["50x100"], methods=["ripadm", "ripadm-kl"])
     assert build_with_cvx(installation, both, elsewhere) == 0
-
-    set_up = with_cvx.of_build(result_files.load())
-    for size in ("10x30", "50x100"):
-        pair = [("lasso", size, method, "1") for method in ("ripadm", "ripadm-kl")]
-        assert set_up.outcome(*pair, "time", factor=1) == "untested"
     assert "it could not solve 1 more" in Path("results/check.txt").read_text()
 
 

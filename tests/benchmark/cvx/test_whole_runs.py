@@ -128,7 +128,7 @@ def test_only_the_instance_the_settings_and_the_steps_decide_a_run(tmp_path, mon
     assert digest() != first
 
 
-def test_whole_runs_replace_the_estimates_in_the_verdicts(entry, ripadm):
+def test_whole_runs_give_the_ratios_of_times(entry, ripadm):
     build_dia(["ripadm", "adm", "adm-formula"])
     by_hand.update("cvx", "cvx_runs", cvx=entry)
 
@@ -141,12 +141,12 @@ def test_whole_runs_replace_the_estimates_in_the_verdicts(entry, ripadm):
     pair = [("twsvm", "DIA", method, "1") for method in ("ripadm", "adm")]
     whole = int(ripadm_row["iterations"]) / (2 * int(adm_row["iterations"]))
     ratio = with_cvx.of_build(result_files.load()).time_ratio(*pair)
-    assert ratio == (pytest.approx(whole), False)
+    assert ratio == pytest.approx(whole)
     assert "3 of 3 whole runs with CVX converged. The thesis prints 2" in ripadm("check").out
 
-    # A run of other data is no evidence, so the estimate comes back.
+    # A run of other data is no evidence.
     store.save_json(STORED, store.load_json(STORED) | {"fingerprint": "of other data"})
-    assert with_cvx.of_build(result_files.load()).time_ratio(*pair).is_estimate
+    assert with_cvx.of_build(result_files.load()).time_ratio(*pair) is None
 
 
 def test_whole_run_of_format_version_1_still_opens(ripadm):

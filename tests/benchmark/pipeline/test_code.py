@@ -91,9 +91,9 @@ def test_an_edit_reruns_the_runs_that_it_affects(copy, file, expected):
         (f"{PACKAGE}/benchmark/pipeline/jobs/table.py", {"table"}),
         (f"{PACKAGE}/benchmark/report/page/page.css.jinja", {"page", "study"}),
         (f"{PACKAGE}/benchmark/cvx/driver/iteration.m", {"cvx_run", "cvx_steps"}),
-        ("data/claims.yaml", {"claims", "runs_table", "page", "control_figure"}),
+        ("data/claims.yaml", {"claims", "runs_table", "page", "control_figure", "figures"}),
         ("workflow/captions/control.rst", {"page"}),
-        ("data/recorded/cvx_runs.csv", {"page", "control_figure"}),
+        ("data/recorded/cvx_runs.csv", {"claims", "page", "control_figure", "figures"}),
     ],
 )
 def test_an_edit_of_another_file_reruns_the_jobs_that_use_it(copy, file, expected):

@@ -6,6 +6,7 @@ RIPADM_EDIT_SEEDS=101-120 or RIPADM_EDIT_STEPS=15 for more. Pytest's -rP shows t
 
 import os
 import random
+import re
 import shutil
 import signal
 import subprocess
@@ -65,7 +66,9 @@ class Sequence:
 
     def build(self):
         printed = self.project.build()
-        assert "Nothing to be done" in printed or "Check passed" in printed
+        rules_that_ran = set(re.findall(r"Finished jobid: \d+ \(Rule: (\w+)\)", printed))
+        # A working file that comes out as it was leaves the results, and their check, as they are.
+        assert "Check passed" in printed or rules_that_ran <= {"dataset", "instance"}
 
     def build_a_part(self):
         target = self.draw.choice(TARGETS)

@@ -151,9 +151,9 @@ def test_latex_tables_compile_within_the_margins(results):
 def test_page_fits_the_window_and_makes_no_request(results, width, media):
     with pages.shown(results / "report.html", width, media) as page:
         assert page.locator("figure[id^=table_]").count() == 12
-        assert page.locator("img").count() == 12
+        assert page.locator("img").count() == 13
         headline = page.locator("#verdict h2")
-        assert headline.inner_text().startswith("The thesis's numbers reproduce")
+        assert headline.inner_text().startswith("Of the thesis's runs that we compare")
         assert headline.bounding_box()["y"] < 600  # in sight without scrolling
         if width == 1280:  # the finding and its figure share the first screen
             figure = page.locator("#control img").bounding_box()
@@ -169,7 +169,7 @@ def test_make_tables_records_this_build_and_keeps_what_cvx_measured(results, mon
     assert Path("data/recorded/runs.csv").read_text() == (results / "runs.csv").read_text()
     for name in ("cvx_runs.csv", "cvx_steps.csv"):
         assert read_csv(f"data/recorded/{name}") == read_csv(ROOT / "data/recorded" / name)
-    kept = ("id", "cvx_verdict", "original_verdict")
+    kept = ("id", "finding", "cvx_verdict", "original_verdict")
     new, old = (read_csv(top / "data/recorded/claims.csv") for top in (Path(), ROOT))
     assert [[row[key] for key in kept] for row in new] == [
         [row[key] for key in kept] for row in old

@@ -7,7 +7,7 @@ import pytest
 from ripadm.benchmark import reference
 from ripadm.benchmark.experiments.config import validate
 from ripadm.benchmark.experiments.plan import Plan
-from ripadm.benchmark.report.figures import lead_figure
+from ripadm.benchmark.report.figures import kl_figure, lead_figure
 from ripadm.benchmark.report.page import findings
 from ripadm.benchmark.report.tables import lead_table
 from ripadm.benchmark.results.results import Results
@@ -41,10 +41,11 @@ def test_a_build_that_has_every_ratio_shows_its_own():
 
     # The thesis has ADM ahead once, and PMM twice.
     text = " ".join(findings.in_brief(found).values())
-    assert "the thesis's winner in 15 of 28 comparisons" in text
+    assert "is the thesis's in 15 of 28 comparisons" in text
     assert "ADM takes 3.0 times as long" in text
-    assert "a ratio of 2.0, and 1.1 if" in text
-    assert "the ratio is 0.2: ADM is the faster" in text
+    assert "the ratio to 2.0 (control 1" in text
+    assert "the ratio to 1.1 (control 2)" in text
+    assert "it is 0.2: ADM is the faster" in text
     assert "On the data set BUPA, the thesis has ADM faster than RIPADM; our runs with" in text
     assert "On the LASSO 10x30 with a cost, the thesis has RIPADM faster than PMM;" in text
 
@@ -75,19 +76,26 @@ def test_the_headline_names_a_cause_only_if_the_controls_take_a_lead_away(second
     assert ("comes from how the steps" in headline.text) == is_explained
 
 
-def test_the_figure_draws_each_ratio_in_its_row_and_only_the_estimates_hollow():
+def test_the_figure_draws_each_ratio_in_its_row():
     found = leads.of_recording(recorded.load())
     (panel,) = lead_figure.draw(found).figure.axes
-    drawn = set()
-    for line in panel.lines:
-        if len(line.get_xdata()) == 1:
-            is_hollow = line.get_markerfacecolor() == "white"
-            drawn.add((round(line.get_ydata()[0]), line.get_xdata()[0], is_hollow))
+    markers = [line for line in panel.lines if len(line.get_xdata()) == 1]
+    drawn = {(round(line.get_ydata()[0]), line.get_xdata()[0]) for line in markers}
 
     assert panel.get_xscale() == "log"
     for lead in lead_table.over_adm(found).values():
-        assert {(row, *ratio) for row, ratio in enumerate(lead.ratios)} <= drawn
-    assert {is_hollow for _, _, is_hollow in drawn} == {True, False}
+        assert set(enumerate(lead.ratios)) <= drawn
+
+
+def test_the_figure_of_the_distances_divides_kullback_leibler_by_log_quad():
+    iterations, times = kl_figure.draw(recorded.load()).figure.axes
+    printed, with_cvx, exact, _ = iterations.lines
+    # At 10x30, Table 4.8 prints 565 iterations, and Table 4.1 prints 231 and 192.29 s.
+    assert printed.get_xdata()[0] == with_cvx.get_xdata()[0] == pytest.approx(565 / 231)
+    (cell,) = reference.printed()["lasso", "10x30", "ripadm-kl", "1"]
+    assert times.lines[0].get_xdata()[0] == pytest.approx(cell.cpu_seconds / 192.29)
+    assert [round(row) for row in printed.get_ydata()] == [0, 1, 2, 5, 6, 7, 10, 11, 12, 13]
+    assert len(exact.get_xdata()) == 14
 
 
 @pytest.mark.parametrize(

@@ -1,11 +1,9 @@
 """The recorded measurements, and how new ones join them."""
 
-from statistics import geometric_mean
-
 import pytest
 
 from ripadm.benchmark.results.cvx_runs import by_run
-from ripadm.benchmark.thesis import claims, recorded, verdicts
+from ripadm.benchmark.thesis import claims, claims_csv, recorded, verdicts
 from ripadm.benchmark.thesis.recorded import Recording
 from support import ROOT, made_up_step_time, made_up_whole_run, read_csv
 
@@ -34,14 +32,20 @@ def test_a_run_that_is_no_evidence_replaces_nothing(change):
     assert OLD.whole_runs_with([run_of("adm", **change)]) == OLD_RUNS
 
 
-def test_a_run_from_another_machine_leaves_the_row_that_its_rivals_need():
-    repeated = run_of("ripadm", cpu_model="another")
+def test_a_run_that_has_never_finished_is_recorded_as_such():
+    stopped = run_of("pmm", status="time_limit")
+    assert OLD.whole_runs_with([stopped]) == [*OLD_RUNS, stopped]
+
+
+@pytest.mark.parametrize("change", [{"cpu_model": "another"}, {"day": "2001-01-01"}])
+def test_a_run_from_another_machine_or_day_leaves_the_row_that_its_rivals_need(change):
+    repeated = run_of("ripadm", **change)
     assert OLD.whole_runs_with([repeated]) == [*OLD_RUNS, repeated]
 
 
 def test_a_run_has_the_same_count_on_each_machine():
     for rows in by_run(recorded.load().whole_runs).values():
-        assert len({row.iterations for row in rows}) == 1, rows[0]
+        assert len({row.iterations for row in rows if row.converged}) <= 1, rows[0]
 
 
 def test_the_samples_of_an_instance_are_replaced_together():
@@ -49,25 +53,11 @@ def test_the_samples_of_an_instance_are_replaced_together():
     assert OLD.step_times_with([new]) == [new, OLD_STEPS[2]]
 
 
-def test_the_recorded_verdicts_with_cvx_follow_from_the_recorded_runs():
+def test_the_recorded_findings_follow_from_the_recorded_runs():
     rows = read_csv(ROOT / "data/recorded/claims.csv")
     for claim, row in zip(claims.load(), rows, strict=True):
-        tally = verdicts.measured_with_cvx(claim, recorded.load().with_cvx())
+        tally = verdicts.measured(claim, recorded.load().with_cvx())
         wins = "" if tally.withheld else str(tally.outcomes["win"])
-        assert (row["cvx_verdict"], row["cvx_count"]) == (tally.verdict, wins), claim.text
-        assert row["original_verdict"] == recorded.tally_with_cvxpy(claim).verdict, claim.text
-
-
-@pytest.mark.parametrize("rival", ["adm", "pmm", "adm-formula", "adm-formula-prox"])
-def test_the_estimates_agree_with_the_whole_runs(rival):
-    set_up = recorded.load().with_cvx()
-    errors = []
-    for problem, instance, method, rho in set_up.whole:
-        if (method, rho) == (rival, "1"):
-            pair = (problem, instance, rival, rho), (problem, instance, "ripadm", rho)
-            measured = set_up.time_ratio(*pair)
-            assert not measured.is_estimate
-            errors.append(set_up.estimate(*pair).value / measured.value)
-    assert len(errors) >= 3
-    assert geometric_mean(errors) == pytest.approx(1, abs=0.1)
-    assert errors == pytest.approx([1] * len(errors), abs=0.3)
+        assert (row["finding"], row["cvx_count"]) == (tally.verdict, wins), claim.text
+        with_cvxpy = claims_csv.code(recorded.tally_with_cvxpy(claim))
+        assert row["original_verdict"] == with_cvxpy, claim.text

@@ -10,7 +10,7 @@ from ripadm.benchmark.experiments.plan import Plan
 from ripadm.benchmark.experiments.spec import Instance, Run
 from ripadm.benchmark.results.results import Results
 from ripadm.benchmark.studies.all_methods import proposal
-from ripadm.benchmark.thesis import claims, outcomes, verdicts
+from ripadm.benchmark.thesis import claims, claims_csv, outcomes, verdicts
 from ripadm.benchmark.thesis.claims import Claim, Comparison
 from ripadm.benchmark.thesis.set_ups import Raced
 from ripadm.benchmark.timing.races import Races
@@ -189,29 +189,35 @@ def test_paired_contests_are_between_runs_on_the_same_instance():
 
 
 @pytest.mark.parametrize(
-    ("losses", "verdict"),
-    [(1, "holds"), (2, "holds in part"), (6, "holds in part"), (7, "does not hold")],
+    ("losses", "verdict", "code"),
+    [
+        (1, "holds", "holds"),
+        (2, "does not hold", "holds in part"),
+        (6, "does not hold", "holds in part"),
+        (7, "does not hold", "does not hold"),
+    ],
 )
-def test_verdict_turns_at_the_claimed_count_and_at_half(losses, verdict):
+def test_verdict_turns_at_the_claimed_count_and_its_code_at_half(losses, verdict, code):
     found = by_method(FASTER, ripadm=costing(1), adm=costing(10, ADM))
     for comparison in FASTER.comparisons[:losses]:
         found[comparison.winner] = costing(100)
-    assert measured(FASTER, found, Races()).verdict == verdict
+    tally = measured(FASTER, found, Races())
+    assert (tally.verdict, claims_csv.code(tally)) == (verdict, code)
 
 
-def test_a_claim_with_no_runs_is_not_tested():
-    assert measured(FASTER, {}, Races()).verdict == "not tested"
+def test_a_claim_with_no_runs_cannot_be_judged():
+    tally = measured(FASTER, {}, Races())
+    assert (tally.verdict, claims_csv.code(tally)) == ("cannot be judged", "not tested")
 
 
-def test_a_claim_is_undecided_while_untested_comparisons_could_bear_it_out():
+def test_a_claim_is_open_while_untested_comparisons_could_bear_it_out():
     tally = verdicts.Tally(FASTER, Counter(win=1, loss=1, untested=12))
-    assert tally.verdict == "undecided"
+    assert (tally.verdict, claims_csv.code(tally)) == ("cannot be judged", "undecided")
 
 
 ALL_WON = ("14 of 14", "holds")
-ALL_EQUAL = ("0 of 14, 14 equal", "within the margin")
-ALL_UNRESOLVED = ("0 of 14, 14 unresolved", "undecided")
-ALL_UNTESTED = ("0 of 14, 14 untested", "not tested")
+ALL_EQUAL = ALL_UNRESOLVED = ("0 of 14, 14 too close to call", "too close to call")
+ALL_UNTESTED = ("", "cannot be judged")
 
 
 @pytest.mark.parametrize(
@@ -237,9 +243,9 @@ def test_a_claim_on_time_follows_races_limits_and_machines(first, second, races,
 @pytest.mark.parametrize(
     ("wins", "losses", "verdict"),
     [
-        (0, 1, "within the margin"),
-        (12, 1, "within the margin"),
-        (3, 2, "holds in part"),
+        (0, 1, "too close to call"),
+        (12, 1, "too close to call"),
+        (3, 2, "does not hold"),
         (2, 2, "does not hold"),
     ],
 )
@@ -269,7 +275,7 @@ def test_fewer_iterations_alone_do_not_break_the_conclusion_on_wbc():
 def test_chapter_6_gets_no_verdict():
     claim = BY_TEXT["AGPM takes fewer iterations than PDIPM"]
     found = by_method(claim, agpm=costing(1), pdipm=costing(9))
-    assert measured(claim, found, Races()).verdict == "not comparable"
+    assert measured(claim, found, Races()).verdict == "cannot be judged"
 
 
 @pytest.mark.parametrize(
@@ -278,9 +284,9 @@ def test_chapter_6_gets_no_verdict():
 )
 def test_a_run_counts_only_in_its_own_set_up(inner, original, tuned):
     results = results_with({"ripadm": 1, "adm": 10}, inner=inner)
-    judgement = verdicts.judge(ripadm_beats(ADM, measure="time"), results)
-    assert judgement.original.verdict == original
-    assert judgement.exact.verdict == tuned
+    judgement = claims_csv.judge(ripadm_beats(ADM, measure="time"), results)
+    assert claims_csv.code(judgement.original) == original
+    assert claims_csv.code(judgement.exact) == tuned
 
 
 def test_the_target_original_is_judged_by_its_own_races():
@@ -288,13 +294,13 @@ def test_the_target_original_is_judged_by_its_own_races():
     results.original = results_with({"ripadm": 1, "adm": 1}, inner="cvxpy")
     first, second = results.original.plan.runs
     results.original.races = race(2, 2, 2, first=first, second=second)
-    judgement = verdicts.judge(ripadm_beats(ADM, measure="time"), results)
+    judgement = claims_csv.judge(ripadm_beats(ADM, measure="time"), results)
     assert judgement.original.verdict == "does not hold"
     assert judgement.exact.verdict == "holds"
 
 
 def test_claims_csv_keeps_the_thesis_counts_and_ours_apart():
-    row = verdicts.rows(results_with({"ripadm": 10, "adm": 11}))[0]
+    row = claims_csv.rows(results_with({"ripadm": 10, "adm": 11}))[0]
     assert row == {
         "section": "Conclusions",
         "claim": FASTER.text,
@@ -319,6 +325,7 @@ def test_claims_csv_keeps_the_thesis_counts_and_ours_apart():
         "cvx_unclear": None,
         "cvx_losses": None,
         "id": "faster-than-adm",
+        "finding": "holds",
     }
 
 

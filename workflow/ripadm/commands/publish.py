@@ -16,7 +16,7 @@ from ripadm.benchmark.check import check_text
 from ripadm.benchmark.csv_text import csv_text, from_dicts
 from ripadm.benchmark.experiments import records
 from ripadm.benchmark.pipeline import standing
-from ripadm.benchmark.report.figures import figure_files, lead_figure, outputs
+from ripadm.benchmark.report.figures import figure_files, kl_figure, lead_figure, outputs
 from ripadm.benchmark.report.page import article, findings
 from ripadm.benchmark.report.tables import (
     claim_tables,
@@ -28,7 +28,7 @@ from ripadm.benchmark.report.tables import (
 from ripadm.benchmark.report.tables.markup import Table
 from ripadm.benchmark.results import cvx_runs, cvx_samples, result_files
 from ripadm.benchmark.results.results import Results
-from ripadm.benchmark.thesis import claims, leads, recorded, set_ups, verdicts
+from ripadm.benchmark.thesis import claims, claims_csv, leads, recorded, set_ups, verdicts
 from ripadm.benchmark.thesis.claims import Claim
 from ripadm.benchmark.thesis.recorded import Recording
 from ripadm.benchmark.thesis.verdicts import Tally
@@ -73,8 +73,9 @@ def write() -> None:
     for name, text in recorded_files.items():
         contents[Path(recorded.FOLDER, name)] = text
     pictures = {name: Path(f"figures/{name}.png").read_bytes() for name in outputs.NARROW_FIGURES}
-    # The build drew this one from the measurements that were recorded before.
+    # The build drew these from the measurements that were recorded before.
     pictures["control"] = figure_files.as_png(lead_figure.draw(leads.of_recording(recording)))
+    pictures["kl_vs_log_quad"] = figure_files.as_png(kl_figure.draw(recording))
     for name, png in pictures.items():
         contents[FOLDER / f"{name}.png"] = png
     blocks = _blocks(results, recording, pictures)
@@ -112,11 +113,11 @@ def _composed(results: Results, recording: Recording) -> dict[str, str]:
     """Return the text of each other file, by its recorded name."""
     claim_rows = []
     for claim in claims.load():
-        judgement = verdicts.judge(claim, results)._replace(
-            cvx=verdicts.measured_with_cvx(claim, recording.with_cvx()),
-            original=_with_cvxpy(claim, results),
+        with_cvx = verdicts.measured(claim, recording.with_cvx())
+        judgement = claims_csv.judge(claim, results)._replace(
+            finding=with_cvx, cvx=with_cvx, original=_with_cvxpy(claim, results)
         )
-        claim_rows.append(verdicts.row(claim, judgement))
+        claim_rows.append(claims_csv.row(claim, judgement))
     texts = {
         "claims.csv": from_dicts(claim_rows),
         "cvx_runs.csv": cvx_runs.as_csv(recording.whole_runs),
@@ -151,6 +152,7 @@ def _blocks(results: Results, recording: Recording, pictures: dict[str, bytes]) 
     """Yield the page's headings, paragraphs and tables, in order."""
     yield INTRODUCTION
     yield from _times(recording, pictures["control"])
+    yield _figure("kl_vs_log_quad", pictures["kl_vs_log_quad"])
     yield from _claims(results, recording)
     yield from _with_cvx(recording)
     yield "## The tables"
@@ -176,7 +178,7 @@ def _with_cvx(recording: Recording) -> Iterator[str]:
     yield "[Reproduction](reproduction.md#with-cvx) says how these runs are made."
     yield markup.markdown_note(whole_runs.finding())
     yield _table(whole_runs.table())
-    yield "## The control"
+    yield "## The time of one iteration"
     yield _table(cvx_tables.step_table(recording.step_times, _SOURCE))
 
 
@@ -184,29 +186,24 @@ def _claims(results: Results, recording: Recording) -> Iterator[str]:
     with_cvx = recording.with_cvx()
     exact = set_ups.with_exact_solvers(results)
     counters: claim_tables.Counters = {
-        claim_tables.CVX: partial(verdicts.measured, set_up=with_cvx),
         claim_tables.CVXPY: partial(_with_cvxpy, results=results),
         claim_tables.EXACT: partial(verdicts.measured, set_up=exact),
     }
-    judged = claim_tables.ClaimTables(results, counters)
+    judged = claim_tables.ClaimTables(with_cvx, counters)
     yield "## The claims"
     yield (
         "We paraphrase each claim as a comparison of methods on several instances, and quote the "
         "thesis's words for how often or how far it holds. We count the wins in the thesis's own "
-        "tables, and in our runs. Claims on time "
-        "are judged in [three set-ups](reproduction.md#three-set-ups). A number in brackets refers "
-        "to the [remarks](#remarks)."
+        "tables, and in [three set-ups](reproduction.md#three-set-ups) of ours. [How we "
+        "count](#how-we-count) explains the findings, and a number in brackets refers to the "
+        "[remarks](#remarks)."
     )
-    for table in judged.conclusions:
-        yield _table(table.as_table())
-    yield _table(
-        claim_tables.iteration_cost_table({claim_tables.CVX: with_cvx, claim_tables.EXACT: exact})
-    )
-    for table in judged.others:
-        yield _table(table.as_table())
-    if judged.chapter_6:
-        yield _table(judged.chapter_6.as_table())
-        yield "We give no verdict on these; [Reproduction](reproduction.md#chapter-6) says why."
+    yield _table(judged.conclusions.as_table())
+    compared = {claim_tables.RECORDED_CVX: with_cvx, claim_tables.EXACT: exact}
+    yield _table(claim_tables.iteration_cost_table(compared))
+    yield _table(judged.others.as_table())
+    yield _table(judged.chapter_6.as_table())
+    yield "[Reproduction](reproduction.md#chapter-6) says why these cannot be judged."
     yield "### Remarks"
     numbered = enumerate(judged.remarks, start=1)
     yield "\n".join(f"{number}. {markup.markdown_note(remark)}" for number, remark in numbered)

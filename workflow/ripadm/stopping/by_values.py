@@ -85,15 +85,13 @@ class RuleByValues(ABC):
         np.maximum(self._largest_y, np.abs(point.y), out=self._largest_y)
 
     def _error_scales(self, point: Iterate) -> ErrorScales:
-        return self._magnitudes.error_scales(
-            point, self._distance_to_minimiser_of_g(point.z, point.y)
-        )
+        from_minimiser_of_g = self._distance_to_minimiser_of_g(point.z, point.y)
+        return self._magnitudes.error_scales(point, from_minimiser_of_g)
 
     def _is_nearly_feasible(self, point: Iterate) -> bool:
         """Test the rows at the largest scales that z could have, which is quick."""
-        largest = self._magnitudes.error_scales(
-            point, from_minimiser_of_g=np.full(len(point.z), np.inf)
-        )
+        far_away = np.full(len(point.z), np.inf)
+        largest = self._magnitudes.error_scales(point, from_minimiser_of_g=far_away)
         return any(self._rows_hold(x, z, largest) for x, z, _, _ in self._proposals(point))
 
     def _solution_near(self, point: Iterate, scales: ErrorScales) -> Iterate | None:

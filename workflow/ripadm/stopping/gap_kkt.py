@@ -66,9 +66,8 @@ class ConicRule(RuleByValues):
 
         The gap and the projection then show whether its error matters.
         """
-        if_typical = self._magnitudes.row_sizes(
-            *(np.full(len(own), np.median(own)) for own in scales)
-        )
+        typical_x, typical_z = (np.full(len(own), np.median(own)) for own in scales)
+        if_typical = self._magnitudes.row_sizes(typical_x, typical_z)
         return super()._allowed_row_errors(scales) + GAP_SHARE * self._tol * if_typical
 
     def _passes(self, point: Iterate, scales: ErrorScales) -> bool:

@@ -28,7 +28,7 @@ def page():
 def test_single_run_claims_no_more_than_it_shows():
     build(config(experiment(methods=["adm"])), page=True, drawn=False)
 
-    assert "in the runs that we compare" in page()
+    assert "that we compare, 1 of 1 stop within one iteration" in page()
     assert "This build repeats 1 of the 96 finished runs" in page()
     verdicts = {row["verdict"] for row in read_csv("results/claims.csv")}
     assert verdicts == {"not tested", "not comparable"}
@@ -70,9 +70,9 @@ def test_page_says_that_times_come_from_several_cpus():
 def test_a_build_without_cvx_shows_the_recorded_results_and_says_so(ripadm):
     build(config(), page=True, drawn=False)
 
-    assert "recorded runs take exactly" in page().partition("</section>")[0]
+    assert "runs with CVX take exactly" in page().partition("</section>")[0]
     assert "Our times are recorded ones" in page()
-    for caption in ("Whole runs with CVX", "CPU seconds of one iteration with CVX", "With CVX"):
+    for caption in ("Whole runs with CVX", "CPU seconds of one iteration with CVX"):
         assert f"{caption} (recorded, not from this build)" in page()
     assert "(from this build)" not in page()
     assert {row["cvx_verdict"] for row in read_csv("results/claims.csv")} <= {

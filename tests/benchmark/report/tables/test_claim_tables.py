@@ -29,53 +29,51 @@ def made_up_results():
     ("outcomes", "text"),
     [
         ({"win": 13, "loss": 1}, "holds: 13 of 14"),
-        ({"win": 12, "loss": 1, "untested": 1}, "12 of the 13 that could be tested"),
-        ({"win": 13, "untested": 1}, "holds: 13 of the 13 that could be tested"),
-        ({"win": 12, "loss": 1, "unresolved": 1}, "undecided: 12 of 14, 1 unclear"),
-        ({"win": 2, "loss": 9, "equal": 3}, "does not hold: 2 of 14, 3 tied"),
-        ({"untested": 14}, "not tested"),
+        ({"win": 12, "loss": 1, "untested": 1}, "cannot be judged: 12 of 14, 1 not tested"),
+        ({"win": 13, "untested": 1}, "holds: 13 of 14, 1 not tested"),
+        (
+            {"win": 12, "loss": 1, "unresolved": 1},
+            "too close to call: 12 of 14, 1 too close to call",
+        ),
+        ({"win": 2, "loss": 9, "equal": 3}, "does not hold: 2 of 14, 3 too close to call"),
+        ({"untested": 14}, "cannot be judged"),
     ],
 )
 def test_finding_gives_the_verdict_and_its_count(outcomes, text):
     tally = Tally(FASTER_THAN_ADM, Counter(outcomes))
-    assert str(claim_tables.finding(tally, {})) == text
+    assert str(claim_tables.finding(tally)) == text
 
 
-def test_finding_says_how_many_are_within_the_noise_and_how_many_are_estimated():
-    tally = Tally(FASTER_THAN_ADM, Counter(win=14), within_the_noise=3, estimated=2)
-    assert (
-        str(claim_tables.finding(tally, {})) == "holds: 14 of 14, 3 within the noise, 2 estimated"
-    )
+def tables():
+    counters = claim_tables.counters_of(made_up_results())
+    return claim_tables.ClaimTables(recorded.load().with_cvx(), counters)
 
 
-def test_set_up_that_is_not_built_has_no_column_unless_it_is_marked_as_recorded():
-    _, on_time = claim_tables.ClaimTables(made_up_results()).conclusions
-    assert on_time.headings == [
+def test_a_set_up_that_is_not_built_has_no_column():
+    assert tables().conclusions.headings == [
         "The thesis says",
         "Its tables show",
-        "With CVX (recorded, not from this build)",
+        "Our finding, by the recorded runs with CVX",
         "With exact solvers for all",
     ]
 
 
-def test_what_the_thesis_says_is_quoted_and_not_our_count():
-    tables = claim_tables.ClaimTables(made_up_results())
-    for table in [*tables.conclusions, *tables.others]:
-        for row in table.rows:
-            says = str(row.findings[0])
-            assert says.startswith("“") and says.endswith("”")
+def test_each_claim_is_quoted_and_has_one_of_the_four_verdicts():
+    shown = tables()
+    rows = [*shown.conclusions.rows, *shown.others.rows, *shown.chapter_6.rows]
+    assert len(rows) == len(claims.load())
+    for row in rows:
+        says = str(row.findings[0])
+        assert says.startswith("“") and says.endswith("”")
+        (verdict,) = [cell.verdict for cell in row.findings if cell.verdict]
+        assert verdict in ("holds", "does not hold", "too close to call", "cannot be judged")
 
 
-def test_claim_on_time_is_not_called_false_in_another_set_up():
-    _, on_time = claim_tables.ClaimTables(made_up_results()).conclusions
-    assert str(on_time.rows[0].findings[-1]) == "does not carry over: 0 of 14"
-
-
-def test_what_we_find_is_counted_on_our_runs_and_not_on_the_print():
-    on_iterations, _ = claim_tables.ClaimTables(made_up_results()).conclusions
-    _, printed, ours = map(str, on_iterations.rows[0].findings)
-    assert on_iterations.headings[-1] == "We find"
-    assert (printed, ours) == ("4 of 14", "does not hold: 0 of 14, 14 tied")
+def test_the_finding_is_the_recorded_one_and_the_count_beside_it_is_this_builds():
+    on_time, _, on_iterations, *_ = tables().conclusions.rows
+    assert (on_time.findings[2].verdict, str(on_time.findings[3])) == ("holds", "0 of 14")
+    _, *counts = map(str, on_iterations.findings)
+    assert counts == ["4 of 14", "does not hold: 4 of 14", "0 of 14"]
 
 
 def test_a_claim_may_be_reworded(monkeypatch):
@@ -83,7 +81,7 @@ def test_a_claim_may_be_reworded(monkeypatch):
     reworded = [replace(claim, text=f"So: {claim.text}") for claim in claims.load()]
     monkeypatch.setattr(claims, "load", lambda: reworded)
     assert [recorded.tally_with_cvxpy(claim).verdict for claim in reworded] == before
-    assert "holds in part" in before
+    assert "does not hold" in before
     assert "So: RIPADM takes fewer" in " ".join(
         findings.in_brief(leads.of_build(made_up_results())).values()
     )
@@ -94,7 +92,7 @@ def test_each_claim_has_an_id_of_its_own():
 
 
 def test_each_remark_stands_once():
-    remarks = claim_tables.ClaimTables(made_up_results()).remarks
+    remarks = tables().remarks
     assert sorted(remarks) == sorted({claim.remark for claim in claims.load()} - {""})
 
 

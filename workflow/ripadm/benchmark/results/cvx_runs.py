@@ -34,10 +34,16 @@ class WholeRun:
     cpu_model: str
     versions: str
     message: str
+    day: str = ""  # on which it was made, if that is known
 
     @property
     def key(self) -> Key:
         return self.problem, self.instance, self.method, spec.spell(self.rho)
+
+    @property
+    def timed_on(self) -> tuple[str, str]:
+        """The model of CPU and the day. A shared machine's speed drifts from day to day."""
+        return self.cpu_model, self.day
 
     @property
     def converged(self) -> bool:
@@ -75,6 +81,7 @@ def read(file: str) -> WholeRun:
     run = spec.run_from(stored["run"])
     problem, instance, method, _ = run.key
     values: dict[str, Any] = stored | {"problem": problem, "instance": instance, "method": method}
+    values.setdefault("day", "")
     values["rho"] = float(run.settings.rho)
     values["versions"] = spelled_versions(stored["versions"])
     for name in ("objective", "optimum", "primal_residual"):
@@ -95,7 +102,7 @@ def as_csv(runs: Iterable[WholeRun]) -> str:
 
 
 def by_run(runs: Iterable[WholeRun]) -> dict[Key, list[WholeRun]]:
-    """Group the rows of each run. A recorded one has a row for each model of CPU that timed it."""
+    """Group the rows of each run. A recorded one has a row for each time that it was made."""
     return grouped(runs, lambda run: run.key)
 
 

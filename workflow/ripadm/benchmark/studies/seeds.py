@@ -134,7 +134,7 @@ def _table(sizes: dict[str, Variants], baseline: str, races: Races) -> Table:
     note = (
         f"A contest compares {baseline} with the row's method on one instance. The cells give the "
         f"wins/ties/losses of {baseline}, with a 95 % Wilson interval for its share of wins. "
-        "Times that are too close to tell apart count as ties."
+        "Times that are too close to call count as ties."
     )
     caption = "Medians with quartiles, and comparisons instance by instance"
     return Table.of(caption, headings, rows, labels=2, notes=[note])

@@ -93,8 +93,7 @@ def _verdicts_table(retrials: list[_Retrial]) -> Table:
     rows = [[kkt.claim.text, kkt.verdict, kkt, thesis.verdict, thesis] for thesis, kkt in retrials]
     note = (
         "“Before” is under the thesis's rule. The thesis claims nothing about the KKT rule or "
-        "about times with exact solvers, so a verdict here says only whether a claim carries over. "
-        "“Equal” times are tied, and “within the margin” is too close to call."
+        "about times with exact solvers, so a verdict here is no finding on the thesis."
     )
     return Table.of("The conclusions under both rules", headings, rows, notes=[note])
 

@@ -21,5 +21,5 @@ def ratios(rival: str, set_up: SetUp) -> list[float]:
         ripadms_count = set_up.iterations(ripadm)
         was_finished = AsPrinted().iterations(theirs) < math.inf
         if was_finished and times and their_count and ripadms_count:
-            found.append(times.value * ripadms_count / their_count)
+            found.append(times * ripadms_count / their_count)
     return found

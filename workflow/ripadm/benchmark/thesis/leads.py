@@ -24,7 +24,6 @@ from ripadm.benchmark.experiments.spec import Key
 from ripadm.benchmark.results.results import Results
 from ripadm.benchmark.thesis import outcomes, recorded, set_ups, with_cvx
 from ripadm.benchmark.thesis.recorded import Recording
-from ripadm.benchmark.thesis.set_ups import TimeRatio
 from ripadm.benchmark.timing.ratios import MARGIN
 
 RIVALS = ("adm", "pmm")
@@ -33,16 +32,12 @@ RIVALS = ("adm", "pmm")
 class Lead(NamedTuple):
     """RIPADM's lead over one rival in one set-up."""
 
-    ratios: list[TimeRatio]  # in the order of `reference.the_14_instances`
+    ratios: list[float]  # in the order of `reference.the_14_instances`
     is_recorded: bool = False  # whether it was measured by the project, and not by this build
 
     @property
     def mean(self) -> float:
-        return geometric_mean(ratio.value for ratio in self.ratios)
-
-    @property
-    def has_estimates(self) -> bool:
-        return any(ratio.is_estimate for ratio in self.ratios)
+        return geometric_mean(self.ratios)
 
 
 class Pair(NamedTuple):
@@ -76,7 +71,7 @@ class Leads:
         for rival in RIVALS:
             ratios = zip(self.printed[rival].ratios, self.cvx[rival].ratios, strict=True)
             for names, (printed, ours) in zip(reference.the_14_instances(), ratios, strict=True):
-                yield Pair(*names, rival, printed.value, ours.value)
+                yield Pair(*names, rival, printed, ours)
 
 
 def of_recording(recording: Recording) -> Leads:
@@ -104,7 +99,7 @@ def of_build(results: Results) -> Leads:
 
 def _over(
     rivals: tuple[str, ...],
-    time_ratio: Callable[[Key, Key], TimeRatio | None],
+    time_ratio: Callable[[Key, Key], float | None],
     is_recorded: bool = False,
 ) -> dict[str, Lead]:
     """Return the lead over each rival, or nothing at all if any ratio is unknown."""

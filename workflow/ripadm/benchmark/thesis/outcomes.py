@@ -1,7 +1,8 @@
 """The outcome of a contest, which sets one run against another in time or in iterations.
 
 For the first run it is a `win`, a `loss` or `equal`. It is `unresolved` if the timing cannot tell,
-and `untested` if a run is absent or failed, or a limit hides the answer.
+and `untested` if a run is absent or failed, or a limit hides the answer. It is `favoured` if the
+winner may owe its win to a choice of ours; see `with_cvx.py`.
 """
 
 from collections import Counter

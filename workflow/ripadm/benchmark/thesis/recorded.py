@@ -1,7 +1,7 @@
 """The project's own measurements, from data/recorded/, for a build that lacks them.
 
-They are only ever shown, and marked as recorded. No run, no verdict of a build and no part of the
-check reads them. `commands/publish.py` writes the folder.
+They give each claim its finding, and are marked as recorded wherever they are shown. No run and no
+part of the check reads them. `commands/publish.py` writes the folder.
 """
 
 import csv
@@ -17,7 +17,6 @@ from ripadm.benchmark.grouping import grouped
 from ripadm.benchmark.results.cvx_runs import WholeRun
 from ripadm.benchmark.results.cvx_samples import StepTime
 from ripadm.benchmark.thesis.claims import Claim
-from ripadm.benchmark.thesis.set_ups import TimeRatio
 from ripadm.benchmark.thesis.verdicts import Tally
 from ripadm.benchmark.thesis.with_cvx import WithCvx
 from ripadm.inputs import files
@@ -54,11 +53,15 @@ class Recording:
     def whole_runs_with(self, new_runs: Iterable[WholeRun]) -> list[WholeRun]:
         """Return the whole runs with these added.
 
-        Each replaces only its own row from the same model of CPU. A row from another model stays,
-        since its rivals there need it: times from two models are never divided.
+        Each replaces only its own row from the same model of CPU and the same day. Any other row
+        stays, since the rivals that were timed with it need it.
         """
-        finished = [run for run in new_runs if run.converged and not run.substitute]
-        merged = {(run.key, run.cpu_model): run for run in [*self.whole_runs, *finished]}
+        merged = {(run.key, run.timed_on): run for run in self.whole_runs}
+        for run in new_runs:
+            old = merged.get((run.key, run.timed_on))
+            tells_less = old is not None and old.converged and not run.converged
+            if not (run.substitute or tells_less):
+                merged[run.key, run.timed_on] = run
         return list(merged.values())
 
     def step_times_with(self, new_rows: Iterable[StepTime]) -> list[StepTime]:
@@ -67,10 +70,10 @@ class Recording:
         return [row for rows in merged.values() for row in rows]
 
     def with_cvx(self) -> WithCvx:
-        return WithCvx.measured(self.whole_runs, self.step_times, self.exact_iterations)
+        return WithCvx.measured(self.whole_runs)
 
-    def exact_time_ratio(self, first: Key, second: Key) -> TimeRatio:
-        return TimeRatio(self.exact_seconds[_name(first)] / self.exact_seconds[_name(second)])
+    def exact_time_ratio(self, first: Key, second: Key) -> float:
+        return self.exact_seconds[_name(first)] / self.exact_seconds[_name(second)]
 
 
 @cache

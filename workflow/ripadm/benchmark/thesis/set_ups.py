@@ -10,7 +10,6 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
 
 from ripadm.benchmark import reference
 from ripadm.benchmark.experiments.records import CPU_SECONDS, Record
@@ -21,13 +20,6 @@ from ripadm.benchmark.timing.races import Races, can_race
 from ripadm.benchmark.timing.ratios import quotient
 
 
-class TimeRatio(NamedTuple):
-    """One run's time over another's."""
-
-    value: float
-    is_estimate: bool = False
-
-
 class SetUp(ABC):
     """What is known about the costs of the thesis's runs in one set-up. None means nothing."""
 
@@ -36,15 +28,15 @@ class SetUp(ABC):
         """Return a run's number of iterations."""
 
     @abstractmethod
-    def time_ratio(self, first: Key, second: Key) -> TimeRatio | None:
+    def time_ratio(self, first: Key, second: Key) -> float | None:
         """Return the first run's time over the second's."""
 
     @abstractmethod
     def outcome(self, first: Key, second: Key, measure: str, factor: float) -> str:
         """Decide a contest, which `first` wins if it is cheaper by more than `factor`."""
 
-    def allowing_for_noise(self) -> "SetUp":
-        """Return the set-up with times that are within the noise of each other counted as equal."""
+    def cautious(self) -> "SetUp":
+        """Return the set-up in which only a contest that is beyond doubt is won or lost."""
         return self
 
 
@@ -54,13 +46,13 @@ class AsPrinted(SetUp):
     def iterations(self, run: Key) -> float:
         return reference.printed()[run][0].iterations or math.inf
 
-    def time_ratio(self, first: Key, second: Key) -> TimeRatio:
+    def time_ratio(self, first: Key, second: Key) -> float:
         cells = reference.printed()
-        return TimeRatio(cells[first][0].cpu_seconds / cells[second][0].cpu_seconds)
+        return cells[first][0].cpu_seconds / cells[second][0].cpu_seconds
 
     def outcome(self, first: Key, second: Key, measure: str, factor: float) -> str:
         if measure == "time":
-            return outcomes.by_ratio(factor * self.time_ratio(first, second).value)
+            return outcomes.by_ratio(factor * self.time_ratio(first, second))
         return outcomes.by_ratio(factor * self.iterations(first) / self.iterations(second))
 
 
@@ -74,13 +66,13 @@ class Raced(SetUp):
     def iterations(self, run: Key) -> int | None:
         return self.records[run].iterations if run in self.records else None
 
-    def time_ratio(self, first: Key, second: Key) -> TimeRatio | None:
+    def time_ratio(self, first: Key, second: Key) -> float | None:
         if first not in self.records or second not in self.records:
             return None
         pair = self.records[first], self.records[second]
         if not can_race(*pair):
             return None
-        return TimeRatio(quotient(*(record.seconds(CPU_SECONDS) for record in pair)))
+        return quotient(*(record.seconds(CPU_SECONDS) for record in pair))
 
     def outcome(self, first: Key, second: Key, measure: str, factor: float) -> str:
         pair = self.records.get(first), self.records.get(second)

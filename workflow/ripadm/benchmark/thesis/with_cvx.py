@@ -1,34 +1,25 @@
-"""The set-up in which CVX solves the steps, as it did for the thesis.
+"""The set-up in which CVX solves the steps, as it did for the thesis. Its runs decide our findings.
 
-The ratio of two runs' times comes from the first of these that applies:
-
-1. If the runs differ only in ρ, it is the ratio of their iteration counts. ρ changes only the data
-   of the next step, and CVX solves each step from cold, so we take the cost to be the same.
-2. If both were made whole on one model of CPU, it is the ratio of the measured times. With several
-   such models, it is the geometric mean of their ratios.
-3. If both were sampled, it is an *estimate*: each time of an iteration, times the run's count.
-
-Times from two machines are therefore never divided. A run's count is that of its whole run if it
-has one. Otherwise it is that with our exact steps, and a ratio that rests on it is an estimate too.
+Only whole runs count. The ratio of two runs' times is taken on one model of CPU, and on one day if
+both were made on one. With several such pairs, it is the geometric mean of their ratios.
 """
 
-import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from itertools import product
 from statistics import geometric_mean
 from typing import Self
 
-from ripadm.benchmark.experiments.plan import CONTROLS
 from ripadm.benchmark.experiments.spec import Key
 from ripadm.benchmark.results.cvx_runs import WholeRun, by_run
-from ripadm.benchmark.results.cvx_samples import StepTime
 from ripadm.benchmark.results.results import Results
 from ripadm.benchmark.thesis import outcomes
-from ripadm.benchmark.thesis.set_ups import SetUp, TimeRatio
+from ripadm.benchmark.thesis.set_ups import SetUp
+from ripadm.benchmark.timing.races import stands_despite_limits
 from ripadm.benchmark.timing.ratios import MARGIN, NO_MARGIN, quotient
 
-# The thesis names no solver for this method's x-step. Ours costs next to nothing, so its time
-# is a lower bound on that with any other. It can show that the method is slower, but not faster.
+# The thesis solves this method's x-step approximately, with a solver that it does not name. Ours is
+# exact and costs next to nothing, which favours the method in every contest of times.
 KULLBACK_LEIBLER = "ripadm-kl"
 
 
@@ -36,122 +27,73 @@ KULLBACK_LEIBLER = "ripadm-kl"
 class WithCvx(SetUp):
     """Make one with `measured`, or with `of_build`."""
 
-    whole: Mapping[Key, list[WholeRun]]  # those that converged, one for each model of CPU
-    sampled: Mapping[tuple[str, ...], StepTime]  # by problem, instance and method
-    exact_iterations: Mapping[Key, int]
-    lower_bounds: tuple[str, ...] = (KULLBACK_LEIBLER,)  # the methods whose time is only that
-    margin: float = NO_MARGIN
+    whole: Mapping[Key, list[WholeRun]]  # a row for each time that the run was made
+    is_cautious: bool = False
 
     @classmethod
-    def measured(
-        cls,
-        whole_runs: Iterable[WholeRun],
-        step_times: Iterable[StepTime],
-        exact_iterations: Mapping[Key, int],
-    ) -> Self:
-        whole = by_run(run for run in whole_runs if run.converged)
-        sampled: dict[tuple[str, ...], StepTime] = {
-            (row.problem, row.instance, row.method): row for row in step_times if _is_usable(row)
-        }
-        return cls(whole, sampled, exact_iterations)
+    def measured(cls, whole_runs: Iterable[WholeRun]) -> Self:
+        """A run that was stopped at its time limit counts only if it never finished."""
+        whole = {}
+        for key, rows in by_run(whole_runs).items():
+            finished = [row for row in rows if row.converged]
+            stopped = [row for row in rows if row.status == "time_limit" and row.iterations]
+            if finished or stopped:
+                whole[key] = finished or stopped
+        return cls(whole)
 
-    def only_whole_runs(self) -> Self:
-        """Leave out all that is estimated."""
-        return replace(self, sampled={}, exact_iterations={})
-
-    def allowing_for_noise(self) -> Self:
-        return replace(self, margin=MARGIN)
+    def cautious(self) -> Self:
+        return replace(self, is_cautious=True)
 
     def iterations(self, run: Key) -> int | None:
-        if run in self.whole:
-            return self.whole[run][0].iterations
-        problem, instance, method, rho = run
-        if method in CONTROLS:
-            return self.iterations((problem, instance, CONTROLS[method], rho))
-        return self.exact_iterations.get(run)
+        return self.whole[run][0].iterations if self._has_finished(run) else None
 
-    def time_ratio(self, first: Key, second: Key) -> TimeRatio | None:
-        are_whole = first in self.whole and second in self.whole
-        if _differ_only_in_rho(first, second):
-            ratio = self._iteration_ratio(first, second)
-            return None if ratio is None else TimeRatio(ratio, is_estimate=not are_whole)
-        if ratios := self._measured_ratios(first, second):
-            return TimeRatio(geometric_mean(ratios))
-        return self.estimate(first, second)
-
-    def _measured_ratios(self, first: Key, second: Key) -> list[float]:
-        """Return the ratio of times on each model of CPU that has made both runs."""
-        return [
-            quotient(run.cpu_seconds, rival.cpu_seconds)
-            for run in self.whole.get(first, [])
-            for rival in self.whole.get(second, [])
-            if run.cpu_model == rival.cpu_model
-        ]
-
-    def estimate(self, first: Key, second: Key) -> TimeRatio | None:
-        """Estimate the ratio from the samples, which one process takes for all of an instance."""
-        first_step = self.sampled.get(_without_rho(first))
-        second_step = self.sampled.get(_without_rho(second))
-        counts = self._iteration_ratio(first, second)
-        if first_step is None or second_step is None or counts is None:
+    def time_ratio(self, first: Key, second: Key) -> float | None:
+        if not (self._has_finished(first) and self._has_finished(second)):
             return None
-        costs = quotient(first_step.seconds_per_iteration, second_step.seconds_per_iteration)
-        return TimeRatio(costs * counts, is_estimate=True)
+        return self._ratio_so_far(first, second, "time")
 
     def outcome(self, first: Key, second: Key, measure: str, factor: float) -> str:
-        if measure == "iterations" or _differ_only_in_rho(first, second):
-            counts = self._iteration_ratio(first, second)
-            return "untested" if counts is None else outcomes.by_ratio(factor * counts)
-        times = self.time_ratio(first, second)
-        if times is None:
+        ratio = self._ratio_so_far(first, second, measure)
+        if ratio is None:
             return "untested"
-        outcome = outcomes.by_ratio(factor * times.value, self.margin)
-        if _method(first) in self.lower_bounds and outcome != "loss":
+        allows_for_doubt = self.is_cautious and measure == "time"
+        outcome = outcomes.by_ratio(factor * ratio, MARGIN if allows_for_doubt else NO_MARGIN)
+        won = outcome == "win"
+        lost = outcome == "loss"
+        runs = self.whole[first][0], self.whole[second][0]
+        if not stands_despite_limits(*runs, won=won, lost=lost):
             return "untested"
-        if _method(second) in self.lower_bounds and outcome != "win":
-            return "untested"
+        winner = runs[0] if won else runs[1]
+        if allows_for_doubt and (won or lost) and winner.method == KULLBACK_LEIBLER:
+            return "favoured"
         return outcome
 
-    def _iteration_ratio(self, first: Key, second: Key) -> float | None:
-        first_count = self.iterations(first)
-        second_count = self.iterations(second)
-        if first_count is None or second_count is None:
+    def _has_finished(self, run: Key) -> bool:
+        return run in self.whole and self.whole[run][0].converged
+
+    def _ratio_so_far(self, first: Key, second: Key, measure: str) -> float | None:
+        """Divide the first run's cost by the second's, whether they finished or were stopped."""
+        if first not in self.whole or second not in self.whole:
             return None
-        return first_count / second_count
+        if measure == "iterations":
+            return self.whole[first][0].iterations / self.whole[second][0].iterations
+        pairs = list(product(self.whole[first], self.whole[second]))
+        on_one_model = [(run, rival) for run, rival in pairs if run.cpu_model == rival.cpu_model]
+        on_one_day = [(run, rival) for run, rival in on_one_model if run.day == rival.day]
+        comparable = on_one_day or on_one_model
+        ratios = [quotient(run.cpu_seconds, rival.cpu_seconds) for run, rival in comparable]
+        return geometric_mean(ratios) if ratios else None
 
 
 def of_build(results: Results) -> WithCvx | None:
-    """Return what this build has measured on the thesis's data, or None if it has no CVX."""
-    if results.cvx is None and not results.cvx_runs:
+    """Return this build's whole runs on the thesis's data, or None if it has made none."""
+    if not results.cvx_runs:
         return None
-    exact_iterations = {}
-    instances = set()  # with their fingerprints, since a build without CVX keeps old runs
-    for key, record in results.answers["tuned"].items():
-        problem, instance, _, _ = key
-        instances.add((problem, instance, record.fingerprint))
-        if record.converged and not record.run.settings.departures():
-            exact_iterations[key] = record.iterations
-    whole_runs = [
+    # A build without CVX keeps its old runs, which may be of other data.
+    instances = {
+        (problem, instance, record.fingerprint)
+        for (problem, instance, _, _), record in results.answers["tuned"].items()
+    }
+    return WithCvx.measured(
         run for run in results.cvx_runs if (run.problem, run.instance, run.fingerprint) in instances
-    ]
-    return WithCvx.measured(whole_runs, results.step_times(), exact_iterations)
-
-
-def _is_usable(row: StepTime) -> bool:
-    """Earlier releases gave Kullback-Leibler's x-step to CVX as well, which is no lower bound."""
-    has_the_earlier_step = row.method == KULLBACK_LEIBLER and row.calls > 1
-    return math.isfinite(row.seconds_per_iteration) and not has_the_earlier_step
-
-
-def _method(run: Key) -> str:
-    _, _, method, _ = run
-    return method
-
-
-def _without_rho(run: Key) -> tuple[str, ...]:
-    problem, instance, method, _ = run
-    return problem, instance, method
-
-
-def _differ_only_in_rho(first: Key, second: Key) -> bool:
-    return _without_rho(first) == _without_rho(second)
+    )

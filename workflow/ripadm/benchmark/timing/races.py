@@ -7,7 +7,7 @@ with the one time in `seconds` that these give each run.
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import combinations
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple, Protocol, Self
 
 from ripadm.benchmark.experiments import store
 from ripadm.benchmark.experiments.records import CPU_SECONDS, Record
@@ -32,7 +32,12 @@ def can_race(first: Record, second: Record) -> bool:
     return first.has_cost and second.has_cost and (first.converged or second.converged)
 
 
-def stands_despite_limits(first: Record, second: Record, *, won: bool, lost: bool) -> bool:
+class Ended(Protocol):
+    @property
+    def converged(self) -> bool: ...
+
+
+def stands_despite_limits(first: Ended, second: Ended, *, won: bool, lost: bool) -> bool:
     """Whether an outcome stands, given that a run at a limit can only lose.
 
     `won` and `lost` say how `first` fared, in time or in iterations. A run that was stopped at a

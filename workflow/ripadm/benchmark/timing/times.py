@@ -25,7 +25,9 @@ def on_one_scale(rounds: Rounds, found: Mapping[str, Record], measure: str) -> d
     if not relative:
         return {}
     in_jobs = [found[run].own_seconds(measure) / share for run, share in relative.items()]
-    in_rounds = [one[run] / share for one in rounds for run, share in relative.items() if run in one]
+    in_rounds = [
+        one[run] / share for one in rounds for run, share in relative.items() if run in one
+    ]
     scale = min(*in_jobs, median(in_rounds))
     disturbance = ratios.quotient(median(in_jobs), scale)
     unraced = {run: record.own_seconds(measure) / disturbance for run, record in found.items()}

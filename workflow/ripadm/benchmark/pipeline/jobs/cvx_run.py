@@ -2,6 +2,7 @@
 
 import math
 from contextlib import suppress
+from datetime import date
 from typing import Any
 
 import numpy as np
@@ -41,6 +42,7 @@ def main(
         "fingerprint": about["fingerprint"],
         "substitute": about["substitute"],
         "cpu_model": machine.cpu_model(),
+        "day": date.today().isoformat(),
     }
     store.save_json(output, result | circumstances)
     print(f"{wanted}: {result['status']} after {result['iterations']} iterations.")

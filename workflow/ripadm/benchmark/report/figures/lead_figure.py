@@ -39,9 +39,6 @@ def draw(leads: Leads) -> plotting.Drawing:
     over_adm = lead_table.over_adm(leads)
     for (name, lead), look in zip(over_adm.items(), _LOOKS, strict=True):
         _draw_lead(panel, f"{name}: {lead.mean:.1f}", lead, look)
-    if any(lead.has_estimates for lead in over_adm.values()):
-        label = "Hollow: estimated from a few timed iterations"
-        panel.plot([], [], "o", color="0.4", markerfacecolor="white", label=label)
 
     _label_rows(panel)
     _label_ratios(panel)
@@ -51,15 +48,13 @@ def draw(leads: Leads) -> plotting.Drawing:
 
 
 def _draw_lead(panel: Axes, label: str, lead: Lead, look: _Look) -> None:
-    def mark(ratio: float, row: float, is_estimate: bool, size: float) -> None:
-        face = "white" if is_estimate else look.colour
-        place = ratio, row + look.shift
-        panel.plot(*place, look.marker, color=look.colour, markerfacecolor=face, markersize=size)
+    def mark(ratio: float, row: float, size: float) -> None:
+        panel.plot(ratio, row + look.shift, look.marker, color=look.colour, markersize=size)
 
     panel.plot([], [], look.marker, color=look.colour, markersize=5, label=label)
-    mark(lead.mean, _MEAN_ROW, lead.has_estimates, size=6.5)
+    mark(lead.mean, _MEAN_ROW, size=6.5)
     for row, ratio in enumerate(lead.ratios):
-        mark(ratio.value, row, ratio.is_estimate, size=4.2)
+        mark(ratio, row, size=4.2)
 
 
 def _label_rows(panel: Axes) -> None:

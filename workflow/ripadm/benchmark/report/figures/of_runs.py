@@ -3,7 +3,7 @@
 Methods are set against each other only within one experiment and one task, each at its best
 setting. A figure that has no room for every experiment says which it leaves out.
 
-Two figures explain the method and show no experiment. They are in `idea.py` and `energy.py`.
+Three figures show none of the config's runs. They are in `idea.py`, `energy.py` and `kl_figure.py`.
 """
 
 import math
@@ -24,6 +24,7 @@ from ripadm.benchmark.report.figures import (
     cases,
     energy,
     idea,
+    kl_figure,
     looks,
     of_medians,
     of_sweep,
@@ -40,6 +41,7 @@ from ripadm.benchmark.results.summaries import (
     summarise,
     time_measure,
 )
+from ripadm.benchmark.thesis import recorded
 
 _MOST_PROFILES = 4  # rows of panels
 _MOST_RHO_PANELS = 12
@@ -72,6 +74,8 @@ def draw(name: str, results: Results) -> Drawing:
     if name == "energy":
         assert results.theory is not None
         return energy.draw(results.theory)
+    if name == "kl_vs_log_quad":
+        return kl_figure.draw(recorded.load())
     return _FIGURES[name](results)
 
 

@@ -12,9 +12,9 @@ from ripadm.benchmark.results.summaries import sweeps
 from ripadm.inputs import files
 
 # These are drawn narrow enough to read on a phone, so a wide page should not stretch them.
-NARROW_FIGURES = ("idea", "energy", "iterations_vs_printed", "control")
-# These explain the thesis's method, and show none of the config's runs.
-OF_THE_METHOD = ("idea", "energy")
+NARROW_FIGURES = ("idea", "energy", "iterations_vs_printed", "control", "kl_vs_log_quad")
+# These are about the thesis's method, and show none of the config's runs.
+OF_THE_METHOD = ("idea", "energy", "kl_vs_log_quad")
 
 
 def figures(plan: Plan) -> list[str]:

@@ -17,6 +17,7 @@ from ripadm.benchmark.thesis.leads import Leads, Pair
 from ripadm.benchmark.timing.ratios import MARGIN
 
 _FITTED_DATASET = "DIA"  # we chose its preparation by its counts, so these are no fair test
+_OVER_RELAXED = "1.62"  # the ρ of the thesis's conclusions
 _PLACES = {
     "lasso": "the LASSO {}",
     "lasso-cost": "the LASSO {} with a cost",
@@ -30,16 +31,16 @@ class Headline(NamedTuple):
 
 
 def headline(results: Results, leads: Leads, failures: list[str]) -> Headline:
-    """Say whether the thesis's experiments reproduce, and what is behind RIPADM's lead."""
+    """Say how far the thesis's experiments reproduce, and what is behind RIPADM's lead."""
     if failures:
         return Headline("Do not cite these results yet: the regression check fails.", "fail")
-    compared = overview.agreement(results).runs
-    if compared == 0:
+    counts = overview.agreement(results)
+    if counts.runs == 0:
         return Headline("This build has no run to compare with the thesis's on RIPADM.", "warn")
-    scope = "its experiments with RIPADM"  # those of chapter 6 do not reproduce
-    if compared < _runs_with_a_printed_result():
-        scope = "the runs that we compare"
-    text = f"The thesis's numbers reproduce in {scope}."
+    text = (
+        f"Of the thesis's runs that we compare, {counts.within_one} of {counts.runs} stop within "
+        "one iteration of the printed count."
+    )
     if _the_controls_explain_the_lead(leads):
         text += (
             " In our runs, RIPADM's lead over ADM comes from how the steps are given to the solver."
@@ -70,23 +71,24 @@ def _what_reproduces(leads: Leads) -> str:
     same_winners = sum(pair.has_the_same_winner for pair in pairs)
     return (
         f"With the thesis's solver, CVX, ADM takes {leads.cvx['adm'].mean:.1f} times as long as "
-        f"RIPADM, against {leads.printed['adm'].mean:.1f} in the thesis, as a geometric mean. We "
-        f"get the thesis's winner in {same_winners} of {len(pairs)} comparisons with ADM and PMM. "
-        f"With settings that we inferred, {len(counts.same)} of our {counts.finished} recorded "
-        "runs take exactly the published number of iterations. That count omits the data set "
-        f"{_FITTED_DATASET}, whose preparation we fitted."
+        f"RIPADM, against {leads.printed['adm'].mean:.1f} in the thesis, as a geometric mean. The "
+        f"faster method is the thesis's in {same_winners} of {len(pairs)} comparisons with ADM and "
+        f"PMM. With settings that we inferred, {len(counts.same)} of our {counts.finished} runs "
+        "with CVX take exactly the published number of iterations. We leave out the data set "
+        f"{_FITTED_DATASET}, since we chose its unstated preprocessing to match those numbers."
     )
 
 
 def _where_the_lead_comes_from(leads: Leads) -> str:
     exact = leads.exact["adm"].mean
     return (
-        "Each iteration solves two subproblems. The thesis solves RIPADM's first by a formula, "
-        "but gives both of ADM's to CVX. If ADM gets its formula too, we estimate a ratio of "
-        f"{leads.cvx['adm-formula'].mean:.1f}, and {leads.cvx['adm-formula-prox'].mean:.1f} if "
-        "its second subproblem is also posed like RIPADM's, which suits CVX (controls 1 and 2). "
-        "With fast, exact solvers for both, on which the thesis makes no claim, the ratio is "
-        f"{exact:.1f}: {'ADM' if exact < 1 else 'RIPADM'} is the faster."
+        "Each iteration minimises over x and then over z. The thesis takes RIPADM's x-step in "
+        "closed form, but gives ADM's to CVX, although it has a closed form too. Using that cuts "
+        f"the ratio to {leads.cvx['adm-formula'].mean:.1f} (control 1 in the figure). RIPADM's "
+        "z-step also has a proximal term, which makes CVX choose a faster formulation. Also "
+        f"giving ADM's a tiny one cuts the ratio to {leads.cvx['adm-formula-prox'].mean:.1f} "
+        "(control 2). With fast, exact solvers in CVX's place, on which the thesis makes no "
+        f"claim, it is {exact:.1f}: {'ADM' if exact < 1 else 'RIPADM'} is the faster."
     )
 
 
@@ -94,11 +96,15 @@ def _what_does_not_reproduce(leads: Leads) -> str:
     sentences = [_other_winner(pair) for pair in leads.pairs() if not pair.has_the_same_winner]
     claim = claims.find("fewer-iterations-than-adm")
     printed_wins = verdicts.as_printed(claim).outcomes["win"]
-    our_wins = verdicts.measured_with_cvx(claim, recorded.load().with_cvx()).outcomes["win"]
+    our_wins = verdicts.measured(claim, recorded.load().with_cvx()).outcomes["win"]
+    over_relaxed = [key for key in reference.printed() if key[-1] == _OVER_RELAXED]
+    misread = [one for one in reference.differences().values() if one.kind == "reading"]
     sentences.append(
         f"The thesis concludes that {claim.text} in {claim.needed} of {len(claim.comparisons)} "
-        f"experiments; its tables show {printed_wins}, and our runs {our_wins}. We could not "
-        "recreate the random data of its chapter 6, which does not use RIPADM."
+        f"experiments; its tables show {printed_wins}, and our runs {our_wins}. Of its "
+        f"{len(over_relaxed)} runs with the relaxation factor ρ={_OVER_RELAXED}, {len(misread)} "
+        f"match setting the penalty to {_OVER_RELAXED} instead. We could not recreate the random "
+        "data of its chapter 6, which does not use RIPADM."
     )
     return " ".join(sentences)
 
@@ -126,7 +132,7 @@ def _runs_with_a_printed_result() -> int:
 
 
 def agreement_in_brief(results: Results) -> str:
-    """Say how many runs are compared, and how many of them stop where the thesis's did."""
+    """Say how many of the thesis's runs are compared."""
     counts = overview.agreement(results)
     if not counts.runs:
         return ""
@@ -137,10 +143,7 @@ def agreement_in_brief(results: Results) -> str:
         sentence = f"This build repeats {counts.runs} of the {total} finished runs of chapter 4"
         if any(record.substitute for record in results.records.values()):
             sentence += ", as it lacks the real data set AUS"
-    return (
-        f"{sentence}. With exact solvers in CVX's place, {counts.within_one} of them stop within "
-        "one iteration of the printed count."
-    )
+    return f"{sentence}. It has exact solvers in CVX's place."
 
 
 def agreement(results: Results) -> str:

@@ -1,8 +1,7 @@
-"""The thesis's claims with our verdicts, as the report and docs/tables.md show them.
+"""The thesis's claims with our findings, as the report and docs/tables.md show them.
 
-Claims on iteration counts have one verdict, since the counts do not depend on what solves the
-steps. Claims on time have one for each set-up that is built. A build without CVX shows the
-recorded verdicts with CVX, under a heading that says so.
+Each claim has one finding, which is its verdict on the recorded runs with CVX. The other set-ups
+stand beside it as counts.
 """
 
 from collections.abc import Callable
@@ -15,28 +14,19 @@ from ripadm import methods
 from ripadm.benchmark.experiments.spec import spell
 from ripadm.benchmark.report.tables.markup import ABSENT, Table
 from ripadm.benchmark.results.results import Results
-from ripadm.benchmark.thesis import claims, iteration_costs, recorded, set_ups, verdicts, with_cvx
+from ripadm.benchmark.thesis import claims, iteration_costs, set_ups, verdicts, with_cvx
 from ripadm.benchmark.thesis.claims import CONCLUSIONS, Claim
 from ripadm.benchmark.thesis.set_ups import SetUp
 from ripadm.benchmark.thesis.verdicts import Tally
 from ripadm.benchmark.timing.ratios import MARGIN
 
-CVX = "With CVX"
-RECORDED_CVX = "With CVX (recorded, not from this build)"
+RECORDED_CVX = "With CVX (recorded)"
+OWN_CVX = "With CVX in this build"
 CVXPY = "With cvxpy in CVX's place"
 EXACT = "With exact solvers for all"
+_TONES = {verdicts.HOLDS: "good", verdicts.TOO_CLOSE: "mixed", verdicts.DOES_NOT_HOLD: "bad"}
 
-# claims.csv has its own words for some verdicts.
-_WORDS = {"within the margin": "too close to call"}
-# A claim on time is about CVX. In another set-up it can fail to carry over, and still be true.
-_WORDS_IN_ANOTHER_SET_UP = _WORDS | {
-    "holds": "carries over",
-    "holds in part": "carries over in part",
-    "does not hold": "does not carry over",
-}
-_TONES = {"holds": "good", "holds in part": "mixed", "does not hold": "bad"}
-
-# For each column on time, by its heading, the function that counts a claim.
+# For each column beside the finding, by its heading, the function that counts a claim.
 Counters = dict[str, Callable[[Claim], Tally]]
 
 
@@ -73,54 +63,28 @@ class ClaimTable:
 
 
 class ClaimTables:
-    """All tables of claims. A claim that these results cannot test at all is left out."""
+    """All tables of claims, and the remarks that they refer to."""
 
-    def __init__(self, results: Results, counters: Counters | None = None) -> None:
-        """`counters` replaces the columns on time that the build itself would have."""
-        self._results = results
-        self._counters = counters or _counters_of(results)
+    def __init__(self, recorded_runs: SetUp, counters: Counters) -> None:
+        self._recorded_runs = recorded_runs
         self.remarks: list[str] = []
 
         comparable = [claim for claim in claims.load() if claim.comparable]
         conclusions = [claim for claim in comparable if claim.section == CONCLUSIONS]
         others = [claim for claim in comparable if claim.section != CONCLUSIONS]
-        self.conclusions = self._tables("The thesis's conclusions", conclusions)
-        self.others = self._tables("Its further claims", others)
-        self.chapter_6 = self._chapter_6()
+        of_chapter_6 = [claim for claim in claims.load() if not claim.comparable]
+        self.conclusions = self._table("The thesis's conclusions", conclusions, counters)
+        self.others = self._table("Its further claims in chapter 4", others, counters)
+        self.chapter_6 = self._table("Its claims on chapter 6", of_chapter_6, counters={})
 
-    def _tables(self, title: str, listed: list[Claim]) -> list[ClaimTable]:
-        on_iterations: list[ClaimRow] = []
-        on_time: list[ClaimRow] = []
-        for claim in listed:
-            if "time" in claim.measures:
-                found = {name: self._on_time(claim, name) for name in self._counters}
-                rows = on_time
-            else:
-                tally = verdicts.measured(claim, set_ups.with_exact_solvers(self._results))
-                found = {EXACT: finding(tally, _WORDS)}
-                rows = on_iterations
-            if any(one.wins for name, one in found.items() if name != RECORDED_CVX):
-                rows.append(self._row(claim, list(found.values())))
-        in_the_thesis = ["The thesis says", "Its tables show"]
-        tables = [
-            ClaimTable(f"{title} on iteration counts", [*in_the_thesis, "We find"], on_iterations),
-            ClaimTable(f"{title} on CPU time", [*in_the_thesis, *self._counters], on_time),
-        ]
-        return [table for table in tables if table.rows]
+    def _table(self, caption: str, listed: list[Claim], counters: Counters) -> ClaimTable:
+        our_finding = "Our finding"
+        if listed[0].comparable:
+            our_finding += ", by the recorded runs with CVX"
+        headings = ["The thesis says", "Its tables show", our_finding, *counters]
+        return ClaimTable(caption, headings, [self._row(claim, counters) for claim in listed])
 
-    def _on_time(self, claim: Claim, name: str) -> Finding:
-        words = _WORDS if name in (CVX, RECORDED_CVX) else _WORDS_IN_ANOTHER_SET_UP
-        return finding(self._counters[name](claim), words)
-
-    def _chapter_6(self) -> ClaimTable | None:
-        """List the claims that we cannot judge, if the build has runs of that chapter."""
-        kinds = [record.run.instance.kind for record in self._results.compared.values()]
-        if all(kind.has_the_thesis_data for kind in kinds):
-            return None
-        rows = [self._row(claim, []) for claim in claims.load() if not claim.comparable]
-        return ClaimTable("The claims of chapter 6", ["The thesis says", "Its tables show"], rows)
-
-    def _row(self, claim: Claim, ours: list[Finding]) -> ClaimRow:
+    def _row(self, claim: Claim, counters: Counters) -> ClaimRow:
         text = claim.text
         if claim.section != CONCLUSIONS:
             text += f" (section {claim.section})"
@@ -129,53 +93,31 @@ class ClaimTables:
             if claim.remark not in self.remarks:
                 self.remarks.append(claim.remark)
             remark = self.remarks.index(claim.remark) + 1
-        printed = count(verdicts.as_printed(claim))
-        return ClaimRow(text, remark, [Finding("", claim.says), Finding("", printed), *ours])
+        cells = [
+            Finding("", claim.says),
+            Finding("", str(verdicts.as_printed(claim))),
+            finding(verdicts.measured(claim, self._recorded_runs)),
+            *(Finding("", str(count(claim)) or ABSENT.text) for count in counters.values()),
+        ]
+        return ClaimRow(text, remark, cells)
 
 
-def shown_set_ups(results: Results) -> dict[str, SetUp]:
-    """Return the set-ups that these results have runs for, by their headings. CVX is always one."""
-    shown: dict[str, SetUp] = {}
+def built_set_ups(results: Results) -> dict[str, SetUp]:
+    """Return the set-ups that these results have runs for, by their headings."""
+    built: dict[str, SetUp] = {}
     if own := with_cvx.of_build(results):
-        shown[CVX] = own
-    else:
-        shown[RECORDED_CVX] = recorded.load().with_cvx()
+        built[OWN_CVX] = own
     others = {CVXPY: set_ups.with_cvxpy(results), EXACT: set_ups.with_exact_solvers(results)}
-    return shown | {name: set_up for name, set_up in others.items() if set_up and set_up.records}
+    return built | {name: set_up for name, set_up in others.items() if set_up and set_up.records}
 
 
-def _counters_of(results: Results) -> Counters:
-    shown = shown_set_ups(results)
-    return {name: partial(verdicts.measured, set_up=set_up) for name, set_up in shown.items()}
+def counters_of(results: Results) -> Counters:
+    built = built_set_ups(results)
+    return {name: partial(verdicts.measured, set_up=set_up) for name, set_up in built.items()}
 
 
-def finding(tally: Tally, words: dict[str, str]) -> Finding:
-    """Word a tally. One that only untested comparisons leave open gets a count and no verdict."""
-    verdict = tally.verdict
-    if verdict == "not tested":
-        return Finding(verdict, "")
-    if verdict == "undecided" and not tally.outcomes["unresolved"]:
-        return Finding("", count(tally))
-    return Finding(words.get(verdict, verdict), count(tally), _TONES.get(verdict, ""))
-
-
-def count(tally: Tally) -> str:
-    """Such as "9 of 14, 2 tied" or "12 of the 13 that could be tested"."""
-    outcomes = tally.outcomes
-    total = len(tally.claim.comparisons)
-    if outcomes["untested"]:
-        text = f"{outcomes['win']} of the {total - outcomes['untested']} that could be tested"
-    else:
-        text = f"{outcomes['win']} of {total}"
-    if outcomes["equal"]:
-        text += f", {outcomes['equal']} tied"
-    if outcomes["unresolved"]:
-        text += f", {outcomes['unresolved']} unclear"
-    if tally.within_the_noise:
-        text += f", {tally.within_the_noise} within the noise"
-    if tally.estimated:
-        text += f", {tally.estimated} estimated"
-    return text
+def finding(tally: Tally) -> Finding:
+    return Finding(tally.verdict, str(tally), _TONES.get(tally.verdict, ""))
 
 
 def iteration_cost_table(shown: dict[str, SetUp]) -> Table:
@@ -190,7 +132,7 @@ def iteration_cost_table(shown: dict[str, SetUp]) -> Table:
     note = (
         "Each entry is a median over the instances of Tables 4.1-4.3 that could be tested. For the "
         "thesis, we divide each printed time by its printed count. RIPADM-KL is RIPADM with the "
-        "Kullback-Leibler distance, whose time with CVX is a lower bound."
+        "Kullback-Leibler distance."
     )
     caption = "The time of one iteration, as a multiple of RIPADM's"
     return Table.of(caption, ["Method", "In the thesis's tables", *shown], rows, notes=[note])
@@ -198,33 +140,23 @@ def iteration_cost_table(shown: dict[str, SetUp]) -> Table:
 
 def how_we_count(results: Results) -> list[str]:
     """Explain the verdicts, and disclose each choice of ours that they depend on."""
+    noise = f"{MARGIN - 1:.0%}"
     notes = [
-        "A claim holds if we count at least as many wins as the thesis states. Where it gives no "
-        "number, the reading is ours: “most”, “tends to” and “better results” mean a majority, "
-        "“almost all” means four in five, and any other claim means every comparison. With fewer "
-        "wins, it holds in part if it wins more comparisons than it loses, and otherwise it does "
-        "not hold. The claims on time are about CVX, so for another set-up we say only whether "
-        "they carry over.",
-        "With CVX we count a win as the thesis does, by the ratio of the times alone. We also say "
-        f"how many comparisons are within the noise, which means that a change of {MARGIN - 1:.0%} "
-        "in a ratio could turn them. Where two runs differ only in ρ, we take their iterations to "
-        "cost the same, so their iteration counts decide.",
-        "A comparison with CVX is estimated unless both runs were made whole on one model of CPU. "
-        "An estimate is the mean time of a few iterations, times the run's count. That count is "
-        "the one with exact steps if the run was not made whole. Iterations are not timed on the "
-        "LASSO 150x400.",
-        "The thesis names no solver for the x-step of Kullback-Leibler, though its section 4.1 "
-        "suggests CVX. We take that step exactly, at next to no cost, and give only the z-step to "
-        "CVX. Its time is thus a lower bound, which can show that the method is slower than "
-        "another, but never that it is faster.",
-        "The other two set-ups are timed anew in each build, and a ratio moves by up to "
-        f"{MARGIN - 1:.0%} from one build to the next. So there, two times that close are tied. A "
-        "tie is no win, and a claim that only ties keep from its count is too close to call. Where "
-        "a claim names a factor, such as twice, a ratio that near the factor is a tie. A "
-        "comparison is unclear if its repeats disagree too much to tell.",
-        "A comparison cannot be tested if a run is absent or failed, or if substitute data stand "
-        "in for the thesis's. Where such comparisons could decide a claim, we give the count and "
-        "no verdict. A run that was stopped at a limit counts only as a loss.",
+        "A claim holds if our runs with CVX win at least as many comparisons as the thesis states. "
+        "As in the thesis, the lower time or count wins, however narrowly. Where the thesis gives "
+        "no number, the reading is ours: “most”, “tends to” and “better results” mean a majority, "
+        "“almost all” means four in five, and any other claim means every comparison.",
+        f"We take the noise in a ratio of times to be {noise}. A claim does not hold only if it "
+        "misses its number through losses that are larger than this, or through iteration counts, "
+        "which have no noise. If smaller losses keep it from its number, it is too close to call. "
+        "It cannot be judged if comparisons that we have not tested could decide it. A run that "
+        "was stopped at a limit counts only once it has cost more than its rival.",
+        "The thesis solves the x-step of Kullback-Leibler approximately, with a solver that it "
+        "does not name. Our step is exact and costs next to nothing, which favours that method's "
+        "time. We count its wins as we measured them, but a claim that fails only through these "
+        "cannot be judged.",
+        "The thesis makes no claim about other solvers than CVX, so those get a count and no "
+        "verdict. They are timed anew in each build, and there a win must exceed the noise too.",
     ]
     if results.original is not None:
         notes.append(_note_on_cvxpy(results.original))

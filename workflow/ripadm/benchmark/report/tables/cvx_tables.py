@@ -23,10 +23,6 @@ RECORDED = "recorded, not from this build"
 OWN = "from this build"
 _CONTROL_LABELS = {"adm-formula": "Control 1", "adm-formula-prox": "Control 2"}
 _METHOD_ORDER = ("ripadm", "ripadm-kl", "pmm", "adm", *_CONTROL_LABELS)
-_WHAT_THE_CONTROLS_ARE = (
-    "The controls are variants of ADM of ours: the first takes the x-step by its formula, and the "
-    "second also adds a negligible proximal term to the z-step."
-)
 _DIFFERS = "†"
 
 
@@ -51,25 +47,24 @@ class WholeRuns(NamedTuple):
             names = "; ".join(map(_with_both_counts, sorted(found.different, key=_place)))
             sentence += f" With CVX, the count is not the printed one for {names}."
         if found.unfinished:
-            sentence += f" {len(found.unfinished)} more did not finish."
+            sentence += f" {len(found.unfinished)} more were stopped or failed."
         return sentence
 
     def table(self) -> Table:
-        models = sorted({run.cpu_model for run in self.runs})
+        timings = list(dict.fromkeys(run.timed_on for run in self.runs))
         times = ["CPU time (s)"]
-        if len(models) > 1:
-            times = [f"Seconds on {model}" for model in models]
+        notes = [
+            f"The three columns after the method count iterations, and {_DIFFERS} marks a count "
+            f"that is not the printed one. The times are those with CVX. {machines(self.runs)}"
+        ]
+        if len(timings) > 1:
+            times = [f"Time {number} (s)" for number in range(1, len(timings) + 1)]
+            notes.append("Each column of times is from one model of CPU and one series of runs.")
         headings = ["Instance", "Method", "Printed", "With CVX", "With exact steps", *times]
         by_run = cvx_runs.by_run(sorted(self.runs, key=_place))
-        rows = [[*self._counts(own[0]), *_times(own, models)] for own in by_run.values()]
-        note = (
-            f"The three columns after the method count iterations, and {_DIFFERS} marks a count "
-            f"that is not the printed one. {_WHAT_THE_CONTROLS_ARE} The times are those with CVX. "
-            "For RIPADM-KL they are lower bounds, since our x-step costs next to nothing. "
-            + machines(self.runs)
-        )
+        rows = [[*self._counts(own[0]), *_times(own, timings)] for own in by_run.values()]
         caption = f"Whole runs with CVX ({self.source})"
-        return Table.of(caption, headings, rows, labels=2, notes=[note])
+        return Table.of(caption, headings, rows, labels=2, notes=notes)
 
     def _exact(self, run: WholeRun) -> int | None:
         return self.exact_iterations.get(run.key)
@@ -94,9 +89,9 @@ def _place(run: WholeRun) -> tuple[int, str, str, int, float]:
     return place, *names, _METHOD_ORDER.index(run.method), run.rho
 
 
-def _times(rows_of_a_run: list[WholeRun], models: list[str]) -> list[object]:
-    seconds = {run.cpu_model: markup.seconds(run.cpu_seconds) for run in rows_of_a_run}
-    return [seconds.get(model, ABSENT) for model in models]
+def _times(rows_of_a_run: list[WholeRun], timings: list[tuple[str, str]]) -> list[object]:
+    seconds = {run.timed_on: markup.seconds(run.cpu_seconds) for run in rows_of_a_run}
+    return [seconds.get(timing, ABSENT) for timing in timings]
 
 
 def own_whole_runs(results: Results) -> WholeRuns | None:
@@ -120,8 +115,7 @@ def step_table(step_times: Iterable[StepTime], source: str) -> Table:
         rows.append([instance_title(*names), *cells])
     note = (
         "Each time is the mean of iterations from all through a run, which the methods take in "
-        "turns. In brackets is the form of the z-step that CVX gave its solver. "
-        f"{_WHAT_THE_CONTROLS_ARE} {machines(solved)}"
+        "turns. In brackets is the form of the z-step that CVX gave its solver. " + machines(solved)
     )
     headings = ["Instance", "RIPADM", "ADM", *_CONTROL_LABELS.values()]
     return Table.of(

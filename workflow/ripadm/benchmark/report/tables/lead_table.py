@@ -5,7 +5,6 @@ from ripadm.benchmark.report.labels import instance_title
 from ripadm.benchmark.report.tables.markup import Cell, Column, Table
 from ripadm.benchmark.thesis.leads import Lead, Leads
 
-_ESTIMATE = "≈"
 _COLUMNS = [
     *(Column("ADM", name) for name in ("printed", "CVX", "control 1", "control 2", "exact")),
     *(Column("PMM", name) for name in ("printed", "CVX", "exact")),
@@ -38,21 +37,18 @@ def build(leads: Leads) -> Table:
     shown = [*over_adm(leads).values(), leads.printed["pmm"], leads.cvx["pmm"], leads.exact["pmm"]]
     rows = []
     for place, names in enumerate(reference.the_14_instances()):
-        cells = [_cell(*lead.ratios[place]) for lead in shown]
+        cells = [_cell(lead.ratios[place]) for lead in shown]
         rows.append([Cell(instance_title(*names)), *cells])
-    means = [_cell(lead.mean, lead.has_estimates, bold=True) for lead in shown]
+    means = [_cell(lead.mean, bold=True) for lead in shown]
     rows.append([Cell("Geometric mean", bold=True), *means])
     note = (
         "RIPADM is the faster where a ratio is above 1. “CVX” has the steps posed as the thesis "
-        "describes, and “exact” has fast, exact solvers for all methods. Both controls use CVX: "
-        "the first takes ADM's x-step by its formula, and the second also adds a negligible "
-        f"proximal term to its z-step. {_ESTIMATE} marks an estimate from a few timed iterations, "
-        f"or a mean that includes one. {whose_times(leads)}"
+        "describes, and “exact” has fast, exact solvers for all methods. The controls are those of "
+        f"the figure. {whose_times(leads)}"
     )
     caption = "The time of ADM and of PMM, as a multiple of RIPADM's"
     return Table(caption, [Column("Instance"), *_COLUMNS], rows, notes=[note])
 
 
-def _cell(ratio: float, is_estimate: bool, bold: bool = False) -> Cell:
-    sign = _ESTIMATE if is_estimate else ""
-    return Cell(f"{sign}{ratio:.2f}", bold)
+def _cell(ratio: float, bold: bool = False) -> Cell:
+    return Cell(f"{ratio:.2f}", bold)
