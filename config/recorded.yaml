@@ -8,7 +8,7 @@ cvx_runs:
   - {<<: *table_4_1, problem: lasso-cost}
   - {<<: *table_4_1, problem: twsvm, instances: [BUPA, AUS, WBC, DIA]}
   # Some cells of Tables 4.4-4.7
-  - {problem: lasso, instances: [70x200], methods: [ripadm], rho: 1.62}
+  - {problem: lasso, instances: [70x200, 100x300], methods: [ripadm], rho: 1.62}
   - {problem: lasso, instances: [70x200], methods: [adm], rho: 0.7}
   - {problem: twsvm, instances: [DIA], methods: [ripadm, adm], rho: [1.62, 1.6, 0.7]}
   - {problem: twsvm, instances: [BUPA, AUS, WBC], methods: [ripadm], rho: 1.62}

@@ -121,13 +121,14 @@ def test_the_times_as_printed_and_with_cvx():
     assert f"ADM takes {lead:.1f} times as long as RIPADM, against {printed_lead:.1f}" in README
 
 
-def test_the_noise_covers_the_ratios_that_were_timed_twice():
+def test_the_noise_of_the_ratios_that_were_timed_twice():
     timed = [ratios_by_timing(one, rival) for one in INSTANCES for rival in ("adm", "pmm")]
     changes = [max(own) / min(own) - 1 for own in timed if len(own) > 1]
-    sentence = (
-        f"{len(changes)} ratios that we timed twice moved by up to {100 * max(changes):.0f} %"
+    small = sum(change < 0.15 for change in changes)
+    assert (
+        f"{len(changes)} ratios that we timed on two models, {small} moved by less" in REPRODUCTION
     )
-    assert sentence in REPRODUCTION
+    assert f"the largest change was {100 * max(changes):.0f} %" in REPRODUCTION
 
 
 def test_the_times_in_the_controls_and_with_exact_solvers():
@@ -178,7 +179,10 @@ def test_the_conclusion_on_over_relaxation():
     timed = [ratios_by_timing(one, "ripadm", rho="1.62") for one in instances]
     wins = sum(geometric_mean(own) < 1 for own in timed if own)
     finding = FINDINGS["over-relaxation-faster"]
-    assert f"on {len(instances)} instances | {finding} | {wins} of " in README
+    assert (
+        f"on {len(instances)} instances | {finding} | {wins} of the {sum(map(bool, timed))} that"
+        in README
+    )
 
 
 def test_the_conclusions_that_cannot_be_judged():

@@ -36,6 +36,10 @@ def made_up_results():
             "too close to call: 12 of 14, 1 too close to call",
         ),
         ({"win": 2, "loss": 9, "equal": 3}, "does not hold: 2 of 14, 3 too close to call"),
+        (
+            {"win": 11, "loss": 1, "equal": 1, "favoured": 1},
+            "cannot be judged: 11 of 14, 1 too close to call",
+        ),
         ({"untested": 14}, "cannot be judged"),
     ],
 )

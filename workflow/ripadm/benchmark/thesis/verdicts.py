@@ -48,11 +48,11 @@ class Tally:
         unknown = self.outcomes["untested"] + self.outcomes["favoured"]
         if missing <= 0:
             return HOLDS
-        if missing <= unknown:
-            return CANNOT_BE_JUDGED
-        if missing <= unknown + self.too_close:
+        if missing > unknown + self.too_close:
+            return DOES_NOT_HOLD
+        if unknown < missing <= self.too_close:
             return TOO_CLOSE
-        return DOES_NOT_HOLD
+        return CANNOT_BE_JUDGED
 
     @property
     def tested(self) -> int:
