@@ -15,8 +15,9 @@ from ripadm.benchmark.thesis.set_ups import AsPrinted
 
 _HEIGHT = 3.4  # inches
 _NOTES = (
-    "Our runs are the recorded ones. On the four largest LASSOs, Kullback-Leibler was stopped "
-    "unfinished both in the thesis and in our runs with CVX, so only exact solvers give a ratio."
+    "Our runs are the recorded ones, whose x-step favours Kullback-Leibler's time. On the four "
+    "largest LASSOs it was stopped unfinished: in the thesis after 12 hours, and with CVX once it "
+    "had cost more than log-quad. These count as its losses, but give no ratio."
 )
 
 Ratio = Callable[[Key, Key], float | None]

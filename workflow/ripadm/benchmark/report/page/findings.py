@@ -74,19 +74,21 @@ def _what_reproduces(leads: Leads) -> str:
         f"RIPADM, against {leads.printed['adm'].mean:.1f} in the thesis, as a geometric mean. The "
         f"faster method is the thesis's in {same_winners} of {len(pairs)} comparisons with ADM and "
         f"PMM. With settings that we inferred, {len(counts.same)} of our {counts.finished} runs "
-        "with CVX take exactly the published number of iterations. We leave out the data set "
-        f"{_FITTED_DATASET}, since we chose its unstated preprocessing to match those numbers."
+        "with CVX take exactly the published number of iterations. That count omits the data set "
+        f"{_FITTED_DATASET}, whose unstated preprocessing we chose to match those numbers."
     )
 
 
 def _where_the_lead_comes_from(leads: Leads) -> str:
+    formula = leads.cvx["adm-formula"]
     exact = leads.exact["adm"].mean
     return (
         "Each iteration minimises over x and then over z. The thesis takes RIPADM's x-step in "
         "closed form, but gives ADM's to CVX, although it has a closed form too. Using that cuts "
-        f"the ratio to {leads.cvx['adm-formula'].mean:.1f} (control 1 in the figure). RIPADM's "
-        "z-step also has a proximal term, which makes CVX choose a faster formulation. Also "
-        f"giving ADM's a tiny one cuts the ratio to {leads.cvx['adm-formula-prox'].mean:.1f} "
+        f"the ratio to {formula.mean:.1f} (control 1 in the figure), though one instance keeps "
+        f"{max(formula.ratios):.1f}. RIPADM's z-step also has a proximal term, which on the LASSO "
+        "makes CVX choose a faster formulation. Also giving ADM's a tiny one cuts the ratio to "
+        f"{leads.cvx['adm-formula-prox'].mean:.1f} "
         "(control 2). With fast, exact solvers in CVX's place, on which the thesis makes no "
         f"claim, it is {exact:.1f}: {'ADM' if exact < 1 else 'RIPADM'} is the faster."
     )
