@@ -110,9 +110,9 @@ def test_each_job_is_handed_every_kind_of_result_that_it_judges_or_shows(content
     theory_and_studies = ["--theory results/theory.json", "--studies results/studies/stopping.json"]
     needs = {
         "table --group main": [races],
-        "summaries --group main": [races],
+        "runs_table --group main": [races],
         "table --group original": [f"--races {original_races}"],
-        "summaries --group original": [f"--races {original_races}"],
+        "runs_table --group original": [f"--races {original_races}"],
         "study": [races, "--own-races results/races/stopping/twsvm/DIA.json"],
         "claims": everything,
         "control_figure": everything,

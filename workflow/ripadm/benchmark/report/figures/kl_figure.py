@@ -15,9 +15,9 @@ from ripadm.benchmark.thesis.set_ups import AsPrinted
 
 _HEIGHT = 3.4  # inches
 _NOTES = (
-    "Our runs are the recorded ones, whose x-step favours Kullback-Leibler's time. On the four "
-    "largest LASSOs it was stopped unfinished: in the thesis after 12 hours, and with CVX once it "
-    "had cost more than log-quad. These count as its losses, but give no ratio."
+    "Our runs are the recorded ones, with λ=1 and ρ=1, and their x-step favours Kullback-Leibler's "
+    "time. On the four largest LASSOs it was stopped unfinished: in the thesis after 12 hours, and "
+    "with CVX once it had cost more than log-quad. These count as its losses, but give no ratio."
 )
 
 Ratio = Callable[[Key, Key], float | None]
@@ -48,12 +48,11 @@ def draw(recording: Recording) -> plotting.Drawing:
 
     titles = [instance_title(*names) for names in reference.the_14_instances()]
     for panel, title in ((left, "Iterations"), (right, "CPU time")):
-        plotting.label(panel, "", "", log="x", title=title)
+        plotting.label(panel, "Kullback-Leibler\nover log-quad", "Instance", log="x", title=title)
         plotting.keep_to_decades(panel)
         panel.axvline(1, color="black", linewidth=0.8, zorder=1)
         panel.set_yticks(range(len(titles)), titles if panel is left else [])
         panel.set_ylim(len(titles) - 0.4, -0.6)
-        panel.set_xlabel("Kullback-Leibler\nover log-quad")
     figure.legend(*left.get_legend_handles_labels(), loc="outside lower center", handlelength=1)
     return plotting.Drawing(figure, "Kullback-Leibler against log-quad.", _NOTES)
 
