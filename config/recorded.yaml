@@ -10,9 +10,9 @@ cvx_runs:
   # Some cells of Tables 4.4-4.7
   - {problem: lasso, instances: [70x200, 100x300], methods: [ripadm], rho: 1.62}
   - {problem: lasso, instances: [70x200], methods: [adm], rho: 0.7}
-  - {problem: twsvm, instances: [DIA], methods: [ripadm, adm], rho: [1.62, 1.6, 0.7]}
-  - {problem: twsvm, instances: [BUPA, AUS, WBC], methods: [ripadm], rho: 1.62}
-  - {problem: twsvm, instances: [WBC], methods: [adm], rho: 0.7}
+  - {problem: lasso, instances: [150x400], methods: [ripadm, adm], rho: [1.62, 1.6, 0.7, 1]}
+  - {problem: twsvm, instances: [WBC, DIA], methods: [ripadm, adm], rho: [1.62, 1.6, 0.7]}
+  - {problem: twsvm, instances: [BUPA, AUS], methods: [ripadm], rho: 1.62}
   # Tables 4.8-4.10
   - &table_4_8 {problem: lasso, instances: [10x30, 30x50, 50x100], methods: [ripadm-kl]}
   - {<<: *table_4_8, problem: lasso-cost}

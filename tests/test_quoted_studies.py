@@ -48,10 +48,10 @@ def test_the_wins_that_the_kkt_rule_takes_away():
     relaxed = [wins_in_iterations(rows, ("ripadm", "1.62"), plain) for rows in both_rules]
     assert "on {1} of its 7 instances, down from {0}".format(*relaxed) in MANUAL
     readme = " ".join((ROOT / "README.md").read_text().split())
-    assert wins_in_iterations(both_rules[1], plain, ("ripadm-kl", "1")) == 14
-    assert "log-quad always wins in iterations" in readme
-    assert "over PMM fall from {} to {}".format(*over_pmm) in readme
-    assert "over-relaxation from {} to {}".format(*relaxed) in readme
+    over_kl = [wins_in_iterations(rows, plain, ("ripadm-kl", "1")) for rows in both_rules]
+    assert "over PMM go from {} to {}".format(*over_pmm) in readme
+    assert "ρ=1.62 over ρ=1 from {} to {}".format(*relaxed) in readme
+    assert "log-quad's from {} to {}".format(*over_kl) in readme
 
 
 def test_the_start():

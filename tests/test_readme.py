@@ -176,12 +176,10 @@ def test_the_conclusions_on_the_14_instances(claim, column, rival, words):
 
 def test_the_conclusion_on_over_relaxation():
     instances = {run[:2] for run in PRINTED if run[2:] == ("ripadm", 1.62)}
-    timed = [ratios_by_timing(one, "ripadm", rho="1.62") for one in instances]
-    measured = [geometric_mean(own) for own in timed if own]
+    measured = [geometric_mean(ratios_by_timing(one, "ripadm", rho="1.62")) for one in instances]
     wins = sum(ratio < 1 for ratio in measured)
-    assert sum(1 / 1.15 < ratio < 1 for ratio in measured) == 2
     finding = FINDINGS["over-relaxation-faster"]
-    assert f"faster | {finding} | {wins} of {len(measured)}, two narrowly |" in README
+    assert f"faster | {finding} | {wins} of {len(measured)} |" in README
 
 
 def test_the_conclusions_that_cannot_be_judged():

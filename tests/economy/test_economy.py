@@ -205,4 +205,9 @@ def test_command_prints_json(ripadm):
 def test_uncleared_markets_exit_1(ripadm):
     printed = ripadm("equilibrium", SCARF, "--max-iterations", 2, code=1)
     assert printed.out.startswith("not_cleared")
-    assert "did not clear" in printed.err
+    assert "did not clear to 1e-08. Raise --max-iterations or --tol;" in printed.err
+
+
+def test_more_iterations_are_advised_only_if_the_limit_was_reached(ripadm):
+    printed = ripadm("equilibrium", SCARF, "--tol", 1e-30, code=1)
+    assert "Raise --tol;" in printed.err

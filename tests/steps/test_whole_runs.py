@@ -1,4 +1,4 @@
-"""The tuned inner solvers, as the methods use them."""
+"""The exact inner solvers, as the methods use them."""
 
 import numpy as np
 import pytest

@@ -24,8 +24,10 @@ def run(arguments: Namespace) -> int:
 
     if result.status == "converged":
         return 0
+    is_at_the_limit = result.iterations == arguments.max_iterations
+    to_raise = "--max-iterations or --tol" if is_at_the_limit else "--tol"
     console.complain(
-        f"The markets did not clear to {arguments.tol:g}. Raise --tol or --max-iterations; "
+        f"The markets did not clear to {arguments.tol:g}. Raise {to_raise}; "
         "an economy in which some agent lacks a good may have no equilibrium."
     )
     return console.NOT_CONVERGED

@@ -145,7 +145,7 @@ def _require_adaptable(name: str, entry: Method, given: Mapping[str, Any]) -> No
         return
     able = ", ".join(other for other, method in methods.METHODS.items() if method.can_adapt)
     raise InputError(
-        f"{advice.option('penalty', 'auto')} is for {able}, with tuned inner "
+        f"{advice.option('penalty', 'auto')} is for {able}, with exact inner "
         f"solvers. Give {name} a number, such as {advice.option('penalty', 1)}."
     )
 

@@ -13,7 +13,8 @@ from ripadm.benchmark.results.results import Results
 from ripadm.benchmark.thesis import claims, iteration_costs, leads, recorded
 from ripadm.benchmark.thesis.set_ups import AsPrinted
 from ripadm.benchmark.thesis.verdicts import Tally
-from support import made_up, thesis_config
+from ripadm.benchmark.thesis.with_cvx import WithCvx
+from support import made_up, made_up_whole_run, thesis_config
 
 FASTER_THAN_ADM = claims.conclusions()[0]  # in 13 of 14
 
@@ -78,6 +79,18 @@ def test_the_finding_is_the_recorded_one_and_the_count_beside_it_is_this_builds(
     assert (on_time.findings[2].verdict, str(on_time.findings[3])) == ("holds", "0 of 14")
     _, *counts = map(str, on_iterations.findings)
     assert counts == ["4 of 14", "does not hold: 4 of 14", "0 of 14"]
+
+
+def test_a_claim_on_a_factor_shows_the_ratio():
+    runs = [
+        made_up_whole_run(("lasso-cost", "70x200", method, "1"), cpu_seconds=seconds)
+        for method, seconds in (("ripadm", 100), ("pmm", 140))
+    ]
+    rows = claim_tables.ClaimTables(WithCvx.measured(runs), counters={}).others.rows
+    on_pmm, on_adm = [row.findings for row in rows if "twice" in row.text]
+    assert str(on_pmm[1]) == f"1 of 1 ({427.66 / 220.39:.2f} times)"  # Table 4.2
+    assert str(on_pmm[2]) == "does not hold: 0 of 1 (1.4 times)"
+    assert str(on_adm[2]) == "cannot be judged"
 
 
 def test_a_claim_may_be_reworded(monkeypatch):

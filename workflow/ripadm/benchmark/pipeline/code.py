@@ -34,7 +34,7 @@ _ALSO_USES = {
     "benchmark/studies/economies.py": ("data/scarf_economy.yaml",),
     "benchmark/theory/job.py": _SOLVERS,
     "benchmark/thesis/claims.py": ("data/claims.yaml",),
-    "benchmark/thesis/recorded.py": ("data/recorded/*.csv",),
+    "benchmark/thesis/recorded.py": ("data/recorded/*.csv", "data/recorded/studies/*.csv"),
     "datasets/fingerprint.py": ("data/datasets.json",),
 }
 # Comments in the other languages. Ours in MATLAB have a space after the %, which '%d' has not.

@@ -13,7 +13,7 @@ INEQUALITY_ROUNDING = 1e-10
 
 # A ratio counts towards the tightness only if its denominator is this many allowances. Rounding
 # then moves the ratio by at most 1 in the fourth decimal, which is the last one stored.
-CLEAR_OF_INEQUALITY_ROUNDING = 1e4
+ALLOWANCES_FOR_A_RATIO = 1e4
 
 
 @dataclass(frozen=True)
@@ -48,6 +48,6 @@ class Inequality:
 
     def tightness(self) -> float:
         """Return the largest ratio of the lesser side to the greater: 1 means no room to spare."""
-        is_clear = self.greater > CLEAR_OF_INEQUALITY_ROUNDING * self.allowance
+        is_clear = self.greater > ALLOWANCES_FOR_A_RATIO * self.allowance
         ratios = self.lesser[is_clear] / self.greater[is_clear]
         return float(ratios.max(initial=0.0))

@@ -40,15 +40,11 @@ class Recording:
         cls, whole_runs: list[WholeRun], step_times: list[StepTime], runs: str, contests: str
     ) -> Self:
         """`runs` and `contests` are the texts of the default build's CSV files of these names."""
-        iterations = {
-            (row["problem"], row["instance"], row["method"], row["rho"]): int(row["iterations"])
-            for row in _rows(runs)
-        }
         seconds = {}
         for row in _rows(contests):
             seconds[row["first"]] = float(row["first_seconds"])
             seconds[row["second"]] = float(row["second_seconds"])
-        return cls(whole_runs, step_times, iterations, seconds)
+        return cls(whole_runs, step_times, _iterations(runs), seconds)
 
     def whole_runs_with(self, new_runs: Iterable[WholeRun]) -> list[WholeRun]:
         """Return the whole runs with these added.
@@ -83,6 +79,11 @@ def load() -> Recording:
     return Recording.of(whole_runs, step_times, _text("runs.csv"), _text("contests.csv"))
 
 
+def iterations_under_kkt() -> Mapping[Key, int]:
+    """Return the length of each run with exact solvers, if the KKT rule stops it."""
+    return _iterations(_text("studies/stopping_runs.csv"))
+
+
 def tally_with_cvxpy(claim: Claim) -> Tally:
     """Return how a claim fared with cvxpy. One that was added since has not been tested."""
     outcomes = Counter[str]()
@@ -94,6 +95,14 @@ def tally_with_cvxpy(claim: Claim) -> Tally:
             outcomes["loss"] = int(row["original_losses"])
     outcomes["untested"] = len(claim.comparisons) - outcomes.total()
     return Tally(claim, outcomes, withheld="" if claim.comparable else "not comparable")
+
+
+def _iterations(runs: str) -> dict[Key, int]:
+    """Read each run's count from a text in the form of runs.csv."""
+    return {
+        (row["problem"], row["instance"], row["method"], row["rho"]): int(row["iterations"])
+        for row in _rows(runs)
+    }
 
 
 def _instance(row: StepTime) -> tuple[str, str]:

@@ -9,8 +9,10 @@ A win is counted as the thesis counts it. A loss tells against it only if it is 
 """
 
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
+from ripadm.benchmark.experiments.spec import Key
 from ripadm.benchmark.thesis import set_ups
 from ripadm.benchmark.thesis.claims import Claim, Comparison
 from ripadm.benchmark.thesis.set_ups import SetUp
@@ -114,3 +116,11 @@ def measured(claim: Claim, set_up: SetUp | None) -> Tally:
         return Tally(claim, Counter(), "not built" if claim.comparable else "not comparable")
     tally = _count(claim, set_up)
     return tally if claim.comparable else replace(tally, withheld="not comparable")
+
+
+def wins_in_iterations(claim: Claim, iterations: Mapping[Key, int]) -> int:
+    """Count the comparisons in which the claim's winner takes fewer iterations than each rival."""
+    return sum(
+        all(iterations[comparison.winner] < iterations[loser] for loser in comparison.losers)
+        for comparison in claim.comparisons
+    )

@@ -56,11 +56,12 @@ def _the_controls_explain_the_lead(leads: Leads) -> bool:
 
 
 def in_brief(leads: Leads) -> dict[str, str]:
-    """Return the three paragraphs that the README has too, by their first words."""
+    """Return the paragraphs that the README has too, by their first words."""
     return {
         "What reproduces.": _what_reproduces(leads),
         "Where the lead comes from.": _where_the_lead_comes_from(leads),
         "What does not reproduce.": _what_does_not_reproduce(leads),
+        "What depends on the stopping rule.": _what_depends_on_the_stopping_rule(),
     }
 
 
@@ -116,6 +117,24 @@ def _other_winner(pair: Pair) -> str:
     rival = methods.label(pair.rival)
     faster, slower = ("RIPADM", rival) if pair.printed > 1 else (rival, "RIPADM")
     return f"On {place}, the thesis has {faster} faster than {slower}; our runs with CVX do not."
+
+
+def _what_depends_on_the_stopping_rule() -> str:
+    over_pmm = _under_both_rules("fewer-iterations-than-pmm")
+    over_relaxed = _under_both_rules("over-relaxation-faster")
+    log_quad = _under_both_rules("log-quad-fewer-iterations")
+    return (
+        "The thesis stops near the known optimal value. If we stop on the optimality conditions, "
+        f"RIPADM's wins in iterations over PMM go {over_pmm}, those of ρ={_OVER_RELAXED} over ρ=1 "
+        f"{over_relaxed}, and log-quad's {log_quad}."
+    )
+
+
+def _under_both_rules(claim_id: str) -> str:
+    claim = claims.find(claim_id)
+    before = verdicts.wins_in_iterations(claim, recorded.load().exact_iterations)
+    after = verdicts.wins_in_iterations(claim, recorded.iterations_under_kkt())
+    return f"from {before} to {after}"
 
 
 def agreement_in_time(leads: Leads) -> str:

@@ -93,13 +93,31 @@ class ClaimTables:
             if claim.remark not in self.remarks:
                 self.remarks.append(claim.remark)
             remark = self.remarks.index(claim.remark) + 1
+        printed = Finding("", str(verdicts.as_printed(claim)))
+        ours = finding(verdicts.measured(claim, self._recorded_runs))
+        if claim.factor != 1:
+            printed = _with_ratios(printed, claim, set_ups.AsPrinted())
+            ours = _with_ratios(ours, claim, self._recorded_runs)
         cells = [
             Finding("", claim.says),
-            Finding("", str(verdicts.as_printed(claim))),
-            finding(verdicts.measured(claim, self._recorded_runs)),
+            printed,
+            ours,
             *(Finding("", str(count(claim)) or ABSENT.text) for count in counters.values()),
         ]
         return ClaimRow(text, remark, cells)
+
+
+def _with_ratios(cell: Finding, claim: Claim, set_up: SetUp) -> Finding:
+    """Add how many times as long each rival took, since a count hides how near a factor is."""
+    ratios = [
+        set_up.time_ratio(loser, comparison.winner)
+        for comparison in claim.comparisons
+        for loser in comparison.losers
+    ]
+    if None in ratios:
+        return cell
+    listed = ", ".join(f"{ratio:.3g}" for ratio in ratios)
+    return cell._replace(wins=f"{cell.wins} ({listed} times)")
 
 
 def built_set_ups(results: Results) -> dict[str, SetUp]:

@@ -34,7 +34,7 @@ class WholeRuns(NamedTuple):
     source: str  # such as `OWN` or `RECORDED`
 
     def finding(self) -> str:
-        """Say how many have the printed count, and name those that do not."""
+        """Say how many have the printed count."""
         found = cvx_runs.matches(self.runs)
         sentence = (
             f"Of {found.finished} finished runs that the thesis prints, {len(found.same)} stop at "
@@ -44,8 +44,7 @@ class WholeRuns(NamedTuple):
         if missed:
             sentence += f" With exact steps, {len(missed)} of those stop at another count."
         if found.different:
-            names = "; ".join(map(_with_both_counts, sorted(found.different, key=_place)))
-            sentence += f" With CVX, the count is not the printed one for {names}."
+            sentence += f" The table marks the other {len(found.different)} with {_DIFFERS}."
         if found.unfinished:
             sentence += f" {len(found.unfinished)} more were stopped or failed."
         return sentence
@@ -59,7 +58,8 @@ class WholeRuns(NamedTuple):
         ]
         if len(timings) > 1:
             times = [f"Time {number} (s)" for number in range(1, len(timings) + 1)]
-            notes.append("Each column of times is from one model of CPU and one series of runs.")
+            sources = zip(times, timings, strict=True)
+            notes.append(" ".join(_source_of_times(*source) for source in sources))
         headings = ["Instance", "Method", "Printed", "With CVX", "With exact steps", *times]
         by_run = cvx_runs.by_run(sorted(self.runs, key=_place))
         rows = [[*self._counts(own[0]), *_times(own, timings)] for own in by_run.values()]
@@ -92,6 +92,12 @@ def _place(run: WholeRun) -> tuple[int, str, str, int, float]:
 def _times(rows_of_a_run: list[WholeRun], timings: list[tuple[str, str]]) -> list[object]:
     seconds = {run.timed_on: markup.seconds(run.cpu_seconds) for run in rows_of_a_run}
     return [seconds.get(timing, ABSENT) for timing in timings]
+
+
+def _source_of_times(heading: str, timed_on: tuple[str, str]) -> str:
+    model, day = timed_on
+    when = f", on {day}" if day else ""
+    return f"“{heading}” is from {model}{when}."
 
 
 def own_whole_runs(results: Results) -> WholeRuns | None:
@@ -144,12 +150,6 @@ def machines(rows: Iterable[WholeRun | StepTime]) -> str:
 def _method_title(run: WholeRun) -> str:
     title = _CONTROL_LABELS.get(run.method) or methods.label(run.method)
     return title if run.rho == 1 else f"{title} ρ={spell(run.rho)}"
-
-
-def _with_both_counts(run: WholeRun) -> str:
-    assert run.printed is not None
-    name = f"{instance_title(run.problem, run.instance)}, {_method_title(run)}"
-    return f"{name}, with {run.iterations} against {run.printed.iterations}"
 
 
 def _count(iterations: int | None, printed: int | None) -> Cell:
