@@ -105,7 +105,7 @@ claims:
     claim: Only on WBC does Kullback-Leibler beat log-quad in both time and iterations
     says: “only one instance”
     remark: >-
-      An instance counts if it agrees with this, so WBC needs that win and the other 13 lack it. On the
+      To agree with this, WBC must have that win, and each of the other 13 must lack it. On the
       LASSO 10x30 with a cost, Kullback-Leibler takes fewer iterations in Table 4.9 too, but more time.
       With our cheaper x-step it takes less.
     measure: time and iterations

@@ -50,8 +50,8 @@ def test_the_wins_that_the_kkt_rule_takes_away():
     readme = " ".join((ROOT / "README.md").read_text().split())
     over_kl = [wins_in_iterations(rows, plain, ("ripadm-kl", "1")) for rows in both_rules]
     assert "over PMM go from {} to {}".format(*over_pmm) in readme
-    assert "ρ=1.62 over ρ=1 from {} to {}".format(*relaxed) in readme
-    assert "log-quad's from {} to {}".format(*over_kl) in readme
+    assert "over-relaxation's from {} to {}".format(*relaxed) in readme
+    assert "log-quad's over Kullback-Leibler from {} to {}".format(*over_kl) in readme
 
 
 def test_the_start():

@@ -115,7 +115,7 @@ def test_the_times_as_printed_and_with_cvx():
     printed = printed_ratios("adm") + printed_ratios("pmm")
     ours = ratios("adm") + ratios("pmm")
     same = sum((one > 1) == (other > 1) for one, other in zip(printed, ours, strict=True))
-    assert f"is the thesis's in {same} of 28 comparisons" in README
+    assert f"In {same} of RIPADM's 28 timings" in README
     lead = geometric_mean(ratios("adm"))
     printed_lead = geometric_mean(printed_ratios("adm"))
     assert f"ADM takes {lead:.1f} times as long as RIPADM, against {printed_lead:.1f}" in README
@@ -132,7 +132,7 @@ def test_the_noise_of_the_ratios_that_were_timed_twice():
 
 
 def test_the_times_in_the_controls_and_with_exact_solvers():
-    assert f"the ratio to {geometric_mean(ratios('adm-formula')):.1f} (control 1" in README
+    assert f"the ratio to {geometric_mean(ratios('adm-formula')):.1f} (control experiment" in README
     assert f"the ratio to {geometric_mean(ratios('adm-formula-prox')):.1f} (control 2" in README
 
     raced = {}

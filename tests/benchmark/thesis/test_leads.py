@@ -41,13 +41,13 @@ def test_a_build_that_has_every_ratio_shows_its_own():
 
     # The thesis has ADM ahead once, and PMM twice.
     text = " ".join(findings.in_brief(found).values())
-    assert "is the thesis's in 15 of 28 comparisons" in text
+    assert "In 15 of RIPADM's 28 timings" in text
     assert "ADM takes 3.0 times as long" in text
-    assert "the ratio to 2.0 (control 1" in text
+    assert "the ratio to 2.0 (control experiment 1" in text
     assert "the ratio to 1.1 (control 2)" in text
     assert "it is 0.2: ADM is the faster" in text
-    assert "On the data set BUPA, the thesis has ADM faster than RIPADM; our runs with" in text
-    assert "On the LASSO 10x30 with a cost, the thesis has RIPADM faster than PMM;" in text
+    assert "BUPA, the thesis finds ADM faster, whereas our CVX runs favour RIPADM" in text
+    assert "On the LASSO 10x30 with a cost, the thesis finds RIPADM faster, whereas" in text
 
 
 def test_a_set_up_that_lacks_one_ratio_is_replaced_by_the_recorded_one_and_says_so():

@@ -269,7 +269,7 @@ def test_fewer_iterations_alone_do_not_break_the_conclusion_on_wbc():
     assert measured(ONLY_WBC, found, Races()).verdict == "holds"
 
     found["lasso", "10x30", "ripadm-kl", "1"] = costing(1, KL)
-    assert str(measured(ONLY_WBC, found, Races())) == "13 of 14"
+    assert str(measured(ONLY_WBC, found, Races())) == "13 of 14 instances agree"
 
 
 def test_chapter_6_gets_no_verdict():

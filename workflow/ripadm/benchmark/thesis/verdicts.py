@@ -69,7 +69,10 @@ class Tally:
             TOO_CLOSE: self.too_close,
             "not tested": self.outcomes["untested"],
         }
-        parts = [f"{self.outcomes['win']} of {len(self.claim.comparisons)}"]
+        wins = f"{self.outcomes['win']} of {len(self.claim.comparisons)}"
+        if any(comparison.denied for comparison in self.claim.comparisons):
+            wins += " instances agree"  # with the claim, which is not to say that a run won there
+        parts = [wins]
         parts += [f"{count} {remark}" for remark, count in remarks.items() if count]
         return ", ".join(parts)
 

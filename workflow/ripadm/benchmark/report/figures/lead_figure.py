@@ -71,7 +71,7 @@ def _label_ratios(panel: Axes) -> None:
     panel.set_xticks(_TICKS, [f"{tick:g}" for tick in _TICKS])
     panel.set_xlim(min(left, 0.45), max(right, 2.2))
     panel.xaxis.set_minor_locator(NullLocator())
-    panel.set_xlabel("ADM's time over RIPADM's")
+    panel.set_xlabel("ADM's time / RIPADM's time")
     panel.axvline(1, color="black", linewidth=0.8, zorder=1)
     above = panel.get_xaxis_transform()
     panel.text(0.96, 1.01, "← ADM faster", ha="right", va="bottom", transform=above)

@@ -72,9 +72,10 @@ def _what_reproduces(leads: Leads) -> str:
     same_winners = sum(pair.has_the_same_winner for pair in pairs)
     return (
         f"With the thesis's solver, CVX, ADM takes {leads.cvx['adm'].mean:.1f} times as long as "
-        f"RIPADM, against {leads.printed['adm'].mean:.1f} in the thesis, as a geometric mean. The "
-        f"faster method is the thesis's in {same_winners} of {len(pairs)} comparisons with ADM and "
-        f"PMM. With settings that we inferred, {len(counts.same)} of our {counts.finished} runs "
+        f"RIPADM, against {leads.printed['adm'].mean:.1f} in the thesis, as a geometric mean. In "
+        f"{same_winners} of RIPADM's {len(pairs)} timings against ADM and PMM, we find the same "
+        "winner as the thesis. "
+        f"With settings that we inferred, {len(counts.same)} of our {counts.finished} runs "
         "with CVX take exactly the published number of iterations. That count omits the data set "
         f"{_FITTED_DATASET}, whose unstated preprocessing we chose to match those numbers."
     )
@@ -85,11 +86,11 @@ def _where_the_lead_comes_from(leads: Leads) -> str:
     exact = leads.exact["adm"].mean
     return (
         "Each iteration minimises over x and then over z. The thesis takes RIPADM's x-step in "
-        "closed form, but gives ADM's to CVX, although it has a closed form too. Using that cuts "
-        f"the ratio to {formula.mean:.1f} (control 1 in the figure), though one instance keeps "
-        f"{max(formula.ratios):.1f}. RIPADM's z-step also has a proximal term, which on the LASSO "
-        "makes CVX choose a faster formulation. Also giving ADM's a tiny one cuts the ratio to "
-        f"{leads.cvx['adm-formula-prox'].mean:.1f} "
+        "closed form, but gives ADM's to CVX, although it has a closed form too. That formula cuts "
+        f"the ratio to {formula.mean:.1f} (control experiment 1), though one instance remains at "
+        f"{max(formula.ratios):.1f}. RIPADM's z-step also has a proximal term, which in our code "
+        "makes CVX choose a faster formulation of the LASSO. Adding a tiny such term to ADM cuts "
+        f"the ratio to {leads.cvx['adm-formula-prox'].mean:.1f} "
         "(control 2). With fast, exact solvers in CVX's place, on which the thesis makes no "
         f"claim, it is {exact:.1f}: {'ADM' if exact < 1 else 'RIPADM'} is the faster."
     )
@@ -105,9 +106,9 @@ def _what_does_not_reproduce(leads: Leads) -> str:
     sentences.append(
         f"The thesis concludes that {claim.text} in {claim.needed} of {len(claim.comparisons)} "
         f"experiments; its tables show {printed_wins}, and our runs {our_wins}. Of its "
-        f"{len(over_relaxed)} runs with the relaxation factor ρ={_OVER_RELAXED}, {len(misread)} "
-        f"match setting the penalty to {_OVER_RELAXED} instead. We could not recreate the random "
-        "data of its chapter 6, which does not use RIPADM."
+        f"{len(over_relaxed)} runs of RIPADM and ADM with over-relaxation (a multiplier step of "
+        f"ρ={_OVER_RELAXED}), {len(over_relaxed) - len(misread)} match ours; the other "
+        f"{len(misread)}, we infer, set the penalty to {_OVER_RELAXED} instead."
     )
     return " ".join(sentences)
 
@@ -116,7 +117,7 @@ def _other_winner(pair: Pair) -> str:
     place = _PLACES[pair.problem].format(pair.instance)
     rival = methods.label(pair.rival)
     faster, slower = ("RIPADM", rival) if pair.printed > 1 else (rival, "RIPADM")
-    return f"On {place}, the thesis has {faster} faster than {slower}; our runs with CVX do not."
+    return f"On {place}, the thesis finds {faster} faster, whereas our CVX runs favour {slower}."
 
 
 def _what_depends_on_the_stopping_rule() -> str:
@@ -125,8 +126,8 @@ def _what_depends_on_the_stopping_rule() -> str:
     log_quad = _under_both_rules("log-quad-fewer-iterations")
     return (
         "The thesis stops near the known optimal value. If we stop on the optimality conditions, "
-        f"RIPADM's wins in iterations over PMM go {over_pmm}, those of ρ={_OVER_RELAXED} over ρ=1 "
-        f"{over_relaxed}, and log-quad's {log_quad}."
+        f"RIPADM's wins in iterations over PMM go {over_pmm}, over-relaxation's {over_relaxed}, "
+        f"and log-quad's over Kullback-Leibler {log_quad}."
     )
 
 
