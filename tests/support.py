@@ -5,6 +5,7 @@ import os
 import shutil
 import subprocess
 import sys
+import time
 from dataclasses import replace
 from pathlib import Path
 
@@ -249,6 +250,13 @@ def snakemake(folder, *arguments, code=0, root=ROOT, env=None):
         env["PYTHONPATH"] = str(root / "workflow")
     command = [warm.python(), "-m", "snakemake", *snakemake_options(root), *arguments]
     return run(command, folder, code, env=env)
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
 
 
 def ripadm_run(folder, *arguments, **options):

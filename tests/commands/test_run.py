@@ -6,7 +6,6 @@ import pty
 import signal
 import subprocess
 import sys
-import time
 from pathlib import Path
 
 import psutil
@@ -14,7 +13,7 @@ import pytest
 
 from ripadm.benchmark.pipeline import host
 from ripadm.commands import snakemake_main
-from support import config, copy_checkout, experiment, ripadm_run, run, write_config
+from support import config, copy_checkout, experiment, ripadm_run, run, wait_until, write_config
 
 RUN = [sys.executable, "-m", "ripadm", "run", "--cores", "1"]
 RECORD = "results/records/ces/10/mine.json"
@@ -36,13 +35,6 @@ def small_build(own_folder):
     agent = experiment(name="agent", problem="ces", instances=[10], methods=["mine"])
     write_config(".", config(agent, methods={"mine": "mine.py"}))
     Path("mine.py").write_text(WAITING)
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + 120
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.01)
 
 
 def locks():

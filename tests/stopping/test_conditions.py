@@ -106,9 +106,8 @@ def test_a_small_row_without_a_multiplier_must_hold_too():
 # The second entries below are too small for any test of norms, but their multiplier is large.
 MULTIPLIER = 500
 SMALL = 2e-8
-STEEP = Parabolas(
-    [1, MULTIPLIER / SMALL], [0, 0]
-)  # with the slopes (1, MULTIPLIER) at z = (1, SMALL)
+# This has the slopes (1, MULTIPLIER) at z = (1, SMALL).
+STEEP = Parabolas([1, MULTIPLIER / SMALL], [0, 0])
 
 
 def test_a_tiny_error_in_a_row_counts_times_its_multiplier():

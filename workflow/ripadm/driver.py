@@ -349,7 +349,8 @@ class _Run:
             assert isinstance(self.problem, Separable)  # only its solvers look at the deadline
             self.point = Iterate(*self.problem.start)
             self.iterations = 1
-        if self.iterations in self.trace.get("iteration", [])[-1:]:
+        traced = self.trace.get("iteration", [])
+        if traced and traced[-1] == self.iterations:
             self.trace["cpu_seconds"][-1] = self.seconds
             self.trace["method_seconds"][-1] = self.method_seconds
         else:

@@ -51,7 +51,7 @@ class Executor(RemoteExecutor):  # type: ignore[misc]
         self.report_job_submission(submitted)
 
     async def check_active_jobs(self, active_jobs: list[Any]) -> AsyncIterator[Any]:
-        still_running: list[Any] = []
+        still_running: list[Any] = []  # there are none, but Snakemake needs a generator of them
         for submitted in active_jobs:
             if submitted.aux["has_failed"]:
                 self.report_job_error(submitted, msg="The stand-in's job has failed.")

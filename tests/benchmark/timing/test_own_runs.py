@@ -5,7 +5,6 @@ import os
 import signal
 import subprocess
 import sys
-import time
 from pathlib import Path
 from textwrap import dedent, indent
 
@@ -17,7 +16,7 @@ from ripadm import InputError, solve
 from ripadm.benchmark.experiments import records, store
 from ripadm.benchmark.timing import children, own_runs, races, supervisor
 from ripadm.methods import own
-from support import config, experiment, read_csv, small_lasso
+from support import config, experiment, read_csv, small_lasso, wait_until
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*fork")
 
@@ -288,13 +287,6 @@ STARTS_A_CHILD = (
 
 def started():
     return [int(pid) for pid in Path("pids").read_text().split()]
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + 120
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
 
 
 def test_what_a_crashed_run_has_started_is_ended(ripadm):

@@ -59,7 +59,7 @@ def solve_one(arguments: Namespace, problem: Any, instance: Instance) -> Outcome
             timed, facts = own_runs.solve(set_up, own_files, arguments.time_limit, repeats=1)
             result = replace(timed.result, method=timed.result.method or facts.method)
         else:
-            _, given, facts = set_up(load=dict)
+            _, given, facts = set_up(load=lambda _: {})  # there is no file of the user's to load
             with clock.counting_all_threads():
                 result = solve(problem, **given, time_limit=arguments.time_limit)
 

@@ -8,13 +8,12 @@ import math
 from typing import NamedTuple
 
 from ripadm.benchmark.check.saved_tables import Row, number
+from ripadm.benchmark.experiments.records import UNCONVERGED
 from ripadm.benchmark.experiments.tolerances import OBJECTIVE_TOLERANCE, allowed_drift
 from ripadm.benchmark.timing.ratios import UNPAIRED_DOUBT
 
 # A large objective may move by this share of its size, where that exceeds OBJECTIVE_TOLERANCE.
 RELATIVE_TOLERANCE = 1e-6
-
-_UNFINISHED = ("iteration_limit", "time_limit", "diverged")
 
 
 class Change(NamedTuple):
@@ -38,7 +37,7 @@ def between(new: Row, old: Row) -> Change | None:
         differences.append(f"{iterations:.0f} iterations, was {old_iterations:.0f}")
     if not differences:
         return None
-    if new["status"] in _UNFINISHED:
+    if new["status"] in UNCONVERGED:
         return Change("; ".join(differences), f"it ends with {new['status']} in both builds")
     return Change("; ".join(differences))
 

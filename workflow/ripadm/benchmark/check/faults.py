@@ -9,7 +9,7 @@ thesis's rule is near the optimum, so it is the iteration count that catches a w
 from collections.abc import Iterator
 
 from ripadm.benchmark import reference
-from ripadm.benchmark.experiments.records import Record
+from ripadm.benchmark.experiments.records import UNCONVERGED, Record
 from ripadm.benchmark.experiments.tolerances import (
     CLOSED_FORM_TOLERANCE,
     OBJECTIVE_TOLERANCE,
@@ -20,9 +20,6 @@ from ripadm.benchmark.grouping import grouped
 from ripadm.benchmark.reference import Printed
 from ripadm.benchmark.results import cvx_samples
 from ripadm.benchmark.results.results import Results
-
-# The endings that `allow_unconverged` accepts. A crash ends as `failed`, which is always a fault.
-_UNCONVERGED = ("iteration_limit", "time_limit", "diverged")
 
 
 def all_failures(results: Results) -> list[str]:
@@ -76,7 +73,7 @@ def advice(results: Results) -> list[str]:
     names = dict.fromkeys(
         demanding[run]
         for run, record in results.records.items()
-        if run in demanding and record.status in _UNCONVERGED and not results.printed(record)
+        if run in demanding and record.status in UNCONVERGED and not results.printed(record)
     )
     if not names:
         return []
@@ -112,7 +109,7 @@ def _is_within(value: float, target: float, tolerance: float) -> bool:
 
 
 def _faults(results: Results, record: Record, must_converge: bool) -> Iterator[str]:
-    is_a_result = record.status in _UNCONVERGED and not must_converge
+    is_a_result = record.status in UNCONVERGED and not must_converge
     if not (record.converged or is_a_result or _was_stopped_on_purpose(results, record)):
         yield f"ended with status {record.status} after {record.iterations} iterations"
 

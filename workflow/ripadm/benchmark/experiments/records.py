@@ -20,6 +20,8 @@ COLUMNS = (
 CPU_SECONDS = "cpu_seconds"
 METHOD_SECONDS = "method_seconds"
 
+# The statuses of a run that did not converge, though nothing is wrong with its code or its problem.
+UNCONVERGED = ("iteration_limit", "time_limit", "diverged")
 # JSON has no NaN, so these fields are stored as null when they are not finite.
 _MAY_BE_NAN = ("objective", "optimum", "primal_residual", "dual_residual")
 _FROM_OTHER_FILES = ("side_by_side", "metrics")

@@ -163,6 +163,7 @@ class Settings:
 
 DEFAULTS = {one.name: one.default for one in fields(Settings) if one.name != "parameters"}
 LIMITS = ("max_iterations", "time_limit")
+GRACE_SHARE = 0.1  # of its time limit, by which a user's code may overrun before it is ended
 
 
 @dataclass(frozen=True)

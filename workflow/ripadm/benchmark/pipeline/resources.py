@@ -28,7 +28,6 @@ PYTHON_WITH_CVXPY_MB = 400
 STARTUP_SECONDS = 120  # of a submitted job, on a busy file system
 STARTUP_SECONDS_IN_A_GROUP = 15  # where the requests of many jobs add up
 SLOWER_NODE = 2  # a node may take this many times a time that was measured on another
-OVERRUN = 1.1  # the share of its time limit after which a user's code is ended
 UNMEASURED_RACE_SECONDS = 600  # if its runs have no records yet, as in a dry run
 
 # Bytes for each number in a footprint, counting the copies and factors that a solve makes.
@@ -128,7 +127,7 @@ def for_run(run: Run, size: Footprint, has_own_code: bool = False) -> Needs:
     seconds = run.settings.max_iterations * iteration
     if time_limit := run.settings.time_limit:
         # Nothing else bounds a user's code, and its supervisor gives it a little longer.
-        seconds = OVERRUN * time_limit if has_own_code else min(seconds, time_limit)
+        seconds = (1 + spec.GRACE_SHARE) * time_limit if has_own_code else min(seconds, time_limit)
     # A run can pass its time limit by a factorisation, such as that of its first iteration.
     return _needs(size, by_cvxpy, seconds + first_iteration)
 

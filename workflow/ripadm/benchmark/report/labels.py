@@ -185,9 +185,14 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
+def substitutes_among(found: Iterable[Record]) -> list[str]:
+    """Name the data sets of the thesis for which any of the runs used a stand-in."""
+    return sorted({record.run.instance.name for record in found if record.substitute})
+
+
 def substitute_note(found: Iterable[Record]) -> str:
     """Return a warning if any run used a stand-in for a data set of the thesis, or else ""."""
-    names = sorted({record.run.instance.name for record in found if record.substitute})
+    names = substitutes_among(found)
     if not names:
         return ""
     if len(names) == 1:

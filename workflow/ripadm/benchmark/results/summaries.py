@@ -315,7 +315,6 @@ def time_measure(plan: Plan, experiment: Experiment) -> str:
     """Say which time the experiment shows. The thesis timed its stopping rule, so its tables do."""
     if plan.group == "original":
         return CPU_SECONDS
-    is_the_thesis_own = reference.table_number(experiment.name) or all(
-        map(reference.is_printed, experiment.runs)
-    )
+    has_only_printed_runs = all(map(reference.is_printed, experiment.runs))
+    is_the_thesis_own = reference.table_number(experiment.name) or has_only_printed_runs
     return CPU_SECONDS if is_the_thesis_own and not _is_a_sweep(experiment) else METHOD_SECONDS

@@ -42,9 +42,7 @@ class Section:
     paragraphs: list[str]
     figure: Figure
     caption: str  # of the figure
-    figure_notes: list[
-        str
-    ]  # the rest of its caption: which settings it shows, and what it leaves out
+    figure_notes: list[str]  # the rest of its caption: its settings, and what it leaves out
     tables: list[Table]  # the first is also the study's CSV file, unless `whole_table` is given
     whole_table: Table | None = None  # for the CSV file, if the page shows it in parts
 

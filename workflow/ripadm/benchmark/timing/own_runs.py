@@ -16,7 +16,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from ripadm import clock, driver
-from ripadm.benchmark.experiments.spec import OwnFiles
+from ripadm.benchmark.experiments.spec import GRACE_SHARE, OwnFiles
 from ripadm.benchmark.timing import children, measure
 from ripadm.benchmark.timing.cold_start import ColdStart
 from ripadm.benchmark.timing.measure import Arguments, Timed
@@ -27,9 +27,8 @@ from ripadm.inputs.errors import InputError
 from ripadm.problems.base import Problem
 
 # The driver ends a run between two iterations, which keeps its last point. The supervisor leaves it
-# this long after the time limit to do so, and this share of the limit.
+# this long after the time limit to do so, and `GRACE_SHARE` of the limit.
 GRACE_SECONDS = 2.0
-GRACE_SHARE = 0.1
 # Loading a file and warming it up are not timed. Each may take as long as the time limit, and at
 # least this many CPU seconds, for its imports and its compilation.
 LOADING_SECONDS = 60.0

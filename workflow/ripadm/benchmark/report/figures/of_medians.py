@@ -93,10 +93,14 @@ def _size_axis(summary: Summary) -> Axis:
         return Axis("size", title, lambda one: int(one.instance.name), is_logarithmic=True)
     if len({one.records[0].size for one in runs}) < len(names):
         return Axis("size", "Instance", lambda one: one.instance.name, is_a_series=False)
-    is_a_series = kind.instances_form_a_series and not any(
-        one.run.instance.is_a_dataset for one in runs
+    has_a_dataset = any(one.run.instance.is_a_dataset for one in runs)
+    return Axis(
+        "size",
+        kind.size_name,
+        lambda one: one.records[0].size,
+        is_logarithmic=True,
+        is_a_series=kind.instances_form_a_series and not has_a_dataset,
     )
-    return Axis("size", kind.size_name, lambda one: one.records[0].size, True, is_a_series)
 
 
 def _along_instances(

@@ -249,9 +249,7 @@ def iterations_vs_printed(results: Results) -> Drawing:
             f"Left out: {labels.counted(len(results.records) - len(shown), 'run')} with no printed "
             "count for the same data, or with none of ours."
         )
-    if substitutes := sorted(
-        {one.run.instance.name for one in results.records.values() if one.substitute}
-    ):
+    if substitutes := labels.substitutes_among(results.records.values()):
         notes.append(f"These include all on {labels.in_words(substitutes)}, for lack of the data.")
     title = "Our iteration counts against those that the thesis prints."
     return plotting.finish(figure, notes=notes, title=title)

@@ -71,10 +71,8 @@ def caption_file(figure: str) -> Path:
     folder = files.ROOT / "workflow/captions"
     _, is_of_a_sweep, kind = figure.partition("/")
     if is_of_a_sweep:
-        return (
-            folder
-            / f"sweep_{kind if kind in ('profile', 'convergence', 'size') else 'setting'}.rst"
-        )
+        has_its_own = kind in ("profile", "convergence", "size")
+        return folder / (f"sweep_{kind}.rst" if has_its_own else "sweep_setting.rst")
     if figure.startswith("convergence_"):
         return folder / "convergence.rst"
     return folder / f"{figure}.rst"

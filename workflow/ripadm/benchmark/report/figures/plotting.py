@@ -174,7 +174,7 @@ def finish(
     if timed:
         notes += time_notes.caveats(shown)
     notes += [_infeasible_note(infeasible), labels.substitute_note(shown)]
-    substitutes = sorted({record.run.instance.name for record in shown if record.substitute})
+    substitutes = labels.substitutes_among(shown)
     warning = f"With substitute data for {labels.in_words(substitutes)}" if substitutes else ""
     _add_footer(figure, _legend_entries(figure, marked=infeasible), warning)
     return Drawing(figure, title, " ".join(filter(None, notes)))

@@ -94,9 +94,8 @@ def _on_the_thesis(results: Results, failures: list[str], legend: list[str]) -> 
     theory = results.theory
     ratios = leads.of_build(results)
     recording = recorded.load()
-    set_ups = {claim_tables.RECORDED_CVX: recording.with_cvx()} | claim_tables.built_set_ups(
-        results
-    )
+    recorded_runs = recording.with_cvx()
+    set_ups = {claim_tables.RECORDED_CVX: recorded_runs, **claim_tables.built_set_ups(results)}
     return {
         "headline": findings.headline(results, ratios, failures),
         "agreement": findings.agreement(results),
@@ -113,7 +112,7 @@ def _on_the_thesis(results: Results, failures: list[str], legend: list[str]) -> 
         "theory_in_brief": theory_section.in_brief(theory) if theory else "",
         "further_findings": findings.further(results),
         "coverage": overview.coverage(results),
-        "claims": claim_tables.ClaimTables(recording.with_cvx(), claim_tables.counters_of(results)),
+        "claims": claim_tables.ClaimTables(recorded_runs, claim_tables.counters_of(results)),
         "iteration_costs": claim_tables.iteration_cost_table(set_ups),
         "how_we_count": claim_tables.how_we_count(results),
         "theory": theory_section.table(theory) if theory else None,

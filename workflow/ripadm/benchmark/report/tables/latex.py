@@ -105,8 +105,9 @@ def _notes(table: Table) -> str:
 
 def _tabular(block: Block) -> Iterator[str]:
     table = block.table
-    numbers = len(table.columns) - table.labels
-    alignment = "".join(block.shown("l" * table.labels + "r" * numbers))
+    # The labels of the rows are set flush left, and the numbers after them flush right.
+    sides = ["l" if place < table.labels else "r" for place in range(len(table.columns))]
+    alignment = "".join(block.shown(sides))
     yield _SHRINK_TO_THE_LINE + "{%"
     yield rf"\begin{{tabular}}{{@{{}}{alignment}@{{}}}}"
     yield r"\toprule"
