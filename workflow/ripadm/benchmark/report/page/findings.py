@@ -85,9 +85,10 @@ def _where_the_lead_comes_from(leads: Leads) -> str:
     formula = leads.cvx["adm-formula"]
     exact = leads.exact["adm"].mean
     return (
-        "Each iteration minimises over x and then over z. The thesis takes RIPADM's x-step in "
-        "closed form, but gives ADM's to CVX, although it has a closed form too. That formula cuts "
-        f"the ratio to {formula.mean:.1f} (control experiment 1), though one instance remains at "
+        "Each iteration minimises over x and then over z. The thesis takes RIPADM's log-quad "
+        "x-step in closed form, but gives ADM's to CVX, although it has a closed form too. That "
+        f"formula cuts the ratio to {formula.mean:.1f} (control experiment 1), "
+        "though one instance remains at "
         f"{max(formula.ratios):.1f}. RIPADM's z-step also has a proximal term, which in our code "
         "makes CVX choose a faster formulation of the LASSO. Adding a tiny such term to ADM cuts "
         f"the ratio to {leads.cvx['adm-formula-prox'].mean:.1f} "
@@ -125,9 +126,9 @@ def _what_depends_on_the_stopping_rule() -> str:
     over_relaxed = _under_both_rules("over-relaxation-faster")
     log_quad = _under_both_rules("log-quad-fewer-iterations")
     return (
-        "The thesis stops near the known optimal value. If we stop on the optimality conditions, "
-        f"RIPADM's wins in iterations over PMM go {over_pmm}, over-relaxation's {over_relaxed}, "
-        f"and log-quad's over Kullback-Leibler {log_quad}."
+        "The thesis stops near the known optimal value. If our fast runs stop on the optimality "
+        f"conditions, RIPADM's wins in iterations over PMM go {over_pmm}, over-relaxation's "
+        f"{over_relaxed}, and log-quad's over Kullback-Leibler {log_quad}."
     )
 
 

@@ -40,11 +40,13 @@ class WholeRuns(NamedTuple):
             f"Of {found.finished} finished runs that the thesis prints, {len(found.same)} stop at "
             f"exactly the printed count ({self.source})."
         )
-        missed = [run for run in found.same if self._exact(run) not in (None, run.iterations)]
-        if missed:
-            sentence += f" With exact steps, {len(missed)} of those stop at another count."
         if found.different:
             sentence += f" The table marks the other {len(found.different)} with {_DIFFERS}."
+        missed = [run for run in found.same if self._exact(run) not in (None, run.iterations)]
+        if missed:
+            sentence += (
+                f" With exact steps, {len(missed)} of the {len(found.same)} stop at another count."
+            )
         if found.unfinished:
             sentence += f" {len(found.unfinished)} more were stopped or failed."
         return sentence
