@@ -26,6 +26,7 @@ ROOT = Path(__file__).parents[1]
 MARKUP_NAME = "<b>&_%$"
 FORMULA_NAME = "=1+1"
 LATEX_NAME = r"[a|b]\x^{$é$}#~ 数"
+S = np.array([3, -2, 0.5, 1.2])  # the point at which `prox_of` takes the prox
 TRACKED = [
     *("Snakefile", "Makefile", "pyproject.toml", "README.md", "LICENSE", "CITATION.cff"),
     *("config", "docs", "envs", "examples", "performance", "profiles", "tests", "workflow"),
@@ -54,6 +55,14 @@ def two_classes(seed, rows=14, features=3):
 
 def small_svm(seed, **options):
     return TwinSvm(*two_classes(seed), **options)
+
+
+def prox_of(g, **options):
+    """State min ½‖x − S‖² + g(z) subject to x − z = 0. Its multiplier is S − x."""
+    identity = np.eye(4)
+    return SeparableProblem(
+        identity, -identity, np.zeros(4), g, M=identity, q=-S, lower=-np.inf, **options
+    )
 
 
 def flat_along_the_diagonal(q):

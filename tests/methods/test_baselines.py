@@ -16,28 +16,18 @@ from ripadm import (
     ConstrainedLasso,
     InputError,
     QuadraticProgram,
-    SeparableProblem,
     TwinSvm,
     clock,
     solve,
 )
 from ripadm.methods import baselines
 from ripadm.quadratic import outside, standard
-from support import lasso_optimum, small_lasso, svm_optimum, two_classes
+from support import S, lasso_optimum, prox_of, small_lasso, svm_optimum, two_classes
 
 SOLVERS = ["clarabel", "osqp", "scs"]
-S = np.array([3, -2, 0.5, 1.2])
 SHRUNK = [2, -1, 0, 0.2]  # S, moved by 1 towards 0
 Z = cp.Variable(4)
 each_solver = pytest.mark.parametrize("solver", SOLVERS)
-
-
-def prox_of(g, **options):
-    """State min ½‖x − S‖² + g(z) subject to x − z = 0. Its multiplier is S − x."""
-    identity = np.eye(4)
-    return SeparableProblem(
-        identity, -identity, np.zeros(4), g, M=identity, q=-S, lower=-np.inf, **options
-    )
 
 
 def solved(problem, method, **options):

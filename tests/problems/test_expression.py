@@ -8,20 +8,13 @@ import numpy as np
 import pyproximal as pp
 import pytest
 
-from ripadm import InputError, Iterate, SeparableProblem, solve
+from ripadm import InputError, Iterate, solve
+from support import S, prox_of
 
-S = np.array([3, -2, 0.5, 1.2])
 Z = cp.Variable(4)
 indicator = cp.transforms.indicator
 # min ½‖x‖² − <S, x> + ‖x‖₁ is −½‖x‖² at x = (2, −1, 0, 0.2).
 L1_OPTIMUM = -(4 + 1 + 0.04) / 2
-
-
-def prox_of(g, **options):
-    identity = np.eye(4)
-    return SeparableProblem(
-        identity, -identity, np.zeros(4), g, M=identity, q=-S, lower=-np.inf, **options
-    )
 
 
 def ridge(**options):
