@@ -7,18 +7,19 @@ cvx_runs:
     methods: [ripadm, pmm, adm, adm-formula, adm-formula-prox]
   - {<<: *table_4_1, problem: lasso-cost}
   - {<<: *table_4_1, problem: twsvm, instances: [BUPA, AUS, WBC, DIA]}
-  # Some cells of Tables 4.4-4.7
-  - {problem: lasso, instances: [70x200, 100x300], methods: [ripadm], rho: 1.62}
-  - {problem: lasso, instances: [70x200], methods: [adm], rho: 0.7}
-  - {problem: lasso, instances: [150x400], methods: [ripadm, adm], rho: [1.62, 1.6, 0.7, 1]}
-  - {problem: twsvm, instances: [WBC, DIA], methods: [ripadm, adm], rho: [1.62, 1.6, 0.7]}
-  - {problem: twsvm, instances: [BUPA, AUS], methods: [ripadm], rho: 1.62}
+  # Tables 4.4-4.7
+  - &table_4_4
+    problem: lasso
+    instances: [70x200, 100x300, 150x400]
+    methods: [ripadm, adm]
+    rho: [1.62, 1.6, 0.7, 1]
+  - {<<: *table_4_4, problem: twsvm, instances: [BUPA, AUS, WBC, DIA]}
   # Tables 4.8-4.10
   - &table_4_8 {problem: lasso, instances: [10x30, 30x50, 50x100], methods: [ripadm-kl]}
   - {<<: *table_4_8, problem: lasso-cost}
   - {<<: *table_4_8, problem: twsvm, instances: [BUPA, AUS, WBC, DIA]}
-  # The four that are printed as ∞ are stopped once they have cost more than log-quad.
-  - {<<: *table_4_8, instances: [70x200], time_limit: 240}
-  - {<<: *table_4_8, instances: [100x300], time_limit: 570}
-  - {<<: *table_4_8, problem: lasso-cost, instances: [70x200], time_limit: 170}
-  - {<<: *table_4_8, problem: lasso-cost, instances: [100x300], time_limit: 490}
+  # The four that are printed as ∞ are stopped at about 1.25 times ADM's time, the slowest rival's.
+  - {<<: *table_4_8, instances: [70x200], time_limit: 450}
+  - {<<: *table_4_8, instances: [100x300], time_limit: 850}
+  - {<<: *table_4_8, problem: lasso-cost, instances: [70x200], time_limit: 420}
+  - {<<: *table_4_8, problem: lasso-cost, instances: [100x300], time_limit: 1250}

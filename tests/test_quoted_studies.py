@@ -49,9 +49,9 @@ def test_the_wins_that_the_kkt_rule_takes_away():
     assert "on {1} of its 7 instances, down from {0}".format(*relaxed) in MANUAL
     readme = " ".join((ROOT / "README.md").read_text().split())
     over_kl = [wins_in_iterations(rows, plain, ("ripadm-kl", "1")) for rows in both_rules]
-    assert "over PMM go from {} to {}".format(*over_pmm) in readme
-    assert "over-relaxation's from {} to {}".format(*relaxed) in readme
-    assert "log-quad's over Kullback-Leibler from {} to {}".format(*over_kl) in readme
+    assert "than PMM on {1} of 14 instead of {0}".format(*over_pmm) in readme
+    assert "fewer than ρ=1 on {1} of 7 instead of {0}".format(*relaxed) in readme
+    assert "fewer than Kullback-Leibler on {1} of 14 instead of {0}".format(*over_kl) in readme
 
 
 def test_the_start():

@@ -103,7 +103,8 @@ def test_the_counts_with_cvx():
     unfitted = {run: gap for run, gap in gaps.items() if run[1] != "DIA"}
     same = sum(gap == 0 for gap in unfitted.values())
     assert f"{same} of our {len(unfitted)} runs with CVX take exactly the published" in README
-    assert f"We have made {len(gaps)} of the 96 runs" in REPRODUCTION
+    assert f"We have made all {len(gaps)} runs" in REPRODUCTION
+    assert gaps.keys() == PRINTED.keys()
     assert f"Of the other {len(unfitted)}, {same} take exactly the printed" in REPRODUCTION
     for run, gap in gaps.items():
         if gap:
@@ -115,7 +116,7 @@ def test_the_times_as_printed_and_with_cvx():
     printed = printed_ratios("adm") + printed_ratios("pmm")
     ours = ratios("adm") + ratios("pmm")
     same = sum((one > 1) == (other > 1) for one, other in zip(printed, ours, strict=True))
-    assert f"In {same} of RIPADM's 28 timings" in README
+    assert f"In {same} of 28 timings" in README
     lead = geometric_mean(ratios("adm"))
     printed_lead = geometric_mean(printed_ratios("adm"))
     assert f"ADM takes {lead:.1f} times as long as RIPADM, against {printed_lead:.1f}" in README
@@ -125,9 +126,8 @@ def test_the_noise_of_the_ratios_that_were_timed_twice():
     timed = [ratios_by_timing(one, rival) for one in INSTANCES for rival in ("adm", "pmm")]
     changes = [max(own) / min(own) - 1 for own in timed if len(own) > 1]
     small = sum(change < 0.15 for change in changes)
-    assert (
-        f"{len(changes)} ratios that we timed on two models, {small} moved by less" in REPRODUCTION
-    )
+    assert f"Of the {len(changes)} ratios of ADM's or PMM's time" in REPRODUCTION
+    assert f"that we timed twice, {small} moved by less" in REPRODUCTION
     assert f"the largest change was {100 * max(changes):.0f} %" in REPRODUCTION
 
 
@@ -184,7 +184,7 @@ def test_the_conclusion_on_over_relaxation():
 
 def test_the_conclusions_that_cannot_be_judged():
     in_both = zip(ratios("ripadm-kl"), ratios("ripadm-kl", "iterations"), strict=True)
-    assert sum(max(pair) < 1 for pair in in_both) == 2
-    assert f"only once | {FINDINGS['kl-wins-only-on-wbc']} | Twice," in README
+    wins = sum(max(pair) < 1 for pair in in_both)
+    assert f"only once | {FINDINGS['kl-wins-only-on-wbc']} | {wins} of 14 |" in README
     assert FINDINGS["agpm-faster"] == FINDINGS["agpm-fewer-iterations"]
     assert f"interior-point method | {FINDINGS['agpm-faster']} |" in README

@@ -41,7 +41,7 @@ def test_a_build_that_has_every_ratio_shows_its_own():
 
     # The thesis has ADM ahead once, and PMM twice.
     text = " ".join(findings.in_brief(found).values())
-    assert "In 15 of RIPADM's 28 timings" in text
+    assert "In 15 of 28 timings" in text
     assert "ADM takes 3.0 times as long" in text
     assert "the ratio to 2.0 (control experiment 1" in text
     assert "the ratio to 1.1 (control 2)" in text

@@ -118,7 +118,9 @@ def test_the_table_has_one_row_for_each_run_in_the_order_of_the_thesis():
         ["ADM", "178", "178", "–", "2.00", "3.00"],
         ["RIPADM", "151", "10", "–", "5.00", "–"],
     ]
-    assert shown.finding().startswith("Of 3 finished runs that the thesis prints, 1 stop")
+    assert shown.finding().startswith(
+        "CVX has repeated 3 of the runs that the thesis finished, and 1 stop"
+    )
     assert shown.finding().endswith("The table marks the other 2 with †.")
     assert shown.table().notes[-1] == "“Time 1 (s)” is from A. “Time 2 (s)” is from B."
 

@@ -13,7 +13,7 @@ def what_they_cover(found: Iterable[Record], measure: str) -> str:
     if measure == METHOD_SECONDS:
         text = "Times are CPU times of a method's set-up and iterations, without the stopping test."
     else:
-        text = "Our times are CPU times of whole runs, with the stopping test, as in the thesis."
+        text = "Our times are CPU times of whole runs, with the stopping test."
     if solvers := [record.run.method for record in found if record.accuracy is not None]:
         text += (
             f" For {method_names(solvers)}, they cover the solver's own set-up and solve, without "

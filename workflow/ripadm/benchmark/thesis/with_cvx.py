@@ -18,8 +18,8 @@ from ripadm.benchmark.thesis.set_ups import SetUp
 from ripadm.benchmark.timing.races import stands_despite_limits
 from ripadm.benchmark.timing.ratios import MARGIN, NO_MARGIN, quotient
 
-# The thesis solves this method's x-step approximately, with a solver that it does not name. Ours is
-# exact and costs next to nothing, which favours the method in every contest of times.
+# The thesis solves this method's x-step approximately, perhaps with CVX. Ours is exact and costs
+# next to nothing, which favours the method in every contest of times.
 KULLBACK_LEIBLER = "ripadm-kl"
 
 

@@ -17,7 +17,7 @@ _HEIGHT = 3.4  # inches
 _NOTES = (
     "Our runs are the recorded ones, with λ=1 and ρ=1, and their x-step favours Kullback-Leibler's "
     "time. On the four largest LASSOs it was stopped unfinished: in the thesis after 12 hours, and "
-    "with CVX once it had cost more than log-quad. These count as its losses, but give no ratio."
+    "with CVX once it had cost more than its rivals. These count as its losses, but give no ratio."
 )
 
 Ratio = Callable[[Key, Key], float | None]

@@ -43,7 +43,8 @@ def headline(results: Results, leads: Leads, failures: list[str]) -> Headline:
     )
     if _the_controls_explain_the_lead(leads):
         text += (
-            " In our runs, RIPADM's lead over ADM comes from how the steps are given to the solver."
+            " In our runs, RIPADM's average lead over ADM comes from how the steps are given to "
+            "the solver."
         )
     return Headline(text, "pass")
 
@@ -73,11 +74,10 @@ def _what_reproduces(leads: Leads) -> str:
     return (
         f"With the thesis's solver, CVX, ADM takes {leads.cvx['adm'].mean:.1f} times as long as "
         f"RIPADM, against {leads.printed['adm'].mean:.1f} in the thesis, as a geometric mean. In "
-        f"{same_winners} of RIPADM's {len(pairs)} timings against ADM and PMM, we find the same "
-        "winner as the thesis. "
+        f"{same_winners} of {len(pairs)} timings against ADM and PMM, we find the same winner. "
         f"With settings that we inferred, {len(counts.same)} of our {counts.finished} runs "
-        "with CVX take exactly the published number of iterations. That count omits the data set "
-        f"{_FITTED_DATASET}, whose unstated preprocessing we chose to match those numbers."
+        "with CVX take exactly the published number of iterations. That omits the data set "
+        f"{_FITTED_DATASET}, whose features we scaled and whose classes we swapped to match."
     )
 
 
@@ -90,7 +90,7 @@ def _where_the_lead_comes_from(leads: Leads) -> str:
         f"formula cuts the ratio to {formula.mean:.1f} (control experiment 1), "
         "though one instance remains at "
         f"{max(formula.ratios):.1f}. RIPADM's z-step also has a proximal term, which in our code "
-        "makes CVX choose a faster formulation of the LASSO. Adding a tiny such term to ADM cuts "
+        "makes CVX choose a faster formulation of the LASSO. Also giving ADM a tiny one cuts "
         f"the ratio to {leads.cvx['adm-formula-prox'].mean:.1f} "
         "(control 2). With fast, exact solvers in CVX's place, on which the thesis makes no "
         f"claim, it is {exact:.1f}: {'ADM' if exact < 1 else 'RIPADM'} is the faster."
@@ -107,9 +107,9 @@ def _what_does_not_reproduce(leads: Leads) -> str:
     sentences.append(
         f"The thesis concludes that {claim.text} in {claim.needed} of {len(claim.comparisons)} "
         f"experiments; its tables show {printed_wins}, and our runs {our_wins}. Of its "
-        f"{len(over_relaxed)} runs of RIPADM and ADM with over-relaxation (a multiplier step of "
-        f"ρ={_OVER_RELAXED}), {len(over_relaxed) - len(misread)} match ours; the other "
-        f"{len(misread)}, we infer, set the penalty to {_OVER_RELAXED} instead."
+        f"{len(over_relaxed)} runs at ρ={_OVER_RELAXED} (an over-relaxed multiplier step), "
+        f"{len(over_relaxed) - len(misread)} match our iteration counts; {len(misread)} match an "
+        f"augmented Lagrangian penalty of {_OVER_RELAXED} instead."
     )
     return " ".join(sentences)
 
@@ -127,8 +127,9 @@ def _what_depends_on_the_stopping_rule() -> str:
     log_quad = _under_both_rules("log-quad-fewer-iterations")
     return (
         "The thesis stops near the known optimal value. If our fast runs stop on the optimality "
-        f"conditions, RIPADM's wins in iterations over PMM go {over_pmm}, over-relaxation's "
-        f"{over_relaxed}, and log-quad's over Kullback-Leibler {log_quad}."
+        f"conditions, RIPADM takes fewer iterations than PMM on {over_pmm}, ρ={_OVER_RELAXED} "
+        f"fewer than ρ=1 on {over_relaxed}, and log-quad fewer than Kullback-Leibler on "
+        f"{log_quad}."
     )
 
 
@@ -136,7 +137,7 @@ def _under_both_rules(claim_id: str) -> str:
     claim = claims.find(claim_id)
     before = verdicts.wins_in_iterations(claim, recorded.load().exact_iterations)
     after = verdicts.wins_in_iterations(claim, recorded.iterations_under_kkt())
-    return f"from {before} to {after}"
+    return f"{after} of {len(claim.comparisons)} instead of {before}"
 
 
 def agreement_in_time(leads: Leads) -> str:

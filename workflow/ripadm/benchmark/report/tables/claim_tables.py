@@ -169,8 +169,8 @@ def how_we_count(results: Results) -> list[str]:
         "which have no noise. If smaller losses keep it from its number, it is too close to call. "
         "It cannot be judged if comparisons that we have not tested could decide it. A run that "
         "was stopped at a limit counts only once it has cost more than its rival.",
-        "The thesis solves the x-step of Kullback-Leibler approximately, with a solver that it "
-        "does not name. Our step is exact and costs next to nothing, which favours that method's "
+        "The thesis solves the x-step of Kullback-Leibler approximately, perhaps with CVX "
+        "(section 4.1). Our step is exact and costs next to nothing, which favours that method's "
         "time. We count its wins as we measured them, but a claim that fails only through these "
         "cannot be judged.",
         "The thesis makes no claim about other solvers than CVX, so those get a count and no "

@@ -37,8 +37,8 @@ class WholeRuns(NamedTuple):
         """Say how many have the printed count."""
         found = cvx_runs.matches(self.runs)
         sentence = (
-            f"Of {found.finished} finished runs that the thesis prints, {len(found.same)} stop at "
-            f"exactly the printed count ({self.source})."
+            f"CVX has repeated {found.finished} of the runs that the thesis finished, and "
+            f"{len(found.same)} stop at exactly the printed count ({self.source})."
         )
         if found.different:
             sentence += f" The table marks the other {len(found.different)} with {_DIFFERS}."
