@@ -122,12 +122,12 @@ def test_the_times_as_printed_and_with_cvx():
     assert f"ADM takes {lead:.1f} times as long as RIPADM, against {printed_lead:.1f}" in README
 
 
-def test_the_noise_of_the_ratios_that_were_timed_twice():
+def test_the_noise_of_the_ratios_that_were_timed_again():
     timed = [ratios_by_timing(one, rival) for one in INSTANCES for rival in ("adm", "pmm")]
     changes = [max(own) / min(own) - 1 for own in timed if len(own) > 1]
     small = sum(change < 0.15 for change in changes)
     assert f"Of the {len(changes)} ratios of ADM's or PMM's time" in REPRODUCTION
-    assert f"that we timed twice, {small} moved by less" in REPRODUCTION
+    assert f"that we timed more than once, {small} moved by less" in REPRODUCTION
     assert f"the largest change was {100 * max(changes):.0f} %" in REPRODUCTION
 
 
