@@ -422,6 +422,7 @@ claims:
     section: 4.4.3
     claim: On WBC, Kullback-Leibler is faster than log-quad with ρ=1.62
     says: “much less”
+    remark: The thesis says that the lead is large. We count any lead.
     measure: time
     comparisons:
       - instances: {twsvm: [WBC]}

@@ -134,6 +134,8 @@ def test_the_noise_of_the_ratios_that_were_timed_again():
 def test_the_times_in_the_controls_and_with_exact_solvers():
     assert f"the ratio to {geometric_mean(ratios('adm-formula')):.1f} (control experiment" in README
     assert f"the ratio to {geometric_mean(ratios('adm-formula-prox')):.1f} (control 2" in README
+    remaining_leads = sum(ratio > 1 for ratio in ratios("adm-formula"))
+    assert f"still leads on {remaining_leads} instances" in README
 
     raced = {}
     for row in rows_of("contests.csv"):

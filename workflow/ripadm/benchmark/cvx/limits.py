@@ -32,7 +32,7 @@ _COSTS = {
     "adm": _IterationCost(1.0, 0.18, 1.4),
     "adm-formula": _IterationCost(0.5, 0.18, 0.7),
     "adm-formula-prox": _IterationCost(0.5, 0.08, 0.7),
-    "pmm": _IterationCost(0.6, 0.22, 1.3),
+    "pmm": _IterationCost(0.6, 0.14, 1.3),
 }
 
 

@@ -73,8 +73,9 @@ def _what_reproduces(leads: Leads) -> str:
     same_winners = sum(pair.has_the_same_winner for pair in pairs)
     return (
         f"With the thesis's solver, CVX, ADM takes {leads.cvx['adm'].mean:.1f} times as long as "
-        f"RIPADM, against {leads.printed['adm'].mean:.1f} in the thesis, as a geometric mean. In "
-        f"{same_winners} of {len(pairs)} timings against ADM and PMM, we find the same winner. "
+        f"RIPADM, against {leads.printed['adm'].mean:.1f} from the published times, as a "
+        f"geometric mean. In {same_winners} of {len(pairs)} timings against ADM and PMM, we find "
+        "the same winner. "
         f"With settings that we inferred, {len(counts.same)} of our {counts.finished} runs "
         "with CVX take exactly the published iteration counts. That omits the data set "
         f"{_FITTED_DATASET}, whose features we scaled and classes we swapped to match those counts."
@@ -83,13 +84,14 @@ def _what_reproduces(leads: Leads) -> str:
 
 def _where_the_lead_comes_from(leads: Leads) -> str:
     formula = leads.cvx["adm-formula"]
+    remaining_leads = sum(ratio > 1 for ratio in formula.ratios)
     exact = leads.exact["adm"].mean
     return (
         "Each iteration minimises over x and then over z. The thesis takes RIPADM's log-quad "
         "x-step in closed form, but gives ADM's to CVX, although it has a closed form too. "
-        f"Using that cuts the time ratio to {formula.mean:.1f} (control experiment 1), "
-        "though one instance remains at "
-        f"{max(formula.ratios):.1f}. RIPADM's z-step also has a proximal term, which in our code "
+        f"Using that cuts the ratio to {formula.mean:.1f} (control experiment 1), "
+        f"though RIPADM still leads on {remaining_leads} instances. "
+        "RIPADM's z-step also has a proximal term, which in our code "
         "makes CVX choose a faster formulation of the LASSO. Giving ADM a tiny such term too cuts "
         f"the ratio to {leads.cvx['adm-formula-prox'].mean:.1f} "
         "(control 2). With fast, exact solvers in CVX's place, on which the thesis makes no "
@@ -106,9 +108,10 @@ def _what_does_not_reproduce(leads: Leads) -> str:
     misread = [one for one in reference.differences().values() if one.kind == "reading"]
     sentences.append(
         f"The thesis concludes that {claim.text} in {claim.needed} of {len(claim.comparisons)} "
-        f"experiments; its tables show {printed_wins}, and our runs {our_wins}. In {len(misread)} of "
-        f"its {len(over_relaxed)} runs with an over-relaxed multiplier step (ρ={_OVER_RELAXED}), "
-        f"we get its iteration count only by setting the penalty to {_OVER_RELAXED} instead."
+        f"experiments; its tables show {printed_wins}, and our runs {our_wins}. "
+        f"In {len(misread)} of its {len(over_relaxed)} runs with an over-relaxed multiplier step "
+        f"(ρ={_OVER_RELAXED}), we get its iteration count only by setting the penalty to "
+        f"{_OVER_RELAXED} instead."
     )
     return " ".join(sentences)
 

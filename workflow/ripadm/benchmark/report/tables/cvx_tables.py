@@ -48,7 +48,7 @@ class WholeRuns(NamedTuple):
                 f" With exact steps, {len(missed)} of the {len(found.same)} stop at another count."
             )
         if found.unfinished:
-            sentence += f" {len(found.unfinished)} more were stopped or failed."
+            sentence += f" {len(found.unfinished)} more did not finish."
         return sentence
 
     def table(self) -> Table:
