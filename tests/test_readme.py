@@ -112,6 +112,13 @@ def test_the_counts_with_cvx():
             assert f"{count + gap} against a printed {count}" in REPRODUCTION
 
 
+def test_the_instances_that_match_another_setting_than_over_relaxation():
+    gaps = {run: gap for run, gap in gaps_to_the_print(WITH_CVX).items() if run[3] == 1.62}
+    instances = {run[:2] for run in gaps}
+    missed = {run[:2] for run, gap in gaps.items() if gap}
+    assert f"ρ=1.62 on {len(instances)} instances; on {len(missed)}, we get" in README
+
+
 def test_the_times_as_printed_and_with_cvx():
     printed = printed_ratios("adm") + printed_ratios("pmm")
     ours = ratios("adm") + ratios("pmm")

@@ -76,9 +76,10 @@ def _what_reproduces(leads: Leads) -> str:
         f"RIPADM, against {leads.printed['adm'].mean:.1f} from the published times, as a "
         f"geometric mean. In {same_winners} of {len(pairs)} timings against ADM and PMM, we find "
         "the same winner. "
-        f"With settings that we inferred, {len(counts.same)} of our {counts.finished} runs "
-        "with CVX take exactly the published iteration counts. That omits the data set "
-        f"{_FITTED_DATASET}, whose features we scaled and classes we swapped to match those counts."
+        f"With settings inferred from the tables, {len(counts.same)} of our {counts.finished} runs "
+        "with CVX take exactly the published iteration counts. "
+        f"The {counts.finished} omit the data set {_FITTED_DATASET}, as we scaled its features and "
+        "swapped its classes to match."
     )
 
 
@@ -87,7 +88,7 @@ def _where_the_lead_comes_from(leads: Leads) -> str:
     remaining_leads = sum(ratio > 1 for ratio in formula.ratios)
     exact = leads.exact["adm"].mean
     return (
-        "Each iteration minimises over x and then over z. The thesis takes RIPADM's log-quad "
+        "Each iteration minimises over x, then z. The thesis takes RIPADM's log-quad "
         "x-step in closed form, but gives ADM's to CVX, although it has a closed form too. "
         f"Using that cuts the ratio to {formula.mean:.1f} (control experiment 1), "
         f"though RIPADM still leads on {remaining_leads} instances. "
@@ -104,14 +105,14 @@ def _what_does_not_reproduce(leads: Leads) -> str:
     claim = claims.find("fewer-iterations-than-adm")
     printed_wins = verdicts.as_printed(claim).outcomes["win"]
     our_wins = verdicts.measured(claim, recorded.load().with_cvx()).outcomes["win"]
-    over_relaxed = [key for key in reference.printed() if key[-1] == _OVER_RELAXED]
-    misread = [one for one in reference.differences().values() if one.kind == "reading"]
+    over_relaxed = {key[:2] for key in reference.printed() if key[-1] == _OVER_RELAXED}
+    misread = {key[:2] for key, one in reference.differences().items() if one.kind == "reading"}
     sentences.append(
         f"The thesis concludes that {claim.text} in {claim.needed} of {len(claim.comparisons)} "
         f"experiments; its tables show {printed_wins}, and our runs {our_wins}. "
-        f"In {len(misread)} of its {len(over_relaxed)} runs with an over-relaxed multiplier step "
-        f"(ρ={_OVER_RELAXED}), we get its iteration count only by setting the penalty to "
-        f"{_OVER_RELAXED} instead."
+        f"It over-relaxes the multiplier step by ρ={_OVER_RELAXED} on {len(over_relaxed)} "
+        f"instances; on {len(misread)}, we get its iteration counts only by using {_OVER_RELAXED} "
+        "as the penalty parameter, not as ρ."
     )
     return " ".join(sentences)
 
