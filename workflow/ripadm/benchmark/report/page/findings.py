@@ -78,8 +78,8 @@ def _what_reproduces(leads: Leads) -> str:
         "the same winner. "
         f"With settings inferred from the tables, {len(counts.same)} of our {counts.finished} runs "
         "with CVX take exactly the published iteration counts. "
-        f"The {counts.finished} omit the data set {_FITTED_DATASET}, as we scaled its features and "
-        "swapped its classes to match."
+        f"The {counts.finished} omit the data set {_FITTED_DATASET}, whose scaling and labels "
+        "we chose to fit those counts."
     )
 
 
