@@ -76,7 +76,8 @@ def _what_reproduces(leads: Leads) -> str:
         f"RIPADM, against {leads.printed['adm'].mean:.1f} from the published times, as a "
         f"geometric mean. In {same_winners} of {len(pairs)} timings against ADM and PMM, we find "
         "the same winner. "
-        f"With settings inferred from the tables, {len(counts.same)} of our {counts.finished} runs "
+        "With the penalty parameter and data recipes inferred from the tables, "
+        f"{len(counts.same)} of our {counts.finished} runs "
         "with CVX take exactly the published iteration counts. "
         f"The {counts.finished} omit the data set {_FITTED_DATASET}, whose scaling and labels "
         "we chose to fit those counts."
@@ -112,7 +113,7 @@ def _what_does_not_reproduce(leads: Leads) -> str:
         f"experiments; its tables show {printed_wins}, and our runs {our_wins}. "
         f"It over-relaxes the multiplier step by ρ={_OVER_RELAXED} on {len(over_relaxed)} "
         f"instances; on {len(misread)}, we get its iteration counts only by using {_OVER_RELAXED} "
-        "as the penalty parameter, not as ρ."
+        "as the penalty, not as ρ. Our verdicts use ρ."
     )
     return " ".join(sentences)
 
