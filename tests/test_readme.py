@@ -93,7 +93,8 @@ def test_the_counts_with_exact_steps():
     gaps = gaps_to_the_print(by_run([row for row in rows_of("runs.csv") if row["rho"]]))
     identical = sum(gap == 0 for gap in gaps.values())
     within_one = sum(abs(gap) <= 1 for gap in gaps.values())
-    assert f"{identical} iteration counts are identical and {within_one} are within one" in README
+    assert f"All {len(gaps)} fast runs come" in README
+    assert f"and {identical} take its exact iteration count" in README
     assert f"is identical | {identical} of {len(gaps)} |" in REPRODUCTION
     assert f"is within one | {within_one} of {len(gaps)} |" in REPRODUCTION
 
@@ -103,6 +104,7 @@ def test_the_counts_with_cvx():
     unfitted = {run: gap for run, gap in gaps.items() if run[1] != "DIA"}
     same = sum(gap == 0 for gap in unfitted.values())
     assert f"{same} of our {len(unfitted)} runs with CVX take exactly the published" in README
+    assert f"Another {len(gaps) - len(unfitted)} use the data set DIA" in README
     assert f"We have made all {len(gaps)} runs" in REPRODUCTION
     assert gaps.keys() == PRINTED.keys()
     assert f"Of the other {len(unfitted)}, {same} take exactly the printed" in REPRODUCTION

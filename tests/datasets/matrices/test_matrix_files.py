@@ -108,6 +108,13 @@ def test_missing_array_is_named():
         matrix_files.read(NPZ)
 
 
+def test_a_table_is_sent_to_the_estimator():
+    table = NPZ.with_suffix(".csv")
+    table.write_text("a,b,y\n" + "1,2,3\n" * 50)
+    with pytest.raises(InputError, match="use the estimator"):
+        matrix_files.read(table)
+
+
 def test_damaged_file_is_named():
     np.savez(NPZ, D=np.eye(2))
     NPZ.write_bytes(NPZ.read_bytes()[:150])

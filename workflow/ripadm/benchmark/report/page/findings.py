@@ -67,8 +67,9 @@ def in_brief(leads: Leads) -> dict[str, str]:
 
 
 def _what_reproduces(leads: Leads) -> str:
-    unfitted = [run for run in recorded.load().whole_runs if run.instance != _FITTED_DATASET]
-    counts = cvx_runs.matches(unfitted)
+    runs = recorded.load().whole_runs
+    counts = cvx_runs.matches(run for run in runs if run.instance != _FITTED_DATASET)
+    fitted = cvx_runs.matches(run for run in runs if run.instance == _FITTED_DATASET)
     pairs = list(leads.pairs())
     same_winners = sum(pair.has_the_same_winner for pair in pairs)
     return (
@@ -79,8 +80,8 @@ def _what_reproduces(leads: Leads) -> str:
         "With the penalty parameter and data recipes inferred from the tables, "
         f"{len(counts.same)} of our {counts.finished} runs "
         "with CVX take exactly the published iteration counts. "
-        f"The {counts.finished} omit the data set {_FITTED_DATASET}, whose scaling and labels "
-        "we chose to fit those counts."
+        f"Another {fitted.finished} use the data set {_FITTED_DATASET}, whose scaling and "
+        "labels we chose to fit those counts."
     )
 
 
