@@ -53,7 +53,6 @@ def draw(recording: Recording) -> plotting.Drawing:
         panel.axvline(1, color="black", linewidth=0.8, zorder=1)
         panel.set_yticks(range(len(titles)), titles if panel is left else [])
         panel.set_ylim(len(titles) - 0.4, -0.6)
-    right.set_ylabel("")
     figure.legend(*left.get_legend_handles_labels(), loc="outside lower center", handlelength=1)
     return plotting.Drawing(figure, "Kullback-Leibler against log-quad.", _NOTES)
 
