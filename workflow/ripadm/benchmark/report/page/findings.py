@@ -80,8 +80,8 @@ def _what_reproduces(leads: Leads) -> str:
         "With the penalty parameter and data recipes inferred from the tables, "
         f"{len(counts.same)} of our {counts.finished} runs "
         "with CVX take exactly the published iteration counts. "
-        f"Another {fitted.finished} use the data set {_FITTED_DATASET}, whose scaling and "
-        "labels we chose to fit those counts."
+        f"We leave out {fitted.finished} more on the data set {_FITTED_DATASET}, which we rescaled "
+        "and relabelled to fit those counts."
     )
 
 
