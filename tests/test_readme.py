@@ -118,7 +118,7 @@ def test_the_instances_that_match_another_setting_than_over_relaxation():
     gaps = {run: gap for run, gap in gaps_to_the_print(WITH_CVX).items() if run[3] == 1.62}
     instances = {run[:2] for run in gaps}
     missed = {run[:2] for run, gap in gaps.items() if gap}
-    assert f"ρ=1.62 on {len(instances)} instances; on {len(missed)}, we get" in README
+    assert f"ρ=1.62 on {len(instances)} instances. On {len(missed)}, its" in README
 
 
 def test_the_times_as_printed_and_with_cvx():

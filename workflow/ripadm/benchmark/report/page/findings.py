@@ -112,9 +112,9 @@ def _what_does_not_reproduce(leads: Leads) -> str:
     sentences.append(
         f"The thesis concludes that {claim.text} in {claim.needed} of {len(claim.comparisons)} "
         f"experiments; its tables show {printed_wins}, and our runs {our_wins}. "
-        f"It over-relaxes the multiplier step by ρ={_OVER_RELAXED} on {len(over_relaxed)} "
-        f"instances; on {len(misread)}, we get its iteration counts only by using {_OVER_RELAXED} "
-        "as the penalty, not as ρ. Our verdicts use ρ."
+        f"It over-relaxes the multiplier step by a factor ρ={_OVER_RELAXED} on {len(over_relaxed)} "
+        f"instances. On {len(misread)}, its iteration counts suggest that the penalty was set to "
+        f"{_OVER_RELAXED} instead; our CVX runs use the factor."
     )
     return " ".join(sentences)
 
