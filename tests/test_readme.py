@@ -104,7 +104,7 @@ def test_the_counts_with_cvx():
     unfitted = {run: gap for run, gap in gaps.items() if run[1] != "DIA"}
     same = sum(gap == 0 for gap in unfitted.values())
     assert f"{same} of our {len(unfitted)} runs with CVX take exactly the published" in README
-    assert f"leave out {len(gaps) - len(unfitted)} more on the data set DIA" in README
+    assert f"omits {len(gaps) - len(unfitted)} more on the data set DIA" in README
     assert f"We have made all {len(gaps)} runs" in REPRODUCTION
     assert gaps.keys() == PRINTED.keys()
     assert f"Of the other {len(unfitted)}, {same} take exactly the printed" in REPRODUCTION

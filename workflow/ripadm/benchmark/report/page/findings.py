@@ -80,8 +80,8 @@ def _what_reproduces(leads: Leads) -> str:
         "With the penalty parameter and data recipes inferred from the tables, "
         f"{len(counts.same)} of our {counts.finished} runs "
         "with CVX take exactly the published iteration counts. "
-        f"We leave out {fitted.finished} more on the data set {_FITTED_DATASET}, which we rescaled "
-        "and relabelled to fit those counts."
+        f"That count omits {fitted.finished} more on the data set {_FITTED_DATASET}, which we "
+        "rescaled and relabelled to fit those counts."
     )
 
 
@@ -114,7 +114,7 @@ def _what_does_not_reproduce(leads: Leads) -> str:
         f"experiments; its tables show {printed_wins}, and our runs {our_wins}. "
         f"It over-relaxes the multiplier step by a factor ρ={_OVER_RELAXED} on {len(over_relaxed)} "
         f"instances. On {len(misread)}, its iteration counts suggest that the penalty was set to "
-        f"{_OVER_RELAXED} instead; our CVX runs use the factor."
+        f"{_OVER_RELAXED} instead; all our results here use ρ."
     )
     return " ".join(sentences)
 
