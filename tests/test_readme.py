@@ -115,9 +115,13 @@ def test_the_counts_with_cvx():
 
 
 def test_the_instances_that_match_another_setting_than_over_relaxation():
-    gaps = {run: gap for run, gap in gaps_to_the_print(WITH_CVX).items() if run[3] == 1.62}
-    instances = {run[:2] for run in gaps}
-    missed = {run[:2] for run, gap in gaps.items() if gap}
+    instances = set()
+    missed = set()
+    for (problem, instance, _, rho), gap in gaps_to_the_print(WITH_CVX).items():
+        if rho == 1.62:
+            instances.add((problem, instance))
+            if gap:
+                missed.add((problem, instance))
     assert f"ρ=1.62 on {len(instances)} instances. On {len(missed)}, its" in README
 
 
@@ -196,6 +200,7 @@ def test_the_conclusion_on_over_relaxation():
 def test_the_conclusions_that_cannot_be_judged():
     in_both = zip(ratios("ripadm-kl"), ratios("ripadm-kl", "iterations"), strict=True)
     wins = sum(max(pair) < 1 for pair in in_both)
+    assert wins == 2  # the README's caveat speaks of one win beyond the thesis's
     assert f"only once | {FINDINGS['kl-wins-only-on-wbc']} | {wins} of 14 |" in README
     assert FINDINGS["agpm-faster"] == FINDINGS["agpm-fewer-iterations"]
     assert f"interior-point method | {FINDINGS['agpm-faster']} |" in README

@@ -73,7 +73,7 @@ def _opened(path: Path) -> Iterator[Container]:
         raise
     except Exception as error:  # NumPy, SciPy and h5py raise many kinds for a damaged file
         advice = "Save the arrays with numpy.savez, or with MATLAB's save."
-        if path.suffix.lower() in (".csv", ".tsv", ".xlsx"):
+        if path.suffix.lower() in (".csv", ".tsv"):
             advice += " To fit a LASSO to a table, use the estimator in docs/python.md."
         raise InputError(
             f"{path} is not a readable .npz or .mat file ({error}). {advice}"

@@ -107,14 +107,22 @@ def _what_does_not_reproduce(leads: Leads) -> str:
     claim = claims.find("fewer-iterations-than-adm")
     printed_wins = verdicts.as_printed(claim).outcomes["win"]
     our_wins = verdicts.measured(claim, recorded.load().with_cvx()).outcomes["win"]
-    over_relaxed = {key[:2] for key in reference.printed() if key[-1] == _OVER_RELAXED}
-    misread = {key[:2] for key, one in reference.differences().items() if one.kind == "reading"}
+    over_relaxed = {
+        (problem, instance)
+        for problem, instance, _, rho in reference.printed()
+        if rho == _OVER_RELAXED
+    }
+    matched_by_the_penalty = {
+        (problem, instance)
+        for (problem, instance, _, _), difference in reference.differences().items()
+        if difference.kind == "reading"
+    }
     sentences.append(
         f"The thesis concludes that {claim.text} in {claim.needed} of {len(claim.comparisons)} "
         f"experiments; its tables show {printed_wins}, and our runs {our_wins}. "
         f"It over-relaxes the multiplier step by a factor ρ={_OVER_RELAXED} on {len(over_relaxed)} "
-        f"instances. On {len(misread)}, its iteration counts suggest that the penalty was set to "
-        f"{_OVER_RELAXED} instead; all our results here use ρ."
+        f"instances. On {len(matched_by_the_penalty)}, its iteration counts suggest that the "
+        f"penalty was set to {_OVER_RELAXED} instead; all our results here use ρ."
     )
     return " ".join(sentences)
 
